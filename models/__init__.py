@@ -1,0 +1,5 @@
+"""Numerics on arrays and frames. Nothing here reads or writes a file."""
+
+from .errors import ModelError
+
+__all__ = ["ModelError"]

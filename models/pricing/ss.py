@@ -1,0 +1,199 @@
+"""The sS menu-cost model of Alvarez and Neumeyer (2019)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from ..arrays import Floats
+from ..errors import ModelError
+from . import stationary
+from .bands import Bands, optimal_bands
+from .base import MONTH, CostPathResponse, Moments, Panel, PricingModel, ShockResponse, checked_path, moment_columns
+from .diffusion import Diffusion, Gaps, quadrature
+from .ss_firms import simulate_firms
+
+_SMALLEST_SHOCK = 1e-5
+
+
+@dataclass(frozen=True)
+class SSModel(PricingModel):
+    """Firms pay a fixed cost to reset a price whose gap g from the ideal follows dg = -pi dt - sigma dW.
+
+    They lose B g^2 a year, with B = eta (eta - 1) / 2. Price changes identify only psi / B.
+
+    Attributes:
+        inflation: trend growth of costs (pi).
+        volatility: standard deviation of a year's firm-level cost shocks (sigma).
+        menu_cost: cost of one reset, as a share of a year's frictionless profit (psi).
+        elasticity: elasticity of demand (eta).
+        discount: real discount rate (rho).
+    """
+
+    inflation: float
+    volatility: float
+    menu_cost: float
+    elasticity: float = 7.0
+    discount: float = 0.04
+
+    name: ClassVar[str] = "ss"
+    fitted: ClassVar[Mapping[str, tuple[float, float]]] = {
+        "inflation": (-20.0, 20.0),
+        "volatility": (0.01, 5.0),
+        "menu_cost": (1e-8, 1e3),
+    }
+
+    def __post_init__(self) -> None:
+        rules = {
+            "inflation": (True, "a finite number"),
+            "volatility": (self.volatility > 0, "above 0"),
+            "menu_cost": (self.menu_cost > 0, "above 0"),
+            "elasticity": (self.elasticity > 1, "above 1"),
+            "discount": (self.discount >= 0, "0 or more"),
+        }
+        for name, (holds, wanted) in rules.items():
+            if not (holds and math.isfinite(getattr(self, name))):
+                raise ModelError(f"{name} is {getattr(self, name):g}, but must be {wanted}.")
+
+    @property
+    def curvature(self) -> float:
+        """B, the yearly loss from a unit squared gap, as a share of frictionless profit."""
+        return self.elasticity * (self.elasticity - 1) / 2
+
+    @cached_property
+    def bands(self) -> Bands:
+        return optimal_bands(self.inflation, self.volatility, self.menu_cost / self.curvature, self.discount)
+
+    def reset_rates(self) -> tuple[float, float]:
+        """Rises and cuts a year in the steady state, counting every reset."""
+        return stationary.reset_rates(self.bands, self.inflation, self.volatility)
+
+    def density(self, gaps: ArrayLike) -> Floats:
+        """The steady-state density of price gaps."""
+        return stationary.density(np.asarray(gaps, dtype=float), self.bands, self.inflation, self.volatility)
+
+    def observed_changes(self, period: float = MONTH) -> tuple[Floats, Floats]:
+        return self._over(period).steady_changes()
+
+    def impact(self, shock: float) -> float:
+        """The jump of the log price level at the instant of a cost shock (Theta, equation 10)."""
+        changes, shares, _ = self._hit(shock)
+        return float(changes @ shares)
+
+    def cumulative_resets(self, shock: float, years: ArrayLike) -> tuple[Floats, Floats]:
+        """Rises and cuts per firm from a cost shock to each of `years` later, those on impact included."""
+        changes, shares, start = self._hit(shock)
+        later = [self._over(t).mean_resets(start) if t > 0 else (0.0, 0.0) for t in np.atleast_1d(years)]
+        rises, cuts = np.array(later).T
+        return rises + shares[changes > 0].sum(), cuts + shares[changes < 0].sum()
+
+    def passthrough(self, shock: float, years: ArrayLike) -> Floats:
+        """The share of a cost shock that is in the price level at each of `years` later."""
+        if abs(shock) < _SMALLEST_SHOCK:
+            raise ModelError(
+                f"A shock of {shock:g} is too small to measure pass-through against. "
+                "Give the change in log costs, such as 0.1 for about 10%."
+            )
+        changes, shares, start = self._hit(shock)
+        later = [self._rise_above_trend(start, t) if t > 0 else 0.0 for t in np.atleast_1d(years)]
+        return (changes @ shares + np.array(later)) / shock
+
+    def half_life(self, shock: float, *, after_impact: bool = False) -> float:
+        """Months until half of a shock is in prices; with `after_impact`, half of what the impact left."""
+        on_impact = float(self.passthrough(shock, 0)[0])
+        left = (1 - on_impact) / 2 if after_impact else 1 / 2
+
+        def remaining(years: float) -> float:
+            return float((1 - self.passthrough(shock, years)[0]) / left - 1)
+
+        if remaining(0) <= 0:
+            return 0.0
+        before, after = 0.0, 1e-3 / sum(self.reset_rates())
+        while remaining(after) > 0:  # small steps, to find the first crossing when prices overshoot
+            before, after = after, 1.5 * after
+        return brentq(remaining, before, after, xtol=1e-9) / MONTH
+
+    def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
+        if months < 0:
+            raise ModelError(f"months is {months}, but must be 0 or more.")
+        passthrough = self.passthrough(shock, np.arange(months + 1) * MONTH)
+        changes, shares, start = self._hit(shock)
+        later, _ = self._follow(start, [self._over(MONTH)] * months)
+        columns = moment_columns([Moments.of_changes(changes, shares), *later])
+        return ShockResponse(shock, passthrough, **columns, half_life=self.half_life(shock))
+
+    def cost_path_response(self, cost_growth: ArrayLike, period: float = MONTH) -> CostPathResponse:
+        path = checked_path(cost_growth)
+        steps = [replace(self._over(period), growth=growth / period) for growth in path]
+        start = self._hit(0.0, max(step.nodes for step in steps))[2]
+        moments, mean_gaps = self._follow(start, steps)
+        inflation = path + np.diff(mean_gaps, prepend=start.mean)
+        return CostPathResponse(path, inflation, start.mean - mean_gaps, **moment_columns(moments))
+
+    def simulate(self, cost_growth: ArrayLike, firms: int, seed: int, period: float = MONTH) -> Panel:
+        rng = np.random.default_rng(seed)
+        grid = np.linspace(self.bands.lower, self.bands.upper, 20_001)
+        density = self.density(grid)
+        cumulative = np.cumsum(density) - density / 2
+        gaps = np.interp(rng.random(firms), cumulative / cumulative[-1], grid)
+        return simulate_firms(gaps, self.bands, self.volatility, checked_path(cost_growth), period, rng)
+
+    @classmethod
+    def starting_points(cls, target: Moments, period: float, assumed: Mapping[str, float]) -> list[Self]:
+        """Invert the steady-state identities for drift and variance, and the band width at no inflation."""
+        frequency = target.freq_up + target.freq_down
+        inflation = (target.freq_up * target.size_up - target.freq_down * target.size_down) / period
+        tilt = (target.freq_up - target.freq_down) / frequency
+        size = (target.freq_up * target.size_up + target.freq_down * target.size_down) / frequency
+        volatility = size * math.sqrt(frequency / period * max(1 - tilt**2, 0.1))
+        unit = cls.from_parameters({"inflation": 0, "volatility": volatility, "menu_cost": 1, **assumed})
+        menu_cost = unit.curvature * size**4 / (6 * volatility**2)
+        # The moments jump at zero inflation, where a rise and a cut cancel exactly: try both sides.
+        return [
+            replace(unit, **{"inflation": drift, "menu_cost": menu_cost, **assumed})
+            for drift in (inflation + 1e-3, tilt * size * frequency / period - 1e-3)
+        ]
+
+    def _over(self, years: float) -> Diffusion:
+        if not 0 < years < math.inf:
+            raise ModelError(f"period is {years:g}, but must be a positive number of years.")
+        return Diffusion(self.bands, self.inflation, self.volatility, years)
+
+    def _hit(self, shock: float, nodes: int = 0) -> tuple[Floats, Floats, Gaps]:
+        """Price changes at the instant of a shock, their shares, and the gaps just afterwards."""
+        if not math.isfinite(shock):
+            raise ModelError(f"shock is {shock:g}, but must be a finite change in log costs.")
+        bands = self.bands
+        exits = np.clip([bands.lower + shock, bands.upper + shock], bands.lower, bands.upper)
+        edges = sorted({bands.lower, bands.reset, bands.upper, *exits})
+        before, weights = quadrature(edges, max(nodes, 2 * self._over(MONTH).nodes))
+        shifted, shares = before - shock, weights * self.density(before)
+        stays = (shifted > bands.lower) & (shifted < bands.upper)
+        after = Gaps(np.append(shifted[stays], bands.reset), np.append(shares[stays], shares[~stays].sum()))
+        return np.where(stays, 0.0, bands.reset - shifted), shares, after
+
+    def _rise_above_trend(self, start: Gaps, years: float) -> float:
+        rises, cuts = self._over(years).mean_resets(start)
+        # The inversion's small bias grows with time. Measuring the trend the same way cancels it.
+        usual_rises, usual_cuts = self._over(years).mean_resets(self._steady_gaps)
+        return (rises - usual_rises) * self.bands.size_up - (cuts - usual_cuts) * self.bands.size_down
+
+    @cached_property
+    def _steady_gaps(self) -> Gaps:
+        return self._hit(0.0)[2]
+
+    @staticmethod
+    def _follow(gaps: Gaps, steps: list[Diffusion]) -> tuple[list[Moments], Floats]:
+        """The moments over each step, and the mean gap at its end."""
+        moments, means = [], []
+        nodes = max((step.nodes for step in steps), default=0)
+        for step in steps:
+            moments.append(Moments.of_changes(*step.changes(gaps)))
+            gaps = step.advance(gaps, nodes)
+            means.append(gaps.mean)
+        return moments, np.array(means)
