@@ -1,0 +1,194 @@
+"""Open the warehouse, and change it all or nothing.
+
+Nobody writes to `warehouse.duckdb` in place. A writer takes a lock, changes a copy, and renames the copy over the
+original. Readers keep the file they opened, so they neither block a writer nor see half of its work.
+"""
+
+import errno
+import logging
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from . import schema
+from .errors import WarehouseError
+from .statements import Connection, quoted
+
+log = logging.getLogger("stickyprices")
+
+LOCK_WAIT_SECONDS = 3600.0
+_STORAGE = "v1.2.0"  # the oldest DuckDB client that can open the file
+_NO_ROOM = re.compile("No space left|File too large|quota exceeded|not enough space", re.IGNORECASE)
+
+
+@dataclass
+class Draft:
+    """A private copy of the warehouse. Setting `keep` to False drops it instead of swapping it in."""
+
+    path: Path
+    keep: bool = True
+
+
+def state_folder(warehouse: Path) -> Path:
+    """Where the lock, the draft and other working files live, on the same disk as the warehouse."""
+    folder = warehouse.parent / ".stickyprices"
+    folder.mkdir(exist_ok=True, mode=0o700)
+    return folder
+
+
+@contextmanager
+def locked(warehouse: Path) -> Iterator[None]:
+    """Be the only writer. The system frees the lock if the process dies, and one thread may take it twice."""
+    lock = FileLock(str(state_folder(warehouse).resolve() / "lock"), is_singleton=True)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        log.info("Waiting for another command to finish writing to this workspace")
+        try:
+            lock.acquire(timeout=LOCK_WAIT_SECONDS)
+        except Timeout:
+            raise WarehouseError(f"Another command is still writing to {warehouse}. Try again when it ends.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def drafting(warehouse: Path) -> Iterator[Draft]:
+    """A copy of the warehouse in today's format, which replaces the original if the block ends well."""
+    with _room_checked(warehouse), locked(warehouse):
+        folder = state_folder(warehouse) / "draft"
+        shutil.rmtree(folder, ignore_errors=True)  # left by a run that was killed
+        folder.mkdir()
+        try:
+            draft = Draft(folder / warehouse.name)
+            _copy(warehouse, draft.path)
+            with writing(draft.path) as con:
+                schema.migrate(con)
+            yield draft
+            if draft.keep:
+                _log_file(warehouse).unlink(missing_ok=True)
+                replace_durably(draft.path, warehouse)
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def writing(draft: Path, memory_limit: str = "2GB") -> Iterator[Connection]:
+    """A connection to a draft. A crash drops the whole draft, so it needs no write-ahead log."""
+    with _connect(draft.parent, memory_limit=memory_limit) as con:
+        version = "" if draft.exists() else f", STORAGE_VERSION '{_STORAGE}'"
+        _attach(con, draft, f"RECOVERY_MODE 'no_wal_writes'{version}")
+        yield con
+        con.execute("CHECKPOINT warehouse")  # closing would do it too, but would swallow a failure
+
+
+@contextmanager
+def reading(warehouse: Path) -> Iterator[Connection]:
+    """A read-only connection. An older format is upgraded in a temporary copy, and the file is left as it is."""
+    if not warehouse.is_file():
+        raise WarehouseError(
+            f"There is no warehouse in {warehouse.parent}. Load files with `stickyprices ingest`, or name another "
+            "workspace with -w."
+        )
+    # Prefer the workspace for spilled quotes, but let those who may only read it do so.
+    state = warehouse.parent / ".stickyprices"
+    with tempfile.TemporaryDirectory(dir=state if os.access(state, os.W_OK) else None) as scratch:
+        with _connect(Path(scratch), memory_limit="2GB") as con:
+            if _attach_unless_locked(con, warehouse) and schema.is_current(con):
+                yield con
+                return
+        copy = Path(scratch) / warehouse.name
+        with _room_checked(warehouse):
+            _copy(warehouse, copy)
+            with writing(copy) as con:
+                schema.migrate(con)
+        with _connect(Path(scratch), memory_limit="2GB") as con:
+            _attach(con, copy, "READ_ONLY")
+            yield con
+
+
+def replace_durably(source: Path, target: Path) -> None:
+    """Rename `source` over `target` so that a power cut leaves one or the other, whole."""
+    with source.open("rb+") as file:
+        os.fsync(file.fileno())
+    try:
+        source.replace(target)
+    except PermissionError:
+        raise WarehouseError(
+            f"{target} cannot be replaced. Close programs that hold it, or check its rights."
+        ) from None
+    with suppress(OSError):  # not every system can sync a folder
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _connect(scratch: Path, **settings: str) -> Connection:
+    # Attaching to a fresh instance avoids DuckDB's cache, which would serve a file that has since been replaced.
+    offline = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
+    con = duckdb.connect(config={**offline, "temp_directory": str(scratch / "spill"), **settings})
+    con.execute("SET enable_progress_bar = false")
+    return con
+
+
+def _attach(con: Connection, path: Path, options: str) -> None:
+    try:
+        con.execute(f"ATTACH {quoted(str(path.resolve()))} AS warehouse (TYPE duckdb, {options}); USE warehouse")
+    except (duckdb.IOException, duckdb.SerializationException) as error:
+        if "lock" in str(error).split() or _NO_ROOM.search(str(error)):
+            raise
+        raise WarehouseError(
+            f"{path.name} cannot be opened ({error}). Restore a backup, or move it away and load the files again."
+        ) from None
+
+
+def _attach_unless_locked(con: Connection, path: Path) -> bool:
+    """False if someone has the file open for writing, which is how most DuckDB clients open it."""
+    try:
+        _attach(con, path, "READ_ONLY")
+    except (duckdb.IOException, duckdb.BinderException):
+        return False
+    return True
+
+
+def _log_file(database: Path) -> Path:
+    return database.with_name(f"{database.name}.wal")
+
+
+def _copy(warehouse: Path, copy: Path) -> None:
+    """Copy the file with its permissions, and with any changes that an analyst's client has only logged so far."""
+    for source, target in ((warehouse, copy), (_log_file(warehouse), _log_file(copy))):
+        if source.exists():
+            shutil.copy(source, target)
+            target.chmod(target.stat().st_mode | 0o200)
+            with suppress(AttributeError, OSError):  # analysts may have access through the group
+                os.chown(target, -1, source.stat().st_gid)
+
+
+@contextmanager
+def _room_checked(warehouse: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, duckdb.Error) as error:
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EFBIG) or _NO_ROOM.search(str(error)):
+            raise WarehouseError(
+                f"The disk that holds {warehouse.parent} is full, so nothing was changed. Free room for a second "
+                "copy of the warehouse and the new data, and run again."
+            ) from None
+        if isinstance(error, duckdb.OutOfMemoryException):
+            raise WarehouseError(
+                "Memory ran out, so nothing was changed. Raise memory_limit in the settings."
+            ) from None
+        raise

@@ -1,0 +1,13 @@
+"""Errors that a user can cause and mend. Each message gives the cause and a remedy."""
+
+
+class WarehouseError(ValueError):
+    """The warehouse cannot do what was asked."""
+
+
+class FileError(WarehouseError):
+    """One input file cannot be read. Other files may still load."""
+
+
+class NotATableError(FileError):
+    """A file holds no table in a known layout. In an archive or a workbook this may be just a notes page."""

@@ -1,0 +1,89 @@
+"""ONS price quote files: to January 2025, from February 2025, and those with consumption segments alone."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import polars as pl
+
+from ..reading.clock import Clock
+from ..reading.grid import Grid
+from ..reading.numbers import decimal_mark
+from ..reading.options import DecimalMark
+from ..reading.table import Table, by_spelling, trimmed
+from .base import Context, QuoteBatch, Quotes, find_table, first_present
+from .quote_rows import is_data, origin, period_columns, quote_rows, table_clock, weights
+
+_OUTLET = ("shop_code", "region", "shop_type")
+_VALID = r"(?i)^(0*[34](\.0*)?|true|t)$"
+_VALIDITY = r"(?i)^(\d+(\.0*)?|true|false|t|f|)$"
+
+
+def read(grid: Grid, context: Context) -> Quotes | None:
+    needed = [[name] for name in ("quote_date", "validity", "price", *_OUTLET)]
+    table = find_table(grid, ["item_id", "cs_id"], *needed)
+    if table is None:
+        return None
+    monthly = replace(context, options=replace(context.options, frequency="month"))
+    clock = table_clock(table, ["quote_date"], monthly)
+    mark = decimal_mark(table, [table.column("price")], context.options.decimal)
+    layout = "ons-segments" if not table.has("item_id") else "ons-2025" if table.has("cs_id") else "ons"
+    return Quotes(layout, clock.calendar, (_rows(table, batch, clock, mark) for batch in table.batches()))
+
+
+def _rows(table: Table, batch: pl.DataFrame, clock: Clock, mark: DecimalMark) -> QuoteBatch:
+    cells = period_columns(table, batch, ["quote_date"], clock)
+    data = is_data(batch, cells)
+    outlet = [pl.lit(_code(table.raw(batch, name))) for name in _OUTLET]
+    cells |= {
+        "item": _code(table.raw(batch, "item_id" if table.has("item_id") else "cs_id")),
+        "outlet": pl.select(pl.concat_str(outlet, separator="|")).to_series(),
+        "price": table.raw(batch, "price"),
+        "invalid": ~_checked(table, batch, "validity", _validity, data, "Write a number, TRUE or FALSE.").fill_null(
+            False
+        ),
+    }
+    used = data & ~cells["invalid"]
+    if table.has("indicator_box"):
+        flags = _checked(table, batch, "indicator_box", _flags, used, "Write one character, or none.")
+        cells["flag"] = flags.set(flags == "", None)
+    if description := first_present(table, ["item_desc"] if table.has("item_id") else ["cs_desc"]):
+        cells["description"] = table.raw(batch, description)
+    if table.has("cs_id"):
+        cells["segment"] = _code(table.raw(batch, "cs_id"))
+    for role, column in {"weight": "shop_weight", "stratum_weight": "stratum_weight"}.items():
+        if table.has(column):
+            cells[role] = weights(table, batch, column, mark, used)
+    if table.has("stratum_cell"):
+        cells["stratum"] = _code(table.raw(batch, "stratum_cell")).cast(pl.Int32, strict=False)
+    return quote_rows(pl.DataFrame(cells | origin(batch)), mark)
+
+
+def _checked(
+    table: Table,
+    batch: pl.DataFrame,
+    column: str,
+    convert: Callable[[pl.Series], pl.Series],
+    used: pl.Series,
+    remedy: str,
+) -> pl.Series:
+    cells = table.raw(batch, column)
+    values = by_spelling(cells, convert)
+    table.refuse(batch, used & values.is_null(), cells, f"is not a value of {column.upper()}. {remedy}")
+    return values
+
+
+def _validity(spellings: pl.Series) -> pl.Series:
+    return spellings.str.contains(_VALID).set(~spellings.str.contains(_VALIDITY), None)
+
+
+def _flags(spellings: pl.Series) -> pl.Series:
+    """A capital letter, or nothing. Other single characters mean nothing to the samples."""
+    letters = spellings.str.to_uppercase().str.replace(r"^(N/?A|NAN|NULL|NONE|[^A-Z])$", "")
+    return letters.set(letters.str.len_chars() > 1, None)
+
+
+def _code(cells: pl.Series) -> pl.Series:
+    """ONS codes are numbers, so 0801 and 801.0 are shop 801 whichever program saved the file."""
+    if not cells.cast(pl.UInt32, strict=False).has_nulls() and not (cells < "1").any():
+        return cells
+    return trimmed(cells).str.replace(r"^0*(\d+?)([.,]0+)?$", "$1")

@@ -1,0 +1,82 @@
+"""Small tables that are read whole, and strictly: macro series, weights and published counts."""
+
+import polars as pl
+
+from ..errors import FileError
+from ..periods import Calendar, Frequency
+from ..reading.numbers import decimal_mark, is_garbled, to_numbers
+from ..reading.options import ReadOptions
+from ..reading.table import Table
+from ..reading.timeline import plausible_frequencies, read_dates
+
+
+def dated_rows(table: Table, period: list[str], values: list[str], options: ReadOptions) -> pl.DataFrame:
+    """The rows that have a period, with its first `day` and the `unit` it was written in.
+
+    Undated rows above and below the data are notes. One with numbers in the middle of the data is an error.
+    `values` are the batch columns that hold numbers.
+    """
+    rows = table.whole()
+    cells = table.text(rows, *period, separator=" ")
+    dates = read_dates(cells.unique(), table.name, period, options)
+    if not dates:
+        table.refuse(rows, cells.is_not_null(), cells, "is not a period. Write 2024-01-31, 2024-01, 2024Q1 or 2024.")
+    rows = rows.with_columns(
+        day=cells.replace_strict({t: d.start for t, d in dates.items()}, default=None, return_dtype=pl.Date),
+        unit=cells.replace_strict({t: d.unit for t, d in dates.items()}, default=None, return_dtype=pl.String),
+    )
+    dated = rows["day"].is_not_null()
+    if not dated.all():
+        has_number = rows.select(pl.any_horizontal(pl.col(values).str.contains(r"^\W*\d"))).to_series()
+        inside = dated.cum_sum().is_between(1, dated.sum() - 1)
+        mistyped = cells.str.contains(r"^[\d\W]*\d[\d\W]*$") & ~rows["ragged"]
+        table.refuse(rows, ~dated & has_number & (inside | mistyped), cells, "is not a period. Mend or delete the row.")
+        note_skipped(table, rows.filter(~dated & has_number), "no period")
+    table.refuse(
+        rows, dated & rows["ragged"], cells, "starts a row with more or fewer fields than the header. Mend it."
+    )
+    return rows.filter(dated)
+
+
+def note_skipped(table: Table, rows: pl.DataFrame, why: str) -> None:
+    if rows.height:
+        numbers = ", ".join(map(str, rows["row"].head(8))) + (", ..." if rows.height > 8 else "")
+        table.notes.append(f"{table.name}: rows with {why} were not loaded: {numbers}.")
+
+
+def number_columns(table: Table, rows: pl.DataFrame, columns: list[str], options: ReadOptions) -> pl.DataFrame:
+    """The batch `columns` as numbers, under the same names. Any other text in them is an error."""
+    mark = decimal_mark(table, columns, options.decimal)
+    cells = pl.concat([rows[column] for column in columns])
+    numbers = to_numbers(cells, mark)
+    if len(bad := is_garbled(cells, numbers).arg_true()):
+        column, index = divmod(bad[0], rows.height)
+        raise FileError(
+            f"{table.name}, row {rows['row'][index]}: '{cells[bad[0]][:60]}' in column "
+            f"'{table.header[int(columns[column][1:])]}' is not a number with a decimal {mark}. Mend or blank it."
+        )
+    return pl.DataFrame({column: numbers.slice(i * rows.height, rows.height) for i, column in enumerate(columns)})
+
+
+def with_periods(rows: pl.DataFrame, given: Frequency | None = None) -> pl.DataFrame:
+    """Replace `day` and `unit` by `period` and `frequency`. Full dates may stand for months or quarters."""
+    days = rows.filter(pl.col("unit") == "day")["day"].unique().to_list()
+    frequency = (given or plausible_frequencies(days)[0]) if days else "day"
+    starts = {day: Calendar(frequency).start(Calendar(frequency).number(day)) for day in days}
+    full_date = pl.col("unit") == "day"
+    return rows.with_columns(
+        period=pl.when(full_date).then(pl.col("day").replace(starts)).otherwise("day") if days else "day",
+        frequency=pl.when(full_date).then(pl.lit(frequency)).otherwise("unit"),
+    ).drop("day", "unit")
+
+
+def once_each(table: Table, rows: pl.DataFrame, key: list[str]) -> pl.DataFrame:
+    """Drop exact repeats, and refuse two different values for one `key`."""
+    rows = rows.unique([column for column in rows.columns if column != "row"], keep="first", maintain_order=True)
+    clashes = rows.filter(pl.struct(key).is_duplicated()).sort(*key, "row")
+    if clashes.height:
+        what = ", ".join(str(value) for value in clashes.select(key).row(0) if value)
+        raise FileError(
+            f"{table.name}, rows {clashes['row'][0]} and {clashes['row'][1]}: {what} has two values. Keep one."
+        )
+    return rows.drop("row")

@@ -1,0 +1,147 @@
+"""Load files into a draft. Each file loads whole or not at all, and one bad file does not stop the others."""
+
+import logging
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from . import registry
+from .errors import FileError
+from .periods import Calendar
+from .reader import FileTable, Input, read_if_small, read_tables
+from .reading import limits
+from .reading.options import ReadOptions
+from .registry import LoadedFile
+from .staging import Part, Staging
+from .statements import Connection
+
+log = logging.getLogger("stickyprices")
+
+_READERS = 2
+_FILES_AHEAD = 4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    file: str
+    status: Literal["loaded", "unchanged", "quarantined", "removed"]
+    kind: str | None = None
+    rows_read: int | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class _Preview:
+    """A file's hash and, if it is small and new, its tables as read under `calendar`."""
+
+    sha256: str
+    calendar: Calendar | None
+    tables: list[FileTable] | None
+
+
+def load(con: Connection, inputs: Sequence[Input], run_id: int, scratch: Path) -> list[Outcome]:
+    """Store the rows of `inputs`, later ones revising earlier ones. `measure` then brings statistics up to date."""
+    loader = _Loader(con, run_id, scratch)
+    with ThreadPoolExecutor(_READERS) as pool:
+        previews = enumerate(zip(inputs, loader.previews(inputs, pool), strict=True), 1)
+        outcomes = [loader.load(entry, preview, f"{n} of {len(inputs)}") for n, (entry, preview) in previews]
+    loader.finish()
+    return outcomes
+
+
+class _Loader:
+    def __init__(self, con: Connection, run_id: int, scratch: Path) -> None:
+        self.con, self.run_id, self.scratch = con, run_id, scratch
+        self.staging, self.hashes = Staging(con), registry.Hashes(con)
+        self.files = {file.sha256: file for file in registry.loaded_files(con)}
+        refused = con.execute("SELECT sha256, status FROM store.refused_files").fetchall()
+        self.removed = {sha256 for sha256, status in refused if status == "removed"}
+        self.any_refused = bool(refused)
+        calendars = con.execute("SELECT file_id, frequency, numbered FROM store.parts WHERE kind = 'quotes'")
+        self.calendars = {file_id: Calendar(*calendar) for file_id, *calendar in calendars.fetchall()}
+        self.new_ids: list[int] = []
+
+    def previews(self, inputs: Sequence[Input], pool: ThreadPoolExecutor) -> Iterator[Future[_Preview]]:
+        """Read the next few files while this one is stored. Until quotes fix the calendar, go one by one."""
+        waiting: deque[Future[_Preview]] = deque()
+        for entry in inputs:
+            waiting.append(pool.submit(self._preview, entry, self._calendar()))
+            while len(waiting) > (_FILES_AHEAD if self.calendars else 0):
+                yield waiting.popleft()
+        yield from waiting
+
+    def load(self, entry: Input, pending: Future[_Preview], position: str) -> Outcome:
+        name = entry.path.name
+        try:
+            preview = pending.result()
+        except FileError as error:
+            return self._quarantine(entry, "", error)
+        if entry.origin and preview.sha256 in self.removed:
+            return Outcome(name, "removed")
+        known = self.files.get(preview.sha256)
+        file_id = self._place(entry, known)
+        if file_id is None:
+            return Outcome(name, "unchanged")
+        log.info("Loading %s (%s)", name, position)
+        calendar = self._calendar(apart_from=file_id)
+        tables = preview.tables if preview.calendar == calendar else None
+        try:
+            parts, notes = self._stage(tables or read_tables(entry, calendar, self.scratch), file_id)
+        except FileError as error:
+            self.staging.discard(range(file_id * limits.PARTS, (file_id + 1) * limits.PARTS))
+            return self._quarantine(entry, preview.sha256, error)
+        if known:
+            registry.unload(self.con, known.file_id)
+            self.calendars.pop(known.file_id, None)
+        self._accept(LoadedFile(file_id, name, preview.sha256, entry.origin, entry.options.to_json()), parts, notes)
+        return Outcome(name, "loaded", ", ".join(sorted({p.kind for p in parts})), sum(p.rows_read for p in parts))
+
+    def finish(self) -> None:
+        self.staging.flush()
+        self.hashes.save()
+        if self.new_ids:
+            registry.mark_linked_periods(self.con, self.new_ids)
+
+    def _calendar(self, apart_from: int | None = None) -> Calendar | None:
+        return next((calendar for file_id, calendar in self.calendars.items() if file_id != apart_from), None)
+
+    def _preview(self, entry: Input, calendar: Calendar | None) -> _Preview:
+        sha256 = self.hashes.of(entry.path, entry.origin)
+        is_new = sha256 not in self.files and sha256 not in self.removed
+        return _Preview(sha256, calendar, read_if_small(entry, calendar, self.scratch) if is_new else None)
+
+    def _place(self, entry: Input, known: LoadedFile | None) -> int | None:
+        """Where in the order of files this content goes, or None if it is already there."""
+        last = max((file.file_id for file in self.files.values()), default=0)
+        if known is None:
+            return last + 1
+        if known.file_id in self.new_ids or (entry.origin and entry.origin != known.origin):
+            return None
+        if entry.origin and any(f.origin == entry.origin and f.file_id > known.file_id for f in self.files.values()):
+            return last + 1  # an old version has been put back
+        told_how = entry.origin is not None or entry.options != ReadOptions()
+        return known.file_id if told_how and entry.options.to_json() != known.options else None
+
+    def _stage(self, tables: Iterable[FileTable], file_id: int) -> tuple[list[Part], list[str]]:
+        parts, notes = [], []
+        for part_id, table in enumerate(tables, file_id * limits.PARTS):
+            if table.reading:
+                parts.append(self.staging.read(table.reading, part_id, table.name, table.notes))
+            notes += table.notes
+        return parts, notes
+
+    def _accept(self, file: LoadedFile, parts: list[Part], notes: list[str]) -> None:
+        self.staging.accept(vars(file) | {"notes": notes, "run_id": self.run_id}, parts)
+        self.files[file.sha256] = file
+        self.new_ids.append(file.file_id)
+        if calendar := next((part.calendar for part in parts if part.calendar), None):
+            self.calendars[file.file_id] = calendar
+        if self.any_refused:
+            registry.clear_refusals(self.con, file, self.run_id)
+
+    def _quarantine(self, entry: Input, sha256: str, error: FileError) -> Outcome:
+        registry.record_refusal(self.con, entry.path.name, sha256, entry.origin, "quarantined", str(error), self.run_id)
+        return Outcome(entry.path.name, "quarantined", reason=str(error))

@@ -1,0 +1,109 @@
+"""A grid whose header has been found: columns by name, and errors that point to a row."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import chain, islice
+
+import polars as pl
+
+from ..errors import FileError
+from .grid import Grid, header_key
+
+_PADDING = " \t\r\n\0\xa0\u2007\u202f\u200b\u3000\ufeff"
+
+
+class Table:
+    def __init__(self, grid: Grid, header_row: int) -> None:
+        self.grid, self.name, self.notes, self.header_row = grid, grid.name, grid.notes, header_row
+        self.header = [" ".join(cell.strip(_PADDING).split()) for cell in grid.head[header_row]]
+        while self.header and not self.header[-1]:
+            self.header.pop()
+        self.keys = [header_key(name) for name in self.header]
+        self.preamble = header_row + 1  # rows before the data
+
+    def has(self, name: str) -> bool:
+        return header_key(name) in self.keys
+
+    def column(self, name: str) -> str:
+        """The batch column under the header `name`."""
+        matches = [i for i, key in enumerate(self.keys) if key == header_key(name)]
+        exact = [i for i in matches if self.header[i] == name]
+        if len(exact or matches) != 1:
+            raise FileError(f"{self.name} has {len(matches)} columns called '{name}'. Give one column that name.")
+        return f"c{(exact or matches)[0]}"
+
+    def raw(self, batch: pl.DataFrame, name: str) -> pl.Series:
+        return batch[self.column(name)]
+
+    def text(self, batch: pl.DataFrame, *names: str, separator: str = "|") -> pl.Series:
+        """The trimmed cells of one column, or of several joined."""
+        columns = [trimmed(self.raw(batch, name)) for name in names]
+        if len(columns) == 1:
+            return columns[0]
+        return pl.select(pl.concat_str([pl.lit(column) for column in columns], separator=separator)).to_series()
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        """The rows under the header, blank ones apart. `ragged` marks those with too few or too many fields."""
+        opening = self._opening
+        return iter(opening) if len(opening) < 2 else chain(opening, islice(self._read(), 2, None))
+
+    def whole(self) -> pl.DataFrame:
+        return pl.concat(self.batches())
+
+    @cached_property
+    def _opening(self) -> list[pl.DataFrame]:
+        """The first two batches. Most files have only one, and so are parsed once however often they are read."""
+        if batches := list(islice(self._read(), 2)):
+            return batches
+        raise FileError(f"{self.name} has a header but no rows. Export or download it again.")
+
+    def _read(self) -> Iterator[pl.DataFrame]:
+        width = len(self.header)
+        for batch in self.grid.body(self.preamble):
+            cells = [column for column in batch.columns if column not in ("row", "fields")]
+            if (trimmed(_spellings(batch["c0"])) == "").any():
+                batch = batch.filter(pl.any_horizontal(pl.col(cells).str.strip_chars(_PADDING) != ""))
+            ragged = (batch["fields"] < width) | (batch["fields"] > len(cells))
+            # A filled cell past the header means that a delimiter split a value.
+            for column in cells[width:] if self.grid.delimiter else ():
+                ragged |= trimmed(batch[column]) != ""
+            if batch.height:
+                yield batch.hstack([ragged.alias("ragged")])
+
+    def refuse(self, batch: pl.DataFrame, bad: pl.Series, cells: pl.Series, problem: str) -> None:
+        """Stop at the first row where `bad` holds. `problem` follows the cell in the message."""
+        if bad.any():
+            index = bad.arg_true()[0]
+            raise FileError(f"{self.name}, row {batch['row'][index]}: '{cells[index].strip()[:60]}' {problem}")
+
+
+def distinct(cells: pl.DataFrame) -> pl.DataFrame:
+    """The distinct rows, in order. Files are mostly sorted, so it pays to drop runs before hashing."""
+    differs = pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))
+    return cells.filter(differs | (pl.int_range(pl.len()) == 0)).unique(maintain_order=True)
+
+
+def by_spelling(cells: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """Convert a column that has few distinct values by converting each of them, trimmed, once."""
+    spellings = _spellings(cells)
+    values = convert(trimmed(spellings))
+    if len(values) == 1:
+        return values.new_from_index(0, len(cells))
+    if values.equals(spellings):
+        return cells
+    if values.dtype == pl.Boolean and not values.has_nulls():
+        return cells.is_in(spellings.filter(values).to_list())
+    return cells.replace_strict(spellings, values, return_dtype=values.dtype)
+
+
+def _spellings(cells: pl.Series) -> pl.Series:
+    constant = len(cells) > 0 and cells[0] == cells[-1] and (cells == cells[0]).all()
+    return cells.head(1) if constant else cells.unique()
+
+
+def trimmed(cells: pl.Series) -> pl.Series:
+    """Cells without padding, and with one spelling for each accent and space."""
+    cells = cells.str.strip_chars(_PADDING)
+    if cells.str.len_bytes().sum() == cells.str.len_chars().sum():
+        return cells
+    return cells.str.normalize("NFC").str.replace_all("[\xa0\u2007\u202f]", " ")

@@ -1,0 +1,72 @@
+"""Runs, and the results that they store."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import polars as pl
+
+from .statements import Connection, append, fetch, scalar
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    command: str
+    package_version: str
+    settings: str
+    seed: int
+    synthetic: bool
+
+
+def start_run(con: Connection, info: RunInfo) -> int:
+    run_id = scalar(con, "SELECT coalesce(max(run_id), 0) + 1 FROM runs")
+    started = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+    append(con, "runs", pl.DataFrame([vars(info) | {"run_id": run_id, "started_at": started}]))
+    return run_id
+
+
+def record_inputs(con: Connection, run_id: int) -> None:
+    con.execute(
+        "UPDATE runs SET input_hashes = (SELECT coalesce(list(sha256 ORDER BY file_id), []) FROM store.files) "
+        "WHERE run_id = ?",
+        [run_id],
+    )
+
+
+def save(con: Connection, table: str, run_id: int, rows: pl.DataFrame, **constants: object) -> None:
+    labels = {name: pl.lit(value) for name, value in constants.items()}
+    append(con, f"main.{table}", rows.with_columns(run_id=run_id, **labels))
+
+
+def omit(con: Connection, run_id: int, result: str, reason: str) -> None:
+    con.execute("INSERT INTO omissions VALUES (?, ?, ?)", [run_id, result, reason])
+
+
+def latest_analysis(con: Connection) -> int | None:
+    """The last run that fitted a model to all the data, or tried to."""
+    return scalar(
+        con,
+        "SELECT max(run_id) FROM (SELECT run_id FROM calibration_fits WHERE category IS NULL "
+        "UNION ALL SELECT run_id FROM omissions WHERE result = 'calibration_fits')",
+    )
+
+
+def analysis_is_due(con: Connection, run_id: int) -> bool:
+    """Whether the data, the settings or the code differ from those of the last analysis."""
+    last = latest_analysis(con)
+    recipes = "SELECT count(DISTINCT (settings, package_version)) FROM runs WHERE run_id IN ($last, $run)"
+    return last is None or scalar(con, recipes, last=last, run=run_id) > 1 or data_changed_since(con, last)
+
+
+def stored(con: Connection, table: str, run_id: int | None) -> pl.DataFrame:
+    return fetch(con, f"SELECT * FROM main.{table} WHERE run_id = $run ORDER BY rowid", run=run_id)
+
+
+def data_changed_since(con: Connection, run_id: int) -> bool:
+    """Whether files were loaded, read again or removed after a run, or the quotes were measured again."""
+    return scalar(
+        con,
+        "SELECT (SELECT input_hashes FROM runs WHERE run_id = $run) "
+        "IS DISTINCT FROM (SELECT coalesce(list(sha256 ORDER BY file_id), []) FROM store.files) "
+        "OR EXISTS (FROM store.files WHERE run_id > $run) OR EXISTS (FROM store.period_counts WHERE run_id > $run)",
+        run=run_id,
+    )

@@ -1,0 +1,74 @@
+"""Which pairs a statistic is about: a sample, and a span of periods."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any, Literal, get_args
+
+from .errors import WarehouseError
+from .periods import Calendar
+from .reading.dates import Dated, parse_period
+from .registry import quote_calendar
+from .statements import Connection
+
+Sample = Literal["all", "comparable", "regular"]
+Period = str | int | date
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Pairs of `sample` whose later quote is from `start` to `end`, both included."""
+
+    sample: Sample = "all"
+    start: Period | None = None
+    end: Period | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("sample", self.sample, get_args(Sample))
+
+    def values(self, con: Connection) -> dict[str, Any]:
+        """The `$sample`, `$first` and `$last` of the queries on quotes."""
+        calendar = require_quotes(con)
+        if calendar.numbered:
+            first, last = _whole_number(self.start, 0), _whole_number(self.end, 10**9)
+        else:
+            first, last = map(calendar.number, self.days())
+        return {"sample": self.sample, "first": first, "last": last}
+
+    def days(self) -> tuple[date, date]:
+        first = date.min if self.start is None else _dated(self.start).start
+        last = date.max
+        if self.end is not None:
+            end = _dated(self.end)
+            own = Calendar(end.unit)
+            last = own.start(own.number(end.start) + 1) - timedelta(1)
+        if first > last:
+            raise WarehouseError(f"The span from {self.start} to {self.end} ends before it starts. Swap the two.")
+        return first, last
+
+    def __str__(self) -> str:
+        span = [f"{word} {edge}" for word, edge in (("from", self.start), ("to", self.end)) if edge is not None]
+        return " ".join([f"sample '{self.sample}'", *span])
+
+
+def require_quotes(con: Connection) -> Calendar:
+    if calendar := quote_calendar(con):
+        return calendar
+    raise WarehouseError("The warehouse holds no price quotes. Load some with `stickyprices ingest`.")
+
+
+def check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:
+    if value not in choices:
+        raise WarehouseError(f"{name} is '{value}'. Choose from: {', '.join(str(c) for c in choices if c)}.")
+
+
+def _dated(period: Period) -> Dated:
+    dated = parse_period(str(period))
+    if dated is None or dated != parse_period(str(period), "mdy"):
+        raise WarehouseError(f"'{period}' is not a clear period. Write it as 2024, 2024Q1, 2024-01 or 2024-01-31.")
+    return dated
+
+
+def _whole_number(period: Period | None, default: int) -> int:
+    if period is not None and not str(period).isdecimal():
+        raise WarehouseError(f"The periods of these quotes are numbered, so '{period}' is not one. Give a number.")
+    return default if period is None else int(str(period))

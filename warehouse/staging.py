@@ -1,0 +1,173 @@
+"""Hold what has been read from files until it is worth moving into the store."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from .errors import FileError
+from .layouts.base import Quotes, Reading, Records
+from .periods import Calendar
+from .statements import Connection, append, fetch, run
+
+_FLUSH_ROWS = 1_000_000  # enough to keep every core busy
+_HELD_ROWS = 3_000_000  # past this, the rest of a long file waits in DuckDB, which can spill to disk
+_TABLES = {"macro": "macro_rows", "weights": "weight_rows", "categories": "label_rows", "published": "published_rows"}
+
+
+@dataclass
+class Part:
+    """One table that has been read to its end, with its rows for the small tables of the store."""
+
+    part_id: int
+    name: str
+    kind: str
+    layout: str
+    rows_read: int = 0
+    calendar: Calendar | None = None
+    records: dict[str, pl.DataFrame] = field(default_factory=dict)
+
+
+class _Codes:
+    """Whole numbers that stand for the items, or the outlets, in the large tables."""
+
+    def __init__(self, con: Connection, name: str) -> None:
+        self.name, self.id = name, f"{name}_id"
+        self.known = fetch(con, f"FROM store.{name}s")
+        self.saved = self.known.height
+
+    def of(self, rows: pl.DataFrame) -> pl.Series:
+        names = rows[self.name].to_frame()
+        ids = self._look_up(names, self.known)
+        if not ids.has_nulls():
+            return ids
+        unknown = names.filter(ids.is_null())
+        new = unknown.unique(maintain_order=True).with_row_index(self.id, self.known.height).cast({self.id: pl.Int32})
+        self.known = pl.concat([self.known, new], rechunk=True)
+        return ids.scatter(ids.is_null().arg_true(), self._look_up(unknown, new))
+
+    def _look_up(self, names: pl.DataFrame, codes: pl.DataFrame) -> pl.Series:
+        return names.join(codes, self.name, "left", maintain_order="left")[self.id]
+
+    def save(self, con: Connection) -> None:
+        append(con, f"store.{self.name}s", self.known.slice(self.saved))
+        self.saved = self.known.height
+
+
+class Staging:
+    def __init__(self, con: Connection) -> None:
+        self.con = con
+        self.items, self.outlets = _Codes(con, "item"), _Codes(con, "outlet")
+        self.records: defaultdict[str, list[pl.DataFrame]] = defaultdict(list)
+        self.held: list[pl.DataFrame] = []
+        self.suspects: dict[int, pl.Series] = {}
+        self.staged = 0
+        self.has_overflow = False
+
+    def read(self, reading: Reading, part_id: int, name: str, notes: list[str]) -> Part:
+        if isinstance(reading, Records):
+            records = {_TABLES[reading.kind]: reading.rows}
+            return Part(part_id, name, reading.kind, reading.layout, reading.rows.height, records=records)
+        part = Part(part_id, name, "quotes", reading.layout, calendar=reading.calendar)
+        self._read_quotes(reading, part, notes)
+        return part
+
+    def discard(self, parts: range) -> None:
+        """Forget the quotes of a file that failed part-way."""
+        self.held = [rows for rows in self.held if rows["part_id"][0] not in parts]
+        self.suspects = {part_id: keys for part_id, keys in self.suspects.items() if part_id not in parts}
+        if self.has_overflow:
+            self.con.execute("DELETE FROM overflow WHERE part_id BETWEEN ? AND ?", [parts[0], parts[-1]])
+
+    def accept(self, file: dict[str, object], parts: list[Part]) -> None:
+        """Queue a whole file for the store."""
+        self.records["files"].append(pl.DataFrame([file], schema_overrides={"notes": pl.List(pl.String)}))
+        for part in parts:
+            row = {name: getattr(part, name) for name in ("part_id", "name", "kind", "layout", "rows_read")}
+            calendar = vars(part.calendar) if part.calendar else {}
+            self.records["parts"].append(pl.DataFrame([row | calendar | {"file_id": file["file_id"]}]))
+            for table, rows in part.records.items():
+                if rows.height:
+                    self.records[table].append(rows.with_columns(part_id=pl.lit(part.part_id, pl.Int64)))
+        if self.staged >= _FLUSH_ROWS:
+            self.flush()
+
+    def flush(self) -> None:
+        while self.records:
+            table, frames = self.records.popitem()
+            append(self.con, f"store.{table}", pl.concat(frames, how="diagonal_relaxed"))
+        if self.suspects:
+            self._store_quotes()
+        self.con.execute("DROP TABLE IF EXISTS temp.overflow")
+        self.held, self.suspects, self.staged, self.has_overflow = [], {}, 0, False
+
+    def _store_quotes(self) -> None:
+        self.items.save(self.con)
+        self.outlets.save(self.con)
+        self.con.register("held", pl.concat(self.held).to_arrow())
+        self.con.register("suspects", pl.concat(self.suspects.values()).to_frame("key").to_arrow())
+        self.con.execute(f"CREATE TEMP VIEW incoming AS FROM held {'UNION ALL FROM overflow' * self.has_overflow}")
+        run(self.con, "load_quotes", parts=list(self.suspects))
+        self.con.execute("DROP VIEW incoming")
+        self.con.unregister("held")
+
+    def _read_quotes(self, reading: Quotes, part: Part, notes: list[str]) -> None:
+        keys, labels, faulty = [], [], []
+        for batch in reading.batches:
+            part.rows_read += batch.rows.height + batch.faulty.height
+            labels.append(batch.labels)
+            faulty.append(batch.faulty)
+            if batch.rows.height:
+                keys.append(self._hold(batch.rows, part.part_id))
+        part.records["faulty_rows"] = pl.concat(faulty, how="diagonal")
+        _refuse_if_mostly_faulty(part, part.records["faulty_rows"])
+        part.records["label_rows"] = _one_label_each(pl.concat(labels), part.name, notes)
+        ordered = np.concatenate(keys)
+        ordered.sort()
+        self.suspects[part.part_id] = pl.Series(ordered[1:][ordered[1:] == ordered[:-1]])
+
+    def _hold(self, rows: pl.DataFrame, part_id: int) -> pl.Series:
+        """Stage rows, and give the hash of each one's series and period."""
+        rows = rows.with_columns(
+            item_id=self.items.of(rows),
+            outlet_id=self.outlets.of(rows),
+            part_id=pl.lit(part_id, pl.Int64),
+            serial=pl.int_range(self.staged, self.staged + rows.height),
+        ).drop("item", "outlet")
+        rows = rows.with_columns(key=rows.select("part_id", "period_number", "item_id", "outlet_id").hash_rows())
+        if self.staged < _HELD_ROWS or not self.held:
+            self.held.append(rows)
+        else:
+            self.con.register("more", rows.to_arrow())
+            self.con.execute("CREATE TEMP TABLE IF NOT EXISTS overflow AS FROM more LIMIT 0")
+            self.con.execute("INSERT INTO overflow FROM more")
+            self.has_overflow = True
+        self.staged += rows.height
+        return rows["key"]
+
+
+def _one_label_each(labels: pl.DataFrame, name: str, notes: list[str]) -> pl.DataFrame:
+    if labels.is_empty():
+        return labels
+    labels = labels.with_columns(pl.exclude("item").replace("", None))
+    if "category" in labels.columns:
+        items = labels.select("item", "category").drop_nulls().unique(maintain_order=True)["item"]
+        if len(torn := items.filter(items.is_duplicated())):
+            notes.append(
+                f"{name}: {torn.n_unique()} item(s) have more than one category, such as '{torn[0]}'. Each takes "
+                "one. If they are different goods, add the category column to the item: item=CODE+CATEGORY."
+            )
+    return labels.group_by("item").agg(pl.all().drop_nulls().last())
+
+
+def _refuse_if_mostly_faulty(part: Part, faulty: pl.DataFrame) -> None:
+    if faulty.is_empty():
+        return
+    serious = faulty.filter(pl.col("reason") != "not a data row")
+    if 2 * serious.height > part.rows_read or faulty.height == part.rows_read:
+        row, reason, cells = (serious if serious.height else faulty).select("row_number", "reason", "cells").row(0)
+        raise FileError(
+            f"{part.name}, row {row}: {reason} (period | item | price read as '{cells}'), and most rows are like it. "
+            "Check that the columns are named rightly, and that values holding the delimiter are in quotes."
+        )

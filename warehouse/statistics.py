@@ -1,0 +1,144 @@
+"""Frequency and size of price changes, from quotes or from published counts."""
+
+import logging
+from typing import Literal, get_args
+
+import polars as pl
+
+from .errors import WarehouseError
+from .periods import Calendar, Frequency
+from .registry import quote_calendar
+from .selection import Selection, check_choice, require_quotes
+from .statements import Connection, fetch, scalar, sql
+
+log = logging.getLogger("stickyprices")
+
+By = Literal["period", "year", "item", "category"]
+Weights = Literal["none", "cpi"]
+Source = Literal["quotes", "published"]
+
+SUMS = ("pairs", "increases", "decreases", "sum_up", "sum_down")
+_KEYS = {"period": "label", "year": "year(period)", "item": "item", "category": "category"}
+_ENOUGH_CLUSTERS = 30
+
+
+def default_source(con: Connection) -> Source:
+    """Quotes, unless the warehouse has only published counts."""
+    only_published = quote_calendar(con) is None and scalar(con, "SELECT count(*) FROM store.published_rows")
+    return "published" if only_published else "quotes"
+
+
+def price_stats(
+    con: Connection, selection: Selection, by: By | None = None, weights: Weights = "none", source: Source | None = None
+) -> pl.DataFrame:
+    """One row, or one for each value of `by`. Counts are never weighted."""
+    check_choice("by", by, (None, *get_args(By)))
+    check_choice("weights", weights, get_args(Weights))
+    check_choice("source", source, (None, *get_args(Source)))
+    if (source or default_source(con)) == "published":
+        return _published_stats(con, selection, by, weights)
+    if by == "year" and require_quotes(con).numbered:
+        raise WarehouseError("The periods of these quotes are numbered and have no years. Use --by period.")
+    values = selection.values(con)
+    rows = _weighted_cells(con, values) if weights == "cpi" else f"({sql('cells')})"
+    stats = fetch(con, _summary(rows, by, weighted=weights == "cpi"), **values)
+    if by == "category" and stats.height and stats["category"].null_count() == stats.height:
+        log.warning("No item has a category. Name a category column, or load a table of items and categories.")
+    return stats
+
+
+def _summary(rows: str, by: By | None, weighted: bool) -> str:
+    n, up, down, sum_up, sum_down = (f"sum(scale * w_{c})" if weighted else f"sum({c})::DOUBLE" for c in SUMS)
+    counts = ", ".join(f"coalesce(sum({c}), 0)::BIGINT AS {c}" for c in SUMS[:3])
+    return f"""
+        SELECT {f"{_KEYS[by]} AS {by}," if by else ""} {counts},
+            {up} / nullif({n}, 0) AS freq_up, {down} / nullif({n}, 0) AS freq_down,
+            {sum_up} / nullif({up}, 0) AS size_up, {sum_down} / nullif({down}, 0) AS size_down
+        FROM {rows} {"GROUP BY 1 ORDER BY " + ("min(period)" if by == "period" else "1") if by else ""}
+    """
+
+
+def _weighted_cells(con: Connection, values: dict[str, object]) -> str:
+    cells = f"WITH cells AS ({sql('cells')}) SELECT *"
+    if scalar(con, "SELECT count(*) FROM store.weight_rows"):
+        rows = f"({cells} FROM ({sql('weighted_cells')}))"
+        lacking = "SELECT sum(pairs) FILTER (scale IS NULL) / sum(pairs) FROM "
+        if share := scalar(con, lacking + rows, **values):
+            if share == 1:
+                raise WarehouseError("No item with quotes has a CPI weight. Check that both use the same item codes.")
+            log.warning("Items with no CPI weight are left out of the weighted figures: %.1f%% of pairs.", 100 * share)
+        return rows
+    own_weights = "SELECT bool_or(weight IS NOT NULL) AND bool_and(stratum_weight IS NULL) FROM store.quotes"
+    if scalar(con, own_weights):
+        return f"({cells}, 1 AS scale FROM cells)"
+    if scalar(con, "SELECT count(*) FROM items") == 1 and scalar(con, "SELECT count(weight) FROM store.quotes"):
+        return f"({cells}, 1 / nullif(w_pairs, 0) AS scale FROM cells)"
+    raise WarehouseError(
+        "No CPI weights are loaded. Ingest ONS item indices or a table with the columns item and weight, or name "
+        "a weight column of the quotes."
+    )
+
+
+def published_frequency(con: Connection) -> Frequency:
+    commonest = "SELECT frequency FROM published_stats GROUP BY ALL ORDER BY count(*) DESC, frequency"
+    if frequency := scalar(con, commonest):
+        return frequency
+    raise WarehouseError("The warehouse holds no published counts. Load some with `stickyprices ingest`.")
+
+
+def _published_stats(con: Connection, selection: Selection, by: By | None, weights: Weights) -> pl.DataFrame:
+    if by == "item" or weights != "none" or selection.sample != "all":
+        raise WarehouseError("Published counts have no items, weights or samples. Leave those options out.")
+    calendar = Calendar(published_frequency(con))
+    has_totals = scalar(con, "SELECT bool_or(category IS NULL) FROM published_stats")
+    rows = f"""(
+        SELECT *, period AS label, increases * size_up AS sum_up, decreases * size_down AS sum_down
+        FROM published_stats
+        WHERE frequency = $frequency AND period BETWEEN $first AND $last
+            AND category IS {"NULL" if has_totals and by != "category" else "NOT NULL"}
+    )"""
+    first, last = selection.days()
+    stats = fetch(con, _summary(rows, by, weighted=False), frequency=calendar.frequency, first=first, last=last)
+    if by == "period":
+        labels = [calendar.label(calendar.number(day)) for day in stats["period"]]
+        return stats.with_columns(period=pl.Series(labels, dtype=pl.String))
+    return stats
+
+
+def cluster_sums(con: Connection, selection: Selection, category: str | None = None) -> tuple[pl.DataFrame, str]:
+    """The five sums for each cluster, and what a cluster is: an item, or an outlet where items are few."""
+    values = selection.values(con) | {"category": category}
+    within = "WHERE $category::VARCHAR IS NULL OR category = $category"
+    sums = ", ".join(f"sum({name})::DOUBLE AS {name}" for name in SUMS)
+    by_item = fetch(con, f"SELECT {sums} FROM ({sql('cells')}) {within} GROUP BY item ORDER BY item", **values)
+    if by_item.height >= _ENOUGH_CLUSTERS:
+        return by_item, "item"
+    each_pair = f"""
+        SELECT outlet, 1 AS pairs, (change > 0)::INT AS increases, (change < 0)::INT AS decreases,
+            greatest(change, 0)::DECIMAL(18, 12) AS sum_up, greatest(-change, 0)::DECIMAL(18, 12) AS sum_down
+        FROM ({sql("sample_pairs")}) JOIN store.outlets USING (outlet_id) {within}
+    """
+    by_outlet = fetch(con, f"SELECT {sums} FROM ({each_pair}) GROUP BY outlet ORDER BY outlet", **values)
+    return (by_outlet, "outlet") if by_outlet.height > by_item.height else (by_item, "item")
+
+
+def change_histogram(con: Connection, selection: Selection, modelled: pl.DataFrame) -> pl.DataFrame:
+    """Shares of changes by bin, in the data and in a model that puts each `share` on a `change`."""
+    con.register("modelled", modelled.to_arrow())
+    histogram = fetch(
+        con,
+        f"""
+        WITH changes AS (
+            SELECT change, 1 AS seen, 0 AS share FROM ({sql("sample_pairs")})
+            UNION ALL SELECT change, 0, share FROM modelled
+        ), bins AS (
+            SELECT (floor(change / 0.02) + 0.5) * 0.02 AS change, sum(seen) AS seen, sum(share) AS share
+            FROM changes WHERE abs(change) > 1e-6 GROUP BY 1
+        )
+        SELECT change, seen / sum(seen) OVER () AS data_share, share / sum(share) OVER () AS model_share
+        FROM bins WHERE seen > 0 OR share > 0 ORDER BY change
+        """,
+        **selection.values(con),
+    )
+    con.unregister("modelled")
+    return histogram
