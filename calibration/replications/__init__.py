@@ -1,0 +1,5 @@
+"""Published numbers beside ours, one module for each paper."""
+
+from .comparison import Replication
+
+__all__ = ["Replication"]

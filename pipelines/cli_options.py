@@ -1,0 +1,34 @@
+"""Options that several commands share, and the parsing of NAME=X lists."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+from .errors import SettingsError
+from .output import Format
+
+# Written out here, because importing them from the warehouse would load DuckDB for `--help`.
+Frequency = Literal["day", "week", "month", "quarter", "year"]
+Sample = Literal["all", "comparable", "regular"]
+
+WorkspaceOption = Annotated[Path, Option("--workspace", "-w", metavar="DIR", help="The workspace.")]
+FormatOption = Annotated[Format, Option("--format", help="How to print the table.")]
+FromOption = Annotated[str | None, Option("--from", metavar="PERIOD", help="First period, such as 2022-01.")]
+ToOption = Annotated[str | None, Option("--to", metavar="PERIOD", help="Last period, included.")]
+ModelOption = Annotated[str | None, Option(metavar="NAME", help="The pricing model: ss.")]
+SetOption = Annotated[list[str] | None, Option("--set", metavar="NAME=X,...", help="Values of parameters.")]
+HERE = Path()
+
+
+def assignments(option: str, given: list[str] | None) -> dict[str, float]:
+    values = {}
+    for entry in filter(str.strip, ",".join(given or []).split(",")):
+        name, _, number = entry.partition("=")
+        try:
+            values[name.strip()] = float(number)
+        except ValueError:
+            raise SettingsError(
+                f"Cannot read '{entry}' in {option}. Write NAME=NUMBER with a decimal point, and commas between."
+            ) from None
+    return values

@@ -1,0 +1,126 @@
+"""Tables on standard output, and everything else on standard error. Users' text is never markup or a formula."""
+
+import csv
+import json
+import logging
+import math
+import re
+import sys
+from datetime import date, time
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, Literal
+
+from rich import box
+from rich.console import Console
+from rich.measure import Measurement
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Format = Literal["table", "csv", "json"]
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
+_FINDINGS_SHOWN = 8
+_STYLES = {"Error": "bold red", "Warning": "yellow"}
+
+
+def print_table(frame: "pl.DataFrame", form: Format, *, aside: bool = False) -> None:
+    """`aside` marks a second table, which goes to standard error when standard output is for a program."""
+    if form == "table" or aside:
+        _print_rich(frame, stderr=aside and form != "table", spaced=aside)
+    elif form == "json":
+        json.dump([_plain(row) for row in frame.iter_rows(named=True)], sys.stdout, indent=1)
+        print()
+    else:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(map(_csv_cell, frame.columns))
+        writer.writerows(map(_csv_cell, row) for row in frame.iter_rows())
+
+
+def print_record(frame: "pl.DataFrame") -> None:
+    """One row, with its columns down the page."""
+    table = Table(box=None, show_header=False, pad_edge=False)
+    for name, value in frame.row(0, named=True).items():
+        table.add_row(Text(name.replace("_", " "), "bold"), Text(_shown(value, name)))
+    Console().print(table)
+
+
+def print_findings(findings: "pl.DataFrame", stderr: bool = True) -> None:
+    for severity, message in findings.select("severity", "message").head(_FINDINGS_SHOWN).rows():
+        say(message, severity.capitalize(), stderr)
+    if findings.height > _FINDINGS_SHOWN:
+        say(f"{findings.height - _FINDINGS_SHOWN} more findings: see `stickyprices status --findings`.", stderr=stderr)
+
+
+def say(message: str, label: str = "", stderr: bool = True) -> None:
+    text = Text.assemble((f"{label}: " if label else "", _STYLES.get(label, "")), _CONTROL.sub("?", message))
+    Console(stderr=stderr, soft_wrap=True).print(text)
+
+
+class ProgressHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage(), "Warning" if record.levelno >= logging.WARNING else "")
+
+
+def _print_rich(frame: "pl.DataFrame", stderr: bool, spaced: bool) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, safe_box=True)
+    columns = [[_shown(value, column.name) for value in column] for column in frame]
+    for column, cells in zip(frame, columns, strict=True):
+        longest = max(map(len, [column.name, *cells]))
+        numeric = column.dtype.is_numeric()
+        table.add_column(
+            Text(_CONTROL.sub("?", column.name)),
+            justify="right" if numeric else "left",
+            min_width=longest if numeric else min(longest, 30),
+            overflow="fold",
+        )
+    for row in zip(*columns, strict=True):
+        table.add_row(*map(Text, row))
+    console = Console(stderr=stderr)
+    # A number must never be cut to fit, so the table may be wider than the screen.
+    needed = Measurement.get(console, console.options.update_width(10**6), table)
+    console.width = max(console.width if console.is_terminal else 160, needed.minimum)
+    if spaced:
+        console.line()
+    console.print(table)
+
+
+def _shown(value: Any, column: str) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return (
+            f"{value:.5f}"
+            if 1e-3 <= abs(value) < 10 or value == 0
+            else f"{value:.7g}"
+            if abs(value) >= 10
+            else f"{value:.3g}"
+        )
+    if isinstance(value, int) and column in ("pairs", "increases", "decreases", "quotes", "set_aside", "rows_read"):
+        return f"{value:,}"
+    return _CONTROL.sub("?", json.dumps(_plain(value)) if hasattr(value, "to_list") else str(value))
+
+
+def _plain(value: Any) -> Any:
+    """The value in the types of JSON."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list) or hasattr(value, "to_list"):
+        return [_plain(item) for item in value]
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return value if isinstance(value, str | int | None) else str(value)
+
+
+def _csv_cell(value: Any) -> Any:
+    value = _plain(value)
+    if isinstance(value, list | dict | bool):
+        return json.dumps(value)
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

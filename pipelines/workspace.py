@@ -1,0 +1,109 @@
+"""A workspace: a folder with settings, an inbox, a warehouse and reports."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Literal, Self
+
+from ..warehouse import database, results
+from ..warehouse.statements import Connection
+from .errors import SettingsError
+from .settings import Settings, read_settings
+
+Location = str | os.PathLike[str]
+SETTINGS_FILE = "stickyprices.toml"
+_TEMPLATES = Path(__file__).parent / "templates"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+    settings: Settings
+
+    @classmethod
+    def at(cls, folder: Location) -> Self:
+        root = Path(folder).expanduser()
+        if root.exists() and not root.is_dir():
+            raise SettingsError(f"{root} is a file, and a workspace is a folder. Name the folder.")
+        return cls(root, read_settings(root / SETTINGS_FILE))
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    def require(self) -> Self:
+        if not ((self.root / SETTINGS_FILE).exists() or self.warehouse.exists() or self.inbox.is_dir()):
+            raise SettingsError(
+                f"{self.root} is not a workspace. Make one with `stickyprices init`, or name another with -w."
+            )
+        return self
+
+    def create(self, settings_text: str) -> None:
+        """Make whatever is missing."""
+        for folder in (self.inbox, self.reports):
+            folder.mkdir(parents=True, exist_ok=True)
+        if not (self.root / SETTINGS_FILE).exists():
+            (self.root / SETTINGS_FILE).write_text(settings_text, encoding="utf-8")
+
+    def reading(self) -> AbstractContextManager[Connection]:
+        return database.reading(self.warehouse)
+
+    @contextmanager
+    def run(self, command: str, **options: object) -> Iterator["Run"]:
+        """Record a run in a draft of the warehouse. Nothing changes unless the block ends well."""
+        # A source's address may carry a password or a key, which analysts who read `runs` should not see.
+        settings = self.settings.model_dump(
+            mode="json", by_alias=True, exclude={"sources": {"__all__": {"url", "page"}}}
+        )
+        recorded = json.dumps(settings | {"options": options}, default=str, sort_keys=True)
+        synthetic = self.settings.synthetic is not None
+        info = results.RunInfo(command, version("stickyprices"), recorded, self.settings.seed, synthetic)
+        with database.drafting(self.warehouse) as draft:
+            with database.writing(draft.path) as con:
+                run_id = results.start_run(con, info)
+            yield Run(self, draft, run_id)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run in progress. It holds paths and settings only, so it can be handed to a Prefect task."""
+
+    workspace: Workspace
+    draft: database.Draft
+    run_id: int
+
+    @property
+    def settings(self) -> Settings:
+        return self.workspace.settings
+
+    def connect(self) -> AbstractContextManager[Connection]:
+        return database.writing(self.draft.path, self.settings.memory_limit)
+
+
+def template(name: str) -> str:
+    return (_TEMPLATES / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def init(directory: Location, *, preset: Literal["ons"] | None = None) -> Path:
+    """Make a workspace with a commented settings file, and give that file's path."""
+    if preset not in (None, "ons"):
+        raise SettingsError(f"There is no preset '{preset}'. Choose from: ons.")
+    workspace = Workspace.at(directory)
+    path = workspace.root / SETTINGS_FILE
+    text = template("default") + (template(preset) if preset else "")
+    if preset and path.exists() and path.read_text(encoding="utf-8", errors="replace") != text:
+        raise SettingsError(f"{path} already exists and was left as it is. Use another folder, or move it away.")
+    workspace.create(text)
+    return path

@@ -1,0 +1,1 @@
+"""Charts and HTML pages, drawn from stored results alone."""
