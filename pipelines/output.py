@@ -61,8 +61,16 @@ def say(message: str, label: str = "", stderr: bool = True) -> None:
 
 
 class ProgressHandler(logging.Handler):
+    """Says each message, unless it repeats the one before."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.last = ""
+
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage(), "Warning" if record.levelno >= logging.WARNING else "")
+        if record.getMessage() != self.last:
+            self.last = record.getMessage()
+            say(self.last, "Warning" if record.levelno >= logging.WARNING else "")
 
 
 def _print_rich(frame: "pl.DataFrame", stderr: bool, spaced: bool) -> None:
@@ -94,13 +102,9 @@ def _shown(value: Any, column: str) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return (
-            f"{value:.5f}"
-            if 1e-3 <= abs(value) < 10 or value == 0
-            else f"{value:.7g}"
-            if abs(value) >= 10
-            else f"{value:.3g}"
-        )
+        if abs(value) >= 10:
+            return f"{value:.7g}"
+        return f"{value:.5f}" if abs(value) >= 1e-3 or value == 0 else f"{value:.3g}"
     if isinstance(value, int) and column in ("pairs", "increases", "decreases", "quotes", "set_aside", "rows_read"):
         return f"{value:,}"
     return _CONTROL.sub("?", json.dumps(_plain(value)) if hasattr(value, "to_list") else str(value))

@@ -32,7 +32,7 @@ def local_server(home: Path, port: int = 0, *, scheduling: bool = False) -> Iter
     """Start a server that keeps its history in `home`, and give its API's address."""
     home.mkdir(parents=True, exist_ok=True)
     address = f"http://127.0.0.1:{(port := _free_port(port))}/api"
-    environment = {"PREFECT_HOME": str(home.resolve()), **_PROMPT, **os.environ, **NO_TELEMETRY}
+    environment = {**_PROMPT, **os.environ, **NO_TELEMETRY, "PREFECT_HOME": str(home.resolve())}
     environment |= {"PREFECT_API_URL": address, "PREFECT_UI_API_URL": address, "PREFECT_UI_ENABLED": str(scheduling)}
     command = [sys.executable, "-P", "-m", __name__, str(port), "scheduling" if scheduling else "temporary"]
     with (home / "server.log").open("wb") as log:

@@ -1,6 +1,7 @@
 """A workspace: a folder with settings, an inbox, a warehouse and reports."""
 
 import json
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -13,6 +14,8 @@ from ..warehouse import database, results
 from ..warehouse.statements import Connection
 from .errors import SettingsError
 from .settings import Settings, read_settings
+
+log = logging.getLogger("stickyprices")
 
 Location = str | os.PathLike[str]
 SETTINGS_FILE = "stickyprices.toml"
@@ -58,6 +61,7 @@ class Workspace:
             (self.root / SETTINGS_FILE).write_text(settings_text, encoding="utf-8")
 
     def reading(self) -> AbstractContextManager[Connection]:
+        self._label()
         return database.reading(self.warehouse)
 
     @contextmanager
@@ -68,12 +72,17 @@ class Workspace:
             mode="json", by_alias=True, exclude={"sources": {"__all__": {"url", "page"}}}
         )
         recorded = json.dumps(settings | {"options": options}, default=str, sort_keys=True)
-        synthetic = self.settings.synthetic is not None
+        synthetic = self._label()
         info = results.RunInfo(command, version("stickyprices"), recorded, self.settings.seed, synthetic)
         with database.drafting(self.warehouse) as draft:
             with database.writing(draft.path) as con:
                 run_id = results.start_run(con, info)
             yield Run(self, draft, run_id)
+
+    def _label(self) -> bool:
+        if self.settings.synthetic is not None:
+            log.info("The quotes and costs of this workspace are synthetic.")
+        return self.settings.synthetic is not None
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import polars as pl
 from .errors import WarehouseError
 from .statements import Connection
 
-_READS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+_READS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)  # PIVOT is MULTI
 # Sums of integers would come back as decimals, and Polars has no type for intervals.
 _PLAINER = {"HUGEINT": "BIGINT", "INTERVAL": "VARCHAR", "BLOB": "VARCHAR"}
 
@@ -15,8 +15,7 @@ def run_query(con: Connection, query: str) -> pl.DataFrame:
     con.execute("SET enable_external_access = false; SET lock_configuration = true")
     try:
         statements = con.extract_statements(query)
-        # PIVOT unfolds into a temporary type and a SELECT, so only the last statement is judged.
-        # The connection itself cannot write.
+        # This is only for a plain message: the connection itself cannot write.
         if not statements or statements[-1].type not in _READS:
             raise WarehouseError("`query` is read-only. Give it a SELECT, and export with --format csv.")
         return _plain(con.sql(query)).pl()

@@ -1,0 +1,37 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+# Two test processes share the cores, so more threads in each would only wait.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_prefect(tmp_path_factory):
+    """No test may reach the developer's Prefect server or profile."""
+    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+        del os.environ[name]
+    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo's workspace, refreshed. Tests that use it share a process, and must not change it."""
+    from stickyprices.pipelines.demonstration import write_demo
+    from support import refresh
+
+    folder = tmp_path_factory.mktemp("demo")
+    write_demo(folder)
+    refresh(folder)
+    return folder
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "demo" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("demo"))
