@@ -18,6 +18,7 @@ from functools import partial
 from pathlib import Path
 
 from ons_files import ITEMS, OUTLETS_AN_ITEM, write_months
+from timing import judge
 
 KEY = ["ITEM_ID", "SHOP_CODE", "REGION", "SHOP_TYPE"]
 
@@ -120,14 +121,12 @@ def compare(files, root, repeats):
         print(f"  {name:<16}{result['seconds']:8.2f} s{result['gb']:7.2f} GB")
     seconds = {name: result["seconds"] for name, result in results.items()}
     for peer in names[1:]:
-        judge(f"time over that of {peer}", seconds["stickyprices"] / seconds[peer], 2 if "DuckDB" in peer else 1)
-    judge("peak memory in GB", results["stickyprices"]["gb"], 4)
-    judge("one more month over a rebuild", seconds["one more month"] / seconds["stickyprices"], 0.1)
+        judge(
+            f"time over that of {peer}", seconds["stickyprices"] / seconds[peer], at_most=2 if "DuckDB" in peer else 1
+        )
+    judge("peak memory in GB", results["stickyprices"]["gb"], at_most=4)
+    judge("one more month over a rebuild", seconds["one more month"] / seconds["stickyprices"], at_most=0.1)
     return seconds["stickyprices"]
-
-
-def judge(what, value, limit):
-    print(f"  {what}: {value:.3g} (target at most {limit:g}: {'met' if value <= limit else 'MISSED'})", flush=True)
 
 
 def main():
@@ -144,7 +143,7 @@ def main():
         times = [compare(files[: months + 1], Path(root), options.repeats) for months in options.months]
     if len(times) > 1:
         growth = options.months[-1] / options.months[0]
-        judge(f"time for {growth:g} times the data", times[-1] / times[0], 1.2 * growth)
+        judge(f"time for {growth:g} times the data", times[-1] / times[0], at_most=1.2 * growth)
     return None
 
 

@@ -1,0 +1,22 @@
+"""Timing and verdicts, for all the benchmarks."""
+
+import statistics
+import time
+
+
+def timed(work):
+    start = time.perf_counter()
+    result = work()
+    return result, time.perf_counter() - start
+
+
+def median_seconds(work, repeats):
+    """Warm: the first call is not counted."""
+    work()
+    return statistics.median(timed(work)[1] for _ in range(repeats))
+
+
+def judge(what, value, *, at_most=None, at_least=None):
+    met = value <= at_most if at_least is None else value >= at_least
+    target = f"at most {at_most:g}" if at_least is None else f"at least {at_least:g}"
+    print(f"  {what}: {value:.3g} (target {target}: {'met' if met else 'MISSED'})", flush=True)
