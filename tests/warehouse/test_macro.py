@@ -14,6 +14,7 @@ LAYOUTS = {
     "stacked": ["period,series,value", "2020M01,fx,1.5", "2020M02,fx,2.5"],
     "split and local": ["Tipo de cambio", "", "año;mes;fx", "2020;enero;1,5", "2020;febrero;2,5", "Fuente: banco"],
     "ons": ['"Title","Rate"', '"CDID","fx"', '"Unit",""', '"2020 JAN","1.5"', '"2020 FEB","2.5"'],
+    "sdmx reversed": ["OBS_VALUE,TIME_PERIOD,MEASURE,DATAFLOW", "1.5,2020-01,fx,X", "2.5,2020-02,fx,X"],
     "sdmx": ["DATAFLOW,MEASURE,TIME_PERIOD,OBS_VALUE", "X,fx,2020-01,1.5", "X,fx,2020-02,2.5"],
 }
 

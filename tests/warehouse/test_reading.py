@@ -186,3 +186,17 @@ def test_archive_that_fails_part_way_loads_nothing(tmp_path):
     loaded = sp.ingest([tmp_path / "half.zip", tmp_path / "good.csv"], workspace=tmp_path, columns=COLUMNS)
     assert loaded.files["status"].to_list() == ["quarantined", "loaded"]
     assert rows(tmp_path, "SELECT count(*) FROM quotes") == [(panel().height,)]
+
+
+def test_total_rows_are_not_items(tmp_path):
+    wide = write(tmp_path / "q.csv", "item,2020-01,2020-02", "a,1.5,2.5", "b,1,1", "Total,2.5,3.5")
+    sp.ingest(wide, workspace=tmp_path, columns="item=item", wide=True)
+    sp.ingest(write(tmp_path / "w.csv", "item,weight", "a,1", "b,2", "TOTAL,3"), workspace=tmp_path)
+    assert rows(tmp_path, "SELECT item FROM quotes UNION SELECT item FROM item_weights ORDER BY 1") == [("a",), ("b",)]
+
+
+def test_category_with_two_spellings_is_flagged(tmp_path):
+    load(
+        tmp_path, QUOTES.with_columns(kind=pl.Series(["Fuel"] * 3 + ["fuel."] * 3)), columns=f"{COLUMNS},category=kind"
+    )
+    assert "'Fuel' and 'fuel.'" in sp.status(workspace=tmp_path).findings["message"][0]

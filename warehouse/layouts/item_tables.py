@@ -4,10 +4,11 @@ from datetime import date
 
 import polars as pl
 
+from ..errors import FileError
 from ..reading.grid import Grid
 from ..reading.table import Table
 from .base import Context, Records, find_table, first_present
-from .names import USUAL
+from .names import TOTAL, USUAL
 from .records import dated_rows, note_skipped, number_columns, once_each
 
 _ITEM = ["item_id", "item", "cs_id"]
@@ -30,8 +31,12 @@ def read_weights(grid: Grid, context: Context) -> Records | None:
     found = rows.select("row", period="day").with_columns(
         item=_items(table, rows), weight=values, category=_optional(table, rows, ["category"])
     )
+    note_skipped(table, found.filter(pl.col("item").str.contains(TOTAL)), "totals")
+    found = found.filter(~pl.col("item").str.contains(TOTAL)).drop_nulls("weight")
+    if found.is_empty():
+        raise FileError(f"{table.name} has items but no weights. Export or download it again.")
     layout = "ons-item-indices" if table.has("coicop_weight") else "item-weights"
-    return Records("weights", layout, once_each(table, found.drop_nulls("weight"), ["item", "period"]))
+    return Records("weights", layout, once_each(table, found, ["item", "period"]))
 
 
 def read_categories(grid: Grid, context: Context) -> Records | None:

@@ -18,7 +18,8 @@ _SDMX_PREAMBLE = {"STRUCTURE", "STRUCTURE_ID", "STRUCTURE_NAME", "ACTION", "DATA
 
 def read(grid: Grid, context: Context) -> Records | None:
     if table := find_table(grid, ["time_period"], ["obs_value"]):
-        before = table.header[: table.keys.index("time_period")]
+        time, value = table.keys.index("time_period"), table.keys.index("obs_value")
+        before = table.header[:time] if time < value else table.header[:time:-1]  # attributes lie past the value
         codes = [name for name in before if re.fullmatch("[A-Z0-9_]+", name)] or before
         dimensions = [name for name in codes if name.upper() not in _SDMX_PREAMBLE]
         return _stacked(table, "sdmx", ["TIME_PERIOD"], dimensions, "OBS_VALUE", context.options)

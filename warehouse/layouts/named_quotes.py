@@ -13,6 +13,7 @@ from ..reading.options import DecimalMark, ReadOptions
 from ..reading.table import Table
 from ..reading.timeline import largest_first
 from .base import Context, QuoteBatch, Quotes, find_table, split_names
+from .names import TOTAL
 from .quote_rows import is_data, origin, period_columns, quote_rows, table_clock, weights
 
 _YES = ["true", "t", "yes", "y", "s", "x", "sale", "promo", "si", "sí", "sim", "oui", "ja", "tak", "wahr", "vrai"]
@@ -84,7 +85,7 @@ def _unpivoted(
         for batch in whole.iter_slices(max(_WIDE_BATCH // len(dated), 1)):
             has_price = pl.DataFrame([to_numbers(batch[column], mark) for column in dated])
             data = ~batch["ragged"] & has_price.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
-            series = _attributes(table, batch, roles, mark, data)
+            series = _attributes(table, batch, roles, mark, data).with_columns(pl.col("item").str.replace(TOTAL, ""))
             cells = pl.concat(
                 series.with_columns(
                     period=pl.lit(name), period_number=pl.lit(clock.known[name], pl.Int32), price=batch[column]

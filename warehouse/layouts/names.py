@@ -15,3 +15,6 @@ USUAL = {
         "category": "category sector division group categoria rubro kategoria",
     }.items()
 }
+
+#: An "item" of this name is a sum of the others.
+TOTAL = r"(?i)^(grand |sub-?)?(total|totale|gesamt|summe|razem)\W*$"

@@ -289,6 +289,12 @@ WHERE result = 'files' AND run_id = (SELECT max(run_id) FROM runs WHERE command 
 UNION ALL
 SELECT 'reading', 'note', name, unnest(notes) FROM store.files
 UNION ALL
+SELECT 'reading', 'warning', NULL, format(
+    'The categories {} are kept apart, though only their spelling differs. If they are one, write them one way.',
+    string_agg(DISTINCT '''' || category || '''', ' and ' ORDER BY '''' || category || '''')
+)
+FROM main.items GROUP BY lower(regexp_replace(strip_accents(category), '[\s.]', '', 'g')) HAVING count(DISTINCT category) > 1
+UNION ALL
 SELECT
     'set aside',
     CASE WHEN reason IN ('duplicate', 'not a data row') OR (reason = 'conflict' AND n < rows_read / 10) THEN 'note' ELSE 'warning' END,
