@@ -30,6 +30,7 @@ lint: $(READY)
 benchmark: $(READY)
 	$(BIN)/python benchmarks/ss_model.py
 	$(BIN)/python benchmarks/warehouse_scale.py
+	$(BIN)/python benchmarks/hazard_scale.py
 
 constraints: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \

@@ -1,7 +1,10 @@
-"""Names for the array types used in annotations."""
+"""Names for arrays in annotations. They tell the reader; NumPy's stubs lose the element type too often to check it."""
 
-import numpy as np
+from typing import Any
+
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+Floats = NDArray[Any]
+Complexes = NDArray[Any]
+Ints = NDArray[Any]
+Mask = NDArray[Any]

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .analysis import calibrate, passthrough
+    from .asymmetries import Asymmetry, asymmetry, projections
     from .demonstration import demo
     from .errors import SettingsError
+    from .evidence import Hazard, facts, hazard
     from .ingestion import Ingest, ingest, remove
     from .lookup import Status, query, series, stats, status
     from .orchestration import refresh, schedule
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "analysis": ("calibrate", "passthrough"),
+    "asymmetries": ("Asymmetry", "asymmetry", "projections"),
+    "evidence": ("Hazard", "facts", "hazard"),
     "demonstration": ("demo",),
     "errors": ("SettingsError",),
     "ingestion": ("Ingest", "ingest", "remove"),
@@ -26,15 +30,21 @@ _HOMES = {
     "workspace": ("init",),
 }
 __all__ = [
+    "Asymmetry",
+    "Hazard",
     "Ingest",
     "Refresh",
     "SettingsError",
     "Status",
+    "asymmetry",
     "calibrate",
     "demo",
+    "facts",
+    "hazard",
     "ingest",
     "init",
     "passthrough",
+    "projections",
     "query",
     "refresh",
     "remove",

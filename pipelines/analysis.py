@@ -1,15 +1,13 @@
 """Fit a model to the warehouse, and store what follows from it."""
 
 import logging
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import MISSING, fields
 
 import polars as pl
 
 from .. import calibration
 from ..calibration import Calibration, Target
-from ..models import ModelError
 from ..models.pricing import PricingModel, ShockResponse, model_class
 from ..warehouse import WarehouseError, results, statistics
 from ..warehouse.periods import YEARS, Frequency
@@ -17,6 +15,7 @@ from ..warehouse.selection import Period, Sample, Selection, require_quotes
 from ..warehouse.statements import Connection, scalar
 from .costs import cost_history, latest_stretch
 from .errors import SettingsError
+from .omitting import omitting
 from .settings import Fitting
 from .workspace import Location, Run, Workspace
 
@@ -138,15 +137,6 @@ def simulate(con: Connection, run: Run) -> None:
     if history is not None:
         with omitting(con, run, "cost_path"):
             results.save(con, "cost_path", run.run_id, _cost_path(model, history), model=model.name)
-
-
-@contextmanager
-def omitting(con: Connection, run: Run, result: str, prefix: str = "") -> Iterator[None]:
-    """Let a run go on without a result that the data do not allow, and record why."""
-    try:
-        yield
-    except (ModelError, WarehouseError) as error:
-        results.omit(con, run.run_id, result, f"{prefix}{error}")
 
 
 def _cost_path(model: PricingModel, history: pl.DataFrame) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Exit, Option, Typer
 
 from .. import pipelines as api
+from . import cli_evidence
 from .cli_options import (
     HERE,
     FormatOption,
@@ -16,6 +17,7 @@ from .cli_options import (
     FromOption,
     ModelOption,
     Sample,
+    SampleOption,
     SetOption,
     ToOption,
     WorkspaceOption,
@@ -205,6 +207,10 @@ def query(
     print_table(api.query(sql, workspace=workspace), form)
 
 
+for _command in (cli_evidence.facts, cli_evidence.hazard, cli_evidence.asymmetry, cli_evidence.projections):
+    app.command()(_command)
+
+
 @app.command()
 def calibrate(
     workspace: WorkspaceOption = HERE,
@@ -214,7 +220,7 @@ def calibrate(
         Option(metavar="NAME=X,...", help="Typed monthly moments: freq_up, freq_down, size_up, size_down."),
     ] = None,
     values: SetOption = None,
-    sample: Annotated[Sample | None, Option(help="Which pairs count; regular by default.")] = None,
+    sample: SampleOption = None,
     start: FromOption = None,
     end: ToOption = None,
     category: Annotated[str | None, Option(metavar="NAME", help="Fit this category alone.")] = None,

@@ -16,6 +16,9 @@ WorkspaceOption = Annotated[Path, Option("--workspace", "-w", metavar="DIR", hel
 FormatOption = Annotated[Format, Option("--format", help="How to print the table.")]
 FromOption = Annotated[str | None, Option("--from", metavar="PERIOD", help="First period, such as 2022-01.")]
 ToOption = Annotated[str | None, Option("--to", metavar="PERIOD", help="Last period, included.")]
+SampleOption = Annotated[Sample | None, Option(help="Which pairs count; regular by default.")]
+FilterOption = Annotated[Literal["none", "v", "reference"] | None, Option(help="Take out sales that have no flags.")]
+ExcludeOption = Annotated[str | None, Option(metavar="EVENT,...", help="Leave out these events or periods.")]
 ModelOption = Annotated[str | None, Option(metavar="NAME", help="The pricing model: ss.")]
 SetOption = Annotated[list[str] | None, Option("--set", metavar="NAME=X,...", help="Values of parameters.")]
 HERE = Path()
@@ -32,3 +35,7 @@ def assignments(option: str, given: list[str] | None) -> dict[str, float]:
                 f"Cannot read '{entry}' in {option}. Write NAME=NUMBER with a decimal point, and commas between."
             ) from None
     return values
+
+
+def listed(text: str | None) -> list[str] | None:
+    return None if text is None else [entry.strip() for entry in text.split(",") if entry.strip()]

@@ -11,11 +11,7 @@ from .settings import Costs
 
 def cost_history(con: Connection, costs: Costs) -> pl.DataFrame:
     """`period`, `frequency`, `cost_index`, `cost_growth` and `inflation`; monthly unless a series is coarser."""
-    if not costs.weights:
-        raise WarehouseError(
-            "There is no cost index. Load macro series, and give their weights under [costs] in stickyprices.toml."
-        )
-    frequency = macro.common_frequency(con, [*costs.weights, *filter(None, [costs.price_index])], finest="month")
+    frequency = macro.common_frequency(con, costs.series(), finest="month")
     index = macro.cost_index(con, costs.weights, costs.invert, frequency)
     history = index.join(_inflation(con, costs.price_index, frequency), on="period", how="left", maintain_order="left")
     return history.with_columns(frequency=pl.lit(frequency))

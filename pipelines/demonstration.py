@@ -2,6 +2,8 @@
 
 import logging
 
+import polars as pl
+
 from ..calibration import synthetic
 from .errors import SettingsError
 from .orchestration import refresh
@@ -11,7 +13,7 @@ from .workspace import SETTINGS_FILE, Location, Workspace
 log = logging.getLogger("stickyprices")
 
 _SEED = 1
-_HEADING = "# The stickyprices demo. Its data are synthetic: simulated from the parameters at the end of this file."
+_HEADING = "# The stickyprices demo. Its quotes and costs are synthetic, from the parameters at the end of this file."
 
 
 def demo(directory: Location = "demo") -> Refresh:
@@ -33,6 +35,15 @@ def write_demo(directory: Location) -> None:
     economy = synthetic.simulate_economy(Workspace.at(directory).settings.seed)
     economy.quotes.write_csv(workspace.inbox / "synthetic_quotes.csv")
     economy.macro.write_csv(workspace.inbox / "synthetic_macro.csv")
+    _us_series().write_csv(workspace.inbox / "us_macrodata.csv")
+
+
+def _us_series() -> pl.DataFrame:
+    from statsmodels.datasets import macrodata
+
+    names = {"tbilrate": "us_rate", "cpi": "us_cpi", "realgdp": "us_gdp", "m1": "us_m1"}
+    quarter = pl.format("{}Q{}", pl.col("year").cast(int), pl.col("quarter").cast(int))
+    return pl.from_pandas(macrodata.load_pandas().data).rename(names).select(quarter.alias("quarter"), *names.values())
 
 
 def _settings() -> str:
@@ -50,6 +61,17 @@ columns = "period=month,item=item,outlet=outlet,price=price,sale=sale,category=s
 [costs]
 weights = {inline(synthetic.COST_WEIGHTS)}
 price_index = "cpi"
+
+[events]
+devaluation = "2024-03"
+tariff_rise = "2024-09"
+
+[asymmetry]
+source = "Real US data, 1959 to 2009, from FRED and the BLS as statsmodels ships them"
+rate = "us_rate"
+prices = "us_cpi"
+output = "us_gdp"
+money = "us_m1"
 
 [calibration]
 to = "{synthetic.LAST_CALM_MONTH}"    # the calm years; the shocks after them are out of sample

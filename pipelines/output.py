@@ -105,7 +105,15 @@ def _shown(value: Any, column: str) -> str:
         if abs(value) >= 10:
             return f"{value:.7g}"
         return f"{value:.5f}" if abs(value) >= 1e-3 or value == 0 else f"{value:.3g}"
-    if isinstance(value, int) and column in ("pairs", "increases", "decreases", "quotes", "set_aside", "rows_read"):
+    if isinstance(value, int) and column in (
+        "pairs",
+        "increases",
+        "decreases",
+        "quotes",
+        "set_aside",
+        "rows_read",
+        "at_risk",
+    ):
         return f"{value:,}"
     return _CONTROL.sub("?", json.dumps(_plain(value)) if hasattr(value, "to_list") else str(value))
 

@@ -5,7 +5,6 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
-from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -15,7 +14,7 @@ from ..warehouse.layouts.named_quotes import check_roles
 from ..warehouse.measuring import Rules
 from ..warehouse.periods import Frequency
 from ..warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, parse_columns
-from ..warehouse.selection import Sample, Selection
+from ..warehouse.selection import Filter, Period, Sample, Selection
 from .errors import SettingsError
 
 
@@ -85,17 +84,75 @@ class Costs(Section):
             raise ValueError(f"invert names '{strays[0]}', which has no weight; give it one, or take it out")
         return self
 
+    def series(self) -> list[str]:
+        """The macro series named, or none if there is no cost index."""
+        return [*self.weights, *filter(None, [self.price_index])] if self.weights else []
 
-class Fitting(Section):
-    model: str = "ss"
+
+class Span(Section):
+    start: Annotated[Period | None, Field(alias="from")] = None
+    end: Annotated[Period | None, Field(alias="to")] = None
+    exclude: list[Period] = []
+
+    def changed(self, **options: object) -> Self:
+        """These settings, with the options of a command in place of those that it gives."""
+        given = {name: value for name, value in options.items() if value is not None}
+        aliases = {name: field.alias or name for name, field in type(self).model_fields.items()}
+        try:
+            return self.model_validate(self.model_dump(by_alias=True) | {aliases[k]: v for k, v in given.items()})
+        except ValidationError as error:
+            raise SettingsError(_explain(error.errors()[0]).replace("setting", "option", 1)) from None
+
+    def excluded(self, events: Mapping[str, list[Period]]) -> tuple[Period, ...]:
+        """`exclude`, with each event's name replaced by its periods."""
+        for entry in self.exclude:
+            if isinstance(entry, str) and entry not in events and not re.search(r"^\d|\d{4}$", entry):
+                raise SettingsError(f"'{entry}' is neither a period nor an event. Name it under [events].")
+        return tuple(period for entry in self.exclude for period in events.get(str(entry), [entry]))
+
+
+class Pairs(Span):
     sample: Sample = "regular"
-    start: Annotated[str | int | date | None, Field(alias="from")] = None
-    end: Annotated[str | int | date | None, Field(alias="to")] = None
+    filter: Filter = "none"
+    window: Annotated[int, Field(ge=1, le=60)] = 3
+
+    def selection(self, events: Mapping[str, list[Period]]) -> Selection:
+        return Selection(self.sample, self.start, self.end, self.filter, self.window, self.excluded(events))
+
+
+class Evidence(Pairs):
+    small: PositiveFloat = 0.025
+    gap_width: PositiveFloat = 0.02
+    terms: list[str] | None = None
+    producer_prices: str | None = None
+    money: str | None = None
+    demand: str | None = None
+
+
+class Impulses(Span):
+    """The macro series of the asymmetry tests, and how those are run."""
+
+    rate: str | None = None
+    prices: str | None = None
+    output: str | None = None
+    money: str | None = None
+    shock: str | None = None
+    instruments: list[str] = []
+    frequency: Frequency | None = None
+    lags: Annotated[int, Field(ge=0, le=60)] = 4
+    first_lag: Annotated[int, Field(ge=0, le=60)] | None = None
+    var_lags: Annotated[int, Field(ge=1, le=24)] = 2
+    horizon: Annotated[int, Field(ge=1, le=60)] = 12
+    draws: Annotated[int, Field(ge=19, le=100_000)] = 499
+    seasonal: bool = False
+    detrend: bool = False
+    source: str | None = None
+
+
+class Fitting(Pairs):
+    model: str = "ss"
     by_category: bool = False
     assumed: Annotated[dict[str, float], Field(alias="set")] = {}
-
-    def selection(self) -> Selection:
-        return Selection(self.sample, self.start, self.end)
 
 
 class Shocks(Section):
@@ -117,9 +174,17 @@ class Settings(Section):
     sources: list[Source] = []
     measurement: Measurement = Measurement()
     costs: Costs = Costs()
+    events: dict[str, list[Period]] = {}
+    evidence: Evidence = Evidence()
+    asymmetry: Impulses = Impulses()
     calibration: Fitting = Fitting()
     passthrough: Shocks = Shocks()
     synthetic: Synthetic | None = None
+
+    @field_validator("events", mode="before")
+    @classmethod
+    def _as_lists(cls, events: Any) -> Any:
+        return {k: v if isinstance(v, list) else [v] for k, v in events.items()} if isinstance(events, dict) else events
 
     @field_validator("memory_limit")
     @classmethod

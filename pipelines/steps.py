@@ -12,7 +12,8 @@ from ..reports.main_report import render_report
 from ..warehouse import database, results
 from ..warehouse.loading import Outcome
 from ..warehouse.measuring import measure
-from . import analysis, ingestion
+from . import analysis, asymmetries, evidence, ingestion
+from .omitting import omitting
 from .publishing import REPORT, write_page
 from .sources import Gathered, gather
 from .workspace import Run, Workspace
@@ -52,6 +53,7 @@ def run_refresh(
                 due = rebuild or results.analysis_is_due(con, run.run_id)
                 loaded = ingestion.summarise(con, run, outcomes)
             if due:
+                wrap(gather_evidence)(run)
                 wrap(calibrate_model)(run)
                 wrap(simulate_costs)(run)
             page = wrap(draw_report)(run)
@@ -79,8 +81,14 @@ def measure_prices(run: Run, rebuild: bool) -> int:
         return measure(con, run.settings.measurement.rules(), run.run_id, rebuild=rebuild)
 
 
+def gather_evidence(run: Run) -> None:
+    with run.connect() as con:
+        evidence.store_evidence(con, run)
+        asymmetries.store_asymmetries(con, run)
+
+
 def calibrate_model(run: Run) -> None:
-    with run.connect() as con, analysis.omitting(con, run, "calibration_fits"):
+    with run.connect() as con, omitting(con, run, "calibration_fits"):
         analysis.fit_warehouse(con, run, run.settings.calibration)
 
 

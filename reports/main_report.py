@@ -11,9 +11,8 @@ from ..warehouse.registry import quote_calendar
 from ..warehouse.selection import Selection
 from ..warehouse.statements import Connection, fetch
 from . import charts
-from .pages import render
-
-Content = dict[str, Any]
+from .evidence import evidence_content
+from .pages import Content, render
 
 
 def render_report(con: Connection, title: str) -> str:
@@ -26,13 +25,13 @@ def render_report(con: Connection, title: str) -> str:
         "passthrough",
         "cost_index",
         "cost_path",
-        "omissions",
     )
     stored = {table: results.stored(con, table, run_id) for table in tables}
     run = results.stored(con, "runs", run_id).to_dicts()
     settings = json.loads(run[0]["settings"]) if run else {}
     sample = settings.get("options", {}).get("sample") or settings.get("calibration", {}).get("sample", "regular")
     evidence = _evidence(con, sample, stored["cost_index"])
+    unit = evidence["calendar"].frequency if evidence else "period"
     return render(
         "report.html",
         title=title,
@@ -41,7 +40,9 @@ def render_report(con: Connection, title: str) -> str:
         settings=json.dumps(settings, indent=2, ensure_ascii=False),
         costs=settings.get("costs", {}),
         stale=run_id is not None and results.data_changed_since(con, run_id),
-        omitted={result: rows["reason"].to_list() for (result,), rows in stored["omissions"].group_by("result")},
+        omitted=results.notes(con, "omissions", run_id),
+        unit=unit,
+        found=evidence_content(con, unit),
         evidence=evidence,
         model=_model(stored),
         shocks=_shocks(stored["passthrough"]),

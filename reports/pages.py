@@ -1,19 +1,46 @@
 """Fill the HTML templates. Everything is escaped, apart from our own charts."""
 
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+Content = dict[str, Any]
+
+_PARAMETERS = {"inflation": "Trend inflation"}
 _NAMES = {
     "freq_up": "Share of prices that rise",
     "freq_down": "Share of prices that fall",
     "size_up": "Mean size of rises",
     "size_down": "Mean size of cuts",
-    "inflation": "Trend inflation",
     "volatility": "Volatility",
     "menu_cost": "Menu cost",
     "elasticity": "Elasticity of demand",
     "discount": "Discount rate",
+    "frequency": "Share of prices that change",
+    "implied_duration": "Implied duration",
+    "spell_duration": "Mean length of completed spells",
+    "size": "Mean size of a change",
+    "mean_change": "Mean change of all prices",
+    "small_share": "Share of changes that are small",
+    "kurtosis_standardised": "Kurtosis within items",
+    "sufficient_statistic": "Sufficient statistic: kurtosis over six times frequency",
+    "synchronisation": "Correlation of changes across outlets",
+    "fisher_konieczny": "Fisher-Konieczny index of synchronisation",
+    "change_p10": "10th percentile of changes",
+    "change_p25": "25th percentile",
+    "change_p50": "Median change",
+    "change_p75": "75th percentile",
+    "change_p90": "90th percentile",
+    "variance_intensive": "Variance of inflation due to the size of changes",
+    "variance_extensive": "Variance of inflation due to their frequency",
+    "variance_rises": "Variance of inflation due to rises",
+    "variance_cuts": "Variance of inflation due to cuts",
+    "taylor": "Taylor-rule residual",
+    "rate-change": "Change in the rate",
+    "rate-gap": "Rate less its trend",
+    "money": "Money surprise",
+    "costs": "Costs",
 }
 
 
@@ -38,4 +65,5 @@ def render(template: str, **content: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"percent": _percent, "number": _number, "count": "{:,}".format, "words": in_words}
+    environment.filters["parameter_words"] = lambda name: _PARAMETERS.get(name) or in_words(name)
     return environment.get_template(template).render(content)

@@ -78,6 +78,10 @@ def in_percent(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 6) + 0:g}%".replace("-", "−")))
 
 
+def band(axes: Axes, x: Any, lower: Any, upper: Any, colour: str) -> None:
+    axes.fill_between(x, lower, upper, color=colour, alpha=0.15, linewidth=0)
+
+
 def with_dates(axes: Axes) -> None:
     locator = AutoDateLocator(minticks=3, maxticks=9)
     axes.xaxis.set_major_locator(locator)

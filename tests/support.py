@@ -100,3 +100,20 @@ def cli_rows(*arguments):
     done = cli(*arguments, "--format", "json")
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
+
+
+def quotes_of(log_prices, items):
+    """A frame of quotes from an array of periods by firms, the firms being shared out among `items`."""
+    period, firm = np.divmod(np.arange(log_prices.size), log_prices.shape[1])
+    item, shop = np.divmod(firm, log_prices.shape[1] // items)
+    months = pl.Series([month(number) for number in range(len(log_prices))])
+    codes = {"item": pl.Series(item).cast(str).str.zfill(3), "shop": pl.Series(shop).cast(str).str.zfill(3)}
+    return pl.DataFrame({"month": months.gather(period), **codes, "price": 100 * np.exp(log_prices.ravel())})
+
+
+def calvo_prices(chances, months, seed):
+    """Log prices of firms that reset to a drifting random walk, each with its own monthly chance."""
+    rng = np.random.default_rng(seed)
+    ideal = rng.normal(0.002, 0.04, (months + 60, len(chances))).cumsum(axis=0)
+    reset = np.where(rng.random(ideal.shape) < chances, np.arange(len(ideal))[:, None], 0)
+    return np.take_along_axis(ideal, np.maximum.accumulate(reset, axis=0), axis=0)[60:]

@@ -44,6 +44,7 @@ def series_table(
     """The named series side by side, by `period`. The default frequency is the finest that all of them have."""
     check_choice("frequency", frequency, (None, *FREQUENCIES))
     check_choice("how", how, get_args(Conversion))
+    _require_names(names)
     observed = {name: _observations(con, name) for name in names}
     calendar = Calendar(frequency or _coarsest_of_finest(observed.values()))
     table = pl.DataFrame(schema={"period": pl.Date})
@@ -55,6 +56,7 @@ def series_table(
 
 def common_frequency(con: Connection, names: Sequence[str], finest: Frequency) -> Frequency:
     """The finest frequency that all of `names` can be had at, and no finer than `finest`."""
+    _require_names(names)
     return max(finest, _coarsest_of_finest([_observations(con, name) for name in names]), key=FREQUENCIES.index)
 
 
@@ -89,6 +91,13 @@ def growth(periods: pl.Series, log_level: pl.Series, frequency: Frequency) -> pl
     """First differences, never across a gap."""
     steps = pl.Series(map(Calendar(frequency).number, periods), dtype=pl.Int64).diff()
     return log_level.diff().set((steps != 1).fill_null(True), None)
+
+
+def _require_names(names: Sequence[str]) -> None:
+    if not names:
+        raise WarehouseError(
+            "There is no cost index. Load macro series, and give their weights under [costs] in stickyprices.toml."
+        )
 
 
 def _observations(con: Connection, name: str) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """Runs, and the results that they store."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -39,6 +40,25 @@ def save(con: Connection, table: str, run_id: int, rows: pl.DataFrame, **constan
 
 def omit(con: Connection, run_id: int, result: str, reason: str) -> None:
     con.execute("INSERT INTO omissions VALUES (?, ?, ?)", [run_id, result, reason])
+
+
+def caution(con: Connection, run_id: int, result: str, cautions: Iterable[str]) -> None:
+    for text in cautions:
+        con.execute("INSERT INTO cautions VALUES (?, ?, ?)", [run_id, result, text])
+
+
+def notes(con: Connection, table: str, run_id: int | None) -> dict[str, list[str]]:
+    """A run's omissions or cautions, by the result that they concern."""
+    return {result: rows[:, -1].to_list() for (result,), rows in stored(con, table, run_id).group_by("result")}
+
+
+def latest_evidence(con: Connection) -> int | None:
+    """The last run that computed the evidence, or tried to."""
+    return scalar(
+        con,
+        "SELECT max(run_id) FROM (SELECT run_id FROM facts "
+        "UNION ALL SELECT run_id FROM omissions WHERE result = 'facts')",
+    )
 
 
 def latest_analysis(con: Connection) -> int | None:

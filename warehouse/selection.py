@@ -1,5 +1,6 @@
 """Which pairs a statistic is about: a sample, and a span of periods."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, Literal, get_args
@@ -11,19 +12,30 @@ from .registry import quote_calendar
 from .statements import Connection
 
 Sample = Literal["all", "comparable", "regular"]
+Filter = Literal["none", "v", "reference"]
 Period = str | int | date
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Pairs of `sample` whose later quote is from `start` to `end`, both included."""
+    """Pairs of `sample` whose later quote is from `start` to `end`, both included.
+
+    `filter`, which takes sales out of prices within `window` periods, and `excluded` apply through `chosen.choose`.
+    """
 
     sample: Sample = "all"
     start: Period | None = None
     end: Period | None = None
+    filter: Filter = "none"
+    window: int = 3
+    excluded: tuple[Period, ...] = ()
 
     def __post_init__(self) -> None:
         check_choice("sample", self.sample, get_args(Sample))
+        check_choice("filter", self.filter, get_args(Filter))
+
+    def excluded_numbers(self, con: Connection) -> list[int]:
+        return period_numbers(require_quotes(con), self.excluded)
 
     def values(self, con: Connection) -> dict[str, Any]:
         """The `$sample`, `$first` and `$last` of the queries on quotes."""
@@ -47,7 +59,17 @@ class Selection:
 
     def __str__(self) -> str:
         span = [f"{word} {edge}" for word, edge in (("from", self.start), ("to", self.end)) if edge is not None]
-        return " ".join([f"sample '{self.sample}'", *span])
+        filtered = [f"with the {self.filter} filter"] * (self.filter != "none")
+        excluded = [f"without {', '.join(map(str, self.excluded))}"] * bool(self.excluded)
+        return " ".join([f"sample '{self.sample}'", *span, *filtered, *excluded])
+
+
+def period_numbers(calendar: Calendar, periods: Iterable[Period]) -> list[int]:
+    """The periods of `calendar` that any of `periods` touches."""
+    if calendar.numbered:
+        return [_whole_number(period, 0) for period in periods]
+    spans = (map(calendar.number, Selection("all", period, period).days()) for period in periods)
+    return [number for first, last in spans for number in range(first, last + 1)]
 
 
 def require_quotes(con: Connection) -> Calendar:

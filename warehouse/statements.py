@@ -24,7 +24,11 @@ def split(script: str) -> list[str]:
 
 def run(con: Connection, name: str, **values: Any) -> None:
     """Run a script, giving each statement the `$values` that it mentions."""
-    for statement in split(sql(name)):
+    run_text(con, sql(name), **values)
+
+
+def run_text(con: Connection, script: str, **values: Any) -> None:
+    for statement in split(script):
         con.execute(statement, _mentioned(statement, values))
 
 

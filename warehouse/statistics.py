@@ -40,7 +40,7 @@ def price_stats(
     if by == "year" and require_quotes(con).numbered:
         raise WarehouseError("The periods of these quotes are numbered and have no years. Use --by period.")
     values = selection.values(con)
-    rows = _weighted_cells(con, values) if weights == "cpi" else f"({sql('cells')})"
+    rows = weighted_cells(con, values) if weights == "cpi" else f"({sql('cells')})"
     stats = fetch(con, _summary(rows, by, weighted=weights == "cpi"), **values)
     if by == "category" and stats.height and stats["category"].null_count() == stats.height:
         log.warning("No item has a category. Name a category column, or load a table of items and categories.")
@@ -58,7 +58,7 @@ def _summary(rows: str, by: By | None, weighted: bool) -> str:
     """
 
 
-def _weighted_cells(con: Connection, values: dict[str, object]) -> str:
+def weighted_cells(con: Connection, values: dict[str, object]) -> str:
     cells = f"WITH cells AS ({sql('cells')}) SELECT *"
     if scalar(con, "SELECT count(*) FROM store.weight_rows"):
         rows = f"({cells} FROM ({sql('weighted_cells')}))"
@@ -142,3 +142,14 @@ def change_histogram(con: Connection, selection: Selection, modelled: pl.DataFra
     )
     con.unregister("modelled")
     return histogram
+
+
+def published_history(con: Connection) -> pl.DataFrame:
+    """Counts and summed sizes for each `period` and `category`. `is_total` marks the rows that add up to the whole."""
+    return fetch(
+        con,
+        "SELECT period, category, pairs, increases, decreases, increases * size_up AS sum_up, "
+        "decreases * size_down AS sum_down, category IS NULL OR bool_and(category IS NOT NULL) OVER () AS is_total "
+        "FROM published_stats WHERE frequency = $frequency",
+        frequency=published_frequency(con),
+    )

@@ -13,7 +13,7 @@ def words(page):
 
 def test_demo_report_is_whole_offline_and_labelled_synthetic(demo):
     page = (demo / "reports/report.html").read_text(encoding="utf-8")
-    assert page.count("<svg") == page.count("<figcaption><b>Synthetic data.</b>") >= 5
+    assert page.count("<svg") - 1 == page.count("<figcaption><b>Synthetic data.</b>") >= 5  # one chart is of US data
     assert not re.search(r'(src|href)="(?!#|data:)|url\((?!#)|<script', page)
     assert "True against recovered" in page
     assert "Left out" not in page

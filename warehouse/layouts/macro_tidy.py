@@ -15,7 +15,7 @@ from .records import dated_rows, number_columns, once_each, with_periods
 
 
 def read(grid: Grid, context: Context) -> Records | None:
-    found = _find_periods(grid)
+    found = find_periods(grid)
     if found is None:
         return None
     table, period = found
@@ -63,7 +63,7 @@ def _is_wordy(cells: pl.Series) -> bool:
     return count > 0 and count >= max(0.4 * written, min(2, written))
 
 
-def _find_periods(grid: Grid) -> tuple[Table, list[str]] | None:
+def find_periods(grid: Grid) -> tuple[Table, list[str]] | None:
     """The first row of names with periods under one of them, or under its year and month columns together."""
     for number in range(len(grid.keys)):
         table = Table(grid, number)

@@ -168,6 +168,125 @@ CREATE TABLE cost_path (
     size_down DOUBLE  -- Predicted mean absolute log size of cuts.
 );
 
+-- Facts about price changes, for all the data and by group.
+CREATE TABLE facts (
+    run_id INTEGER,  -- The run that made this row.
+    weights VARCHAR,  -- 'none' or 'cpi'.
+    dimension VARCHAR,  -- What the groups are: all, period, year, season, event, category or item.
+    label VARCHAR,  -- The group; empty for all the data.
+    fact VARCHAR,  -- Name of the fact. Durations are in periods.
+    estimate DOUBLE,  -- Its value.
+    std_error DOUBLE  -- Its standard error, clustered by item, or by outlet where items are few.
+);
+
+-- The life table of prices whose start was seen.
+CREATE TABLE hazards (
+    run_id INTEGER,  -- The run that made this row.
+    age INTEGER,  -- Periods since the last change.
+    at_risk BIGINT,  -- Prices that could have changed.
+    rises BIGINT,  -- Those that rose.
+    cuts BIGINT,  -- Those that fell.
+    hazard DOUBLE,  -- Rises and cuts over prices at risk.
+    std_error DOUBLE,  -- Its clustered standard error.
+    lower DOUBLE,  -- Lower end of its 95% band.
+    upper DOUBLE,  -- Upper end of that band.
+    hazard_up DOUBLE,  -- Rises over prices at risk.
+    hazard_down DOUBLE,  -- Cuts over prices at risk.
+    hazard_within_items DOUBLE,  -- The hazard if the mix of items stayed as at age 1.
+    survival DOUBLE,  -- Chance that a new price outlasts this age.
+    ended_up DOUBLE,  -- Chance that it has ended in a rise by this age.
+    ended_down DOUBLE  -- Chance that it has ended in a cut.
+);
+
+-- Hazards by price gap. The gap is endogenous, so these are not causal effects.
+CREATE TABLE gap_hazards (
+    run_id INTEGER,  -- The run that made this row.
+    gap DOUBLE,  -- Minus the log growth of the item's other prices since this one was set; middle of a bin.
+    at_risk BIGINT,  -- Prices that could have changed.
+    rises BIGINT,  -- Those that rose.
+    cuts BIGINT,  -- Those that fell.
+    hazard DOUBLE,  -- Rises and cuts over prices at risk.
+    std_error DOUBLE,  -- Its clustered standard error.
+    lower DOUBLE,  -- Lower end of its 95% band.
+    upper DOUBLE,  -- Upper end of that band.
+    hazard_up DOUBLE,  -- Rises over prices at risk.
+    hazard_down DOUBLE  -- Cuts over prices at risk.
+);
+
+-- Coefficients of discrete-time hazard regressions, with clustered errors.
+CREATE TABLE hazard_regressions (
+    run_id INTEGER,  -- The run that made this row.
+    specification VARCHAR,  -- The terms asked for.
+    outcome VARCHAR,  -- 'change', 'rise' or 'cut'.
+    link VARCHAR,  -- 'linear', 'logit' or 'cloglog'.
+    item_effects BOOLEAN,  -- Whether each item has its own intercept.
+    term VARCHAR,  -- The regressor.
+    estimate DOUBLE,  -- Its value, or the statistic of a joint test.
+    std_error DOUBLE,  -- Its standard error.
+    p_value DOUBLE,  -- Chance of so large a value if the truth were zero.
+    observations BIGINT  -- Pairs used.
+);
+
+-- The equations whose residuals are shocks.
+CREATE TABLE shock_equations (
+    run_id INTEGER,  -- The run that made this row.
+    impulse VARCHAR,  -- The measure of the shock.
+    term VARCHAR,  -- A coefficient, or the J test.
+    estimate DOUBLE,  -- Its value, or the statistic of a joint test.
+    std_error DOUBLE,  -- Its standard error.
+    p_value DOUBLE  -- Chance of so large a value if the truth were zero.
+);
+
+-- Tests of whether positive and negative, or large and small, shocks have the same effects.
+CREATE TABLE asymmetry_tests (
+    run_id INTEGER,  -- The run that made this row.
+    impulse VARCHAR,  -- The measure of the shock.
+    outcome VARCHAR,  -- The variable that responds.
+    test VARCHAR,  -- 'sign' or 'size' for the two-stage tests, or 'var'.
+    term VARCHAR,  -- A sum of coefficients, a difference of two sums, one coefficient, or a joint test.
+    estimate DOUBLE,  -- Its value, or the statistic of a joint test.
+    std_error DOUBLE,  -- Its standard error.
+    p_value DOUBLE,  -- Chance of so large a value if the truth were zero.
+    bootstrap_std_error DOUBLE,  -- The standard error from a bootstrap through both stages.
+    bootstrap_p_value DOUBLE,  -- The p-value from that bootstrap.
+    observations BIGINT  -- Periods used.
+);
+
+-- Simulated responses of the censored VAR.
+CREATE TABLE asymmetry_responses (
+    run_id INTEGER,  -- The run that made this row.
+    impulse VARCHAR,  -- The measure of the shock.
+    outcome VARCHAR,  -- The variable that responds.
+    deviations DOUBLE,  -- The shock, in standard deviations.
+    shock DOUBLE,  -- The shock, in its own units.
+    horizon INTEGER,  -- Periods since the shock.
+    response DOUBLE,  -- Mean effect on the outcome.
+    lower DOUBLE,  -- Lower end of its 90% bootstrap band.
+    upper DOUBLE  -- Upper end of that band.
+);
+
+-- Local projections on the two parts of a shock.
+CREATE TABLE projections (
+    run_id INTEGER,  -- The run that made this row.
+    impulse VARCHAR,  -- The measure of the shock.
+    outcome VARCHAR,  -- The variable that responds.
+    split VARCHAR,  -- 'sign' or 'size'.
+    panel BOOLEAN,  -- Whether this is the panel of categories, with Driscoll-Kraay errors.
+    horizon INTEGER,  -- Periods since the shock.
+    term VARCHAR,  -- The part of the shock, per unit of which the effect is given, or the difference of the two.
+    estimate DOUBLE,  -- Its value, or the statistic of a joint test.
+    std_error DOUBLE,  -- Its standard error.
+    p_value DOUBLE,  -- Chance of so large a value if the truth were zero.
+    observations BIGINT  -- Rows used.
+);
+
+-- Cautions about results that were computed.
+CREATE TABLE cautions (
+    run_id INTEGER,  -- The run that made this row.
+    result VARCHAR,  -- The table concerned.
+    caution VARCHAR  -- What to beware of.
+);
+
 -- What a run could not compute, and why.
 CREATE TABLE omissions (
     run_id INTEGER,  -- The run that made this row.

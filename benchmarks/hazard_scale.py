@@ -1,0 +1,95 @@
+"""Hazard regressions from the warehouse, beside statsmodels on the raw rows; and all the evidence at national scale.
+
+    python benchmarks/hazard_scale.py [--months 430]
+
+Both sides start from the same warehouse and get each price's age from the same SQL. The peer has 1 million quotes
+for item effects, with 50 items, since it needs a column for each.
+"""
+
+import argparse
+import resource
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import statsmodels.api as sm
+from ons_files import write_months
+from timing import judge, timed
+
+import stickyprices.pipelines as sp
+from stickyprices.pipelines.hazard_design import Design
+from stickyprices.pipelines.workspace import Workspace
+from stickyprices.warehouse.chosen import choose
+from stickyprices.warehouse.grouping import grouped
+from stickyprices.warehouse.selection import Selection
+
+TERMS = ["age", "log_age", "inflation"]
+
+
+def on_cells(con, settings, effects):
+    design = Design(con, settings.costs, settings.evidence, grouped(con).risks())
+    return design.regression(TERMS, "change", "logit", effects).filter(pl.col("term") != "constant")["estimate"]
+
+
+def on_raw_rows(con, effects):
+    rows = con.sql("""
+        WITH level AS (
+            SELECT period_number, sum(avg(change)) OVER (ORDER BY period_number) AS level FROM sampled GROUP BY 1
+        )
+        SELECT item_no, (change != 0)::DOUBLE AS changed, age, ln(age), now.level - was.level FROM sampled s
+        JOIN level now ON now.period_number = s.period_number - 1
+        JOIN level was ON was.period_number = s.period_number - age
+    """).pl()
+    others = rows[:, :1].to_dummies().to_numpy() if effects else np.ones((rows.height, 1))
+    model = sm.GLM(rows["changed"].to_numpy(), np.hstack([rows[:, 2:].to_numpy(), others]), sm.families.Binomial())
+    return model.fit(cov_type="cluster", cov_kwds={"groups": rows["item_no"].to_numpy()}).params[:3]
+
+
+def compare(folder, effects):
+    place = Workspace.at(folder)
+    with place.reading() as con:
+        _, shared = timed(partial(choose, con, Selection("regular")))
+        ours, seconds = timed(partial(on_cells, con, place.settings, effects))
+        theirs, peer = timed(partial(on_raw_rows, con, effects))
+    print(f"Logit, item effects {effects}: ages {shared:.2f} s, ours {seconds:.2f} s, peer {peer:.2f} s")
+    judge("largest gap between coefficients", np.abs(ours.to_numpy() - theirs).max(), at_most=1e-8)
+    judge("times faster, the regression alone", peer / seconds, at_least=10)
+    judge("times faster, with the ages", (peer + shared) / (seconds + shared), at_least=10)
+
+
+def evidence(folder):
+    from stickyprices.pipelines.evidence import store_evidence
+
+    with Workspace.at(folder).run("benchmark") as run, run.connect() as con:
+        print(f"All facts and hazards: {timed(partial(store_evidence, con, run))[1]:.0f} s")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    judge("peak memory in GB", peak / 1e9, at_most=4)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--months", type=int, default=430)
+    parser.add_argument("--evidence", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.evidence:
+        return evidence(options.evidence)
+    with tempfile.TemporaryDirectory() as folder:
+        root = Path(folder)
+        files = write_months(root, options.months)
+        sp.ingest(files, workspace=root / "all")
+        subprocess.run([sys.executable, __file__, "--evidence", root / "all"], check=True)
+        sp.ingest(files[:43], workspace=root / "tenth")
+        compare(root / "tenth", effects=False)
+        pl.concat(pl.read_csv(file, n_rows=7500, infer_schema=False) for file in files[:134]).write_csv(
+            root / "few.csv"
+        )
+        sp.ingest(root / "few.csv", workspace=root / "few")
+        return compare(root / "few", effects=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Estimators on arrays and frames. Users reach these through `stickyprices.pipelines`."""

@@ -1,0 +1,140 @@
+"""Facts about price changes, with clustered standard errors. Groups and clusters are numbered from 0."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ..arrays import Floats, Ints
+from .clustered import clustered_errors, estimates, linearised
+
+Estimates = dict[str, tuple[Floats, Floats]]
+
+_QUANTILES = {"change_p10": 0.1, "change_p25": 0.25, "change_p50": 0.5, "change_p75": 0.75, "change_p90": 0.9}
+_FEWEST_PERIODS = 8
+
+
+def price_facts(sums: pl.DataFrame, changes: pl.DataFrame, by_period: pl.DataFrame | None, count: int) -> pl.DataFrame:
+    """One row for each `grp` and `fact` that can be computed.
+
+    `sums` has a row for each group and cluster; `changes`, for each change; and `by_period`, for each group,
+    cluster and period.
+    """
+    groups = sums["grp"].to_numpy()
+    found = estimates(_formulas, _columns(sums.drop("grp", "cluster", "by_outlet")), groups, count)
+    # These compare outlets with each other, so outlets are not independent draws of them.
+    by_outlet = np.bincount(groups, sums["by_outlet"].to_numpy(), count) > 0
+    for name in ("synchronisation", "fisher_konieczny"):
+        found[name][1][by_outlet] = np.nan
+    if changes.height:
+        cells = sums.select("grp", "cluster").with_row_index("cell")
+        found |= _quantiles(changes.join(cells, on=["grp", "cluster"]).sort("grp", "change"), groups, count)
+    if by_period is not None:
+        found |= _margins(by_period, count)
+    tables = [
+        pl.DataFrame({"grp": np.arange(count), "fact": name, "estimate": values, "std_error": errors})
+        for name, (values, errors) in found.items()
+    ]
+    return pl.concat(tables).filter(pl.col("estimate").is_finite()).fill_nan(None).sort("grp", maintain_order=True)
+
+
+def _columns(frame: pl.DataFrame) -> dict[str, Floats]:
+    return {column.name: column.fill_null(0).cast(pl.Float64).to_numpy() for column in frame}
+
+
+def _formulas(t: Mapping[str, Any]) -> dict[str, Any]:
+    moved = t["up"] + t["down"]
+    frequency, standardised = moved / t["n"], _kurtosis(t["z0"], t["z1"], t["z2"], t["z3"], t["z4"])
+    return {
+        "frequency": frequency,
+        "freq_up": t["up"] / t["n"],
+        "freq_down": t["down"] / t["n"],
+        "implied_duration": np.where(frequency.real < 1 - 1e-12, -1 / np.log(1 - frequency), np.nan),
+        "spell_duration": t["ages"] / t["spells"],
+        "size": (t["sum_up"] + t["sum_down"]) / moved,
+        "size_up": t["sum_up"] / t["up"],
+        "size_down": t["sum_down"] / t["down"],
+        "mean_change": (t["sum_up"] - t["sum_down"]) / t["n"],
+        "small_share": t["small"] / moved,
+        "kurtosis": _kurtosis(moved, t["sum_up"] - t["sum_down"], t["d2"], t["d3"], t["d4"]),
+        "kurtosis_standardised": standardised,
+        "sufficient_statistic": standardised / (6 * frequency),
+        "synchronisation": t["together"] / t["spread"],
+        "fisher_konieczny": np.sqrt(t["swings"] / t["spread"]),
+    }
+
+
+def _kurtosis(total: Any, *powers: Any) -> Any:
+    m1, m2, m3, m4 = (power / total for power in powers)
+    variance = m2 - m1**2
+    fourth = m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4
+    return np.where(variance.real > 1e-6 * m2.real, fourth / variance**2, np.nan)
+
+
+def _quantiles(changes: pl.DataFrame, cell_groups: Ints, count: int) -> Estimates:
+    """The lowest change with at least the given share at or below it. Errors are Woodruff's (1952)."""
+    group, cell, value, weight = (changes[name].to_numpy() for name in ("grp", "cell", "change", "weight"))
+    share = weight / np.bincount(group, weight, count)[group]
+    # Each group's shares add to 1, so one search of their running total serves all the groups.
+    present = np.bincount(group, minlength=count) > 0
+    before, running = np.cumsum(present) - 1, np.cumsum(share)
+    first, last = np.searchsorted(group, np.arange(count)), np.searchsorted(group, np.arange(count), "right") - 1
+
+    def at(levels: Floats | float) -> Floats:
+        index = np.clip(np.searchsorted(running, before + levels - 1e-9), first, last)
+        return np.where(present & np.isfinite(levels), value[index], np.nan)
+
+    found = {}
+    for name, level in _QUANTILES.items():
+        below = value <= at(level)[group]
+        influence = share * (below - np.bincount(group, share * below, count)[group])
+        error = clustered_errors(np.bincount(cell, influence, cell_groups.size), cell_groups, count)
+        found[name] = at(level), (at(level + 2 * error) - at(level - 2 * error)) / 4
+    return found
+
+
+def _margins(sums: pl.DataFrame, count: int) -> Estimates:
+    """Shares of the variance of inflation, for groups in which nine periods in ten have a price change."""
+    has_change = (pl.col("moved").sum() > 0).over("grp", "period")
+    usable = pl.col("period").filter("has_change").n_unique()
+    enough = (usable >= _FEWEST_PERIODS) & (usable >= 0.9 * pl.col("period").n_unique())
+    sums = sums.with_columns(has_change=has_change).filter(pl.col("has_change") & enough.over("grp"))
+    if sums.is_empty():
+        return {}
+    group, (dates, date_groups), (cells, cell_groups) = sums["grp"].to_numpy(), *_cells(sums, "period", "cluster")
+    moves, periods = _columns(sums.select("n", "moved", "sum_up", "sum_down")), np.bincount(date_groups, None, count)
+    totals = {name: np.bincount(dates, values).astype(float) for name, values in moves.items()}
+    with np.errstate(all="ignore"):
+        means = {name: np.bincount(date_groups, v, count) / periods for name, v in _period_terms(totals).items()}
+        shares = _variance_shares(means)
+    effects = linearised(_period_terms, totals, moves, dates)
+    shifts = {name: np.bincount(cells, effect / periods[group]).astype(float) for name, effect in effects.items()}
+    influences = linearised(_variance_shares, means, shifts, cell_groups)
+    return {name: (share, clustered_errors(influences[name], cell_groups, count)) for name, share in shares.items()}
+
+
+def _cells(sums: pl.DataFrame, *keys: str) -> list[tuple[Ints, Ints]]:
+    """For each key: the number of each row's (group, key) cell, and the group of each cell."""
+    group = sums["grp"].to_numpy().astype(np.int64)
+    found = (np.unique(group * 2**32 + sums[key].to_numpy(), return_inverse=True) for key in keys)
+    return [(inverse, codes // 2**32) for codes, inverse in found]
+
+
+def _period_terms(t: Mapping[str, Any]) -> dict[str, Any]:
+    up, down, size = t["sum_up"] / t["n"], t["sum_down"] / t["n"], (t["sum_up"] - t["sum_down"]) / t["moved"]
+    levels = {"frequency": t["moved"] / t["n"], "size": size, "up": up, "inflation": up - down}
+    return levels | {"size2": size**2, "inflation2": (up - down) ** 2, "up_inflation": up * (up - down)}
+
+
+def _variance_shares(m: Mapping[str, Any]) -> dict[str, Any]:
+    """Klenow and Kryvtsov (2008): the extensive margin takes all terms that involve changes in frequency."""
+    variance = m["inflation2"] - m["inflation"] ** 2
+    intensive = (m["size2"] - m["size"] ** 2) * m["frequency"] ** 2 / variance
+    rises = (m["up_inflation"] - m["up"] * m["inflation"]) / variance
+    return {
+        "variance_intensive": intensive,
+        "variance_extensive": 1 - intensive,
+        "variance_rises": rises,
+        "variance_cuts": 1 - rises,
+    }

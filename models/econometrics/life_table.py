@@ -1,0 +1,71 @@
+"""Hazards of a price change by bin, from counts of prices `at_risk` and of their `rises` and `cuts`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+from scipy.special import expit, logit
+
+from ..arrays import Floats
+from .clustered import estimates
+
+_COUNTS = ("at_risk", "rises", "cuts")
+_Z = 1.959963984540054
+
+
+def life_table(risks: pl.DataFrame) -> pl.DataFrame:
+    """Hazards by `age`, with the survival of a new price and the chances that it has ended in a rise or a cut."""
+    table = hazards_by(risks, "age")
+    survival = (1 - pl.col("hazard")).cum_prod()
+    alive = survival.shift(fill_value=1)
+    unbroken = pl.col("age") == pl.int_range(1, pl.len() + 1)  # survival is unknown past an age with nobody at risk
+    return table.with_columns(
+        hazard_within_items=pl.Series(_within_items(risks)).fill_nan(None),
+        survival=pl.when(unbroken).then(survival),
+        ended_up=pl.when(unbroken).then((alive * pl.col("hazard_up")).cum_sum()),
+        ended_down=pl.when(unbroken).then((alive * pl.col("hazard_down")).cum_sum()),
+    )
+
+
+def hazards_by(risks: pl.DataFrame, column: str) -> pl.DataFrame:
+    """One row for each value of `column`, with a 95% band that allows for each `cluster`."""
+    cells = risks.group_by(column, "cluster").agg(pl.col(_COUNTS).sum()).sort(column, "cluster")
+    table = cells.group_by(column, maintain_order=True).agg(pl.col(_COUNTS).sum())
+    groups = np.unique(cells[column].to_numpy(), return_inverse=True)[1]
+    found = estimates(_hazards, {name: cells[name].to_numpy().astype(float) for name in _COUNTS}, groups, table.height)
+    (hazard, clustered), at_risk = found["hazard"], table["at_risk"].to_numpy()
+    error = np.where(np.isnan(clustered), np.sqrt(hazard * (1 - hazard) / at_risk), clustered)
+    lower, upper = _band(hazard, error, at_risk)
+    directions = {name: found[name][0] for name in ("hazard_up", "hazard_down")}
+    return table.with_columns(hazard=hazard, std_error=error, lower=lower, upper=upper, **directions)
+
+
+def _hazards(t: Mapping[str, Any]) -> dict[str, Any]:
+    up, down = t["rises"] / t["at_risk"], t["cuts"] / t["at_risk"]
+    return {"hazard": (t["rises"] + t["cuts"]) / t["at_risk"], "hazard_up": up, "hazard_down": down}
+
+
+def _band(hazard: Floats, error: Floats, at_risk: Floats) -> tuple[Floats, Floats]:
+    """Symmetric in log odds; exact where no price changed, or all did."""
+    with np.errstate(all="ignore"):
+        half, edge = _Z * error / (hazard * (1 - hazard)), 0.025 ** (1 / at_risk)
+        lower, upper = expit(logit(hazard) - half), expit(logit(hazard) + half)
+    ends = [hazard == 0, hazard == 1]
+    return np.select(ends, [0, edge], lower), np.select(ends, [1 - edge, 1], upper)
+
+
+def _within_items(risks: pl.DataFrame) -> Floats:
+    """Fit hazard = item factor x age factor, and give it at each age for the mix of items at the first age."""
+    cells = risks.group_by("age", "item").agg(pl.col(_COUNTS).sum()).sort("age", "item")
+    age, item = (np.unique(cells[name].to_numpy(), return_inverse=True)[1] for name in ("age", "item"))
+    at_risk, changes = cells["at_risk"].to_numpy(), (cells["rises"] + cells["cuts"]).to_numpy()
+    by_age = np.ones(age.max() + 1)
+    for _ in range(500):
+        by_item = np.bincount(item, changes) / np.maximum(np.bincount(item, at_risk * by_age[age]), 1e-300)
+        exposure = np.bincount(age, at_risk * by_item[item])
+        before, by_age = by_age, np.bincount(age, changes) / np.maximum(exposure, 1e-300)
+        if np.allclose(before, by_age, rtol=1e-10, atol=0):
+            break
+    mix = np.average(by_item[item[age == 0]], weights=at_risk[age == 0])
+    return np.where(exposure > 0, np.minimum(by_age * mix, 1), np.nan)

@@ -1,0 +1,88 @@
+"""What the report shows of facts, hazards and asymmetry."""
+
+import json
+from typing import Any
+
+import polars as pl
+
+from ..warehouse import results
+from ..warehouse.statements import Connection
+from . import evidence_charts as charts
+from .pages import Content
+
+_TABLES = (
+    "facts",
+    "hazards",
+    "gap_hazards",
+    "hazard_regressions",
+    "shock_equations",
+    "asymmetry_tests",
+    "asymmetry_responses",
+    "projections",
+)
+
+
+def evidence_content(con: Connection, unit: str) -> Content:
+    run_id = results.latest_evidence(con)
+    stored = {table: results.stored(con, table, run_id) for table in _TABLES}
+    settings = results.stored(con, "runs", run_id)["settings"]
+    return {
+        "settings": json.loads(settings[0]) if len(settings) else {},
+        "omitted": results.notes(con, "omissions", run_id),
+        "cautions": results.notes(con, "cautions", run_id),
+        "facts": _facts(stored["facts"]),
+        "hazard": _hazard(stored, unit),
+        "policy": _asymmetry(stored, pl.col("impulse") != "costs"),
+        "costs": _asymmetry(stored, pl.col("impulse") == "costs"),
+    }
+
+
+def _keyed(table: pl.DataFrame, *keys: str) -> dict[Any, Any]:
+    """Rows in nested dictionaries, one level for each key."""
+    if not keys:
+        return table.row(0, named=True)
+    return {key: _keyed(rows, *keys[1:]) for (key,), rows in table.group_by(keys[0], maintain_order=True)}
+
+
+def _facts(facts: pl.DataFrame) -> Content | None:
+    if facts.is_empty():
+        return None
+    plain = facts.filter(weights="none")
+    seasons = plain.filter(dimension="season")
+    return {
+        "all": _keyed(facts.filter(dimension="all"), "weights", "fact"),
+        "events": _keyed(plain.filter(dimension="event"), "label", "fact"),
+        "categories": _keyed(plain.filter(dimension="category"), "label", "fact"),
+        "seasons": charts.seasons(seasons) if seasons["label"].n_unique() >= 4 else None,
+    }
+
+
+def _hazard(stored: dict[str, pl.DataFrame], unit: str) -> Content | None:
+    ages, fits = stored["hazards"], stored["hazard_regressions"].filter(pl.col("term") != "constant")
+    if ages.is_empty():
+        return None
+    halved = ages.filter(pl.col("survival") <= 0.5)["age"]
+    tables = [
+        {
+            "terms": table["term"].unique(maintain_order=True).to_list(),
+            "fits": [_keyed(fit, "term") for fit in table.partition_by("outcome", "link", "item_effects")],
+        }
+        for table in fits.partition_by("specification")
+    ]
+    chart = charts.hazards(ages, stored["gap_hazards"], unit)
+    return {"chart": chart, "median": halved[0] if len(halved) else None, "regressions": tables}
+
+
+def _asymmetry(stored: dict[str, pl.DataFrame], which: pl.Expr) -> Content | None:
+    tests, responses, projections = (stored[n].filter(which) for n in _TABLES[-3:])
+    if tests.is_empty():
+        return None
+    shown = responses.filter(pl.col("impulse") == pl.col("impulse").first())
+    return {
+        "tests": _keyed(tests, "impulse", "outcome", "term"),
+        "taylor": _keyed(stored["shock_equations"].filter(which, impulse="taylor"), "term"),
+        "responses": (shown.row(0, named=True), charts.responses(shown, "Points")) if shown.height else None,
+        "projections": [
+            (rows.row(0, named=True), charts.projections(rows)) for rows in projections.partition_by("split", "panel")
+        ],
+    }

@@ -1,0 +1,100 @@
+"""The charts of facts, hazards and asymmetry."""
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from .pages import in_words
+from .style import CUT, DATA, MODEL, RISE, band, chart, in_percent, legend_above, legend_below, panels
+
+_FEWEST_AT_RISK = 30
+_Z90 = 1.645
+
+
+@chart("Share of prices that rise and fall in each season")
+def seasons(facts: pl.DataFrame) -> Figure:
+    figure, (axes,) = panels(1, 1, height=2.5)
+    labels = facts["label"].unique(maintain_order=True).to_list()
+    for offset, fact, colour, name in ((-0.2, "freq_up", RISE, "rises"), (0.2, "freq_down", CUT, "cuts")):
+        rows = facts.filter(fact=fact)
+        errors = 1.96 * rows["std_error"].fill_null(0)
+        axes.bar(np.arange(rows.height) + offset, rows["estimate"], 0.38, yerr=errors, color=colour, label=name)
+    axes.set_xticks(range(len(labels)), [label[:3] for label in labels])
+    axes.set_title("Share of prices that change, by season")
+    in_percent(axes.yaxis)
+    legend_above(axes)
+    return figure
+
+
+@chart("Hazard of a price change by the age of the price and by its gap")
+def hazards(ages: pl.DataFrame, gaps: pl.DataFrame, unit: str) -> Figure:
+    ages, gaps = _well_measured(ages).head(60), _well_measured(gaps)
+    figure, axes = panels(1, 1 + (gaps.height > 1), height=3.3, sharey=True)
+    _hazard(axes[0], ages["age"], ages)
+    if not np.allclose(ages["hazard_within_items"].to_numpy(), ages["hazard"].to_numpy()):
+        axes[0].plot(ages["age"], ages["hazard_within_items"], "--", color=MODEL, label="any change, within items")
+    axes[0].set(title="Chance of a change, by age", xlabel=f"{unit.capitalize()}s since the last change")
+    axes[0].xaxis.set_major_locator(MaxNLocator(integer=True))
+    if gaps.height > 1:
+        _hazard(axes[1], gaps["gap"], gaps)
+        axes[1].set(title="By price gap", xlabel="Drift against other outlets since the price was set")
+        in_percent(axes[1].xaxis)
+    axes[0].set_ylim(0, None)
+    legend_below(figure, axes[0])
+    return figure
+
+
+def _well_measured(table: pl.DataFrame) -> pl.DataFrame:
+    enough = table.filter(pl.col("at_risk") >= _FEWEST_AT_RISK)
+    return enough if enough.height > 1 else table
+
+
+def _hazard(axes: Axes, x: pl.Series, table: pl.DataFrame) -> None:
+    band(axes, x, table["lower"], table["upper"], DATA)
+    axes.plot(x, table["hazard"], "o-", markersize=3, color=DATA, label="any change")
+    axes.plot(x, table["hazard_up"], color=RISE, linewidth=1.1, label="rise")
+    axes.plot(x, table["hazard_down"], color=CUT, linewidth=1.1, label="cut")
+    in_percent(axes.yaxis)
+
+
+@chart("Responses of the censored VAR to a positive shock, and the mirror image of those to a negative one")
+def responses(table: pl.DataFrame, units: str) -> Figure:
+    figure, axes = _by_outcome(table, units)
+    for panel, rows in zip(axes, table.partition_by("outcome"), strict=False):
+        for sign, colour, style, name in (
+            (1, RISE, "-", "positive shock"),
+            (-1, CUT, "--", "negative shock, mirrored"),
+        ):
+            path = rows.filter(deviations=2 * sign)
+            band(panel, path["horizon"], sign * path["lower"], sign * path["upper"], colour)
+            panel.plot(path["horizon"], sign * path["response"], style, color=colour, label=name)
+    legend_below(figure, axes[0])
+    return figure
+
+
+@chart("Local projections on the two parts of a cost shock")
+def projections(table: pl.DataFrame) -> Figure:
+    figure, axes = _by_outcome(table, "Points")
+    parts = table["term"].unique(maintain_order=True).head(2)
+    for panel, rows in zip(axes, table.partition_by("outcome"), strict=False):
+        for part, colour, style in zip(parts, (RISE, CUT), ("-", "--"), strict=True):
+            horizon, estimate, error = rows.filter(term=part).select("horizon", "estimate", "std_error")
+            band(panel, horizon, estimate - _Z90 * error, estimate + _Z90 * error, colour)
+            panel.plot(horizon, estimate, style, color=colour, label=f"per point of a {part} shock")
+    legend_below(figure, axes[0])
+    return figure
+
+
+def _by_outcome(table: pl.DataFrame, units: str) -> tuple[Figure, list[Axes]]:
+    outcomes = table["outcome"].unique(maintain_order=True)
+    rows = (len(outcomes) + 1) // 2
+    figure, axes = panels(rows, min(len(outcomes), 2), height=0.5 + 2.3 * rows)
+    for panel, outcome in zip(axes, outcomes, strict=False):
+        panel.axhline(0, color=DATA, linewidth=0.7)
+        panel.set(title=in_words(outcome), xlabel="Periods after the shock", ylabel=units)
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    for unused in axes[len(outcomes) :]:
+        unused.remove()
+    return figure, axes

@@ -1,0 +1,121 @@
+"""Sums of the chosen pairs by group and cluster, for the estimators. Call `chosen.choose` first."""
+
+import calendar as months
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, get_args
+
+import polars as pl
+
+from .errors import WarehouseError
+from .periods import Calendar
+from .selection import Period, check_choice, period_numbers, require_quotes
+from .statements import Connection, fetch, scalar, sql
+
+Grouping = Literal["all", "period", "year", "season", "event", "category", "item"]
+Events = Mapping[str, Sequence[Period]]
+
+_ENOUGH_ITEMS = 30
+
+
+@dataclass(frozen=True)
+class Groups:
+    """`rows` is SQL for the chosen pairs with their group `grp`, a position in `labels`, their `cluster` and weight."""
+
+    con: Connection
+    by: Grouping
+    labels: list[str]
+    rows: str
+
+    def fact_sums(self, small: float) -> pl.DataFrame:
+        return fetch(self.con, sql("fact_sums").format(grouped=self.rows), small=small)
+
+    def changes(self) -> pl.DataFrame:
+        return fetch(self.con, f"SELECT grp, cluster, change, w AS weight FROM ({self.rows}) WHERE change != 0")
+
+    def period_sums(self) -> pl.DataFrame:
+        """An item's outlets are summed together, or this would be as long as the data."""
+        return fetch(
+            self.con,
+            f"SELECT grp, {'0' if self.by == 'item' else 'cluster'} AS cluster, period_number AS period, sum(w) AS n, "
+            "sum(w * (change != 0)::INT) AS moved, sum(w * greatest(change, 0)) AS sum_up, "
+            f"sum(w * greatest(-change, 0)) AS sum_down FROM ({self.rows}) GROUP BY ALL",
+        )
+
+    def risks(self) -> pl.DataFrame:
+        """Prices of known age, and how many of them rose and fell, by item, cluster, period and age."""
+        return fetch(
+            self.con,
+            "SELECT item_no AS item, cluster, period_number AS period, age, count(*)::INT AS at_risk, "
+            "(count(*) FILTER (change > 0))::INT AS rises, (count(*) FILTER (change < 0))::INT AS cuts "
+            f"FROM ({self.rows}) WHERE age IS NOT NULL GROUP BY ALL",
+        )
+
+    def gap_risks(self, width: float) -> pl.DataFrame:
+        return fetch(self.con, sql("gap_risks").format(grouped=self.rows), width=width)
+
+    def cluster_name(self) -> str:
+        return "outlet" if scalar(self.con, "SELECT bool_and(by_outlet) FROM item_groups") else "item"
+
+
+def grouped(con: Connection, by: Grouping = "all", events: Events | None = None, weighted: bool = False) -> Groups:
+    """Clusters are items, or outlets in a group that has few items and more outlets. Valid until the next call."""
+    check_choice("by", by, get_args(Grouping))
+    items, periods = fetch(con, "FROM chosen_items ORDER BY item_no"), fetch(con, "FROM chosen_periods ORDER BY period")
+    of_items = items[by] if by in ("category", "item") else pl.repeat("", items.height, eager=True)
+    of_periods = _period_labels(con, periods, by, events or {})
+    names = (of_items.sort() if by in ("category", "item") else of_periods).drop_nulls().unique(maintain_order=True)
+    labels = sorted(names, key=_SEASONS.index) if by == "season" else names.to_list()
+    if not labels:
+        raise WarehouseError("No item has a category. Name a category column, or load a table of items and categories.")
+    position = {label: number for number, label in enumerate(labels)} | ({} if "" in labels else {"": 0})
+    few = ((pl.len() < _ENOUGH_ITEMS) & (pl.col("outlets").max() > pl.len())).over("item_grp")
+    item_groups = items.with_columns(item_grp=of_items.replace_strict(position, default=None, return_dtype=pl.Int64))
+    con.register("item_groups", item_groups.select("item_no", "item_grp", by_outlet=few).drop_nulls().to_arrow())
+    con.register("period_groups", periods.select("period_number", period_grp=of_periods.replace_strict(position)))
+    rows = f"""
+        SELECT item_no, period_number, change, age, item_grp + period_grp AS grp, by_outlet,
+            if(by_outlet, outlet_no, item_no) AS cluster, {"weight" if weighted else "1::DOUBLE"} AS w
+        FROM sampled JOIN item_groups USING (item_no) JOIN period_groups USING (period_number) WHERE w > 0
+    """
+    return Groups(con, by, labels, rows)
+
+
+def category_history(con: Connection) -> pl.DataFrame:
+    """Counts and summed sizes for each `period` and `category`."""
+    return fetch(
+        con,
+        "SELECT period, category, count(*) AS pairs, count(*) FILTER (change > 0) AS increases, "
+        "count(*) FILTER (change < 0) AS decreases, sum(greatest(change, 0)) AS sum_up, "
+        "sum(greatest(-change, 0)) AS sum_down "
+        "FROM sampled JOIN chosen_periods USING (period_number) JOIN chosen_items USING (item_no) GROUP BY ALL",
+    )
+
+
+def level_of_quotes(con: Connection) -> pl.DataFrame:
+    """The mean `change` of the sample in each period, excluded ones too."""
+    return fetch(con, "SELECT period_number, avg(change) AS change FROM sampled GROUP BY 1 ORDER BY 1")
+
+
+_SEASONS = [*months.month_name[1:], "Q1", "Q2", "Q3", "Q4"]
+
+
+def _period_labels(con: Connection, periods: pl.DataFrame, by: Grouping, events: Events) -> pl.Series:
+    calendar = require_quotes(con)
+    if by == "period":
+        return periods["label"]
+    if by == "event":
+        if not events:
+            raise WarehouseError('No events are named. Add some under [events], such as vat_cut = "2008-12".')
+        named = {number: name for name, spans in events.items() for number in period_numbers(calendar, spans)}
+        return pl.Series([named.get(number, "other periods") for number in periods["period_number"]])
+    if by not in ("year", "season"):
+        return pl.repeat("", periods.height, eager=True)
+    if calendar.numbered or (by == "season" and calendar.frequency == "year"):
+        raise WarehouseError(f"These quotes count in {calendar}, which have no {by}s. Use --by period.")
+    return pl.Series([str(day.year) if by == "year" else _season(day, calendar) for day in periods["period"]])
+
+
+def _season(day: date, calendar: Calendar) -> str:
+    return _SEASONS[12 + (day.month - 1) // 3 if calendar.frequency == "quarter" else day.month - 1]
