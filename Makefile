@@ -29,6 +29,7 @@ lint: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/ss_model.py
+	$(BIN)/python benchmarks/calibration_speed.py
 	$(BIN)/python benchmarks/warehouse_scale.py
 	$(BIN)/python benchmarks/hazard_scale.py
 

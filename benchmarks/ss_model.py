@@ -36,7 +36,7 @@ def value_iteration(lattice, relative):
 
 
 def main():
-    lattice, target = Lattice(PAPER), Target(PAPER.moments())
+    lattice, target = Lattice(PAPER), Target(vars(PAPER.moments()))
     solution = median_seconds(lambda: replace(PAPER).moments(), 200)
     judge("solution with monthly moments, ms", 1000 * solution, at_most=10)
     judge("calibration, s", median_seconds(lambda: calibrate(target), 10), at_most=0.5)

@@ -1,6 +1,7 @@
 """Fit pricing models to data."""
 
+from .backtesting import Backtest
 from .fit import Calibration, calibrate
 from .target import Target
 
-__all__ = ["Calibration", "Target", "calibrate"]
+__all__ = ["Backtest", "Calibration", "Target", "calibrate"]

@@ -1,94 +1,185 @@
-"""Minimum-distance calibration of a pricing model to the frequency and size of rises and cuts."""
+"""Calibration of a pricing model by simulated moments."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.optimize import least_squares
 
 from ..models import ModelError
 from ..models.arrays import Floats
-from ..models.pricing import Moments, PricingModel, model_class
-from .target import MOMENTS, Target
+from ..models.pricing import Moments, PricingModel, ShockResponse, model_class
+from ..models.pricing.base import Parametric
+from .distance import Coordinates, Distance, scales
+from .target import CORE, MAIN, Target
+from .uncertainty import Estimate, shock_response
 
 _TOLERANCE = 0.05
-_STEP = 1e-5
-_FAILED = 10.0  # the residual at parameters where the model cannot be solved
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """A fitted model. Judge it by `fits` and `moments`, never by the optimiser having stopped."""
+    """A fitted model. Judge it by `fits` and `moments`, never by the optimiser having stopped.
 
-    model: PricingModel
+    `slopes` has the derivative of each identified parameter in each of the `targeted` moments.
+    """
+
+    model: Any  # a PricingModel, or a DKWPricing
     target: Target
-    std_errors: Mapping[str, float]  # for each fitted parameter; NaN where there is none
+    targeted: Sequence[str]
+    free: Sequence[str]
+    slopes: Mapping[str, Floats]
     cautions: tuple[str, ...]
 
+    @cached_property
+    def estimate(self) -> Estimate:
+        """Each bootstrap draw of the moments is refitted by one Gauss-Newton step."""
+        if not self.target.draws:
+            return Estimate(self.model)
+        covariance = np.atleast_2d(np.cov([self.target.draws[name] for name in self.targeted]))
+        pairs = self.slopes.items()
+        return Estimate(self.model, {(a, b): float(x @ covariance @ y) for a, x in pairs for b, y in pairs})
+
+    @property
+    def std_errors(self) -> dict[str, float]:
+        return {name: math.sqrt(self.estimate.covariance.get((name, name), math.nan)) for name in self.free}
+
     def tidy(self) -> pl.DataFrame:
-        """One row for each parameter: `parameter`, `estimate`, `std_error` and `fitted`."""
+        """One row for each parameter, with its standard error and 90% interval if it is `fitted`."""
         rows = [
-            (name, float(value), self.std_errors.get(name, math.nan), name in self.std_errors)
+            (name, float(value), self.std_errors.get(name, math.nan), *self._interval(name), name in self.free)
             for name, value in self.model.parameters().items()
         ]
-        return pl.DataFrame(rows, ["parameter", "estimate", "std_error", "fitted"], orient="row").fill_nan(None)
+        columns = ["parameter", "estimate", "std_error", "lower", "upper", "fitted"]
+        return pl.DataFrame(rows, columns, orient="row").fill_nan(None)
+
+    def _interval(self, name: str) -> Floats:
+        if name not in self.slopes:
+            return np.full(2, math.nan)
+        axis = Coordinates(self.model, [name])
+        point = axis.of(self.model)
+        half = 1.6448536269514722 * self.std_errors[name] / axis.slopes(point)
+        return np.concatenate([axis.values(np.clip(point + side * half, -700, 700)) for side in (-1, 1)])
+
+    @cached_property
+    def _fitted(self) -> dict[str, float]:
+        return self.model.statistics(self.target.period, self.target.ages)
 
     def moments(self) -> pl.DataFrame:
         """Data beside model. A moment `matches` within 5% or within two standard errors."""
-        data, errors = self.target.moments.to_array(), self.target.std_errors()
-        fitted = self.model.moments(self.target.period).to_array()
+        names = list(dict.fromkeys([*(name for name in CORE if name in self._fitted), *self.target.values]))
+        data, fitted = (
+            np.array([each.get(name, math.nan) for name in names]) for each in (self.target.values, self._fitted)
+        )
+        errors = np.array([self.target.std_error(name) if name in self.target.values else math.nan for name in names])
         # A share of zero can only be approached, so it is met by anything under one change in a thousand.
         allowed = np.fmax(np.where(data == 0, 1e-3 * np.nansum(data[:2]), _TOLERANCE * data), 2 * errors)
-        table = {"moment": MOMENTS, "data_value": data, "std_error": errors, "model_value": fitted}
+        table = {"moment": names, "data_value": data, "std_error": errors, "model_value": fitted}
         matches = pl.Series(np.abs(fitted - data) <= allowed).set(pl.Series(np.isnan(data)), None)
-        return pl.DataFrame(table).fill_nan(None).with_columns(matches=matches)
+        return (
+            pl.DataFrame(table)
+            .fill_nan(None)
+            .with_columns(targeted=pl.col("moment").is_in(self.targeted), matches=matches)
+        )
+
+    def sensitivity(self) -> pl.DataFrame:
+        """How each `parameter` moves with each `moment` (Andrews, Gentzkow and Shapiro 2017)."""
+        rows = [
+            (name, moment, slope, slope * self.target.values[moment] / (getattr(self.model, name) or math.nan))
+            for name, slopes in self.slopes.items()
+            for moment, slope in zip(self.targeted, slopes, strict=True)
+        ]
+        schema = {"parameter": pl.String, "moment": pl.String, "derivative": pl.Float64, "elasticity": pl.Float64}
+        return pl.DataFrame(rows, schema, orient="row").fill_nan(None)
+
+    def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
+        """The model's response, with a 90% band where the data give standard errors."""
+        return shock_response([self.estimate], [1], shock, months)
+
+    @property
+    def distance(self) -> float:
+        """Squared, scaled errors summed over all moments, targeted or not, so that models can be compared."""
+        names = list(self.target.values)
+        errors = np.nan_to_num([self._fitted[name] for name in names]) - [self.target.values[name] for name in names]
+        return float(np.sum((errors / scales(self.target, names)) ** 2))
 
     @property
     def fits(self) -> bool:
-        return bool(self.moments()["matches"].all())
+        """Whether it matches the frequencies and sizes."""
+        return bool(self.moments().filter(pl.col("moment").is_in(MAIN))["matches"].all())
 
     @property
     def note(self) -> str:
         """The verdict in words, and what to beware of."""
         missed = self.moments().filter(~pl.col("matches")).select("moment", "data_value", "model_value").rows()
-        if not missed:
-            verdict = f"Model {self.model.name} fits: each moment is within 5% or two standard errors of the data."
-        else:
-            gaps = "; ".join(
-                f"{name} is {data:.3g} in the data, {fit or 0:.3g} in the model" for name, data, fit in missed
-            )
-            verdict = f"Model {self.model.name} cannot fit these data: {gaps}. Treat its predictions with care."
-        return " ".join([verdict, *self.cautions])
+        gaps = "; ".join(
+            f"{name} is {data:.3g} in the data, {fit or 0:.3g} in the model"
+            for name, data, fit in missed
+            if name in MAIN
+        )
+        verdict = f"cannot fit these data: {gaps}. Treat its predictions with care."
+        if self.fits:
+            verdict = "fits: each frequency and size is within 5% or two standard errors of the data."
+        others = ", ".join(name for name, *_ in missed if name not in MAIN)
+        return " ".join(
+            [f"Model {self.model.name} {verdict}", *[f"It misses {others}."] * bool(others), *self.cautions]
+        )
 
     def __str__(self) -> str:
         return f"{self.tidy()}\n{self.moments()}\n{self.note}"
 
 
-def calibrate(target: Target, model: str = "ss", assumed: Mapping[str, float] | None = None) -> Calibration:
+def calibrate(
+    target: Target, model: str = "ss", assumed: Mapping[str, float] | None = None, start: PricingModel | None = None
+) -> Calibration:
     """Fit the model's free parameters to `target`, holding those in `assumed` at their values.
 
-    The distance is a sum of squared relative errors. It does not weight by sampling precision, under which a large
-    sample would let one moment overrule the others when the model is wrong.
+    A model with no parameter for the shape of changes is fitted to frequencies and sizes alone, if those suffice.
+    `start`, an earlier fit, replaces the usual starting points.
     """
-    kind, assumed = model_class(model), assumed or {}
-    free = [name for name in kind.fitted if name not in assumed]
-    given = int(np.isfinite(target.moments.to_array()).sum())
-    if given < max(len(free), 1):
+    kind, assumed = model_class(model), dict(assumed or {})
+    core, free = [name for name in CORE if name in target.values], kind.fitted.keys() - assumed.keys()
+    targeted = core if not kind.shaping and len(core) >= max(len(free), 1) else list(target.values)
+    return fitted(
+        kind.starting_points(_completed(target.moments), target.period, assumed), target, targeted, assumed, start
+    )
+
+
+def fitted(
+    starts: Sequence[Parametric],
+    target: Target,
+    targeted: Sequence[str],
+    assumed: Mapping[str, float],
+    start: Parametric | None = None,
+) -> Calibration:
+    free = [name for name in starts[0].fitted if name not in assumed]
+    held = [name for name in reversed(starts[0].shaping) if name in free][: max(len(free) - len(targeted), 0)]
+    free = [name for name in free if name not in held]
+    if len(targeted) < max(len(free), 1):
         raise ModelError(
-            f"{given} moment(s) cannot fix {len(free)} parameters ({', '.join(free)}). Give more of "
-            f"{', '.join(MOMENTS)}, or hold a parameter with --set."
+            f"{len(targeted)} moment(s) cannot fix {len(free)} parameters ({', '.join(free)}). Give more of "
+            f"{', '.join(CORE)}, or hold a parameter with --set."
         )
-    starts = kind.starting_points(_completed(target.moments), target.period, assumed)
-    distance = _Distance(starts[0], free, target)
-    best = min((distance.search(start) for start in starts), key=lambda x: np.sum(distance.residuals(x) ** 2))
-    fitted = distance.model_at(best)
-    fitted.moments(target.period)  # raises the model's own error if no point could be solved
-    loose = distance.loose_parameters(best)
-    errors = np.full(len(free), math.nan) if loose else distance.std_errors(best)
-    cautions = [f"These moments do not pin down {' and '.join(loose)}: hold it with --set."] if loose else []
-    return Calibration(fitted, target, dict(zip(free, map(float, errors), strict=True)), (*cautions, *target.cautions))
+    distance = Distance(Coordinates(starts[0], free), target, targeted)
+    best = distance.minimum([start] if start else starts)
+    model = distance.coordinates.model_at(best)
+    model.statistics(target.period)  # raises the model's own error if no point could be solved
+    loose = distance.loose(best)
+    cautions = [f"There are too few moments to fit {' and '.join(held)}, so the values shown are assumed."] * bool(held)
+    cautions += [f"These moments do not pin down {' and '.join(loose)}; other errors take that as given."] * bool(loose)
+    return Calibration(model, target, targeted, free, _slopes(distance, best, loose), (*cautions, *target.cautions))
+
+
+def _slopes(distance: Distance, point: Floats, loose: list[str]) -> dict[str, Floats]:
+    firm = [index for index, name in enumerate(distance.coordinates.free) if name not in loose]
+    if not firm:
+        return {}
+    slopes = np.linalg.pinv(distance.jacobian(point)[:, firm]) / distance.scale
+    units = distance.coordinates.slopes(point)
+    return {distance.coordinates.free[index]: row * units[index] for index, row in zip(firm, slopes, strict=True)}
 
 
 def _completed(moments: Moments) -> Moments:
@@ -97,65 +188,3 @@ def _completed(moments: Moments) -> Moments:
     frequency, size = np.fmax(np.fmax(up, down), 0.01), np.nan_to_num(np.fmax(size_up, size_down), nan=0.1)
     stand_ins = np.array([frequency, frequency / 2, size, size])
     return Moments(*np.where(np.isnan(moments.to_array()), stand_ins, moments.to_array()))
-
-
-class _Distance:
-    """The distance from model to data, in search coordinates: logs for parameters that must be positive."""
-
-    def __init__(self, template: PricingModel, free: list[str], target: Target) -> None:
-        self.template, self.free, self.target = template, free, target
-        self.positive = np.array([template.fitted[name][0] > 0 for name in free], dtype=bool)
-        self.lower, self.upper = (self._encode([template.fitted[name][side] for name in free]) for side in (0, 1))
-        self.data = target.moments.to_array()
-        self.used = np.isfinite(self.data)
-        # A rare direction is scaled as a multinomial share would be, so that it cannot dominate.
-        total = max(np.nansum(self.data[:2]), 1e-3)
-        self.scale = np.concatenate([np.sqrt(np.fmax(self.data[:2], total / 100) * total), self.data[2:]])
-
-    def model_at(self, point: Floats) -> PricingModel:
-        values = np.where(self.positive, np.exp(point), point)
-        return replace(self.template, **dict(zip(self.free, map(float, values), strict=True)))
-
-    def residuals(self, point: Floats) -> Floats:
-        try:
-            fitted = np.nan_to_num(self.model_at(point).moments(self.target.period).to_array())
-        except ModelError:
-            return np.full(self.used.sum(), _FAILED)
-        return ((fitted - self.data) / self.scale)[self.used]
-
-    def jacobian(self, point: Floats, step: float = _STEP) -> Floats:
-        here = self.residuals(point)
-        # Stepping away from zero keeps clear of the jump in the moments at zero inflation.
-        steps = np.where(point < 0, -step, step)
-        return np.column_stack(
-            [(self.residuals(point + h * unit) - here) / h for h, unit in zip(steps, np.eye(point.size), strict=True)]
-        )
-
-    def search(self, start: PricingModel) -> Floats:
-        point = np.clip(self._encode([getattr(start, name) for name in self.free]), self.lower, self.upper)
-        if not self.free:
-            return point
-        bounds = (self.lower, self.upper)
-        return least_squares(
-            self.residuals, point, self.jacobian, bounds, x_scale="jac", ftol=1e-10, xtol=1e-10, max_nfev=60
-        ).x
-
-    def loose_parameters(self, point: Floats) -> list[str]:
-        """Those at the edge of their range, or that can move far with no effect on the moments."""
-        if not self.free:
-            return []
-        at_edge = np.minimum(point - self.lower, self.upper - point) < 1e-3
-        _, strengths, directions = np.linalg.svd(self.jacobian(point, step=1e-3))
-        flat = (strengths[-1] < 5e-3) & (np.abs(directions[-1]) == np.abs(directions[-1]).max())
-        return [name for name, loose in zip(self.free, at_edge | flat, strict=True) if loose]
-
-    def std_errors(self, point: Floats) -> Floats:
-        """The sandwich formula for a minimum-distance estimator."""
-        if self.target.covariance is None or not self.free:
-            return np.full(point.size, math.nan)
-        sensitivity = np.linalg.pinv(self.jacobian(point)) / self.scale[self.used]
-        variances = np.diag(sensitivity @ self.target.covariance[np.ix_(self.used, self.used)] @ sensitivity.T)
-        return np.sqrt(variances) * np.where(self.positive, np.exp(point), 1)
-
-    def _encode(self, values: list[float]) -> Floats:
-        return np.array([math.log(v) if positive else v for v, positive in zip(values, self.positive, strict=True)])

@@ -31,7 +31,7 @@ class Economy:
 
 
 def simulate_economy(seed: int) -> Economy:
-    """Four years of calm, then a devaluation and a rise in regulated prices."""
+    """Four years of calm, then a floating currency, a devaluation and a rise in regulated prices."""
     rng = np.random.default_rng(seed)
     growth = _cost_components(rng)
     cost_growth = sum(weight * growth[name] for name, weight in COST_WEIGHTS.items())
@@ -52,6 +52,7 @@ def _cost_components(rng: np.random.Generator) -> dict[str, Floats]:
     calm = (months <= LAST_CALM_MONTH).to_numpy()
     for values in growth.values():  # so that the true trend is the trend of the months that are fitted
         values[calm] += TREND / 12 - values[calm].mean()
+    growth["exchange_rate"][~calm] += 0.08 * rng.standard_normal((~calm).sum())
     growth["exchange_rate"][(months == "2024-03").to_numpy()] += 0.30
     growth["regulated_prices"][(months == "2024-09").to_numpy()] += 0.35
     return growth

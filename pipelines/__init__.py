@@ -4,20 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .analysis import calibrate, passthrough
     from .asymmetries import Asymmetry, asymmetry, projections
     from .demonstration import demo
     from .errors import SettingsError
     from .evidence import Hazard, facts, hazard
+    from .fitting import calibrate
+    from .forecasting import backtest
     from .ingestion import Ingest, ingest, remove
     from .lookup import Status, query, series, stats, status
     from .orchestration import refresh, schedule
     from .publishing import replicate, report
+    from .simulation import costs, passthrough
     from .steps import Refresh
     from .workspace import init
 
 _HOMES = {
-    "analysis": ("calibrate", "passthrough"),
+    "fitting": ("calibrate",),
+    "forecasting": ("backtest",),
+    "simulation": ("costs", "passthrough"),
     "asymmetries": ("Asymmetry", "asymmetry", "projections"),
     "evidence": ("Hazard", "facts", "hazard"),
     "demonstration": ("demo",),
@@ -37,7 +41,9 @@ __all__ = [
     "SettingsError",
     "Status",
     "asymmetry",
+    "backtest",
     "calibrate",
+    "costs",
     "demo",
     "facts",
     "hazard",

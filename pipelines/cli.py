@@ -9,19 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Exit, Option, Typer
 
 from .. import pipelines as api
-from . import cli_evidence
+from . import cli_evidence, cli_models
 from .cli_options import (
     HERE,
     FormatOption,
     Frequency,
     FromOption,
-    ModelOption,
     Sample,
-    SampleOption,
-    SetOption,
     ToOption,
     WorkspaceOption,
-    assignments,
 )
 from .output import Format, ProgressHandler, print_findings, print_record, print_table, say
 
@@ -207,55 +203,8 @@ def query(
     print_table(api.query(sql, workspace=workspace), form)
 
 
-for _command in (cli_evidence.facts, cli_evidence.hazard, cli_evidence.asymmetry, cli_evidence.projections):
-    app.command()(_command)
-
-
-@app.command()
-def calibrate(
-    workspace: WorkspaceOption = HERE,
-    model: ModelOption = None,
-    moments: Annotated[
-        list[str] | None,
-        Option(metavar="NAME=X,...", help="Typed monthly moments: freq_up, freq_down, size_up, size_down."),
-    ] = None,
-    values: SetOption = None,
-    sample: SampleOption = None,
-    start: FromOption = None,
-    end: ToOption = None,
-    category: Annotated[str | None, Option(metavar="NAME", help="Fit this category alone.")] = None,
-    form: FormatOption = "table",
-) -> None:
-    """Fit a pricing model to the warehouse, or to typed moments."""
-    fit = api.calibrate(
-        workspace=workspace,
-        model=model,
-        moments=assignments("--moments", moments) if moments else None,
-        parameters=assignments("--set", values),
-        sample=sample,
-        start=start,
-        end=end,
-        category=category,
-    )
-    print_table(fit.tidy(), form)
-    print_table(fit.moments(), form, aside=True)
-    say(fit.note, "" if fit.fits else "Warning")
-
-
-@app.command()
-def passthrough(
-    shock: Annotated[float, Option(metavar="X", help="Permanent change in log costs: 0.1 is about 10%.")],
-    workspace: WorkspaceOption = HERE,
-    model: ModelOption = None,
-    values: SetOption = None,
-    months: Annotated[int, Option(help="Months to follow.")] = 24,
-    form: FormatOption = "table",
-) -> None:
-    """Follow a cost shock into prices, in a calibrated or typed model. Month 0 is the impact."""
-    parameters = assignments("--set", values)
-    response = api.passthrough(shock, workspace=workspace, model=model, parameters=parameters, months=months)
-    print_table(response.tidy().drop("half_life") if form == "table" else response.tidy(), form)
-    say(f"Half of the shock is in prices after {response.half_life:.2f} months.")
+app.add_typer(cli_evidence.app)
+app.add_typer(cli_models.app)
 
 
 @app.command()

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-from typer import Argument, Option
+from typer import Argument, Option, Typer
 
 from .. import pipelines as api
 from .cli_options import (
@@ -28,7 +28,10 @@ ImpulseOption = Annotated[
 OutcomeOption = Annotated[str | None, Option(metavar="NAME", help="The column or series that responds.")]
 ShockOption = Annotated[str | None, Option(metavar="NAME", help="A column or series of your own shocks.")]
 
+app = Typer()
 
+
+@app.command()
 def facts(
     workspace: WorkspaceOption = HERE,
     by: Annotated[
@@ -56,6 +59,7 @@ def facts(
     print_table(table, form)
 
 
+@app.command()
 def hazard(
     workspace: WorkspaceOption = HERE,
     show: Annotated[Literal["ages", "gaps", "regressions"] | None, Option(help="One table alone.")] = None,
@@ -97,6 +101,7 @@ def hazard(
         say(note, "Note")
 
 
+@app.command()
 def asymmetry(
     file: FileArgument = None,
     workspace: WorkspaceOption = HERE,
@@ -138,6 +143,7 @@ def asymmetry(
         say(note, "Note")
 
 
+@app.command()
 def projections(
     file: FileArgument = None,
     workspace: WorkspaceOption = HERE,

@@ -19,7 +19,6 @@ ToOption = Annotated[str | None, Option("--to", metavar="PERIOD", help="Last per
 SampleOption = Annotated[Sample | None, Option(help="Which pairs count; regular by default.")]
 FilterOption = Annotated[Literal["none", "v", "reference"] | None, Option(help="Take out sales that have no flags.")]
 ExcludeOption = Annotated[str | None, Option(metavar="EVENT,...", help="Leave out these events or periods.")]
-ModelOption = Annotated[str | None, Option(metavar="NAME", help="The pricing model: ss.")]
 SetOption = Annotated[list[str] | None, Option("--set", metavar="NAME=X,...", help="Values of parameters.")]
 HERE = Path()
 

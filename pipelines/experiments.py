@@ -29,12 +29,6 @@ NEEDS = {
     "costs": (),
 }
 _YEARS_FOR_SEASONS = 8  # with fewer, one large shock makes its month look like a negative shock in the other years
-_MEASURES = {
-    "freq_up": pl.sum("increases") / pl.sum("pairs"),
-    "freq_down": pl.sum("decreases") / pl.sum("pairs"),
-    "size_up": pl.sum("sum_up") / (pl.col("increases") * pl.col("sum_up").is_not_null()).sum(),
-    "size_down": pl.sum("sum_down") / (pl.col("decreases") * pl.col("sum_down").is_not_null()).sum(),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,6 +190,6 @@ def _price_history(con: Connection, settings: Settings) -> tuple[pl.DataFrame, C
 
 
 def _measures(grid: Grid, history: pl.DataFrame) -> dict[str, Floats]:
-    table = history.group_by("number").agg(**_MEASURES)
-    laid = {name: 100 * grid.lay(table["number"].to_list(), table[name]) for name in _MEASURES}
+    table = history.group_by("number").agg(**statistics.MEASURES)
+    laid = {name: 100 * grid.lay(table["number"].to_list(), table[name]) for name in statistics.MEASURES}
     return grid.without_events({name: values for name, values in laid.items() if np.nansum(values) > 0})

@@ -12,7 +12,7 @@ from ..reports.alvarez_neumeyer import render_alvarez_neumeyer
 from ..reports.main_report import render_report
 from ..warehouse import macro
 from ..warehouse.database import replace_durably
-from .costs import cost_history, latest_stretch
+from .cost_series import cost_history, latest_stretch
 from .errors import SettingsError
 from .ingestion import ingest
 from .settings import Costs

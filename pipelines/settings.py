@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationError, field_validator, model_validator
 
@@ -17,9 +17,21 @@ from ..warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, par
 from ..warehouse.selection import Filter, Period, Sample, Selection
 from .errors import SettingsError
 
+if TYPE_CHECKING:  # loading SciPy would slow every command
+    from ..calibration.cost_side import CostOptions
+
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    def changed(self, **options: object) -> Self:
+        """These settings, with the options of a command in place of those that it gives."""
+        aliases = {name: field.alias or name for name, field in type(self).model_fields.items()}
+        given = {aliases[name]: value for name, value in options.items() if value is not None}
+        try:
+            return self.model_validate(self.model_dump(by_alias=True) | given)
+        except ValidationError as error:
+            raise SettingsError(_explain(error.errors()[0]).replace("setting", "option", 1)) from None
 
 
 class Reading(Section):
@@ -75,14 +87,24 @@ class Costs(Section):
     weights: dict[str, PositiveFloat] = {}
     invert: list[str] = []
     price_index: str | None = None
+    estimate: bool = True
+    upstream: bool | list[str] = True
+    seasonal: bool | None = None
+    taxes: dict[str, Annotated[float, Field(gt=-0.5, lt=0.5)]] = {}
 
     @model_validator(mode="after")
     def _check_weights(self) -> Self:
         if self.weights and not math.isclose(sum(self.weights.values()), 1, abs_tol=1e-6):
             raise ValueError(f"the weights add to {sum(self.weights.values()):g}; make them add to 1")
-        if strays := [name for name in self.invert if name not in self.weights]:
-            raise ValueError(f"invert names '{strays[0]}', which has no weight; give it one, or take it out")
+        for setting, names in (("invert", self.invert), ("upstream", self.upstream)):
+            if strays := [name for name in (names if isinstance(names, list) else []) if name not in self.weights]:
+                raise ValueError(f"{setting} names '{strays[0]}', which has no weight; give it one, or take it out")
         return self
+
+    def options(self) -> "CostOptions":
+        from ..calibration.cost_side import CostOptions
+
+        return CostOptions(self.estimate, self.upstream, self.seasonal)
 
     def series(self) -> list[str]:
         """The macro series named, or none if there is no cost index."""
@@ -93,15 +115,6 @@ class Span(Section):
     start: Annotated[Period | None, Field(alias="from")] = None
     end: Annotated[Period | None, Field(alias="to")] = None
     exclude: list[Period] = []
-
-    def changed(self, **options: object) -> Self:
-        """These settings, with the options of a command in place of those that it gives."""
-        given = {name: value for name, value in options.items() if value is not None}
-        aliases = {name: field.alias or name for name, field in type(self).model_fields.items()}
-        try:
-            return self.model_validate(self.model_dump(by_alias=True) | {aliases[k]: v for k, v in given.items()})
-        except ValidationError as error:
-            raise SettingsError(_explain(error.errors()[0]).replace("setting", "option", 1)) from None
 
     def excluded(self, events: Mapping[str, list[Period]]) -> tuple[Period, ...]:
         """`exclude`, with each event's name replaced by its periods."""
@@ -151,8 +164,24 @@ class Impulses(Span):
 
 class Fitting(Pairs):
     model: str = "ss"
+    compare: list[str] = ["ss", "calvo", "calvo-plus", "random-menu-cost", "random-menu-cost-fat"]
+    moments: dict[str, float] | None = None
+    hazard: bool = False
+    draws: Annotated[int, Field(ge=20, le=10_000)] = 200
     by_category: bool = False
     assumed: Annotated[dict[str, float], Field(alias="set")] = {}
+
+    def named(self, model: str | None, fat_tails: bool) -> str:
+        """The model that a command's options name."""
+        name = model or self.model
+        return f"{name.removesuffix('-fat')}-fat" if fat_tails else name
+
+
+class Trial(Section):
+    """The backtest. With no `models`, a refresh runs none."""
+
+    models: list[str] = ["ss", "calvo-plus", "random-menu-cost"]
+    training: Annotated[int, Field(ge=24)] = 36
 
 
 class Shocks(Section):
@@ -178,6 +207,7 @@ class Settings(Section):
     evidence: Evidence = Evidence()
     asymmetry: Impulses = Impulses()
     calibration: Fitting = Fitting()
+    backtest: Trial = Trial()
     passthrough: Shocks = Shocks()
     synthetic: Synthetic | None = None
 

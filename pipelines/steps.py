@@ -12,7 +12,7 @@ from ..reports.main_report import render_report
 from ..warehouse import database, results
 from ..warehouse.loading import Outcome
 from ..warehouse.measuring import measure
-from . import analysis, asymmetries, evidence, ingestion
+from . import asymmetries, evidence, fitting, forecasting, ingestion, simulation
 from .omitting import omitting
 from .publishing import REPORT, write_page
 from .sources import Gathered, gather
@@ -56,6 +56,7 @@ def run_refresh(
                 wrap(gather_evidence)(run)
                 wrap(calibrate_model)(run)
                 wrap(simulate_costs)(run)
+                wrap(backtest_models)(run)
             page = wrap(draw_report)(run)
         report = write_page(workspace.reports / REPORT, page)
     return Refresh(run.run_id, loaded.files, loaded.findings, measured, loaded.problems + gathered.problems, report)
@@ -89,13 +90,19 @@ def gather_evidence(run: Run) -> None:
 
 def calibrate_model(run: Run) -> None:
     with run.connect() as con, omitting(con, run, "calibration_fits"):
-        analysis.fit_warehouse(con, run, run.settings.calibration)
+        fitting.fit_warehouse(con, run, run.settings.calibration)
 
 
 def simulate_costs(run: Run) -> None:
     log.info("Simulating cost shocks")
     with run.connect() as con:
-        analysis.simulate(con, run)
+        simulation.simulate(con, run)
+
+
+def backtest_models(run: Run) -> None:
+    if set(run.settings.backtest.models) - {"calvo"}:
+        with run.connect() as con, omitting(con, run, "backtests"):
+            forecasting.store_backtest(con, run)
 
 
 def draw_report(run: Run) -> str:

@@ -17,6 +17,7 @@ from .style import (
     MODEL,
     RISE,
     SERIES,
+    band,
     chart,
     in_percent,
     legend_above,
@@ -58,6 +59,9 @@ def distribution(bins: pl.DataFrame) -> Figure:
     tallest_data, tallest_model = bins.select("data_share", "model_share").max().row(0)
     top = 1.08 * min(max(tallest_data, tallest_model), 2.2 * tallest_data)
     axes.bar(bins["change"], bins["data_share"], width=0.018, color=FAINT, label="data")
+    if modelled.height > 10:  # a smooth distribution
+        axes.plot(bins["change"], bins["model_share"], color=MODEL, label="model")
+        return _histogram_frame(figure, reach, 1.08 * max(tallest_data, tallest_model))
     heights = modelled["model_share"].clip(upper_bound=0.95 * top)
     axes.vlines(modelled["change"], 0, heights, color=MODEL)
     axes.plot(modelled["change"], heights, "o", color=MODEL, markersize=4.5, label="model")
@@ -71,6 +75,11 @@ def distribution(bins: pl.DataFrame) -> Figure:
             color=MODEL,
             ha="left" if side > 0 else "right",
         )
+    return _histogram_frame(figure, reach, top)
+
+
+def _histogram_frame(figure: Figure, reach: float, top: float) -> Figure:
+    (axes,) = figure.axes
     axes.set(title="Share of price changes", xlabel="Log change", xlim=(-reach, reach), ylim=(0, top))
     in_percent(axes.xaxis)
     in_percent(axes.yaxis)
@@ -80,7 +89,7 @@ def distribution(bins: pl.DataFrame) -> Figure:
 
 @chart("Each moment in the data and in the fitted model")
 def fit(moments: pl.DataFrame) -> Figure:
-    figure, (axes,) = panels(1, 1, height=2.3)
+    figure, (axes,) = panels(1, 1, height=1 + 0.33 * moments.height)
     rows, data = np.arange(moments.height), moments["data_value"].to_numpy()
     axes.hlines(rows, data, moments["model_value"].to_numpy(), color=FAINT)
     errors = 2 * moments["std_error"].fill_null(0).to_numpy()
@@ -115,9 +124,11 @@ def shocks(responses: pl.DataFrame) -> Figure:
             "linestyle": "-" if shock > 0 else "--",
         }
         level.plot(path["month"], path["passthrough"], label=f"shock of {100 * shock:+g}%".replace("-", "−"), **look)
+        if path["lower"].count():
+            band(level, path["month"], path["lower"], path["upper"], look["color"])
         moving.plot(path["month"], path["freq_up"] + path["freq_down"], **look)
     for axes, title in ((level, "Share of the shock in prices"), (moving, "Share of prices that change")):
-        axes.set(title=title, xlabel="Months after the shock (0 is the instant of impact)", ylim=(0, None))
+        axes.set(title=title, xlabel="Months after the shock (0 is the impact)", ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         in_percent(axes.yaxis)
     legend_below(figure, level)
@@ -130,12 +141,25 @@ def cost_path(path: pl.DataFrame, unit: str) -> Figure:
     _line(prices, path["period"], path["cost_growth"], COST, "costs", linewidth=1)
     _line(prices, path["period"], path["observed"], DATA, "observed")
     _line(prices, path["period"], path["inflation"], MODEL, "predicted")
+    if "lower" in path and path["lower"].count():
+        band(prices, path["period"], path["lower"], path["upper"], MODEL)
     few = path["observed_freq_up"].count() < path.height / 4
     _line(rises, path["period"], path["observed_freq_up"], DATA, "observed", markersize=5 if few else 2.5)
     _line(rises, path["period"], path["freq_up"], MODEL, "predicted")
     prices.set_title(f"Inflation in a {unit}")
     rises.set(title=f"Share of prices that rise in a {unit}", ylim=(0, None))
     return _over_time(figure, [prices, rises], path["period"])
+
+
+@chart("Inflation and its forecasts from three periods before")
+def forecasts(table: pl.DataFrame, ours: str, rival: str) -> Figure:
+    figure, axes = panels(1, 1, height=2.9)
+    mine, theirs = table.filter(model=ours), table.filter(model=rival)
+    _line(axes[0], mine["period"], mine["actual"], DATA, "observed")
+    _line(axes[0], mine["period"], mine["forecast"], MODEL, ours)
+    _line(axes[0], theirs["period"], theirs["forecast"], COST, rival)
+    axes[0].set_title("Inflation, forecast 3 periods before")
+    return _over_time(figure, axes, mine["period"])
 
 
 def _line(

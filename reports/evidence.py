@@ -1,14 +1,13 @@
 """What the report shows of facts, hazards and asymmetry."""
 
 import json
-from typing import Any
 
 import polars as pl
 
 from ..warehouse import results
 from ..warehouse.statements import Connection
 from . import evidence_charts as charts
-from .pages import Content
+from .pages import Content, keyed
 
 _TABLES = (
     "facts",
@@ -37,22 +36,15 @@ def evidence_content(con: Connection, unit: str) -> Content:
     }
 
 
-def _keyed(table: pl.DataFrame, *keys: str) -> dict[Any, Any]:
-    """Rows in nested dictionaries, one level for each key."""
-    if not keys:
-        return table.row(0, named=True)
-    return {key: _keyed(rows, *keys[1:]) for (key,), rows in table.group_by(keys[0], maintain_order=True)}
-
-
 def _facts(facts: pl.DataFrame) -> Content | None:
     if facts.is_empty():
         return None
     plain = facts.filter(weights="none")
     seasons = plain.filter(dimension="season")
     return {
-        "all": _keyed(facts.filter(dimension="all"), "weights", "fact"),
-        "events": _keyed(plain.filter(dimension="event"), "label", "fact"),
-        "categories": _keyed(plain.filter(dimension="category"), "label", "fact"),
+        "all": keyed(facts.filter(dimension="all"), "weights", "fact"),
+        "events": keyed(plain.filter(dimension="event"), "label", "fact"),
+        "categories": keyed(plain.filter(dimension="category"), "label", "fact"),
         "seasons": charts.seasons(seasons) if seasons["label"].n_unique() >= 4 else None,
     }
 
@@ -65,7 +57,7 @@ def _hazard(stored: dict[str, pl.DataFrame], unit: str) -> Content | None:
     tables = [
         {
             "terms": table["term"].unique(maintain_order=True).to_list(),
-            "fits": [_keyed(fit, "term") for fit in table.partition_by("outcome", "link", "item_effects")],
+            "fits": [keyed(fit, "term") for fit in table.partition_by("outcome", "link", "item_effects")],
         }
         for table in fits.partition_by("specification")
     ]
@@ -79,8 +71,8 @@ def _asymmetry(stored: dict[str, pl.DataFrame], which: pl.Expr) -> Content | Non
         return None
     shown = responses.filter(pl.col("impulse") == pl.col("impulse").first())
     return {
-        "tests": _keyed(tests, "impulse", "outcome", "term"),
-        "taylor": _keyed(stored["shock_equations"].filter(which, impulse="taylor"), "term"),
+        "tests": keyed(tests, "impulse", "outcome", "term"),
+        "taylor": keyed(stored["shock_equations"].filter(which, impulse="taylor"), "term"),
         "responses": (shown.row(0, named=True), charts.responses(shown, "Points")) if shown.height else None,
         "projections": [
             (rows.row(0, named=True), charts.projections(rows)) for rows in projections.partition_by("split", "panel")

@@ -6,31 +6,22 @@ from typing import Any
 import polars as pl
 
 from ..warehouse import overview, results, statistics
-from ..warehouse.periods import YEARS, Calendar
+from ..warehouse.periods import Calendar
 from ..warehouse.registry import quote_calendar
 from ..warehouse.selection import Selection
 from ..warehouse.statements import Connection, fetch
 from . import charts
 from .evidence import evidence_content
+from .model_section import model_content
 from .pages import Content, render
 
 
 def render_report(con: Connection, title: str) -> str:
     run_id = results.latest_analysis(con)
-    tables = (
-        "calibration_fits",
-        "calibrations",
-        "calibration_moments",
-        "change_distribution",
-        "passthrough",
-        "cost_index",
-        "cost_path",
-    )
-    stored = {table: results.stored(con, table, run_id) for table in tables}
     run = results.stored(con, "runs", run_id).to_dicts()
     settings = json.loads(run[0]["settings"]) if run else {}
     sample = settings.get("options", {}).get("sample") or settings.get("calibration", {}).get("sample", "regular")
-    evidence = _evidence(con, sample, stored["cost_index"])
+    evidence = _evidence(con, sample, results.stored(con, "cost_index", run_id))
     unit = evidence["calendar"].frequency if evidence else "period"
     return render(
         "report.html",
@@ -44,9 +35,7 @@ def render_report(con: Connection, title: str) -> str:
         unit=unit,
         found=evidence_content(con, unit),
         evidence=evidence,
-        model=_model(stored),
-        shocks=_shocks(stored["passthrough"]),
-        path=_cost_path(stored["cost_path"], stored["cost_index"], evidence),
+        **model_content(con, run_id, evidence),
         findings=overview.findings(con).to_dicts(),
         files=overview.files(con).to_dicts(),
         set_aside=fetch(con, "SELECT reason, count(*) AS n FROM rejected_quotes GROUP BY 1 ORDER BY 2 DESC, 1").rows(),
@@ -94,64 +83,3 @@ def _timeline(periods: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
     )
     up, down = (pl.col(f"freq_{way}") * pl.col(f"size_{way}").fill_null(0) for way in ("up", "down"))
     return grid.join(periods.with_columns(mean_change=up - down), on="period", how="left", maintain_order="left")
-
-
-def _model(stored: dict[str, pl.DataFrame]) -> Content | None:
-    fits, parameters = stored["calibration_fits"], stored["calibrations"]
-    if fits.is_empty():
-        return None
-    pooled, bins = pl.col("category").is_null(), stored["change_distribution"]
-    moments = stored["calibration_moments"].filter(pooled)
-    by_category = parameters.filter(~pooled & pl.col("fitted"))
-    return {
-        "fit": fits.filter(pooled).row(0, named=True),
-        "parameters": parameters.filter(pooled).to_dicts(),
-        "moments": moments.to_dicts(),
-        "chart": charts.fit(moments),
-        "distribution": charts.distribution(bins) if bins.height else None,
-        "categories": [
-            fit | {"parameters": by_category.filter(pl.col("category") == fit["category"]).to_dicts()}
-            for fit in fits.filter(~pooled).to_dicts()
-        ],
-        "recovered": by_category.drop_nulls("true_value").to_dicts(),
-    }
-
-
-def _shocks(responses: pl.DataFrame) -> Content | None:
-    if responses.is_empty():
-        return None
-    rows = [
-        {
-            "shock": path["shock"][0],
-            "half_life": path["half_life"][0],
-            "by_month": dict(path.select("month", "passthrough").rows()),
-        }
-        for path in responses.partition_by("shock")
-    ]
-    return {"rows": rows, "largest": max(rows, key=lambda row: row["shock"]), "chart": charts.shocks(responses)}
-
-
-def _cost_path(path: pl.DataFrame, costs: pl.DataFrame, evidence: Content | None) -> Content | None:
-    if path.is_empty():
-        return None
-    unit, first = costs["frequency"][0], path["period"][0]
-    path = path.join(costs.select("period", observed="inflation"), on="period", how="left", maintain_order="left")
-    path, latest = path.with_columns(observed_freq_up=pl.lit(None, pl.Float64)), path.row(-1, named=True)
-    if evidence and evidence["calendar"] == Calendar(unit):
-        seen = evidence["timeline"].select(period="time", observed_freq_up="freq_up")
-        overlap = path.drop("observed_freq_up").join(seen, on="period", maintain_order="left")
-        path = overlap if overlap.height >= 6 else path
-    both, label = path.drop_nulls("observed"), Calendar(unit).label
-    errors = both.select(
-        ((pl.col("inflation", "cost_growth") - pl.col("observed")) ** 2).mean().sqrt(),
-        constant=pl.col("observed").std(ddof=0),
-    )
-    days = {"start": first, "first": path["period"][0], "last": path["period"][-1], "latest": latest["period"]}
-    return {
-        "unit": unit,
-        "labels": {name: label(Calendar(unit).number(day)) for name, day in days.items()},
-        "pending": latest["pending"],
-        "cost_trend": costs["cost_growth"].drop_nulls().to_numpy().mean() / YEARS[unit],
-        "errors": errors.row(0, named=True) if both.height >= 3 else None,
-        "chart": charts.cost_path(path, unit),
-    }

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import polars as pl
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 Content = dict[str, Any]
@@ -17,6 +18,16 @@ _NAMES = {
     "menu_cost": "Menu cost",
     "elasticity": "Elasticity of demand",
     "discount": "Discount rate",
+    "free_rate": "Free resets a year",
+    "jump_rate": "Large shocks a year",
+    "jump_share": "Their share of variance",
+    "step": "Years between decisions",
+    "size_p25": "Lower quartile of sizes",
+    "size_p50": "Median size",
+    "size_p75": "Upper quartile of sizes",
+    "long_run_passthrough": "Long-run pass-through",
+    "upstream_stickiness": "Share of upstream prices that stay put in a period",
+    "drift": "Yearly drift in costs",
     "frequency": "Share of prices that change",
     "implied_duration": "Implied duration",
     "spell_duration": "Mean length of completed spells",
@@ -44,8 +55,15 @@ _NAMES = {
 }
 
 
+def keyed(table: pl.DataFrame, *keys: str) -> dict[Any, Any]:
+    """Rows in nested dictionaries, one level for each key."""
+    if not keys:
+        return table.row(0, named=True)
+    return {key: keyed(rows, *keys[1:]) for (key,), rows in table.group_by(keys[0], maintain_order=True)}
+
+
 def in_words(name: str) -> str:
-    return _NAMES.get(name, name.replace("_", " ").capitalize())
+    return _NAMES.get(name, name[:1].upper() + name[1:].replace("_", " "))
 
 
 def _percent(value: float | None, digits: int = 1, sign: str = "") -> str:

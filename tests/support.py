@@ -82,7 +82,7 @@ def contents(folder):
 
 
 def inbox_workspace(folder, *settings):
-    write(folder / "stickyprices.toml", "[inbox]", f'columns = "{COLUMNS}"', *settings)
+    write(folder / "stickyprices.toml", "[inbox]", f'columns = "{COLUMNS}"', *settings, "[calibration]", "compare = []")
     (folder / "inbox").mkdir(exist_ok=True)
     return folder
 

@@ -30,13 +30,11 @@ _SET_UP = """
     SELECT item_id, item, row_number() OVER (ORDER BY item) - 1 AS item_no FROM store.items;
     CREATE OR REPLACE TEMP TABLE outlet_numbers AS
     SELECT outlet_id, row_number() OVER (ORDER BY outlet) - 1 AS outlet_no FROM store.outlets;
-    CREATE OR REPLACE TEMP TABLE chosen_periods AS
-    FROM store.periods WHERE period_number BETWEEN $first AND $last AND NOT list_contains($excluded, period_number);
 """
 
 
 def choose(con: Connection, selection: Selection, *, ages: bool = True, weighted: bool = False) -> None:
-    values = selection.values(con) | {"window": selection.window, "excluded": selection.excluded_numbers(con)}
+    values = selection.values(con) | {"window": selection.window}
     if weighted:
         scales = f"SELECT item_id, period_number, scale FROM {weighted_cells(con, values)}"
         run_text(con, f"CREATE OR REPLACE TEMP TABLE scales AS {scales}", **values)
@@ -46,7 +44,12 @@ def choose(con: Connection, selection: Selection, *, ages: bool = True, weighted
         if len(ranges) > 1:
             log.info("Following prices (%d of %d)", number, len(ranges))
         run_text(con, statement, low=low, high=high, **values)
-    run(con, "choose_items")
+    narrow(con, selection)
+
+
+def narrow(con: Connection, selection: Selection) -> None:
+    """Choose other periods among the pairs already gathered."""
+    run(con, "choose_items", excluded=selection.excluded_numbers(con), **selection.values(con))
     if not scalar(con, "SELECT count(*) FROM chosen_items"):
         raise WarehouseError(f"There are no pairs of quotes in {selection}. Widen it, or load more periods.")
 

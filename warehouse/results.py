@@ -35,7 +35,8 @@ def record_inputs(con: Connection, run_id: int) -> None:
 
 def save(con: Connection, table: str, run_id: int, rows: pl.DataFrame, **constants: object) -> None:
     labels = {name: pl.lit(value) for name, value in constants.items()}
-    append(con, f"main.{table}", rows.with_columns(run_id=run_id, **labels))
+    if rows.height:
+        append(con, f"main.{table}", rows.with_columns(run_id=run_id, **labels))
 
 
 def omit(con: Connection, run_id: int, result: str, reason: str) -> None:

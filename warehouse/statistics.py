@@ -18,8 +18,14 @@ Weights = Literal["none", "cpi"]
 Source = Literal["quotes", "published"]
 
 SUMS = ("pairs", "increases", "decreases", "sum_up", "sum_down")
+#: The four statistics, from rows of `SUMS` in which sizes may be missing.
+MEASURES = {
+    "freq_up": pl.sum("increases") / pl.sum("pairs"),
+    "freq_down": pl.sum("decreases") / pl.sum("pairs"),
+    "size_up": pl.sum("sum_up") / (pl.col("increases") * pl.col("sum_up").is_not_null()).sum(),
+    "size_down": pl.sum("sum_down") / (pl.col("decreases") * pl.col("sum_down").is_not_null()).sum(),
+}
 _KEYS = {"period": "label", "year": "year(period)", "item": "item", "category": "category"}
-_ENOUGH_CLUSTERS = 30
 
 
 def default_source(con: Connection) -> Source:
@@ -103,45 +109,6 @@ def _published_stats(con: Connection, selection: Selection, by: By | None, weigh
         labels = [calendar.label(calendar.number(day)) for day in stats["period"]]
         return stats.with_columns(period=pl.Series(labels, dtype=pl.String))
     return stats
-
-
-def cluster_sums(con: Connection, selection: Selection, category: str | None = None) -> tuple[pl.DataFrame, str]:
-    """The five sums for each cluster, and what a cluster is: an item, or an outlet where items are few."""
-    values = selection.values(con) | {"category": category}
-    within = "WHERE $category::VARCHAR IS NULL OR category = $category"
-    sums = ", ".join(f"sum({name})::DOUBLE AS {name}" for name in SUMS)
-    by_item = fetch(con, f"SELECT {sums} FROM ({sql('cells')}) {within} GROUP BY item ORDER BY item", **values)
-    if by_item.height >= _ENOUGH_CLUSTERS:
-        return by_item, "item"
-    each_pair = f"""
-        SELECT outlet, 1 AS pairs, (change > 0)::INT AS increases, (change < 0)::INT AS decreases,
-            greatest(change, 0)::DECIMAL(18, 12) AS sum_up, greatest(-change, 0)::DECIMAL(18, 12) AS sum_down
-        FROM ({sql("sample_pairs")}) JOIN store.outlets USING (outlet_id) {within}
-    """
-    by_outlet = fetch(con, f"SELECT {sums} FROM ({each_pair}) GROUP BY outlet ORDER BY outlet", **values)
-    return (by_outlet, "outlet") if by_outlet.height > by_item.height else (by_item, "item")
-
-
-def change_histogram(con: Connection, selection: Selection, modelled: pl.DataFrame) -> pl.DataFrame:
-    """Shares of changes by bin, in the data and in a model that puts each `share` on a `change`."""
-    con.register("modelled", modelled.to_arrow())
-    histogram = fetch(
-        con,
-        f"""
-        WITH changes AS (
-            SELECT change, 1 AS seen, 0 AS share FROM ({sql("sample_pairs")})
-            UNION ALL SELECT change, 0, share FROM modelled
-        ), bins AS (
-            SELECT (floor(change / 0.02) + 0.5) * 0.02 AS change, sum(seen) AS seen, sum(share) AS share
-            FROM changes WHERE abs(change) > 1e-6 GROUP BY 1
-        )
-        SELECT change, seen / sum(seen) OVER () AS data_share, share / sum(share) OVER () AS model_share
-        FROM bins WHERE seen > 0 OR share > 0 ORDER BY change
-        """,
-        **selection.values(con),
-    )
-    con.unregister("modelled")
-    return histogram
 
 
 def published_history(con: Connection) -> pl.DataFrame:

@@ -23,7 +23,7 @@ _STEADY_STATE = {
 }
 _COST_PEAKS = {date(2018, 5, 1): 0.07, date(2018, 9, 1): 0.12}
 # The paper dates the first peak only to early 2014. February is the higher of its two months here.
-_RISE_PEAKS = {
+RISE_PEAKS = {
     date(2014, 2, 1): 0.45,
     date(2016, 1, 1): 0.38,
     date(2016, 5, 1): 0.35,
@@ -135,7 +135,7 @@ def _densities(model: SSModel, shock: float) -> pl.DataFrame:
 
 def _cost_path(argentina: pl.DataFrame) -> pl.DataFrame:
     response = PAPER.cost_path_response(argentina["cost_growth"]).tidy()
-    peaks = argentina["period"].replace_strict(_RISE_PEAKS, default=None, return_dtype=pl.Float64)
+    peaks = argentina["period"].replace_strict(RISE_PEAKS, default=None, return_dtype=pl.Float64)
     return response.with_columns(period=argentina["period"], observed=argentina["inflation"], observed_freq_up=peaks)
 
 
@@ -164,7 +164,7 @@ def _argentine_peaks(path: pl.DataFrame) -> list[Comparison]:
     observed = "Observed in Buenos Aires, against the paper's model."
     rises = [
         Comparison(f"share of prices rising, {day:%Y-%m}", seen, row["freq_up"], 0.005, observed, _why(seen, row))
-        for day, seen in _RISE_PEAKS.items()
+        for day, seen in RISE_PEAKS.items()
         if (row := by_month.get(day))
     ]
     return costs + rises

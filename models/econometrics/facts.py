@@ -45,7 +45,7 @@ def _columns(frame: pl.DataFrame) -> dict[str, Floats]:
 
 def _formulas(t: Mapping[str, Any]) -> dict[str, Any]:
     moved = t["up"] + t["down"]
-    frequency, standardised = moved / t["n"], _kurtosis(t["z0"], t["z1"], t["z2"], t["z3"], t["z4"])
+    frequency, standardised = moved / t["n"], kurtosis_of(t["z0"], t["z1"], t["z2"], t["z3"], t["z4"])
     return {
         "frequency": frequency,
         "freq_up": t["up"] / t["n"],
@@ -57,7 +57,7 @@ def _formulas(t: Mapping[str, Any]) -> dict[str, Any]:
         "size_down": t["sum_down"] / t["down"],
         "mean_change": (t["sum_up"] - t["sum_down"]) / t["n"],
         "small_share": t["small"] / moved,
-        "kurtosis": _kurtosis(moved, t["sum_up"] - t["sum_down"], t["d2"], t["d3"], t["d4"]),
+        "kurtosis": kurtosis_of(moved, t["sum_up"] - t["sum_down"], t["d2"], t["d3"], t["d4"]),
         "kurtosis_standardised": standardised,
         "sufficient_statistic": standardised / (6 * frequency),
         "synchronisation": t["together"] / t["spread"],
@@ -65,7 +65,8 @@ def _formulas(t: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _kurtosis(total: Any, *powers: Any) -> Any:
+def kurtosis_of(total: Any, *powers: Any) -> Any:
+    """From a count, and the sums of the first four powers."""
     m1, m2, m3, m4 = (power / total for power in powers)
     variance = m2 - m1**2
     fourth = m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4

@@ -78,7 +78,11 @@ def _bootstrap(
     coefficients = []
     for batch in np.array_split(counts, math.ceil(counts.size / 100_000)):
         values = shock.first_stage.residuals(batch) if shock.first_stage else shock.values
-        columns = [*others.values(), *lags_of(parts_of(values, split, shock.values), shock.first_lag, lags).values(), outcome]
+        columns = [
+            *others.values(),
+            *lags_of(parts_of(values, split, shock.values), shock.first_lag, lags).values(),
+            outcome,
+        ]
         rows = np.stack(np.broadcast_arrays(batch, *columns)[1:], axis=-1)
         used = np.isfinite(rows[0]).all(axis=1)
         cross = (rows[:, used].mT * batch[:, None, used]) @ rows[:, used]

@@ -2,11 +2,38 @@
 
 from ..errors import ModelError
 from .base import CostPathResponse, Moments, Panel, PricingModel, ShockResponse
+from .calvo import CalvoModel, FatCalvoModel
+from .menu_costs import CalvoPlusModel, FatCalvoPlusModel, FatRandomMenuCostModel, FatSSModel, RandomMenuCostModel
+from .mixture import Mixture
 from .ss import SSModel
 
-__all__ = ["CostPathResponse", "Moments", "Panel", "PricingModel", "SSModel", "ShockResponse", "model_class"]
+__all__ = [
+    "CalvoModel",
+    "CalvoPlusModel",
+    "CostPathResponse",
+    "Mixture",
+    "Moments",
+    "Panel",
+    "PricingModel",
+    "RandomMenuCostModel",
+    "SSModel",
+    "ShockResponse",
+    "model_class",
+]
 
-_MODELS: dict[str, type[PricingModel]] = {"ss": SSModel}
+_MODELS: dict[str, type[PricingModel]] = {
+    model.name: model
+    for model in (
+        SSModel,
+        CalvoModel,
+        CalvoPlusModel,
+        RandomMenuCostModel,
+        FatSSModel,
+        FatCalvoModel,
+        FatCalvoPlusModel,
+        FatRandomMenuCostModel,
+    )
+}
 
 
 def model_class(name: str) -> type[PricingModel]:

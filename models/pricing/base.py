@@ -15,6 +15,10 @@ from ..errors import ModelError
 
 MONTH = 1 / 12
 NO_CHANGE = 1e-6  # a log change up to this size is no change, as in the warehouse
+QUARTILES = {"size_p25": 0.25, "size_p50": 0.5, "size_p75": 0.75}
+_SMALLEST_SHOCK = 1e-5
+
+Ranges = Mapping[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,18 @@ class Moments:
         size_down = -float(shares[down] @ changes[down]) / freq_down if freq_down else math.nan
         return cls(freq_up, freq_down, size_up, size_down)
 
+    @property
+    def frequency(self) -> float:
+        return self.freq_up + self.freq_down
+
+    @property
+    def size(self) -> float:
+        return (self.freq_up * self.size_up + self.freq_down * self.size_down) / self.frequency
+
+    @property
+    def mean_change(self) -> float:
+        return self.freq_up * self.size_up - self.freq_down * self.size_down
+
     def to_array(self) -> Floats:
         return np.array([self.freq_up, self.freq_down, self.size_up, self.size_down])
 
@@ -49,9 +65,10 @@ class Moments:
 class ShockResponse:
     """Response to a permanent jump of `shock` in log costs.
 
-    Entry 0 is the instant of the shock. Entry m compares prices m months later with a month before.
+    Entry 0 is the instant of the shock, which in discrete time is a date of decision.
+    Entry m compares prices m months later with a month before.
     `passthrough` is the move of the log price level against its trend, over the shock. `half_life` is the
-    months until that first reaches one half.
+    months until that first reaches one half. `lower` and `upper` are a 90% band, where the fit gives one.
     """
 
     shock: float
@@ -61,6 +78,8 @@ class ShockResponse:
     size_up: Floats
     size_down: Floats
     half_life: float
+    lower: Floats | None = None
+    upper: Floats | None = None
 
     def tidy(self) -> pl.DataFrame:
         columns = {name: value for name, value in asdict(self).items() if isinstance(value, np.ndarray)}
@@ -100,12 +119,16 @@ class Panel:
 
 
 @dataclass(frozen=True)
-class PricingModel(ABC):
-    """A model is its parameters. Rates are per year, continuously compounded; `period` is in years."""
+class Parametric(ABC):
+    """A model that is its parameters, and has moments to calibrate them by. `period` is in years."""
+
+    inflation: float
 
     name: ClassVar[str]
     #: The parameters that calibration fits, with the range it searches. The others are assumed.
-    fitted: ClassVar[Mapping[str, tuple[float, float]]]
+    fitted: ClassVar[Ranges]
+    #: Those of them that give the shape of changes. With too few moments they are held, the last first.
+    shaping: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def from_parameters(cls, values: Mapping[str, float]) -> Self:
@@ -117,8 +140,31 @@ class PricingModel(ABC):
             raise ModelError(f"Model {cls.name} needs a value for: {', '.join(missing)}.")
         return cls(**values)
 
+    @classmethod
+    def own(cls, values: Mapping[str, float]) -> dict[str, float]:
+        """Those of `values` that are parameters of this model."""
+        return {field.name: values[field.name] for field in fields(cls) if field.name in values}
+
     def parameters(self) -> dict[str, float]:
-        return asdict(self)
+        """Those that calibration fits come first."""
+        return {name: getattr(self, name) for name in self.fitted} | asdict(self)
+
+    def _require(self, name: str, holds: bool, wanted: str, value: float | None = None) -> None:
+        value = getattr(self, name) if value is None else value
+        if not (holds and math.isfinite(value)):
+            raise ModelError(f"{name} is {value:g}, but must be {wanted}.")
+
+    @abstractmethod
+    def statistics(self, period: float = MONTH, ages: int = 0) -> dict[str, float]:
+        """Its moments by name, with the hazards at `ages` ages."""
+
+
+@dataclass(frozen=True)
+class PricingModel(Parametric):
+    """A model of firms with their own shocks. Rates are per year, continuously compounded."""
+
+    #: False where changes have only a few sizes.
+    continuous_changes: ClassVar[bool] = False
 
     @classmethod
     @abstractmethod
@@ -134,8 +180,23 @@ class PricingModel(ABC):
         return Moments.of_changes(*self.observed_changes(period))
 
     @abstractmethod
+    def age_hazards(self, ages: int, period: float = MONTH) -> Floats:
+        """The chance that a reading shows a change, 1 to `ages` readings after the last that did."""
+
+    def statistics(self, period: float = MONTH, ages: int = 0) -> dict[str, float]:
+        """The four `moments`, quartiles of the absolute size of changes, their kurtosis, and hazards by age."""
+        changes, shares = self.observed_changes(period)
+        hazards = self.age_hazards(ages, period) if ages else ()
+        shape = shape_of(changes, shares, self.continuous_changes)
+        return vars(Moments.of_changes(changes, shares)) | shape | {f"hazard_{n}": h for n, h in enumerate(hazards, 1)}
+
+    @abstractmethod
     def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
         """Response to an unexpected, permanent change of `shock` in log costs, from the steady state."""
+
+    def monthly_passthrough(self, shock: float, months: int) -> Floats:
+        """The `passthrough` of `shock_response` alone, which a model may have more cheaply."""
+        return self.shock_response(shock, months).passthrough
 
     @abstractmethod
     def cost_path_response(self, cost_growth: ArrayLike, period: float = MONTH) -> CostPathResponse:
@@ -147,6 +208,35 @@ class PricingModel(ABC):
     @abstractmethod
     def simulate(self, cost_growth: ArrayLike, firms: int, seed: int, period: float = MONTH) -> Panel:
         """The same experiment as `cost_path_response`, firm by firm."""
+
+
+def shape_of(changes: Floats, shares: Floats, continuous: bool) -> dict[str, float]:
+    """Quartiles of absolute size, and kurtosis. `continuous` takes the changes as nodes of a density."""
+    moved = np.abs(changes) > NO_CHANGE
+    changes, shares = changes[moved], shares[moved] / max(shares[moved].sum(), 1e-300)
+    order = np.argsort(np.abs(changes))
+    changes, shares, levels = changes[order], shares[order], list(QUARTILES.values())
+    if not shares.any():
+        return dict.fromkeys([*QUARTILES, "kurtosis"], math.nan)
+    sizes, centred = np.abs(changes), changes - changes @ shares
+    if continuous:
+        sides = [side for side in (changes > 0, changes < 0) if side.any()]
+        below = sum(np.interp(sizes, sizes[s], np.cumsum(shares[s]) - shares[s] / 2) for s in sides)
+        quartiles = np.interp(levels, below, sizes)
+    else:
+        quartiles = sizes[np.searchsorted(np.cumsum(shares), np.array(levels) - 1e-12)]
+    kurtosis = centred**4 @ shares / max((centred**2 @ shares) ** 2, 1e-300)
+    return dict(zip([*QUARTILES, "kurtosis"], map(float, [*quartiles, kurtosis]), strict=True))
+
+
+def check_response(shock: float, length: int) -> None:
+    if not _SMALLEST_SHOCK <= abs(shock) < math.inf:
+        raise ModelError(
+            f"A shock of {shock:g} is too small, or not finite, to measure pass-through against. "
+            "Give the change in log costs, such as 0.1 for about 10%."
+        )
+    if length < 0:
+        raise ModelError(f"The response is asked for {length} periods. Give 0 or more.")
 
 
 def checked_path(cost_growth: ArrayLike) -> Floats:

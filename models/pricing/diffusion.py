@@ -36,10 +36,16 @@ class Gaps:
 
 
 def quadrature(edges: list[float], nodes: int) -> tuple[Floats, Floats]:
+    return panel_nodes(edges, [nodes] * (len(edges) - 1))
+
+
+def panel_nodes(edges: list[float], counts: list[int]) -> tuple[Floats, Floats]:
     """Gauss-Legendre points and weights on each interval between `edges`, where densities have kinks."""
-    unit_points, unit_weights = _legendre(nodes)
-    starts, halves = np.array(edges[:-1])[:, None], np.diff(edges)[:, None] / 2
-    return (starts + halves * (unit_points + 1)).ravel(), (halves * unit_weights).ravel()
+    panels = [
+        (start, (end - start) / 2, *_legendre(n)) for start, end, n in zip(edges, edges[1:], counts, strict=False)
+    ]
+    points = np.concatenate([start + half * (unit + 1) for start, half, unit, _ in panels])
+    return points, np.concatenate([half * weights for _, half, _, weights in panels])
 
 
 @cache
@@ -96,6 +102,11 @@ class Diffusion:
         have_reset = self._invert(self._restarts(first_up + first_down) * self._green(points[:, None]))
         shares = weights * (never_reset + have_reset)
         return Gaps(points, shares / shares.sum())
+
+    def unmoved(self, start: Gaps) -> Gaps:
+        """The part of a cross-section that has no reset in the interval, at its end."""
+        points, weights = quadrature([self.bands.lower, self.bands.reset, self.bands.upper], self.nodes)
+        return Gaps(points, weights * (start.shares @ self._survival_density(start.points[:, None], points)))
 
     @property
     def _tilt(self) -> float:

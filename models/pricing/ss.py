@@ -14,11 +14,20 @@ from ..arrays import Floats
 from ..errors import ModelError
 from . import stationary
 from .bands import Bands, optimal_bands
-from .base import MONTH, CostPathResponse, Moments, Panel, PricingModel, ShockResponse, checked_path, moment_columns
+from .base import (
+    MONTH,
+    CostPathResponse,
+    Moments,
+    Panel,
+    PricingModel,
+    Ranges,
+    ShockResponse,
+    check_response,
+    checked_path,
+    moment_columns,
+)
 from .diffusion import Diffusion, Gaps, quadrature
 from .ss_firms import simulate_firms
-
-_SMALLEST_SHOCK = 1e-5
 
 
 @dataclass(frozen=True)
@@ -35,30 +44,24 @@ class SSModel(PricingModel):
         discount: real discount rate (rho).
     """
 
-    inflation: float
     volatility: float
     menu_cost: float
     elasticity: float = 7.0
     discount: float = 0.04
 
     name: ClassVar[str] = "ss"
-    fitted: ClassVar[Mapping[str, tuple[float, float]]] = {
+    fitted: ClassVar[Ranges] = {
         "inflation": (-20.0, 20.0),
         "volatility": (0.01, 5.0),
         "menu_cost": (1e-8, 1e3),
     }
 
     def __post_init__(self) -> None:
-        rules = {
-            "inflation": (True, "a finite number"),
-            "volatility": (self.volatility > 0, "above 0"),
-            "menu_cost": (self.menu_cost > 0, "above 0"),
-            "elasticity": (self.elasticity > 1, "above 1"),
-            "discount": (self.discount >= 0, "0 or more"),
-        }
-        for name, (holds, wanted) in rules.items():
-            if not (holds and math.isfinite(getattr(self, name))):
-                raise ModelError(f"{name} is {getattr(self, name):g}, but must be {wanted}.")
+        self._require("inflation", True, "a finite number")
+        self._require("volatility", self.volatility > 0, "above 0")
+        self._require("menu_cost", self.menu_cost > 0, "above 0")
+        self._require("elasticity", self.elasticity > 1, "above 1")
+        self._require("discount", self.discount >= 0, "0 or more")
 
     @property
     def curvature(self) -> float:
@@ -80,6 +83,17 @@ class SSModel(PricingModel):
     def observed_changes(self, period: float = MONTH) -> tuple[Floats, Floats]:
         return self._over(period).steady_changes()
 
+    def age_hazards(self, ages: int, period: float = MONTH) -> Floats:
+        """A rise and a cut that cancel exactly, as they do at zero inflation, count as a change here."""
+        interval = self._over(period)
+        unmoved = interval.unmoved(self._steady_gaps)
+        steady = interval.advance(self._steady_gaps, interval.nodes)
+        alive = [Gaps(steady.points, steady.shares - unmoved.shares)]
+        for _ in range(ages):
+            alive.append(interval.unmoved(alive[-1]))
+        totals = np.array([gaps.shares.sum() for gaps in alive])
+        return 1 - totals[1:] / np.maximum(totals[:-1], 1e-300)
+
     def impact(self, shock: float) -> float:
         """The jump of the log price level at the instant of a cost shock (Theta, equation 10)."""
         changes, shares, _ = self._hit(shock)
@@ -94,11 +108,7 @@ class SSModel(PricingModel):
 
     def passthrough(self, shock: float, years: ArrayLike) -> Floats:
         """The share of a cost shock that is in the price level at each of `years` later."""
-        if abs(shock) < _SMALLEST_SHOCK:
-            raise ModelError(
-                f"A shock of {shock:g} is too small to measure pass-through against. "
-                "Give the change in log costs, such as 0.1 for about 10%."
-            )
+        check_response(shock, 0)
         changes, shares, start = self._hit(shock)
         later = [self._rise_above_trend(start, t) if t > 0 else 0.0 for t in np.atleast_1d(years)]
         return (changes @ shares + np.array(later)) / shock
@@ -118,10 +128,12 @@ class SSModel(PricingModel):
             before, after = after, 1.5 * after
         return brentq(remaining, before, after, xtol=1e-9) / MONTH
 
+    def monthly_passthrough(self, shock: float, months: int) -> Floats:
+        return self.passthrough(shock, np.arange(months + 1) * MONTH)
+
     def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
-        if months < 0:
-            raise ModelError(f"months is {months}, but must be 0 or more.")
-        passthrough = self.passthrough(shock, np.arange(months + 1) * MONTH)
+        check_response(shock, months)
+        passthrough = self.monthly_passthrough(shock, months)
         changes, shares, start = self._hit(shock)
         later, _ = self._follow(start, [self._over(MONTH)] * months)
         columns = moment_columns([Moments.of_changes(changes, shares), *later])
@@ -146,10 +158,8 @@ class SSModel(PricingModel):
     @classmethod
     def starting_points(cls, target: Moments, period: float, assumed: Mapping[str, float]) -> list[Self]:
         """Invert the steady-state identities for drift and variance, and the band width at no inflation."""
-        frequency = target.freq_up + target.freq_down
-        inflation = (target.freq_up * target.size_up - target.freq_down * target.size_down) / period
+        frequency, size, inflation = target.frequency, target.size, target.mean_change / period
         tilt = (target.freq_up - target.freq_down) / frequency
-        size = (target.freq_up * target.size_up + target.freq_down * target.size_down) / frequency
         volatility = size * math.sqrt(frequency / period * max(1 - tilt**2, 0.1))
         unit = cls.from_parameters({"inflation": 0, "volatility": volatility, "menu_cost": 1, **assumed})
         menu_cost = unit.curvature * size**4 / (6 * volatility**2)
@@ -160,8 +170,7 @@ class SSModel(PricingModel):
         ]
 
     def _over(self, years: float) -> Diffusion:
-        if not 0 < years < math.inf:
-            raise ModelError(f"period is {years:g}, but must be a positive number of years.")
+        self._require("period", 0 < years < math.inf, "a positive number of years", years)
         return Diffusion(self.bands, self.inflation, self.volatility, years)
 
     def _hit(self, shock: float, nodes: int = 0) -> tuple[Floats, Floats, Gaps]:

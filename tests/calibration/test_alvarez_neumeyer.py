@@ -9,7 +9,7 @@ from support import real
 def test_without_data_it_compares_the_model_and_says_what_it_needs(tmp_path):
     result = sp.replicate("alvarez-neumeyer", workspace=tmp_path)
     table = result.tidy()
-    assert table.columns == ["quantity", "published", "computed", "tolerance", "verdict", "note"]
+    assert table.columns[:6] == ["quantity", "published", "computed", "tolerance", "verdict", "note"]
     for _, published, computed, tolerance, verdict, note in table.rows():
         assert (verdict == "matches") == (abs(published - computed) <= tolerance)
         assert verdict == "matches" or note

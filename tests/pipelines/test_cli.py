@@ -30,7 +30,9 @@ def test_from_a_file_to_passthrough(tmp_path):
     assert cli_rows("status", *here)[0]["last_period"] == "2021-12"
     fitted = {row["parameter"]: row["estimate"] for row in cli_rows("calibrate", *here)}
     typed = sp.passthrough(0.1, parameters=fitted, workspace=tmp_path)
-    assert cli_rows("passthrough", "--shock", 0.1, *here) == typed.tidy().to_dicts()
+    stored = pl.DataFrame(cli_rows("passthrough", "--shock", 0.1, *here))
+    assert stored["passthrough"].to_list() == typed.passthrough.tolist()
+    assert stored["lower"][0] < stored["passthrough"][0] < stored["upper"][0]
 
 
 def test_typed_moments_and_model_need_no_workspace_and_leave_none(tmp_path):

@@ -41,7 +41,7 @@ def test_what_cannot_be_computed_is_left_out_with_the_reason(tmp_path, months, r
 def test_users_text_stays_text(tmp_path):
     text = "<img src=x>'; DROP TABLE runs; -- $x^$ {{7*7}}"
     settings = [f'title = "{text}"', "[inbox]", f'columns = "{COLUMNS},category=kind"', "[calibration]"]
-    write(tmp_path / "stickyprices.toml", *settings, "by_category = true")
+    write(tmp_path / "stickyprices.toml", *settings, "by_category = true", "compare = []")
     (tmp_path / "inbox").mkdir()
     panel(months=12).with_columns(kind=pl.lit(text)).write_csv(tmp_path / "inbox" / "<img src=x>'.csv")
     page = refresh(tmp_path).report.read_text()
@@ -50,12 +50,21 @@ def test_users_text_stays_text(tmp_path):
     assert rows(tmp_path, "SELECT DISTINCT category FROM calibrations WHERE category IS NOT NULL") == [(text,)]
 
 
+def assert_best_model_is_within_two_errors(folder):
+    worst = """
+        SELECT max(abs(model_value - data_value) / std_error) FROM calibration_moments
+        WHERE moment SIMILAR TO '.*_(up|down)' AND model = (SELECT arg_min(model, distance) FROM calibration_fits)
+    """
+    assert rows(folder, worst)[0][0] < 2
+
+
 def test_olive_oil_with_uk_costs(tmp_path):
-    costs = ["[costs]", "weights = { AUSS = 0.4, KAB9 = 0.6 }", 'invert = ["AUSS"]']
+    costs = ["[costs]", "weights = { AUSS = 0.4, KAB9 = 0.6 }", 'invert = ["AUSS"]', "[backtest]", "models = []"]
     write(tmp_path / "stickyprices.toml", *costs)
     files = ["quotes/ons_olive_oil.csv", "macro/ons_auss_usd_per_gbp.csv", "macro/ons_emp_awe.csv"]
     sp.ingest(map(real, files), workspace=tmp_path)
     text = words(refresh(tmp_path).report)
+    assert_best_model_is_within_two_errors(tmp_path)
     assert "the model misses observed inflation by" in text
     assert rows(tmp_path, "SELECT count(*) > 200 FROM cost_path") == [(True,)]
 
@@ -65,4 +74,5 @@ def test_polish_scanner_data_with_no_macro_series(tmp_path):
     sp.ingest(real("quotes/pl_scanner.csv.gz"), workspace=tmp_path, columns=columns)
     text = words(refresh(tmp_path).report)
     assert "Left out. There is no cost index" in text
+    assert_best_model_is_within_two_errors(tmp_path)
     assert "27.5% of regular prices rise and 24.4% fall" in text

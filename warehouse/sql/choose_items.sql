@@ -1,5 +1,8 @@
 -- What the evidence needs to know of each item, and of each item in each period.
 
+CREATE OR REPLACE TEMP TABLE chosen_periods AS
+FROM store.periods WHERE period_number BETWEEN $first AND $last AND NOT list_contains($excluded, period_number);
+
 CREATE OR REPLACE TEMP VIEW chosen AS FROM sampled SEMI JOIN chosen_periods USING (period_number);
 
 CREATE OR REPLACE TEMP TABLE chosen_items AS

@@ -93,7 +93,10 @@ CREATE TABLE calibration_fits (
     target VARCHAR,  -- Where the moments came from.
     frequency VARCHAR,  -- Length of the period at which the moments are sampled.
     pairs BIGINT,  -- Pairs behind the moments, or NULL for typed moments.
-    verdict VARCHAR,  -- 'fits' or 'does not fit'.
+    weight DOUBLE,  -- The category's weight in the mixture of categories.
+    parameters INTEGER,  -- How many parameters were fitted.
+    distance DOUBLE,  -- Squared, scaled errors, summed over all moments. Lower is better.
+    verdict VARCHAR,  -- 'fits' or 'does not fit', on frequencies and sizes.
     note VARCHAR  -- The verdict in words, with any cautions.
 );
 
@@ -105,6 +108,8 @@ CREATE TABLE calibrations (
     parameter VARCHAR,  -- Name of the parameter. Rates are per year, continuously compounded.
     estimate DOUBLE,  -- Its value.
     std_error DOUBLE,  -- Clustered standard error, or NULL where the data give none.
+    lower DOUBLE,  -- Lower end of its 90% interval.
+    upper DOUBLE,  -- Upper end of that interval.
     fitted BOOLEAN,  -- False where the value is assumed.
     true_value DOUBLE  -- The value that generated synthetic data.
 );
@@ -118,7 +123,29 @@ CREATE TABLE calibration_moments (
     data_value DOUBLE,  -- Its value in the data.
     std_error DOUBLE,  -- Clustered standard error of that value.
     model_value DOUBLE,  -- Its value in the fitted model, sampled as the data are.
+    targeted BOOLEAN,  -- Whether the fit aimed at it.
     matches BOOLEAN  -- Whether the two are within 5%, or within two standard errors.
+);
+
+-- Sampling covariances of the parameters of each fit.
+CREATE TABLE calibration_covariances (
+    run_id INTEGER,  -- The run that made this row.
+    model VARCHAR,  -- The pricing model.
+    category VARCHAR,  -- The category fitted, or NULL for all data.
+    parameter VARCHAR,  -- One parameter.
+    other VARCHAR,  -- Another, or the same.
+    covariance DOUBLE  -- Their covariance over bootstrap draws.
+);
+
+-- How each parameter of a fit moves with each moment.
+CREATE TABLE calibration_sensitivities (
+    run_id INTEGER,  -- The run that made this row.
+    model VARCHAR,  -- The pricing model.
+    category VARCHAR,  -- The category fitted, or NULL for all data.
+    parameter VARCHAR,  -- The parameter.
+    moment VARCHAR,  -- The moment.
+    derivative DOUBLE,  -- Change in the parameter per unit of the moment.
+    elasticity DOUBLE  -- The same in percent per percent.
 );
 
 -- The distribution of price changes that are not zero, in the data that were fitted and in the fitted model.
@@ -137,6 +164,8 @@ CREATE TABLE passthrough (
     shock DOUBLE,  -- The change in log costs.
     month INTEGER,  -- Months since the shock. Month 0 is the instant of impact.
     passthrough DOUBLE,  -- Move of the log price level against its trend, over the shock.
+    lower DOUBLE,  -- Lower end of its 90% band, from the sampling error of the quotes.
+    upper DOUBLE,  -- Upper end of that band.
     freq_up DOUBLE,  -- Share of prices that rose over the month, or on impact.
     freq_down DOUBLE,  -- Share of prices that fell over the month, or on impact.
     size_up DOUBLE,  -- Mean log size of those rises.
@@ -154,13 +183,52 @@ CREATE TABLE cost_index (
     inflation DOUBLE  -- Log change of the price index, or failing that the mean change of the quotes.
 );
 
+-- The cost side, estimated through each model.
+CREATE TABLE cost_estimates (
+    run_id INTEGER,  -- The run that made this row.
+    model VARCHAR,  -- The pricing model.
+    term VARCHAR,  -- A weight, long-run pass-through, the chance that an upstream price stays put, or the yearly drift.
+    estimate DOUBLE,  -- Its value.
+    std_error DOUBLE  -- Newey-West standard error, or NULL at a bound.
+);
+
+-- Errors of out-of-sample forecasts.
+CREATE TABLE backtests (
+    run_id INTEGER,  -- The run that made this row.
+    model VARCHAR,  -- The pricing model, or rival.
+    horizon INTEGER,  -- Periods ahead.
+    rmse DOUBLE,  -- Root mean squared error in that period's log change of prices.
+    best_rival VARCHAR,  -- The rival with the lowest.
+    ratio DOUBLE,  -- This model's over that rival's.
+    p_value DOUBLE,  -- Diebold-Mariano test that the two are equal.
+    rmse_freq_up DOUBLE,  -- Root mean squared error in the frequency of rises.
+    best_rival_freq_up VARCHAR,  -- The rival with the lowest.
+    ratio_freq_up DOUBLE,  -- This model's over that rival's.
+    p_value_freq_up DOUBLE,  -- Diebold-Mariano test that the two are equal.
+    forecasts INTEGER  -- How many forecasts of inflation were scored.
+);
+
+-- Each forecast of a backtest.
+CREATE TABLE backtest_forecasts (
+    run_id INTEGER,  -- The run that made this row.
+    model VARCHAR,  -- The pricing model, or rival.
+    target VARCHAR,  -- 'inflation' or 'freq_up'.
+    origin DATE,  -- The last period whose prices were known.
+    period DATE,  -- The period forecast.
+    horizon INTEGER,  -- Periods between the two.
+    forecast DOUBLE,  -- The forecast.
+    actual DOUBLE  -- What came to pass.
+);
+
 -- The fitted model run along the cost index.
 CREATE TABLE cost_path (
     run_id INTEGER,  -- The run that made this row.
     model VARCHAR,  -- The pricing model.
     period DATE,  -- First day of the period.
-    cost_growth DOUBLE,  -- Log change of the cost index.
+    cost_growth DOUBLE,  -- Log change of retailers' costs, after any upstream stage.
     inflation DOUBLE,  -- Predicted log change of prices.
+    lower DOUBLE,  -- Lower end of its 90% band, from the sampling error of the quotes alone.
+    upper DOUBLE,  -- Upper end of that band.
     pending DOUBLE,  -- Log price rise still to come from cost growth above trend.
     freq_up DOUBLE,  -- Predicted share of prices that rise.
     freq_down DOUBLE,  -- Predicted share of prices that fall.

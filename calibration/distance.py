@@ -1,0 +1,127 @@
+"""The distance from a model's moments to the data's, and the search for its minimum."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ..models import ModelError
+from ..models.arrays import Floats
+from ..models.pricing.base import Parametric
+from .target import MAIN, Target
+
+_STEP = 1e-4
+_FAILED = 1e3  # the residual at parameters where the model cannot be solved
+_CORE_SLACK, _SHAPE_SLACK = 0.01, 0.10
+_FLAT = 0.5
+
+
+def scales(target: Target, names: Sequence[str]) -> Floats:
+    """What counts as a unit of error in each moment: its standard error, and a share of its value.
+
+    No model is exactly true. Without that share, a large sample would let one moment overrule the others.
+    """
+    total = max(sum(value for name, value in target.values.items() if name.startswith("freq")), 1e-3)
+
+    def slack(name: str) -> float:
+        value = target.values[name]
+        # A rare direction is scaled as a multinomial share would be, so that it cannot dominate.
+        size = math.sqrt(max(value, total / 100) * total) if name.startswith(("freq", "hazard")) else value
+        return size * (_CORE_SLACK if name in MAIN else _SHAPE_SLACK)
+
+    return np.hypot([slack(name) for name in names], np.nan_to_num([target.std_error(name) for name in names]))
+
+
+class Coordinates:
+    """Parameters as the search sees them: shares as log odds, and others that must be positive as logs."""
+
+    def __init__(self, template: Parametric, free: Sequence[str]) -> None:
+        self.template, self.free = template, list(free)
+        self.positive = np.array([template.fitted[name][0] > 0 for name in free], dtype=bool)
+        self.share = np.array([name.endswith("_share") for name in free], dtype=bool)
+        self.lower, self.upper = (self._encode([template.fitted[name][side] for name in free]) for side in (0, 1))
+
+    def of(self, model: Parametric) -> Floats:
+        return self._encode([np.clip(getattr(model, name), *model.fitted[name]) for name in self.free])
+
+    def values(self, point: Floats) -> Floats:
+        return np.where(self.positive, np.exp(point) / (1 + self.share * np.exp(point)), point)
+
+    def slopes(self, point: Floats) -> Floats:
+        """The derivative of each parameter in its coordinate."""
+        values = self.values(point)
+        return np.where(self.positive, values * (1 - self.share * values), 1)
+
+    def model_at(self, point: Floats) -> Parametric:
+        return replace(self.template, **dict(zip(self.free, map(float, self.values(point)), strict=True)))
+
+    def _encode(self, values: Sequence[float]) -> Floats:
+        triples = zip(values, self.positive, self.share, strict=True)
+        return np.array([math.log(v / (1 - v * share)) if positive else v for v, positive, share in triples])
+
+
+class Distance:
+    """A sum of squared, scaled errors in the moments `names`."""
+
+    def __init__(self, coordinates: Coordinates, target: Target, names: Sequence[str]) -> None:
+        self.coordinates, self.target, self.names = coordinates, target, list(names)
+        self.data, self.scale = np.array([target.values[name] for name in names]), scales(target, names)
+        self.ages = target.ages if any(name.startswith("hazard") for name in names) else 0
+        self._known: dict[bytes, Floats] = {}
+
+    def residuals(self, point: Floats) -> Floats:
+        if point.tobytes() not in self._known:
+            try:
+                found = self.coordinates.model_at(point).statistics(self.target.period, self.ages)
+                errors = (np.nan_to_num([found[name] for name in self.names]) - self.data) / self.scale
+            except ModelError:
+                errors = np.full(self.data.size, _FAILED)
+            self._known[point.tobytes()] = errors
+        return self._known[point.tobytes()]
+
+    def __call__(self, point: Floats) -> float:
+        return float(np.sum(self.residuals(point) ** 2))
+
+    def jacobian(self, point: Floats, step: float = _STEP) -> Floats:
+        def column(move: Floats) -> Floats:
+            sign = -1 if self.residuals(point + move)[0] == _FAILED else 1
+            return sign * (self.residuals(point + sign * move) - self.residuals(point)) / move.sum()
+
+        # Stepping away from zero keeps clear of the jump in the sS moments at zero inflation.
+        return np.column_stack([column(move) for move in np.diag(np.where(point < 0, -step, step))])
+
+    def minimum(self, starts: Sequence[Parametric]) -> Floats:
+        """A few steps from each start, and then to the end from the best."""
+        points = [self.coordinates.of(start) for start in starts]
+        if not self.coordinates.free:
+            return points[0]
+        return self._search(min((self._search(point, 8) for point in points), key=self), 40)
+
+    def _search(self, start: Floats, evaluations: int) -> Floats:
+        bounds, units = (self.coordinates.lower, self.coordinates.upper), np.where(self.coordinates.positive, 1, 0.1)
+        # Searching in moves from the start gives the first trust region a radius of 1, wherever the start is.
+        found = least_squares(
+            lambda move: self.residuals(start + move),
+            np.zeros_like(start),
+            lambda move: self.jacobian(start + move),
+            (bounds[0] - start - 1e-9, bounds[1] - start + 1e-9),
+            x_scale=units,
+            ftol=1e-5,
+            xtol=1e-8,
+            gtol=1e-6,
+            max_nfev=evaluations,
+        )
+        return start + found.x
+
+    def loose(self, point: Floats) -> list[str]:
+        """Parameters at the edge of their range, or that can move by a factor of e with hardly any effect."""
+        free = np.array(self.coordinates.free)
+        loose = np.minimum(point - self.coordinates.lower, self.coordinates.upper - point) < 1e-2
+        while not loose.all():
+            _, strengths, directions = np.linalg.svd(self.jacobian(point)[:, ~loose])
+            if strengths[-1] >= _FLAT:
+                break
+            loose[np.flatnonzero(~loose)[np.abs(directions[-1]).argmax()]] = True
+        return free[loose].tolist()

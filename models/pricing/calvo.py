@@ -1,0 +1,39 @@
+"""Calvo (1983) pricing: chances to reset come at random, whatever the gap."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from .base import Moments, Ranges
+from .discrete import FAT_TAILS, DiscreteModel
+from .hazard_rule import Rule, calvo_rule
+from .innovations import Innovations
+
+
+@dataclass(frozen=True)
+class CalvoModel(DiscreteModel):
+    """A firm resets with chance 1 - exp(-free_rate * step) at each step."""
+
+    free_rate: float
+
+    name: ClassVar[str] = "calvo"
+    fitted: ClassVar[Ranges] = {"inflation": (-20.0, 20.0), "volatility": (0.005, 5.0), "free_rate": (0.01, 1000.0)}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require("free_rate", self.free_rate > 0, "above 0")
+
+    def _rule(self, innovations: Innovations, beta: float) -> Rule:
+        return calvo_rule(innovations, -math.expm1(-self.free_rate * self.step), beta)
+
+    @classmethod
+    def starting_points(cls, target: Moments, period: float, assumed: Mapping[str, float]) -> list[Self]:
+        return [cls._started(target, period, assumed, free_rate=-math.log(max(1 - target.frequency, 1e-3)) / period)]
+
+
+@dataclass(frozen=True)
+class FatCalvoModel(CalvoModel):
+    name: ClassVar[str] = "calvo-fat"
+    fitted: ClassVar[Ranges] = {**CalvoModel.fitted, **FAT_TAILS}
+    shaping: ClassVar[tuple[str, ...]] = tuple(FAT_TAILS)

@@ -1,0 +1,167 @@
+"""What the models in discrete time share. Each says only how its firms decide."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from itertools import islice
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from .bands import Bands
+from .base import (
+    MONTH,
+    CostPathResponse,
+    Moments,
+    Panel,
+    PricingModel,
+    ShockResponse,
+    check_response,
+    checked_path,
+    moment_columns,
+)
+from .hazard_rule import Rule
+from .innovations import Innovations
+from .stepping import Stepper
+
+FAT_TAILS = {"jump_rate": (0.02, 50.0), "jump_share": (0.02, 0.99)}
+
+
+@dataclass(frozen=True)
+class DiscreteModel(PricingModel):
+    """Firms decide once a `step`, after its shocks. Gaps follow the same process as in `SSModel`.
+
+    Attributes:
+        step: years between decisions. A period that is no multiple of it is split into shorter, equal steps.
+        jump_rate: large shocks a year, which fatten the tails (Karadi and Reiff 2019).
+        jump_share: the share of the variance of a firm's shocks that those bring; 0 for normal shocks.
+    """
+
+    volatility: float
+    _: KW_ONLY
+    discount: float = 0.04
+    step: float = MONTH
+    jump_rate: float = 1.0
+    jump_share: float = 0.0
+
+    continuous_changes: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        self._require("volatility", self.volatility > 0, "above 0")
+        self._require("step", 0 < self.step <= 1, "above 0, and at most a year")
+        self._require("jump_rate", self.jump_rate > 0, "above 0")
+        self._require("jump_share", 0 <= self.jump_share < 1, "from 0 to under 1")
+        self._require("discount", self.discount >= 0, "0 or more")
+        self._require("inflation", True, "a finite number")
+
+    @abstractmethod
+    def _rule(self, innovations: Innovations, beta: float) -> Rule:
+        """The optimal rule, given one step's innovations and discount factor."""
+
+    @cached_property
+    def _stepper(self) -> Stepper:
+        innovations = Innovations.over(self.step, self.inflation, self.volatility, self.jump_rate, self.jump_share)
+        return Stepper(self._rule(innovations, math.exp(-self.discount * self.step)), innovations)
+
+    @property
+    def bands(self) -> Bands:
+        """The reset point, and the gaps beyond which every firm resets."""
+        return self._stepper.rule.bands
+
+    def hazard(self, gaps: ArrayLike) -> Floats:
+        """The chance of a reset in one step, at each gap."""
+        gaps = np.asarray(gaps, dtype=float)
+        return np.where((gaps > self.bands.lower) & (gaps < self.bands.upper), self._stepper.rule.hazard(gaps), 1.0)
+
+    def observed_changes(self, period: float = MONTH) -> tuple[Floats, Floats]:
+        stepper, steps = self._over(period)
+        return stepper.changes(stepper.steady.shares, stepper.innovations.growth, steps)
+
+    def age_hazards(self, ages: int, period: float = MONTH) -> Floats:
+        stepper, steps = self._over(period)
+        return stepper.age_hazards(steps, ages)
+
+    def passthrough(self, shock: float, steps: int) -> Floats:
+        """The share of a cost shock that is in the price level at the decision that it hits, and at `steps` more."""
+        check_response(shock, steps)
+        return np.array([share for share, _ in islice(_after_shock(self._stepper, shock), steps + 1)])
+
+    def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
+        check_response(shock, months)
+        stepper, steps = self._over(MONTH)
+        trend, monthly = stepper.innovations.growth, islice(_after_shock(stepper, shock), 0, months * steps + 1, steps)
+        passthrough, states = zip(*monthly, strict=True)
+        moments = [_moments(stepper, stepper.steady.shares, trend + shock, 1, stepper.landing(trend + shock))]
+        moments += [_moments(stepper, shares, trend, steps, stepper.landing(trend)) for shares in states[:-1]]
+        half_life = _steps_to_half(_after_shock(stepper, shock)) / steps
+        return ShockResponse(shock, np.array(passthrough), **moment_columns(moments), half_life=half_life)
+
+    def cost_path_response(self, cost_growth: ArrayLike, period: float = MONTH) -> CostPathResponse:
+        path, (stepper, steps) = checked_path(cost_growth), self._over(period)
+        shares, moments, means = stepper.steady.shares, [], []
+        for growth in path / steps:
+            landing = stepper.landing(growth)
+            moments.append(_moments(stepper, shares, growth, steps, landing))
+            for _ in range(steps):
+                shares = stepper.advance(shares, landing)
+            means.append(shares @ stepper.points - stepper.steady.mean)
+        return CostPathResponse(path, path + np.diff(means, prepend=0), -np.array(means), **moment_columns(moments))
+
+    def simulate(self, cost_growth: ArrayLike, firms: int, seed: int, period: float = MONTH) -> Panel:
+        (stepper, steps), rng = self._over(period), np.random.default_rng(seed)
+        bands, shares = stepper.rule.bands, np.maximum(stepper.steady.shares, 0)
+        grid = np.linspace(bands.lower, bands.upper, 4001)
+        hazards = stepper.rule.hazard(grid)
+        gaps, prices = rng.choice(stepper.points, firms, p=shares / shares.sum()), np.zeros(firms)
+        all_prices, all_gaps = [prices], [gaps]
+        for growth in checked_path(cost_growth):
+            for _ in range(steps):
+                gaps = gaps + stepper.innovations.at(growth / steps).draw(rng, firms)
+                resets = (bands.reset - gaps) * (rng.random(firms) < np.interp(gaps, grid, hazards, left=1, right=1))
+                gaps, prices = gaps + resets, prices + resets
+            all_prices.append(prices)
+            all_gaps.append(gaps)
+        return Panel(np.array(all_prices), np.array(all_gaps))
+
+    def _over(self, period: float) -> tuple[Stepper, int]:
+        self._require("period", 0 < period < math.inf, "a positive number of years", period)
+        steps = math.ceil(period / self.step - 1e-6)
+        model = self if math.isclose(period / steps, self.step, rel_tol=1e-6) else replace(self, step=period / steps)
+        return model._stepper, steps
+
+    @classmethod
+    def _started(cls, target: Moments, period: float, assumed: Mapping[str, float], **guesses: float) -> Self:
+        """A start with the data's drift and variance, and with fat tails if they are fitted."""
+        rate = target.frequency / period
+        tails = {"jump_rate": rate / 3, "jump_share": 0.6} if "jump_share" in cls.fitted else {}
+        drift = {"inflation": target.mean_change / period, "volatility": 1.2 * target.size * math.sqrt(rate)}
+        return cls.from_parameters({"step": min(period, MONTH), **drift, **tails, **guesses, **assumed})
+
+
+def _moments(stepper: Stepper, shares: Floats, growth: float, steps: int, landing: Floats) -> Moments:
+    changes = stepper.rough_changes(shares, growth, landing) if steps == 1 else stepper.changes(shares, growth, steps)
+    return Moments.of_changes(*changes)
+
+
+def _after_shock(stepper: Stepper, shock: float) -> Iterator[tuple[float, Floats]]:
+    """Pass-through and the cross-section after each step."""
+    shares, trend = stepper.steady.shares, stepper.innovations.growth
+    landing = stepper.landing(trend + shock)
+    while True:
+        shares, landing = stepper.advance(shares, landing), stepper.landing(trend)
+        yield 1 + float(shares @ stepper.points - stepper.steady.mean) / shock, shares
+
+
+def _steps_to_half(path: Iterator[tuple[float, Floats]]) -> float:
+    before = next(path)[0]
+    if before >= 0.5:
+        return 0.0
+    for step, (share, _) in enumerate(islice(path, 100_000)):
+        if share >= 0.5:
+            return step + (0.5 - before) / (share - before)
+        before = share
+    return math.inf

@@ -1,0 +1,98 @@
+"""Menu-cost models in discrete time, in which some resets are free and the others cost a fixed or a random sum."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import ClassVar, Self
+
+from .base import Moments, Ranges
+from .discrete import FAT_TAILS, DiscreteModel
+from .hazard_rule import MenuCosts, Rule, optimal_rule
+from .innovations import Innovations
+
+_SS = {"inflation": (-20.0, 20.0), "volatility": (0.005, 5.0), "menu_cost": (1e-7, 1e3)}
+
+
+@dataclass(frozen=True)
+class CalvoPlusModel(DiscreteModel):
+    """A reset costs `menu_cost`, but free chances come at the yearly `free_rate` (Nakamura and Steinsson 2010).
+
+    With no free chances this is the sS model in discrete time; with a prohibitive cost it is Calvo's.
+    """
+
+    menu_cost: float
+    free_rate: float = 0.0
+    _: KW_ONLY
+    elasticity: float = 7.0
+
+    name: ClassVar[str] = "calvo-plus"
+    fitted: ClassVar[Ranges] = {**_SS, "free_rate": (0.001, 1000.0)}
+    shaping: ClassVar[tuple[str, ...]] = ("free_rate",)
+    #: For each starting point: the share of changes that are free, and the menu cost over that of the sS model.
+    _starts: ClassVar[tuple[tuple[float, float], ...]] = ((0.5, 4.0), (0.9, 100.0))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require("menu_cost", self.menu_cost > 0, "above 0")
+        self._require("free_rate", self.free_rate >= 0, "0 or more")
+        self._require("elasticity", self.elasticity > 1, "above 1")
+
+    def _costs(self) -> MenuCosts:
+        return MenuCosts(-math.expm1(-self.free_rate * self.step), self.menu_cost)
+
+    def _rule(self, innovations: Innovations, beta: float) -> Rule:
+        return optimal_rule(innovations, self._costs(), self.elasticity * (self.elasticity - 1) / 2 * self.step, beta)
+
+    @classmethod
+    def starting_points(cls, target: Moments, period: float, assumed: Mapping[str, float]) -> list[Self]:
+        rate = -math.log(max(1 - target.frequency, 1e-3)) / period
+        ss_cost = 21 * target.size**2 * period / (6 * target.frequency)
+        return [
+            cls._started(target, period, assumed, menu_cost=multiple * ss_cost, free_rate=share * rate)
+            for share, multiple in cls._starts
+        ]
+
+
+@dataclass(frozen=True)
+class RandomMenuCostModel(CalvoPlusModel):
+    """The cost is drawn afresh at each step, which makes the optimal hazard rise smoothly with the gap.
+
+    Unless it is free, it has P(cost < x) = (x / menu_cost) ** shape: uniform at the default `shape` of 1.
+    """
+
+    _: KW_ONLY
+    shape: float = 1.0
+
+    name: ClassVar[str] = "random-menu-cost"
+    _starts: ClassVar[tuple[tuple[float, float], ...]] = ((0.3, 15.0), (0.8, 200.0))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require("shape", self.shape > 0, "above 0")
+
+    def _costs(self) -> MenuCosts:
+        return replace(super()._costs(), shape=self.shape)
+
+
+@dataclass(frozen=True)
+class FatSSModel(CalvoPlusModel):
+    """The sS model with fat tails, which needs discrete time."""
+
+    name: ClassVar[str] = "ss-fat"
+    fitted: ClassVar[Ranges] = {**_SS, **FAT_TAILS}
+    shaping: ClassVar[tuple[str, ...]] = tuple(FAT_TAILS)
+    _starts: ClassVar[tuple[tuple[float, float], ...]] = ((0.0, 0.5),)
+
+
+@dataclass(frozen=True)
+class FatCalvoPlusModel(CalvoPlusModel):
+    name: ClassVar[str] = "calvo-plus-fat"
+    fitted: ClassVar[Ranges] = {**CalvoPlusModel.fitted, **FAT_TAILS}
+    shaping: ClassVar[tuple[str, ...]] = ("free_rate", *FAT_TAILS)
+
+
+@dataclass(frozen=True)
+class FatRandomMenuCostModel(RandomMenuCostModel):
+    name: ClassVar[str] = "random-menu-cost-fat"
+    fitted: ClassVar[Ranges] = FatCalvoPlusModel.fitted
+    shaping: ClassVar[tuple[str, ...]] = FatCalvoPlusModel.shaping

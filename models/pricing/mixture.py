@@ -1,0 +1,68 @@
+"""An economy of several sectors, each with its own pricing model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..errors import ModelError
+from .base import MONTH, CostPathResponse, Moments, Panel, PricingModel, ShockResponse
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Sectors share one cost path and do not interact. `weights` need not add to 1."""
+
+    sectors: Sequence[PricingModel]
+    weights: Sequence[float]
+
+    def __post_init__(self) -> None:
+        if len(self.sectors) != len(self.weights) or min(self.weights, default=-1) < 0 or sum(self.weights) == 0:
+            raise ModelError("A mixture needs one weight, 0 or more, for each sector, and one above 0.")
+
+    @property
+    def _shares(self) -> Floats:
+        return np.array(self.weights) / sum(self.weights)
+
+    def moments(self, period: float = MONTH) -> Moments:
+        return Moments(**self._moments([sector.moments(period) for sector in self.sectors]))
+
+    def age_hazards(self, ages: int, period: float = MONTH) -> Floats:
+        hazards = np.array([sector.age_hazards(ages, period) for sector in self.sectors])
+        new = self._shares * [sector.moments(period).frequency for sector in self.sectors]
+        alive = np.cumprod(np.column_stack([new, 1 - hazards[:, :-1]]), axis=1)
+        return np.average(hazards, axis=0, weights=alive)
+
+    def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
+        """The half-life is interpolated between months, and is NaN if it lies beyond them."""
+        responses = [sector.shock_response(shock, months) for sector in self.sectors]
+        path = self._mean(responses, "passthrough")
+        half_life = np.interp(0.5, np.maximum.accumulate(path), np.arange(months + 1), right=np.nan)
+        return ShockResponse(shock, path, **self._moments(responses), half_life=float(half_life))
+
+    def cost_path_response(self, cost_growth: ArrayLike, period: float = MONTH) -> CostPathResponse:
+        responses = [sector.cost_path_response(cost_growth, period) for sector in self.sectors]
+        means = {name: self._mean(responses, name) for name in ("cost_growth", "inflation", "pending")}
+        return CostPathResponse(**means, **self._moments(responses))
+
+    def simulate(self, cost_growth: ArrayLike, firms: int, seed: int, period: float = MONTH) -> Panel:
+        counts = np.diff(np.round(np.cumsum([0, *self._shares]) * firms)).astype(int)
+        seeds = np.random.default_rng(seed).integers(2**32, size=counts.size)
+        parts = zip(self.sectors, counts, seeds, strict=True)
+        panels = [sector.simulate(cost_growth, count, own, period) for sector, count, own in parts]
+        return Panel(np.hstack([panel.log_prices for panel in panels]), np.hstack([panel.gaps for panel in panels]))
+
+    def _mean(self, results: Sequence[Any], name: str) -> Any:
+        return self._shares @ np.array([getattr(result, name) for result in results])
+
+    def _moments(self, results: Sequence[Any]) -> dict[str, Any]:
+        moments = {}
+        for frequency, size in (("freq_up", "size_up"), ("freq_down", "size_down")):
+            moved = np.nan_to_num([getattr(result, frequency) * getattr(result, size) for result in results])
+            moments[frequency] = self._mean(results, frequency)
+            with np.errstate(invalid="ignore"):
+                moments[size] = self._shares @ moved / moments[frequency]
+        return moments

@@ -1,0 +1,123 @@
+"""The commands that fit and run pricing models."""
+
+from typing import Annotated, Literal
+
+from typer import Option, Typer
+
+from .. import pipelines as api
+from .cli_options import (
+    HERE,
+    ExcludeOption,
+    FilterOption,
+    FormatOption,
+    FromOption,
+    SampleOption,
+    SetOption,
+    ToOption,
+    WorkspaceOption,
+    assignments,
+    listed,
+)
+from .output import print_table, say
+
+ModelOption = Annotated[str | None, Option(metavar="NAME", help="ss, calvo, calvo-plus or random-menu-cost.")]
+FatOption = Annotated[bool, Option("--fat-tails", help="Give firms' shocks fat tails; the same as NAME-fat.")]
+MomentsOption = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=X,...", help="Typed monthly moments: freq_up, freq_down, size_up, size_down, and more."),
+]
+
+app = Typer()
+
+
+@app.command()
+def calibrate(
+    workspace: WorkspaceOption = HERE,
+    model: ModelOption = None,
+    fat_tails: FatOption = False,
+    moments: MomentsOption = None,
+    values: SetOption = None,
+    hazard: Annotated[bool | None, Option(help="Also fit the hazards at ages 1 to 6.")] = None,
+    sample: SampleOption = None,
+    filter: FilterOption = None,
+    exclude: ExcludeOption = None,
+    start: FromOption = None,
+    end: ToOption = None,
+    category: Annotated[str | None, Option(metavar="NAME", help="Fit this category alone.")] = None,
+    by_category: Annotated[bool | None, Option(help="Also fit and store each category.")] = None,
+    show: Annotated[Literal["moments", "sensitivity"] | None, Option(help="This table instead.")] = None,
+    form: FormatOption = "table",
+) -> None:
+    """Fit a pricing model to the warehouse, or to typed moments."""
+    fit = api.calibrate(
+        workspace=workspace,
+        model=model,
+        fat_tails=fat_tails,
+        moments=assignments("--moments", moments) if moments else None,
+        parameters=assignments("--set", values),
+        hazard=hazard,
+        sample=sample,
+        filter=filter,
+        exclude=listed(exclude),
+        start=start,
+        end=end,
+        category=category,
+        by_category=by_category,
+    )
+    print_table(getattr(fit, show or "tidy")(), form)
+    if show is None:
+        print_table(fit.moments(), form, aside=True)
+    say(fit.note, "" if fit.fits else "Warning")
+
+
+@app.command()
+def passthrough(
+    shock: Annotated[float, Option(metavar="X", help="Permanent change in log costs: 0.1 is about 10%.")],
+    workspace: WorkspaceOption = HERE,
+    model: ModelOption = None,
+    fat_tails: FatOption = False,
+    values: SetOption = None,
+    by_category: Annotated[bool, Option("--by-category", help="Mix the fits of the categories.")] = False,
+    months: Annotated[int, Option(help="Months to follow.")] = 24,
+    form: FormatOption = "table",
+) -> None:
+    """Follow a cost shock into prices, in a calibrated or typed model. Month 0 is the impact."""
+    response = api.passthrough(
+        shock,
+        workspace=workspace,
+        model=model,
+        fat_tails=fat_tails,
+        parameters=assignments("--set", values),
+        by_category=by_category,
+        months=months,
+    )
+    print_table(response.tidy().drop("half_life") if form == "table" else response.tidy(), form)
+    say(f"Half of the shock is in prices after {response.half_life:.2f} months.")
+
+
+@app.command()
+def costs(
+    workspace: WorkspaceOption = HERE,
+    model: ModelOption = None,
+    fat_tails: FatOption = False,
+    form: FormatOption = "table",
+) -> None:
+    """Estimate the cost weights, long-run pass-through and upstream stickiness, through a calibrated model."""
+    print_table(api.costs(workspace=workspace, model=model, fat_tails=fat_tails), form)
+
+
+@app.command()
+def backtest(
+    workspace: WorkspaceOption = HERE,
+    models: Annotated[str | None, Option(metavar="NAME,...", help="The menu-cost models to try.")] = None,
+    moments: MomentsOption = None,
+    training: Annotated[int | None, Option(help="Periods before the first origin; 36 by default.")] = None,
+    show: Annotated[Literal["scores", "forecasts"], Option(help="Which table.")] = "scores",
+    form: FormatOption = "table",
+) -> None:
+    """Compare models out of sample, given the costs that came to pass."""
+    typed = assignments("--moments", moments) if moments else None
+    found = api.backtest(workspace=workspace, models=listed(models), moments=typed, training=training)
+    print_table(getattr(found, show), form)
+    for note in found.notes:
+        say(note, "Note")
