@@ -2,6 +2,7 @@
 
 from .backtesting import Backtest
 from .fit import Calibration, calibrate
+from .indirect import IndirectFit
 from .target import Target
 
-__all__ = ["Backtest", "Calibration", "Target", "calibrate"]
+__all__ = ["Backtest", "Calibration", "IndirectFit", "Target", "calibrate"]

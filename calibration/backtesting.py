@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -13,8 +14,11 @@ from ..models.arrays import Floats
 from ..models.econometrics.regression import least_squares
 from ..models.pricing import PricingModel
 from .cost_side import CostOptions, fit_costs
+from .fit import calibrate
 from .history import History, schwarz
 from .rivals import fit_regression
+from .target import Target
+from .workers import Workers, in_turn
 
 log = logging.getLogger("stickyprices")
 
@@ -26,8 +30,9 @@ _FEWEST_FORECASTS = 12
 
 #: Given an origin, the forecasts of each target for the periods after it.
 Forecaster = Callable[[int], Mapping[str, Floats]]
-#: Given a number of periods, the pricing models fitted to what was known after them.
-Fitter = Callable[[int], Mapping[str, PricingModel]]
+Fit = Callable[[], Mapping[str, PricingModel]]
+#: Given a number of periods, what fits the pricing models to all that was known after them.
+Fitter = Callable[[int], Fit]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +47,9 @@ class Backtest:
         return self.scores
 
 
-def run_backtest(history: History, fit_models: Fitter, options: CostOptions, training: int = 36) -> Backtest:
+def run_backtest(
+    history: History, fit_models: Fitter, options: CostOptions, training: int = 36, workers: Workers = in_turn
+) -> Backtest:
     """Forecast from every origin after `training` observed periods. All are refitted when the sample has grown 8%.
 
     In `forecasts`, `origin` and `period` are positions in the history.
@@ -53,14 +60,22 @@ def run_backtest(history: History, fit_models: Fitter, options: CostOptions, tra
             f"A backtest needs {training + _FEWEST_FORECASTS + max(HORIZONS)} periods with costs and inflation, and "
             f"there are {seen.size}. Load longer series, or lower `training` under [backtest]."
         )
-    rows, blocks = [], list(_blocks(seen, training))
-    for number, origins in enumerate(blocks, 1):
-        log.info("Backtesting (%d of %d)", number, len(blocks))
-        forecasters = _forecasters(history, origins, fit_models(origins[0]), options)
-        rows += [row for name, each in forecasters.items() for row in _forecasts(name, each, history, origins)]
+    rows, jobs = (
+        [],
+        [partial(_block, history, block, fit_models(block[0]), options) for block in _blocks(seen, training)],
+    )
+    for number, found in enumerate(workers(jobs), 1):
+        log.info("Backtesting (%d of %d)", number, len(jobs))
+        rows += found
     columns = ["model", "target", "origin", "period", "horizon", "forecast", "actual"]
     forecasts = pl.DataFrame(rows, columns, orient="row").drop_nans()
     return Backtest(_scores(forecasts), forecasts)
+
+
+def fit_all(recipe: Callable[[], Target], assumed: Mapping[str, Mapping[str, float]]) -> dict[str, PricingModel]:
+    """Each model named in `assumed`, with its own fixed parameters."""
+    target = recipe()
+    return {name: calibrate(target, name, held).model for name, held in assumed.items()}
 
 
 def _blocks(seen: Floats, training: int) -> Iterator[list[int]]:
@@ -69,6 +84,11 @@ def _blocks(seen: Floats, training: int) -> Iterator[list[int]]:
         following = math.ceil(training * _REFIT_GROWTH)
         yield (seen[training - 1 : min(following, seen.size) - 1] + 1).tolist()
         training = following
+
+
+def _block(history: History, origins: Sequence[int], fit: Fit, options: CostOptions) -> list[tuple[object, ...]]:
+    forecasters = _forecasters(history, origins, fit(), options)
+    return [row for name, each in forecasters.items() for row in _forecasts(name, each, history, origins)]
 
 
 def _forecasts(

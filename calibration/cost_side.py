@@ -19,9 +19,11 @@ from scipy.signal import lfilter
 
 from ..models import ModelError
 from ..models.arrays import Floats
-from ..models.econometrics.regression import Term, least_squares, tidy_terms
-from ..models.pricing import CostPathResponse, PricingModel
+from ..models.econometrics.regression import Regression, Term, least_squares, tidy_terms
+from ..models.pricing import CostPathResponse, Mixture, PricingModel
 from .history import History, schwarz
+
+Prices = PricingModel | Mixture | None  # None is flexible prices
 
 FEWEST_PERIODS = 24
 _STICKIEST = 0.97
@@ -57,16 +59,18 @@ class CostSide:
     def retail_costs(self, history: History) -> Floats:
         return self.arrivals(history) @ self.loadings + history.taxes + (self.effects[0] if self.drift else 0)
 
-    def response(self, model: PricingModel | None, history: History) -> CostPathResponse:
-        """The model along the path, with seasons added and the upstream backlog pending. None is flexible prices."""
+    def seasons(self, history: History) -> Floats:
+        return history.dummies(False, self.seasonal) @ np.asarray(self.effects)[int(self.drift) :]
+
+    def response(self, model: Prices, history: History) -> CostPathResponse:
+        """The model along the path, with seasons added and the upstream backlog pending."""
         costs = self.retail_costs(history)
         unknown = np.full_like(costs, np.nan)
         flexible = CostPathResponse(costs, costs, 0 * costs, unknown, unknown, unknown, unknown)
         path = model.cost_path_response(costs, history.period) if model else flexible
-        seasons = history.dummies(False, self.seasonal) @ np.asarray(self.effects)[int(self.drift) :]
         above_trend = (self.arrivals(history) - self.start) * self.delayed @ self.loadings
         backlog = above_trend * self.stickiness / (1 - self.stickiness)
-        return replace(path, inflation=path.inflation + seasons, pending=path.pending + backlog)
+        return replace(path, inflation=path.inflation + self.seasons(history), pending=path.pending + backlog)
 
 
 def assumed_costs(history: History) -> CostSide:
@@ -75,14 +79,14 @@ def assumed_costs(history: History) -> CostSide:
     return CostSide(weights, 0.0, np.zeros(weights.size, dtype=bool), history.growth.mean(axis=0))
 
 
-def fit_costs(model: PricingModel | None, history: History, options: CostOptions) -> CostSide:
+def fit_costs(model: Prices, history: History, options: CostOptions) -> CostSide:
     return CostProblem(model, history, options).solve() if options.estimate else assumed_costs(history)
 
 
 class CostProblem:
     """Least squares in the model's linear response, corrected by its exact response at the latest estimate."""
 
-    def __init__(self, model: PricingModel | None, history: History, options: CostOptions) -> None:
+    def __init__(self, model: Prices, history: History, options: CostOptions) -> None:
         self.model, self.history, self.seen = model, history, np.isfinite(history.inflation)
         if self.seen.sum() < FEWEST_PERIODS:
             raise ModelError(
@@ -100,9 +104,23 @@ class CostProblem:
             side = self._best(self._linear_target(side))
         return side
 
-    def table(self, side: CostSide) -> pl.DataFrame:
-        """Weights, long-run pass-through, upstream stickiness and drift, with Newey-West errors."""
-        names, total, columns = list(self.history.weights), side.loadings.sum(), self._columns(side)
+    def nudged(self, side: CostSide, size: float) -> list[CostSide]:
+        """Moved by `size` standard errors along each axis of the sampling error, seasons apart."""
+        fit, names = self._linearised(side), list(self.history.weights)
+        kept = [index for index, name in enumerate(fit.names) if not name.startswith("season ")]
+        variances, axes = np.linalg.eigh(fit.covariance[np.ix_(kept, kept)])
+        found = []
+        for column in (size * axes * np.sqrt(np.maximum(variances, 0))).T:
+            move = dict(zip((fit.names[index] for index in kept), column, strict=True))
+            effects = np.asarray(side.effects) + move.get("drift", 0) * (np.arange(len(side.effects)) == 0)
+            loadings = side.loadings + np.array([move.get(name, 0) for name in names])
+            stickiness = side.stickiness + move.get("upstream_stickiness", 0)
+            found.append(replace(side, loadings=loadings, stickiness=stickiness, effects=effects))
+        return found
+
+    def _linearised(self, side: CostSide) -> Regression:
+        """The regression at the estimate, on whatever is not at a bound."""
+        names, columns = list(self.history.weights), self._columns(side)
         active = {name: columns[:, i] for i, name in enumerate(names) if side.loadings[i] > 0}
         dummies = {
             "drift" if side.drift and not i else f"season {i}": c for i, c in enumerate(columns[:, len(names) :].T)
@@ -112,7 +130,11 @@ class CostProblem:
             dummies["upstream_stickiness"] = (nudged - columns)[:, : len(names)] @ side.loadings / 1e-6
         if not active:
             raise ModelError("No cost series moves with inflation. Check the series under [costs], and `invert`.")
-        fit = least_squares(self._linear_target(side), active | dummies)
+        return least_squares(self._linear_target(side), active | dummies)
+
+    def table(self, side: CostSide) -> pl.DataFrame:
+        """Weights, long-run pass-through, upstream stickiness and drift, with Newey-West errors."""
+        names, total, fit = list(self.history.weights), side.loadings.sum(), self._linearised(side)
         gradients = {"long_run_passthrough": (total, dict.fromkeys(names, 1.0))}
         for name, weight in zip(names, side.loadings / total, strict=True):
             gradients[f"weight of {name}"] = weight, {k: ((k == name) - weight) / total for k in names}
@@ -161,10 +183,13 @@ class CostProblem:
         return min(given(float(rough)), given(float(fine)), key=lambda found: found[0])
 
 
-def _linear_response(model: PricingModel | None, history: History) -> Floats:
+def _linear_response(model: Prices, history: History) -> Floats:
     """Inflation in each period after a small rise in costs, per unit of it."""
     if model is None:
         return np.ones(1)
+    if isinstance(model, Mixture):
+        each = [_linear_response(sector, history) for sector in model.sectors]
+        return np.average([np.pad(own, (0, _MEMORY - own.size)) for own in each], axis=0, weights=model.weights)
     path = np.full(_MEMORY, model.inflation * history.period) + 1e-3 * np.eye(1, _MEMORY)[0]
     for length in (12, _MEMORY):
         response = (model.cost_path_response(path[:length], history.period).inflation - path[-1]) / 1e-3

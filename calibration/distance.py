@@ -1,8 +1,10 @@
 """The distance from a model's moments to the data's, and the search for its minimum."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -62,44 +64,52 @@ class Coordinates:
         return np.array([math.log(v / (1 - v * share)) if positive else v for v, positive, share in triples])
 
 
-class Distance:
-    """A sum of squared, scaled errors in the moments `names`."""
+class Search(ABC):
+    """A sum of `size` squared errors over the coordinates, and the way to its minimum."""
 
-    def __init__(self, coordinates: Coordinates, target: Target, names: Sequence[str]) -> None:
-        self.coordinates, self.target, self.names = coordinates, target, list(names)
-        self.data, self.scale = np.array([target.values[name] for name in names]), scales(target, names)
-        self.ages = target.ages if any(name.startswith("hazard") for name in names) else 0
-        self._known: dict[bytes, Floats] = {}
+    def __init__(self, coordinates: Coordinates, size: int) -> None:
+        self.coordinates, self.size = coordinates, size
+        self.known: dict[bytes, Floats] = {}
+
+    @abstractmethod
+    def errors(self, model: Any) -> Floats:
+        """In units of what counts as an error."""
 
     def residuals(self, point: Floats) -> Floats:
-        if point.tobytes() not in self._known:
+        if point.tobytes() not in self.known:
             try:
-                found = self.coordinates.model_at(point).statistics(self.target.period, self.ages)
-                errors = (np.nan_to_num([found[name] for name in self.names]) - self.data) / self.scale
+                self.known[point.tobytes()] = self.errors(self.coordinates.model_at(point))
             except ModelError:
-                errors = np.full(self.data.size, _FAILED)
-            self._known[point.tobytes()] = errors
-        return self._known[point.tobytes()]
+                self.known[point.tobytes()] = np.full(self.size, _FAILED)
+        return self.known[point.tobytes()]
 
     def __call__(self, point: Floats) -> float:
         return float(np.sum(self.residuals(point) ** 2))
 
-    def jacobian(self, point: Floats, step: float = _STEP) -> Floats:
-        def column(move: Floats) -> Floats:
-            sign = -1 if self.residuals(point + move)[0] == _FAILED else 1
-            return sign * (self.residuals(point + sign * move) - self.residuals(point)) / move.sum()
+    def solved(self, point: Floats) -> Any:
+        """The model there, or its own error if it cannot be solved."""
+        model = self.coordinates.model_at(point)
+        if self.residuals(point)[0] == _FAILED:
+            self.errors(model)
+        return model
 
+    def slope(self, point: Floats, move: Floats) -> Floats:
+        """Along one coordinate, or back along it if the model cannot be solved ahead."""
+        sign = -1 if self.residuals(point + move)[0] == _FAILED else 1
+        return sign * (self.residuals(point + sign * move) - self.residuals(point)) / move.sum()
+
+    def jacobian(self, point: Floats) -> Floats:
         # Stepping away from zero keeps clear of the jump in the sS moments at zero inflation.
-        return np.column_stack([column(move) for move in np.diag(np.where(point < 0, -step, step))])
+        return np.column_stack([self.slope(point, move) for move in np.diag(np.where(point < 0, -_STEP, _STEP))])
 
     def minimum(self, starts: Sequence[Parametric]) -> Floats:
         """A few steps from each start, and then to the end from the best."""
         points = [self.coordinates.of(start) for start in starts]
         if not self.coordinates.free:
             return points[0]
-        return self._search(min((self._search(point, 8) for point in points), key=self), 40)
+        return self.search(min((self.search(point, 8) for point in points), key=self), 40)
 
-    def _search(self, start: Floats, evaluations: int) -> Floats:
+    def search(self, start: Floats, evaluations: int, tolerance: float = 1e-5) -> Floats:
         bounds, units = (self.coordinates.lower, self.coordinates.upper), np.where(self.coordinates.positive, 1, 0.1)
         # Searching in moves from the start gives the first trust region a radius of 1, wherever the start is.
         found = least_squares(
@@ -108,7 +118,7 @@ class Distance:
             lambda move: self.jacobian(start + move),
             (bounds[0] - start - 1e-9, bounds[1] - start + 1e-9),
             x_scale=units,
-            ftol=1e-5,
+            ftol=tolerance,
             xtol=1e-8,
             gtol=1e-6,
             max_nfev=evaluations,
@@ -125,3 +135,17 @@ class Distance:
                 break
             loose[np.flatnonzero(~loose)[np.abs(directions[-1]).argmax()]] = True
         return free[loose].tolist()
+
+
+class Distance(Search):
+    """From the data, in the moments `names`."""
+
+    def __init__(self, coordinates: Coordinates, target: Target, names: Sequence[str]) -> None:
+        super().__init__(coordinates, len(names))
+        self.target, self.names = target, list(names)
+        self.data, self.scale = np.array([target.values[name] for name in names]), scales(target, names)
+        self.ages = target.ages if any(name.startswith("hazard") for name in names) else 0
+
+    def errors(self, model: Any) -> Floats:
+        found = model.statistics(self.target.period, self.ages)
+        return (np.nan_to_num([found[name] for name in self.names]) - self.data) / self.scale

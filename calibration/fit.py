@@ -1,7 +1,7 @@
 """Calibration of a pricing model by simulated moments."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ import polars as pl
 
 from ..models import ModelError
 from ..models.arrays import Floats
-from ..models.pricing import Moments, PricingModel, ShockResponse, model_class
+from ..models.pricing import Moments, ShockResponse, model_class
 from ..models.pricing.base import Parametric
 from .distance import Coordinates, Distance, scales
 from .target import CORE, MAIN, Target
@@ -132,28 +132,27 @@ class Calibration:
         return f"{self.tidy()}\n{self.moments()}\n{self.note}"
 
 
-def calibrate(
-    target: Target, model: str = "ss", assumed: Mapping[str, float] | None = None, start: PricingModel | None = None
-) -> Calibration:
+def calibrate(target: Target, model: str = "ss", assumed: Mapping[str, float] | None = None) -> Calibration:
     """Fit the model's free parameters to `target`, holding those in `assumed` at their values.
 
     A model with no parameter for the shape of changes is fitted to frequencies and sizes alone, if those suffice.
-    `start`, an earlier fit, replaces the usual starting points.
     """
     kind, assumed = model_class(model), dict(assumed or {})
     core, free = [name for name in CORE if name in target.values], kind.fitted.keys() - assumed.keys()
     targeted = core if not kind.shaping and len(core) >= max(len(free), 1) else list(target.values)
-    return fitted(
-        kind.starting_points(_completed(target.moments), target.period, assumed), target, targeted, assumed, start
-    )
+    return fitted(kind.starting_points(_completed(target.moments), target.period, assumed), target, targeted, assumed)
+
+
+def attempt(recipe: Callable[[], Target], model: str, assumed: Mapping[str, float]) -> Calibration | ModelError:
+    """One job for a worker. A fit that fails is a result, so that the others go on."""
+    try:
+        return calibrate(recipe(), model, assumed)
+    except ModelError as error:
+        return error
 
 
 def fitted(
-    starts: Sequence[Parametric],
-    target: Target,
-    targeted: Sequence[str],
-    assumed: Mapping[str, float],
-    start: Parametric | None = None,
+    starts: Sequence[Parametric], target: Target, targeted: Sequence[str], assumed: Mapping[str, float]
 ) -> Calibration:
     free = [name for name in starts[0].fitted if name not in assumed]
     held = [name for name in reversed(starts[0].shaping) if name in free][: max(len(free) - len(targeted), 0)]
@@ -164,9 +163,8 @@ def fitted(
             f"{', '.join(CORE)}, or hold a parameter with --set."
         )
     distance = Distance(Coordinates(starts[0], free), target, targeted)
-    best = distance.minimum([start] if start else starts)
-    model = distance.coordinates.model_at(best)
-    model.statistics(target.period)  # raises the model's own error if no point could be solved
+    best = distance.minimum(starts)
+    model = distance.solved(best)
     loose = distance.loose(best)
     cautions = [f"There are too few moments to fit {' and '.join(held)}, so the values shown are assumed."] * bool(held)
     cautions += [f"These moments do not pin down {' and '.join(loose)}; other errors take that as given."] * bool(loose)

@@ -40,6 +40,14 @@ class History:
         costs = replace(self, growth=self.growth[:end], taxes=self.taxes[:end], season=self.season[:end])
         return replace(costs, inflation=inflation, freq_up=freq_up)
 
+    def extended(self, growth: Floats) -> Self:
+        """With more periods of costs, in which no prices have been seen."""
+        count = len(growth)
+        seasons = (self.season[-1] + 1 + np.arange(count)) % round(1 / self.period)
+        inflation, freq_up = np.hstack([[self.inflation, self.freq_up], np.full((2, count), np.nan)])
+        costs = replace(self, growth=np.vstack([self.growth, growth]), taxes=np.append(self.taxes, np.zeros(count)))
+        return replace(costs, inflation=inflation, freq_up=freq_up, season=np.append(self.season, seasons))
+
     def dummies(self, constant: bool, seasonal: bool) -> Floats:
         """Columns for a constant, and for seasonal effects that add to zero over a year."""
         seasons = np.eye(round(1 / self.period))[self.season]

@@ -44,7 +44,7 @@ class Regression:
         outside = self.shape.design(history, values)[:, own:] @ self.coefficients[own:]
         for t in range(origin, len(history)):
             values[t] = outside[t] + self.coefficients[:own] @ values[t - own : t][::-1]
-        return values[origin:]
+        return values[origin:].clip(0, 1) if self.name == "freq_up" else values[origin:]
 
 
 def fit_regression(history: History, name: str, with_costs: bool, seasonal: bool | None) -> Regression | None:
@@ -60,13 +60,14 @@ def fit_regression(history: History, name: str, with_costs: bool, seasonal: bool
             coefficients = np.linalg.lstsq(design, values[used])[0]
             score = schwarz(values[used] - design @ coefficients, design.shape[1])
             coefficients[shape.own] += offset
-            scored.append((score, Regression(name, shape, coefficients)))
+            if np.abs(np.roots([1, *-coefficients[: shape.own]])).max(initial=0) < 1:  # else its forecasts explode
+                scored.append((score, Regression(name, shape, coefficients)))
     return min(scored, key=lambda pair: pair[0])[1] if scored else None
 
 
 def _shapes(history: History, with_costs: bool, seasonal: bool | None) -> Iterator[_Shape]:
     for seasons in history.seasonal_choices(seasonal):
-        for own in range(1 - with_costs, _OWN_LAGS + 1):
+        for own in range(_OWN_LAGS + 1):
             if not with_costs:
                 yield _Shape(own, seasons)
                 continue

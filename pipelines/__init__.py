@@ -10,16 +10,21 @@ if TYPE_CHECKING:
     from .evidence import Hazard, facts, hazard
     from .fitting import calibrate
     from .forecasting import backtest
+    from .inference import indirect
     from .ingestion import Ingest, ingest, remove
     from .lookup import Status, query, series, stats, status
     from .orchestration import refresh, schedule
-    from .publishing import replicate, report
+    from .publishing import report
+    from .replicating import replicate
+    from .scenarios import scenario
     from .simulation import costs, passthrough
     from .steps import Refresh
     from .workspace import init
 
 _HOMES = {
     "fitting": ("calibrate",),
+    "inference": ("indirect",),
+    "scenarios": ("scenario",),
     "forecasting": ("backtest",),
     "simulation": ("costs", "passthrough"),
     "asymmetries": ("Asymmetry", "asymmetry", "projections"),
@@ -29,7 +34,8 @@ _HOMES = {
     "ingestion": ("Ingest", "ingest", "remove"),
     "lookup": ("Status", "query", "series", "stats", "status"),
     "orchestration": ("refresh", "schedule"),
-    "publishing": ("replicate", "report"),
+    "publishing": ("report",),
+    "replicating": ("replicate",),
     "steps": ("Refresh",),
     "workspace": ("init",),
 }
@@ -47,6 +53,7 @@ __all__ = [
     "demo",
     "facts",
     "hazard",
+    "indirect",
     "ingest",
     "init",
     "passthrough",
@@ -56,6 +63,7 @@ __all__ = [
     "remove",
     "replicate",
     "report",
+    "scenario",
     "schedule",
     "series",
     "stats",

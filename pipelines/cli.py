@@ -18,6 +18,7 @@ from .cli_options import (
     Sample,
     ToOption,
     WorkspaceOption,
+    listed,
 )
 from .output import Format, ProgressHandler, print_findings, print_record, print_table, say
 
@@ -97,6 +98,7 @@ def ingest(
     date_order: Annotated[Literal["dmy", "mdy"] | None, Option(help="Day or month first, for 01/02/2024.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Code page of text that is not Unicode.")] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="Read only this sheet of a workbook.")] = None,
+    panel: Annotated[Literal["consumer", "producer"], Option(help="Whose prices these are.")] = "consumer",
     form: FormatOption = "table",
 ) -> None:
     """Load quotes, weights, macro series or published counts. Known layouts need no options."""
@@ -110,6 +112,7 @@ def ingest(
         date_order=date_order,
         encoding=encoding,
         sheet=sheet,
+        panel=panel,
     )
     _finish_load(result, form)
 
@@ -208,23 +211,36 @@ app.add_typer(cli_models.app)
 
 
 @app.command()
-def report(workspace: WorkspaceOption = HERE) -> None:
+def report(
+    workspace: WorkspaceOption = HERE,
+    run: Annotated[int | None, Option(metavar="N", help="Draw the report of this earlier run again.")] = None,
+    export: Annotated[
+        str | None, Option(metavar="FORMAT,...", help="Tables as csv, xlsx or tex; figures as svg or pdf; or all.")
+    ] = None,
+) -> None:
     """Write the HTML report from stored results."""
-    print(api.report(workspace=workspace))
+    print(api.report(workspace=workspace, run=run, export=listed(export) or ()))
 
 
 @app.command()
 def replicate(
-    name: Annotated[str, Argument(metavar="NAME", help="alvarez-neumeyer")],
+    name: Annotated[str, Argument(metavar="NAME", help="alvarez-neumeyer, lie, baranowski, igityan or huang-willis.")],
     workspace: WorkspaceOption = HERE,
     data: Annotated[Path | None, Option(metavar="FILE", help="The real data that parts of it need.")] = None,
+    series: Annotated[str | None, Option(metavar="GDP,PRICES,RATE", help="For baranowski: your own series.")] = None,
+    draws: Annotated[int | None, Option(help="From each posterior chain, where there are any.")] = None,
     form: FormatOption = "table",
 ) -> None:
     """Set a paper's published numbers beside ours, and draw its figures."""
-    result = api.replicate(name, workspace=workspace, data=data)
-    print_table(result.tidy(), form)
-    if "argentina_fit" in result.tables:
-        print_table(result.tables["argentina_fit"], form, aside=True)
+    result = api.replicate(name, workspace=workspace, data=data, series=listed(series), draws=draws)
+    table = result.tidy()
+    if form == "table":
+        repeated = (table["note"] == table["note"].shift()) & (table["note"].str.len_chars() > 20)
+        table = table.drop("section").with_columns(table["note"].set(repeated.fill_null(False), "The same."))
+    print_table(table, form)
+    for title, table in result.summaries.items():
+        say(f"\n{title}", stderr=form != "table")
+        print_table(table, form, aside=True)
     for reason in result.skipped:
         say(reason, "Note")
 

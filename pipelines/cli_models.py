@@ -16,11 +16,14 @@ from .cli_options import (
     ToOption,
     WorkspaceOption,
     assignments,
+    entries,
     listed,
 )
 from .output import print_table, say
 
-ModelOption = Annotated[str | None, Option(metavar="NAME", help="ss, calvo, calvo-plus or random-menu-cost.")]
+ModelOption = Annotated[
+    str | None, Option(metavar="NAME", help="ss, calvo, calvo-plus, random-menu-cost, or see the docs.")
+]
 FatOption = Annotated[bool, Option("--fat-tails", help="Give firms' shocks fat tails; the same as NAME-fat.")]
 MomentsOption = Annotated[
     list[str] | None,
@@ -71,6 +74,38 @@ def calibrate(
 
 
 @app.command()
+def indirect(
+    workspace: WorkspaceOption = HERE,
+    model: Annotated[str | None, Option(metavar="NAME", help="A pricing model, or chain for two sectors.")] = None,
+    fat_tails: FatOption = False,
+    values: SetOption = None,
+    terms: Annotated[str | None, Option(metavar="NAME,...", help="Of the regression, as in `hazard`.")] = None,
+    sample: SampleOption = None,
+    start: FromOption = None,
+    end: ToOption = None,
+    form: FormatOption = "table",
+) -> None:
+    """Fit a model to a linear hazard regression, by indirect inference. A killed run goes on where it was."""
+    fit = api.indirect(
+        workspace=workspace,
+        model=model,
+        fat_tails=fat_tails,
+        parameters=assignments("--set", values),
+        terms=listed(terms),
+        sample=sample,
+        start=start,
+        end=end,
+    )
+    print_table(fit.tidy().drop("chi_square", "freedom", "p_value") if form == "table" else fit.tidy(), form)
+    print_table(fit.auxiliary, form, aside=True)
+    if fit.freedom:
+        verdict = "the model is rejected" if fit.p_value < 0.05 else "the model is not rejected"
+        say(f"Chi-square is {fit.chi_square:.2f} on {fit.freedom} degrees, p = {fit.p_value:.3f}: {verdict}.")
+    for note in fit.notes:
+        say(note, "Note")
+
+
+@app.command()
 def passthrough(
     shock: Annotated[float, Option(metavar="X", help="Permanent change in log costs: 0.1 is about 10%.")],
     workspace: WorkspaceOption = HERE,
@@ -93,6 +128,31 @@ def passthrough(
     )
     print_table(response.tidy().drop("half_life") if form == "table" else response.tidy(), form)
     say(f"Half of the shock is in prices after {response.half_life:.2f} months.")
+
+
+@app.command()
+def scenario(
+    shocks: Annotated[
+        list[str] | None,
+        Option("--shocks", "--shock", metavar="SERIES=X,...", help="Jumps next period: 20%, or a log change like 0.2."),
+    ] = None,
+    workspace: WorkspaceOption = HERE,
+    model: ModelOption = None,
+    fat_tails: FatOption = False,
+    by_category: Annotated[bool | None, Option(help="By sector; the default, once they are calibrated.")] = None,
+    months: Annotated[int, Option(help="Months to follow.")] = 12,
+    form: FormatOption = "table",
+) -> None:
+    """Follow new cost shocks from today's state, beside what past costs have left in the pipeline."""
+    table = api.scenario(
+        dict(entries(shocks)),
+        workspace=workspace,
+        model=model,
+        fat_tails=fat_tails,
+        by_category=by_category,
+        months=months,
+    )
+    print_table(table.drop("^freq.*_(lower|upper)$", "ahead") if form == "table" else table, form)
 
 
 @app.command()

@@ -23,15 +23,19 @@ SetOption = Annotated[list[str] | None, Option("--set", metavar="NAME=X,...", he
 HERE = Path()
 
 
+def entries(given: list[str] | None) -> list[tuple[str, str]]:
+    parts = (entry.partition("=") for entry in ",".join(given or []).split(",") if entry.strip())
+    return [(name.strip(), value) for name, _, value in parts]
+
+
 def assignments(option: str, given: list[str] | None) -> dict[str, float]:
     values = {}
-    for entry in filter(str.strip, ",".join(given or []).split(",")):
-        name, _, number = entry.partition("=")
+    for name, number in entries(given):
         try:
-            values[name.strip()] = float(number)
+            values[name] = float(number)
         except ValueError:
             raise SettingsError(
-                f"Cannot read '{entry}' in {option}. Write NAME=NUMBER with a decimal point, and commas between."
+                f"Cannot read '{name}={number}' in {option}. Write NAME=NUMBER with decimal points, and commas between."
             ) from None
     return values
 

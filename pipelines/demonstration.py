@@ -77,6 +77,10 @@ money = "us_m1"
 to = "{synthetic.LAST_CALM_MONTH}"    # the calm years; the shocks after them are out of sample
 by_category = true
 
+[scenarios."A new devaluation and tariff rise"]
+exchange_rate = "20%"
+regulated_prices = "40%"
+
 [synthetic.truth]
 {truth}
 """

@@ -123,6 +123,7 @@ def _facts(con: Connection, settings: Settings, by: Grouping, weights: statistic
     groups = grouped(con, by, settings.events, weighted=weights == "cpi")
     over_time = groups.period_sums() if by in ("all", "category", "item") else None
     table = price_facts(groups.fact_sums(settings.evidence.small), groups.changes(), over_time, len(groups.labels))
+    table = table.join(groups.outlets("grp"), on="grp", how="left", maintain_order="left")
     return table.select(pl.Series("label", groups.labels).gather(table["grp"]), pl.exclude("grp"))
 
 
@@ -132,10 +133,6 @@ def _hazard(
     """With `strict`, a regression that cannot be run is an error; otherwise it is a note."""
     groups = grouped(con)
     risks = groups.risks()
-    if risks.is_empty():
-        raise WarehouseError(
-            "No price was seen after a change, so none has a known age. Load more periods, or widen the sample."
-        )
     design, fits = Design(con, settings.costs, chosen, risks), []
     notes = _cautions(risks, groups.cluster_name())
     plans = [(chosen.terms or design.usual_terms(), each) for each in specifications]
@@ -150,9 +147,12 @@ def _hazard(
     by_gap = groups.gap_risks(chosen.gap_width)
     if by_gap.is_empty():
         notes.append("There is no hazard by price gap, which needs three or more outlets of an item.")
-    gaps = hazards_by(by_gap, "gap") if by_gap.height else pl.DataFrame()
+    gaps = pl.DataFrame()
+    if by_gap.height:
+        gaps = hazards_by(by_gap, "gap").join(groups.outlets("gap", chosen.gap_width), "gap", maintain_order="left")
+    ages = life_table(risks).join(groups.outlets("age"), "age", maintain_order="left")
     regressions = pl.concat(fits) if fits else pl.DataFrame()
-    return Hazard(life_table(risks), gaps, regressions, tuple(dict.fromkeys(notes + design.notes)))
+    return Hazard(ages, gaps, regressions, tuple(dict.fromkeys(notes + design.notes)))
 
 
 def _cautions(risks: pl.DataFrame, cluster: str) -> list[str]:

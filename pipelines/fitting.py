@@ -1,19 +1,27 @@
 """Fit models to the warehouse, and store the fits."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from .. import calibration
 from ..calibration import Calibration, Target
+from ..calibration.fit import attempt
+from ..calibration.workers import Workers
+from ..models import ModelError
 from ..models.pricing import model_class
 from ..warehouse import results, targets
+from ..warehouse.periods import YEARS
 from ..warehouse.selection import Filter, Period, Sample
 from ..warehouse.statements import Connection
 from .errors import SettingsError
 from .omitting import omitting
+from .parallel import workers_of
+from .publishing import keep_edition
+from .scenarios import store_scenarios
 from .settings import Fitting
 from .simulation import simulate
 from .targets import Targets
@@ -41,6 +49,7 @@ def calibrate(
     """Fit a model to the warehouse, or to typed monthly `moments`, holding `parameters` at their values.
 
     The fit and its pass-through are stored, if there is a warehouse. What is left out comes from the settings.
+    Model dkw is for the published economies, and is not stored.
     """
     place = Workspace.at(workspace)
     pairs = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end, "hazard": hazard}
@@ -49,6 +58,8 @@ def calibrate(
     usual = place.settings.calibration
     options = pairs | {"model": usual.named(model, fat_tails), "moments": moments, "by_category": by_category}
     fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), compare=[], **options)
+    if fitting.model == "dkw":
+        return _fit_vintages(place, fitting, category)
     model_class(fitting.model)
     if not place.warehouse.exists() and fitting.moments:
         return calibration.calibrate(Target.typed(fitting.moments), fitting.model, fitting.assumed)
@@ -56,34 +67,62 @@ def calibrate(
         pass
     with place.run("calibrate", parameters=parameters, category=category, **options) as run, run.connect() as con:
         results.record_inputs(con, run.run_id)
-        fit = fit_warehouse(con, run, fitting, category)
+        workers = workers_of(place.settings.parallel)
+        fit = fit_warehouse(con, run, fitting, workers, category)
         if category is None:
             simulate(con, run)
+            store_scenarios(con, run, workers)
+            keep_edition(con, run)
         return fit
 
 
-def fit_warehouse(con: Connection, run: Run, fitting: Fitting, category: str | None = None) -> Calibration:
+def _fit_vintages(place: Workspace, fitting: Fitting, category: str | None) -> Calibration:
+    from ..calibration.vintages import ages_needed, calibrate_dkw  # loading symengine would slow every calibration
+
+    if fitting.moments:
+        return calibrate_dkw(Target.typed(fitting.moments), fitting.assumed)
+    with place.reading() as con:
+        data = Targets(con, place.settings, fitting.changed(hazard=True))
+        data.ages = ages_needed(YEARS[data.calendar.frequency])
+        return calibrate_dkw(data.target(category), data.assumed(category))
+
+
+def fit_warehouse(
+    con: Connection, run: Run, fitting: Fitting, workers: Workers, category: str | None = None
+) -> Calibration:
     """Fit and store one category or, with none, all the data: in `model`, in the models to compare, and by category."""
     data = Targets(con, run.settings, fitting)
-    fit = _fit_one(con, run, data, fitting.model, category)
-    for name in dict.fromkeys(other for other in fitting.compare if other != fitting.model):
-        with omitting(con, run, "calibrations", f"Model {name}: "):
-            _fit_one(con, run, data, name, category)
-    for name in data.categories() if fitting.by_category and category is None else []:
-        with omitting(con, run, "calibrations", f"{name}: "):
-            _fit_one(con, run, data, fitting.model, name)
-    return fit
+    plans = [(name, category) for name in dict.fromkeys([fitting.model, *fitting.compare])]
+    plans += [(fitting.model, name) for name in (data.categories() if fitting.by_category and not category else [])]
+    jobs = {plans[0]: _job(data, *plans[0])}
+    for model, name in plans[1:]:
+        with omitting(con, run, "calibrations", f"{name or f'Model {model}'}: "):
+            jobs[model, name] = _job(data, model, name)
+    fits = []
+    for (model, name), fit in zip(jobs, workers(list(jobs.values())), strict=True):
+        if isinstance(fit, Calibration):
+            log.info("Calibrated model %s to %s", model, name or data)
+            fits.append(fit)
+            _store(con, run, data, fit, name)
+        elif fits:
+            results.omit(con, run.run_id, "calibrations", f"{name or f'Model {model}'}: {fit}")
+        else:
+            raise fit
+    return fits[0]
 
 
-def _fit_one(con: Connection, run: Run, data: Targets, model: str, category: str | None) -> Calibration:
-    log.info("Calibrating model %s to %s", model, category or data)
-    target = data.target(category)
-    assumed = data.assumed(target)
+def _job(data: Targets, model: str, category: str | None) -> Callable[[], Calibration | ModelError]:
+    assumed = data.assumed(category)
     if model != data.fitting.model:  # the settings may hold a parameter that only their own model has
         assumed = model_class(model).own(assumed)
-    fit = calibration.calibrate(target, model, assumed)
+    return partial(attempt, data.recipe(category), model, assumed)
+
+
+def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category: str | None) -> None:
+    model = fit.model.name
     truth = run.settings.synthetic.truth.get(category or "", {}) if run.settings.synthetic else {}
-    about = {"target": str(data), "frequency": data.calendar.frequency, "pairs": target.pairs}
+    about = {"target": str(data), "frequency": data.calendar.frequency, "pairs": fit.target.pairs}
+    about["outlets"] = data.outlets(category)
     verdict = {"verdict": "fits" if fit.fits else "does not fit", "note": fit.note, "distance": fit.distance}
     weight = {"weight": data.categories()[category] if category else None, "parameters": len(fit.free)}
     covariances = [{"parameter": a, "other": b, "covariance": v} for (a, b), v in fit.estimate.covariance.items()]
@@ -99,7 +138,6 @@ def _fit_one(con: Connection, run: Run, data: Targets, model: str, category: str
         results.save(con, table, run.run_id, rows, model=model, category=category)
     if category is None and data.source == "quotes":
         results.save(con, "change_distribution", run.run_id, _histogram(con, fit), model=model)
-    return fit
 
 
 def _histogram(con: Connection, fit: Calibration) -> pl.DataFrame:
@@ -111,5 +149,5 @@ def _histogram(con: Connection, fit: Calibration) -> pl.DataFrame:
     if fit.model.continuous_changes:  # the changes are nodes of a density, each standing for its neighbourhood
         below = np.interp(0.02 * bins, changes, np.cumsum(shares) - shares / 2)
     modelled = pl.DataFrame({"bin": bins[:-1], "model_share": np.diff(below)}).filter(pl.col("model_share") > 1e-6)
-    both = targets.change_histogram(con).join(modelled, on="bin", how="full", coalesce=True).fill_null(0).sort("bin")
-    return both.select("data_share", "model_share", change=(pl.col("bin") + 0.5) * 0.02)
+    both = targets.change_histogram(con).join(modelled, on="bin", how="full", coalesce=True).sort("bin")
+    return both.select("outlets", pl.col("data_share", "model_share").fill_null(0), change=(pl.col("bin") + 0.5) * 0.02)

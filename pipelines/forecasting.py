@@ -3,17 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 
 import polars as pl
 
-from .. import calibration
-from ..calibration import Backtest, Target
-from ..calibration.backtesting import run_backtest
-from ..models.pricing import PricingModel, model_class
+from ..calibration import Backtest
+from ..calibration.backtesting import Fit, fit_all, run_backtest
+from ..calibration.workers import Workers
+from ..models.pricing import model_class
 from ..warehouse import results
-from ..warehouse.periods import FREQUENCIES, YEARS, Calendar
+from ..warehouse.periods import Calendar, frequency_of
 from ..warehouse.statements import Connection
 from .cost_series import time_series
+from .parallel import workers_of
 from .settings import Fitting, Settings, Trial
 from .targets import Targets
 from .workspace import Location, Run, Workspace
@@ -35,37 +37,32 @@ def backtest(
     place = Workspace.at(workspace)
     trial = place.settings.backtest.changed(models=models, training=training)
     with place.reading() as con:
-        return _backtest(con, place.settings, place.settings.calibration.changed(moments=moments), trial)
+        return _backtest(
+            con,
+            place.settings,
+            place.settings.calibration.changed(moments=moments),
+            trial,
+            workers_of(place.settings.parallel),
+        )
 
 
-def store_backtest(con: Connection, run: Run) -> None:
-    found = _backtest(con, run.settings, run.settings.calibration, run.settings.backtest)
+def store_backtest(con: Connection, run: Run, workers: Workers) -> None:
+    found = _backtest(con, run.settings, run.settings.calibration, run.settings.backtest, workers)
     results.save(con, "backtests", run.run_id, found.scores)
     results.save(con, "backtest_forecasts", run.run_id, found.forecasts)
     results.caution(con, run.run_id, "backtests", found.notes)
 
 
-def _backtest(con: Connection, settings: Settings, fitting: Fitting, trial: Trial) -> Backtest:
+def _backtest(con: Connection, settings: Settings, fitting: Fitting, trial: Trial, workers: Workers) -> Backtest:
     kinds = [model_class(name) for name in dict.fromkeys([*trial.models, "calvo"])]
     history, periods = time_series(con, settings)
-    data, calendar = (
-        Targets(con, settings, fitting),
-        Calendar(next(f for f in FREQUENCIES if YEARS[f] == history.period)),
-    )
-    models: dict[str, PricingModel] = {}
-    fitted_to: list[Target] = []
+    data, calendar = Targets(con, settings, fitting), Calendar(frequency_of(history.period))
 
-    def fit_models(known: int) -> Mapping[str, PricingModel]:
+    def fitter(known: int) -> Fit:
         if data.source != "typed":
             data.stop_at(calendar.start(calendar.number(periods[known - 1]) + 1) - timedelta(1))
-        target = data.target()
-        if not fitted_to or target.values != fitted_to[-1].values:
-            for kind in kinds:
-                assumed = kind.own(data.assumed(target))
-                models[kind.name] = calibration.calibrate(target, kind.name, assumed, models.get(kind.name)).model
-        fitted_to.append(target)
-        return models
+        return partial(fit_all, data.recipe(), {kind.name: kind.own(data.assumed()) for kind in kinds})
 
-    found = run_backtest(history, fit_models, settings.costs.options(), trial.training)
+    found = run_backtest(history, fitter, settings.costs.options(), trial.training, workers)
     dated = found.forecasts.with_columns(periods.gather(found.forecasts[c]).alias(c) for c in ("origin", "period"))
     return replace(found, forecasts=dated.cast({"origin": pl.Date}), notes=(_TYPED,) * (data.source == "typed"))

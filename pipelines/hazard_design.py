@@ -25,12 +25,22 @@ _LEAD_IN = 3  # periods before the first spell that lagged terms reach
 class Design:
     """Regressors depend on the period and the age alone, so they are built once for each such pair."""
 
-    def __init__(self, con: Connection, costs: Costs, evidence: Evidence, risks: pl.DataFrame) -> None:
+    def __init__(
+        self, con: Connection, costs: Costs, evidence: Evidence, risks: pl.DataFrame, span: pl.DataFrame | None = None
+    ) -> None:
+        """Periods are counted from just before the first spell of `span`, by default the `risks` themselves."""
+        if risks.is_empty():
+            raise WarehouseError(
+                "No price was seen after a change, so none has a known age. Load more periods, or widen the sample."
+            )
         self.con, self.costs, self.evidence, self.calendar = con, costs, evidence, require_quotes(con)
         self.risks = {column.name: column.to_numpy() for column in risks}
         period, age = self.risks["period"], self.risks["age"]
-        self.first = int((period - age).min()) - _LEAD_IN
-        self.length, ages = int(period.max()) - self.first + 1, int(age.max()) + 1
+        ends = (risks if span is None else span).select(
+            first=(pl.col("period") - pl.col("age")).min(), last=pl.max("period")
+        )
+        self.first = ends["first"][0] - _LEAD_IN
+        self.length, ages = ends["last"][0] - self.first + 1, int(age.max()) + 1
         code = (period - self.first) * ages + age
         present = np.bincount(code) > 0
         self.row = (np.cumsum(present) - 1)[code]
@@ -45,7 +55,7 @@ class Design:
                 terms += [name] if is_set and np.isfinite(self._columns(name)[name]).mean() > 0.5 else []
         return terms
 
-    def regression(self, terms: Sequence[str], outcome: Outcome, link: Link, item_effects: bool) -> pl.DataFrame:
+    def regressors(self, terms: Sequence[str]) -> dict[str, Floats]:
         columns = {name: values for term in terms for name, values in self._columns(term).items()}
         known = np.isfinite(np.sum(list(columns.values()), axis=0))[self.row]
         if not known.all():
@@ -53,9 +63,14 @@ class Design:
             self.notes.append(
                 f"{lost:,} pairs are left out of the regressions, as a series is missing in their periods."
             )
+        return columns
+
+    def cells(self, outcome: Outcome) -> Cells:
         events = self.risks["rises"] * (outcome != "cut") + self.risks["cuts"] * (outcome != "rise")
-        cells = Cells(self.row, self.risks["item"], self.risks["cluster"], self.risks["at_risk"], events)
-        fit = fit_hazard(cells, columns, link, item_effects)
+        return Cells(self.row, self.risks["item"], self.risks["cluster"], self.risks["at_risk"], events)
+
+    def regression(self, terms: Sequence[str], outcome: Outcome, link: Link, item_effects: bool) -> pl.DataFrame:
+        fit = fit_hazard(self.cells(outcome), self.regressors(terms), link, item_effects)
         labels = {"specification": ", ".join(terms), "outcome": outcome, "link": link, "item_effects": item_effects}
         table = tidy_terms(fit.terms()).with_columns(observations=pl.lit(fit.observations, pl.Int64))
         return table.select(*(pl.lit(value).alias(name) for name, value in labels.items()), pl.all())
@@ -70,7 +85,7 @@ class Design:
                 "Inflation is the mean change of the quotes, up to the period before, as no index is named."
             )
             return {term: hazard_terms.accumulated(self._level_of_quotes(), self.period - 1, self.age - 1)}
-        level = self._level(self.costs.price_index or "" if term == "inflation" else term)
+        level = self.level(self.costs.price_index or "" if term == "inflation" else term)
         return {term: hazard_terms.accumulated(level, self.period, self.age)}
 
     def _huang_willis_levels(self) -> dict[str, Floats]:
@@ -80,9 +95,9 @@ class Design:
                 "Huang and Willis's equation needs four series. Name price_index under [costs], and producer_prices, "
                 "money and demand under [evidence]."
             )
-        return {role: self._level(name or "") for role, name in zip(hazard_terms.HUANG_WILLIS, names, strict=True)}
+        return {role: self.level(name or "") for role, name in zip(hazard_terms.HUANG_WILLIS, names, strict=True)}
 
-    def _level(self, name: str) -> Floats:
+    def level(self, name: str) -> Floats:
         if self.calendar.numbered:
             raise WarehouseError(f"These quotes have no dates, so '{name}' cannot be joined to them. Leave it out.")
         if name == "costs":

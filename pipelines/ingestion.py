@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal, get_args
 
 import polars as pl
 
@@ -13,9 +14,12 @@ from ..warehouse.measuring import measure
 from ..warehouse.periods import Frequency
 from ..warehouse.reader import Input
 from ..warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, parse_columns
+from ..warehouse.selection import check_choice
 from ..warehouse.statements import Connection
 from .sources import files_in
 from .workspace import Location, Run, Workspace, template
+
+Panel = Literal["consumer", "producer"]
 
 _OUTCOME = {"file": pl.String, "status": pl.String, "kind": pl.String, "rows_read": pl.Int64, "reason": pl.String}
 
@@ -47,15 +51,18 @@ def ingest(
     date_order: DateOrder | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    panel: Panel = "consumer",
 ) -> Ingest:
     """Load files or folders in the order given, making the workspace if need be.
 
     A file that cannot be read is quarantined and the others load. If none can be read, this raises `FileError`.
+    Producer prices go to a workspace of their own, in the folder `producer`.
     """
     options = ReadOptions(parse_columns(columns), frequency, wide, decimal, date_order, encoding, sheet)
     check_roles(options)
     inputs = [Input(path, options) for path in _paths(files)]
-    place = Workspace.at(workspace)
+    check_choice("panel", panel, get_args(Panel))
+    place = Workspace.at(workspace).producers if panel == "producer" else Workspace.at(workspace)
     place.create(template("default"))
     with place.run("ingest", **vars(options)) as run, run.connect() as con:
         outcomes = load(con, run, inputs)

@@ -8,7 +8,7 @@ import re
 import sys
 from datetime import date, time
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TextIO
 
 from rich import box
 from rich.console import Console
@@ -23,6 +23,7 @@ Format = Literal["table", "csv", "json"]
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
+_COUNTS = ("pairs", "increases", "decreases", "quotes", "set_aside", "rows_read", "at_risk")
 _FINDINGS_SHOWN = 8
 _STYLES = {"Error": "bold red", "Warning": "yellow"}
 
@@ -35,9 +36,13 @@ def print_table(frame: "pl.DataFrame", form: Format, *, aside: bool = False) -> 
         json.dump([_plain(row) for row in frame.iter_rows(named=True)], sys.stdout, indent=1)
         print()
     else:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(map(_csv_cell, frame.columns))
-        writer.writerows(map(_csv_cell, row) for row in frame.iter_rows())
+        write_csv(frame, sys.stdout)
+
+
+def write_csv(frame: "pl.DataFrame", file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_csv_cell, frame.columns))
+    writer.writerows(map(_csv_cell, row) for row in frame.iter_rows())
 
 
 def print_record(frame: "pl.DataFrame") -> None:
@@ -105,15 +110,7 @@ def _shown(value: Any, column: str) -> str:
         if abs(value) >= 10:
             return f"{value:.7g}"
         return f"{value:.5f}" if abs(value) >= 1e-3 or value == 0 else f"{value:.3g}"
-    if isinstance(value, int) and column in (
-        "pairs",
-        "increases",
-        "decreases",
-        "quotes",
-        "set_aside",
-        "rows_read",
-        "at_risk",
-    ):
+    if isinstance(value, int) and column in _COUNTS:
         return f"{value:,}"
     return _CONTROL.sub("?", json.dumps(_plain(value)) if hasattr(value, "to_list") else str(value))
 

@@ -1,48 +1,58 @@
-"""Write the report, and the pages of replications."""
+"""Write the report, keep it with the earlier ones, and export its tables and figures."""
 
 import logging
 import os
-import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-import polars as pl
-
-from ..calibration.replications import Replication, alvarez_neumeyer
-from ..reports.alvarez_neumeyer import render_alvarez_neumeyer
-from ..reports.main_report import render_report
-from ..warehouse import macro
+from ..reports.main_report import Page, render_index, render_report
+from ..warehouse import editions
 from ..warehouse.database import replace_durably
-from .cost_series import cost_history, latest_stretch
-from .errors import SettingsError
-from .ingestion import ingest
-from .settings import Costs
-from .workspace import Location, Workspace
+from ..warehouse.statements import Connection
+from .exporting import chosen_formats, export_page
+from .workspace import Location, Run, Workspace
 
 log = logging.getLogger("stickyprices")
 
-REPORT = "report.html"
-_ARGENTINE = [alvarez_neumeyer.PRICE_INDEX, *alvarez_neumeyer.COST_WEIGHTS]
+
+@dataclass(frozen=True)
+class Drawn:
+    """Pages that are not yet on disk, by their path. The report comes first."""
+
+    pages: dict[Path, str]
+
+    def write(self) -> Path:
+        for path, html in reversed(self.pages.items()):
+            write_page(path, html)
+        return next(iter(self.pages))
 
 
-def report(*, workspace: Location = ".") -> Path:
-    """Write the HTML report from the stored results, and give its path."""
-    place = Workspace.at(workspace)
-    with place.reading() as con:
-        return write_page(place.reports / REPORT, render_report(con, place.settings.title))
+def report(*, workspace: Location = ".", run: int | None = None, export: Sequence[str] = ()) -> Path:
+    """Write the HTML report from the stored results, or that of an earlier `run` again, and give its path.
 
-
-def replicate(name: str, *, workspace: Location = ".", data: Location | None = None) -> Replication:
-    """Compare a paper's numbers with ours, and write its figures to `reports/NAME.html` in the workspace.
-
-    Parts that need real data take them from the file `data`, or else from the warehouse.
+    `export` takes csv, xlsx and tex for its tables, svg and pdf for its figures, or all. They go to `reports/exports/`.
     """
-    if name != "alvarez-neumeyer":
-        raise SettingsError(f"There is no replication '{name}' in this release. Choose from: alvarez-neumeyer.")
-    place = Workspace.at(workspace)
-    result = alvarez_neumeyer.replicate(_argentina(place, data))
-    page = render_alvarez_neumeyer(result.tidy(), result.tables, result.skipped)
-    log.info("Figures: %s", write_page(place.reports / f"{name}.html", page))
-    return result
+    place, formats = Workspace.at(workspace), chosen_formats(export)
+    with place.reading() as con:
+        edition = _current(con, place) if run is None else editions.of_run(con, run)
+        run_id = editions.matching(con, edition) if run is None else run
+        page = render_report(con, edition, run_id, place.settings.report.min_outlets)
+        path = _pages(con, place, page, run_id, latest=run is None).write()
+    if formats:
+        folder = place.reports / "exports" / ("draft" if run_id is None else _name(run_id))
+        log.info("Exports: %s", export_page(page, folder, formats))
+    return path
+
+
+def keep_edition(con: Connection, run: Run) -> int:
+    return editions.keep(con, run.run_id, _current(con, run.workspace))
+
+
+def draw(con: Connection, run: Run) -> Drawn:
+    run_id = keep_edition(con, run)
+    page = render_report(con, editions.of_run(con, run_id), run_id, run.settings.report.min_outlets)
+    return _pages(con, run.workspace, page, run_id, latest=True)
 
 
 def write_page(path: Path, html: str) -> Path:
@@ -57,23 +67,19 @@ def write_page(path: Path, html: str) -> Path:
     return path
 
 
-def _argentina(place: Workspace, data: Location | None) -> pl.DataFrame | None:
-    if data is None:
-        return _argentine_series(place) if place.warehouse.exists() else None
-    with tempfile.TemporaryDirectory() as scratch:
-        ingest(data, workspace=scratch)
-        series = _argentine_series(Workspace.at(scratch))
-    if series is None:
-        raise SettingsError(f"{data} must have the monthly columns {', '.join(_ARGENTINE)}. Rename or add them.")
-    return series
+def _current(con: Connection, place: Workspace) -> editions.Tables:
+    return editions.current(con, place.settings.title, place.settings.events)
 
 
-def _argentine_series(place: Workspace) -> pl.DataFrame | None:
-    """From one file that has all four, since another country's file may have a `core_cpi` too."""
-    with place.reading() as con:
-        file = macro.file_with(con, _ARGENTINE, "month")
-        if file is None:
-            return None
-        weights = {f"{file}:{name}": weight for name, weight in alvarez_neumeyer.COST_WEIGHTS.items()}
-        history = cost_history(con, Costs(weights=weights, price_index=f"{file}:{alvarez_neumeyer.PRICE_INDEX}"))
-    return latest_stretch(history.with_columns(pl.when(pl.col("inflation").is_not_null()).then("cost_growth")))
+def _name(run_id: int) -> str:
+    return f"run-{run_id:04}"
+
+
+def _pages(con: Connection, place: Workspace, page: Page, run_id: int | None, latest: bool) -> Drawn:
+    pages = {place.reports / "report.html": page.html} if latest else {}
+    kept = {number: f"archive/{_name(number)}.html" for number in editions.listed(con)["run_id"]}
+    if run_id is not None:
+        pages[place.reports / kept[run_id]] = page.html
+    links = {number: link for number, link in kept.items() if number == run_id or (place.reports / link).exists()}
+    index = render_index(con, place.settings.title, place.settings.report.min_outlets, links)
+    return Drawn(pages | {place.reports / "index.html": index})

@@ -21,6 +21,23 @@ if TYPE_CHECKING:  # loading SciPy would slow every command
     from ..calibration.cost_side import CostOptions
 
 
+#: A log change, or a percentage such as "20%".
+Size = float | str
+
+
+def log_change(size: Size) -> float:
+    try:
+        percent = isinstance(size, str) and size.strip().endswith("%")
+        change = math.log1p(float(str(size).strip()[:-1]) / 100) if percent else float(size)
+    except ValueError:
+        change = math.nan
+    if not abs(change) < 3:
+        raise SettingsError(
+            f"Cannot take '{size}' as a shock. Give a percentage such as 20%, or a log change such as 0.2."
+        )
+    return change
+
+
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
@@ -189,6 +206,16 @@ class Shocks(Section):
     months: Annotated[int, Field(ge=1, le=600)] = 24
 
 
+class Reporting(Section):
+    min_outlets: Annotated[int, Field(ge=1)] = 3
+
+
+class Parallel(Section):
+    cores: Annotated[int, Field(ge=1)] | None = None
+    dask_address: str | None = None
+    timeout: PositiveFloat = 30.0
+
+
 class Synthetic(Section):
     """Marks the data as simulated. `truth` holds the generating parameters of each category."""
 
@@ -209,12 +236,23 @@ class Settings(Section):
     calibration: Fitting = Fitting()
     backtest: Trial = Trial()
     passthrough: Shocks = Shocks()
+    scenarios: dict[str, dict[str, Size]] = {}
+    report: Reporting = Reporting()
+    parallel: Parallel = Parallel()
     synthetic: Synthetic | None = None
 
     @field_validator("events", mode="before")
     @classmethod
     def _as_lists(cls, events: Any) -> Any:
         return {k: v if isinstance(v, list) else [v] for k, v in events.items()} if isinstance(events, dict) else events
+
+    @model_validator(mode="after")
+    def _check_scenarios(self) -> Self:
+        for name, series, size in ((n, *shock) for n, shocks in self.scenarios.items() for shock in shocks.items()):
+            if series not in self.costs.weights:
+                raise ValueError(f"scenario '{name}' moves '{series}', which has no weight under [costs]; give it one")
+            log_change(size)
+        return self
 
     @field_validator("memory_limit")
     @classmethod
@@ -245,6 +283,6 @@ def _explain(error: Mapping[str, Any]) -> str:
     if error["type"] == "extra_forbidden":
         return f"there is no setting '{place}'. Check its spelling and its [section]; docs/settings.md lists them all."
     problem = error["msg"].removeprefix("Value error, ").removesuffix(".")
-    return f"setting '{place}': {problem}" + (
+    return f"setting '{place or 'scenarios'}': {problem}" + (
         "." if isinstance(error["input"], dict) else f"; it is {error['input']!r}."
     )

@@ -8,13 +8,12 @@ from typing import Any
 
 import polars as pl
 
-from ..reports.main_report import render_report
+from ..calibration.workers import Workers, in_turn
 from ..warehouse import database, results
 from ..warehouse.loading import Outcome
 from ..warehouse.measuring import measure
-from . import asymmetries, evidence, fitting, forecasting, ingestion, simulation
+from . import asymmetries, evidence, fitting, forecasting, ingestion, publishing, scenarios, simulation
 from .omitting import omitting
-from .publishing import REPORT, write_page
 from .sources import Gathered, gather
 from .workspace import Run, Workspace
 
@@ -41,7 +40,10 @@ def _directly(step: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def run_refresh(
-    workspace: Workspace, rebuild: bool = False, wrap: Callable[[Callable[..., Any]], Callable[..., Any]] = _directly
+    workspace: Workspace,
+    rebuild: bool = False,
+    wrap: Callable[[Callable[..., Any]], Callable[..., Any]] = _directly,
+    workers: Workers = in_turn,
 ) -> Refresh:
     """All steps change one draft, which becomes the warehouse only after the last. `wrap` makes a step a task."""
     with database.locked(workspace.warehouse):
@@ -54,11 +56,11 @@ def run_refresh(
                 loaded = ingestion.summarise(con, run, outcomes)
             if due:
                 wrap(gather_evidence)(run)
-                wrap(calibrate_model)(run)
-                wrap(simulate_costs)(run)
-                wrap(backtest_models)(run)
-            page = wrap(draw_report)(run)
-        report = write_page(workspace.reports / REPORT, page)
+                wrap(calibrate_model)(run, workers)
+                wrap(simulate_costs)(run, workers)
+                wrap(backtest_models)(run, workers)
+            drawn = wrap(draw_report)(run)
+        report = drawn.write()
     return Refresh(run.run_id, loaded.files, loaded.findings, measured, loaded.problems + gathered.problems, report)
 
 
@@ -88,24 +90,25 @@ def gather_evidence(run: Run) -> None:
         asymmetries.store_asymmetries(con, run)
 
 
-def calibrate_model(run: Run) -> None:
+def calibrate_model(run: Run, workers: Workers) -> None:
     with run.connect() as con, omitting(con, run, "calibration_fits"):
-        fitting.fit_warehouse(con, run, run.settings.calibration)
+        fitting.fit_warehouse(con, run, run.settings.calibration, workers)
 
 
-def simulate_costs(run: Run) -> None:
+def simulate_costs(run: Run, workers: Workers) -> None:
     log.info("Simulating cost shocks")
     with run.connect() as con:
         simulation.simulate(con, run)
+        scenarios.store_scenarios(con, run, workers)
 
 
-def backtest_models(run: Run) -> None:
+def backtest_models(run: Run, workers: Workers) -> None:
     if set(run.settings.backtest.models) - {"calvo"}:
         with run.connect() as con, omitting(con, run, "backtests"):
-            forecasting.store_backtest(con, run)
+            forecasting.store_backtest(con, run, workers)
 
 
-def draw_report(run: Run) -> str:
+def draw_report(run: Run) -> publishing.Drawn:
     log.info("Drawing the report")
     with run.connect() as con:
-        return render_report(con, run.settings.title)
+        return publishing.draw(con, run)

@@ -1,7 +1,9 @@
 """The moments to fit: those of the quotes, of published counts, or typed ones."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import polars as pl
 
@@ -17,7 +19,7 @@ from ..warehouse.statements import Connection
 from .errors import SettingsError
 from .settings import Fitting, Settings
 
-Sums = tuple[pl.DataFrame, pl.DataFrame]
+Sums = list[pl.DataFrame]  # by cluster, by size of change, and the count of outlets
 
 
 class Targets:
@@ -34,6 +36,7 @@ class Targets:
         if self.source == "quotes":
             self.calendar = require_quotes(con)
             choose(con, self.selection, ages=fitting.hazard)
+        self.ages = AGES * fitting.hazard
         self._sums: dict[Grouping, dict[str, Sums]] = {}
 
     def __str__(self) -> str:
@@ -64,25 +67,32 @@ class Targets:
         return dict(pairs.select("category", pl.col("pairs") / pl.sum("pairs")).rows())
 
     def target(self, category: str | None = None) -> Target:
+        return self.recipe(category)()
+
+    def recipe(self, category: str | None = None) -> Callable[[], Target]:
+        """What makes the target, bootstrap and all, with no need of the warehouse."""
         if category is not None and category not in self.categories():
             raise SettingsError(
                 f"No prices are in category '{category}'. `stickyprices stats --by category` lists them."
             )
         period = YEARS[self.calendar.frequency]
         if self.source == "typed":
-            return Target.typed(self.typed or {})
+            return partial(Target.typed, self.typed or {})
         if self.source == "published":
             rows = self._published().filter(pl.col("is_total") if category is None else pl.col("category") == category)
             values = rows.select(**statistics.MEASURES).fill_nan(None).row(0, named=True)
             known = {name: values[name] for name in CORE if values[name] is not None}
-            return replace(Target.typed(known, period), pairs=int(rows["pairs"].sum()))
-        sums, sizes = self._cluster_sums("all" if category is None else "category")[category or ""]
+            return partial(replace, Target.typed(known, period), pairs=int(rows["pairs"].sum()))
+        sums, sizes, _ = self._cluster_sums(category)
         cluster = "outlet" if sums["by_outlet"][0] else "item"
-        return Target.of_clusters(sums, sizes, period, cluster, self.fitting.draws, self.settings.seed)
+        return partial(Target.of_clusters, sums, sizes, period, cluster, self.fitting.draws, self.settings.seed)
 
-    def assumed(self, target: Target) -> dict[str, float]:
+    def outlets(self, category: str | None) -> int | None:
+        return self._cluster_sums(category)[2]["outlets"][0] if self.source == "quotes" else None
+
+    def assumed(self, category: str | None = None) -> dict[str, float]:
         assumed, index = dict(self.fitting.assumed), self.settings.costs.price_index
-        if self.source == "published" and "size_up" not in target.values and "inflation" not in assumed:
+        if self.source == "published" and "inflation" not in assumed and "size_up" not in self.target(category).values:
             if index is None:
                 raise WarehouseError(
                     "The published counts have no sizes, so they cannot give the trend of prices. Name a price_index "
@@ -109,12 +119,13 @@ class Targets:
             raise WarehouseError("There are no published counts in the periods chosen. Widen them.")
         return rows
 
-    def _cluster_sums(self, by: Grouping) -> dict[str, Sums]:
+    def _cluster_sums(self, category: str | None) -> Sums:
+        by: Grouping = "all" if category is None else "category"
         if by not in self._sums:
             groups = grouped(self.con, by)
-            sums, sizes = targets.cluster_sums(groups, AGES * self.fitting.hazard)
-            self._sums[by] = {label: (sums.filter(grp=n), sizes.filter(grp=n)) for n, label in enumerate(groups.labels)}
-        return self._sums[by]
+            tables = *targets.cluster_sums(groups, self.ages), groups.outlets("grp")
+            self._sums[by] = {label: [t.filter(grp=n) for t in tables] for n, label in enumerate(groups.labels)}
+        return self._sums[by][category or ""]
 
 
 def _last_typed(con: Connection) -> dict[str, float]:

@@ -46,6 +46,11 @@ class Workspace:
     def reports(self) -> Path:
         return self.root / "reports"
 
+    @property
+    def producers(self) -> Self:
+        """The second panel is a workspace inside this one, so that every command works on it too."""
+        return self.at(self.root / "producer")
+
     def require(self) -> Self:
         if not ((self.root / SETTINGS_FILE).exists() or self.warehouse.exists() or self.inbox.is_dir()):
             raise SettingsError(

@@ -1,30 +1,40 @@
-"""The page of the replication of Alvarez and Neumeyer (2019)."""
+"""The figures of the replication of Alvarez and Neumeyer (2019)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from . import charts
-from .pages import render
-from .style import COST, CUT, DATA, FAINT, MODEL, RISE, chart, in_percent, panels
+from . import time_charts
+from .style import COST, CUT, DATA, FAINT, MODEL, RISE, Chart, chart, in_percent, panels
+
+_RESPONSES = (
+    "Continuous time. Firms in the shaded area are pushed past the lower band and reset on impact. The average is "
+    "centred, so it starts to move half a month before the shock."
+)
+_ARGENTINA = (
+    "Costs are regulated prices, the exchange rate and wages, weighted 0.1, 0.4 and 0.5. Observed inflation is core "
+    "inflation. The dots are the peaks that section 4 of the paper reports."
+)
 
 
-def render_alvarez_neumeyer(
-    comparisons: pl.DataFrame, tables: Mapping[str, pl.DataFrame], skipped: Sequence[str]
-) -> str:
+def figures(tables: Mapping[str, pl.DataFrame]) -> list[tuple[str, Chart, str]]:
+    """Each one's heading, chart and caption."""
     by_rate = zip(tables["paths"].partition_by("inflation"), tables["densities"].partition_by("inflation"), strict=True)
-    argentina = tables.get("argentina")
-    return render(
-        "alvarez_neumeyer.html",
-        title="Alvarez and Neumeyer (2019): the pass-through of large cost shocks",
-        comparisons=comparisons.to_dicts(),
-        figures=[(paths["inflation"][0], _responses(paths, densities)) for paths, densities in by_rate],
-        argentina=None if argentina is None else charts.cost_path(argentina, "month"),
-        errors=[] if argentina is None else tables["argentina_fit"].to_dicts(),
-        skipped=skipped,
-    )
+    found = [
+        (
+            f"Figure {number}: trend inflation of {100 * paths['inflation'][0]:g}% a year",
+            _responses(paths, densities),
+            _RESPONSES,
+        )
+        for number, (paths, densities) in enumerate(by_rate, 3)
+    ]
+    if "argentina" in tables:
+        found.append(
+            ("The model on Argentina's costs", time_charts.cost_path(tables["argentina"], "month"), _ARGENTINA)
+        )
+    return found
 
 
 @chart("Prices, the distribution of price gaps, and the number of changes after a small and a large cost shock")
@@ -43,7 +53,7 @@ def _responses(paths: pl.DataFrame, densities: pl.DataFrame) -> Figure:
         resets.plot(path["month"], path["cuts"], color=CUT, label="cuts")
         resets.set(title="Changes a year, centred monthly average", xlabel="Months after the shock")
     for panel in axes[::2]:
-        panel.legend(loc="best")
+        panel.legend(loc="best", fontsize=8.5)
     return figure
 
 

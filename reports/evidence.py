@@ -1,32 +1,17 @@
 """What the report shows of facts, hazards and asymmetry."""
 
-import json
-
 import polars as pl
 
 from ..warehouse import results
+from ..warehouse.editions import Tables
 from ..warehouse.statements import Connection
 from . import evidence_charts as charts
 from .pages import Content, keyed
 
-_TABLES = (
-    "facts",
-    "hazards",
-    "gap_hazards",
-    "hazard_regressions",
-    "shock_equations",
-    "asymmetry_tests",
-    "asymmetry_responses",
-    "projections",
-)
 
-
-def evidence_content(con: Connection, unit: str) -> Content:
-    run_id = results.latest_evidence(con)
-    stored = {table: results.stored(con, table, run_id) for table in _TABLES}
-    settings = results.stored(con, "runs", run_id)["settings"]
+def evidence_content(con: Connection, stored: Tables, run_id: int | None, unit: str) -> Content:
     return {
-        "settings": json.loads(settings[0]) if len(settings) else {},
+        "settings": results.settings_of(con, run_id),
         "omitted": results.notes(con, "omissions", run_id),
         "cautions": results.notes(con, "cautions", run_id),
         "facts": _facts(stored["facts"]),
@@ -49,7 +34,7 @@ def _facts(facts: pl.DataFrame) -> Content | None:
     }
 
 
-def _hazard(stored: dict[str, pl.DataFrame], unit: str) -> Content | None:
+def _hazard(stored: Tables, unit: str) -> Content | None:
     ages, fits = stored["hazards"], stored["hazard_regressions"].filter(pl.col("term") != "constant")
     if ages.is_empty():
         return None
@@ -65,8 +50,10 @@ def _hazard(stored: dict[str, pl.DataFrame], unit: str) -> Content | None:
     return {"chart": chart, "median": halved[0] if len(halved) else None, "regressions": tables}
 
 
-def _asymmetry(stored: dict[str, pl.DataFrame], which: pl.Expr) -> Content | None:
-    tests, responses, projections = (stored[n].filter(which) for n in _TABLES[-3:])
+def _asymmetry(stored: Tables, which: pl.Expr) -> Content | None:
+    tests, responses, projections = (
+        stored[n].filter(which) for n in ("asymmetry_tests", "asymmetry_responses", "projections")
+    )
     if tests.is_empty():
         return None
     shown = responses.filter(pl.col("impulse") == pl.col("impulse").first())

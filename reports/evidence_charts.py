@@ -21,7 +21,7 @@ def seasons(facts: pl.DataFrame) -> Figure:
         rows = facts.filter(fact=fact)
         errors = 1.96 * rows["std_error"].fill_null(0)
         axes.bar(np.arange(rows.height) + offset, rows["estimate"], 0.38, yerr=errors, color=colour, label=name)
-    axes.set_xticks(range(len(labels)), [label[:3] for label in labels])
+    axes.set_xticks(range(len(labels)), [label[:3] for label in labels], size=8.5)
     axes.set_title("Share of prices that change, by season")
     in_percent(axes.yaxis)
     legend_above(axes)

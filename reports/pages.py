@@ -1,10 +1,15 @@
 """Fill the HTML templates. Everything is escaped, apart from our own charts."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from .style import Chart
 
 Content = dict[str, Any]
 
@@ -20,7 +25,7 @@ _NAMES = {
     "discount": "Discount rate",
     "free_rate": "Free resets a year",
     "jump_rate": "Large shocks a year",
-    "jump_share": "Their share of variance",
+    "jump_share": "Share of variance from large shocks",
     "step": "Years between decisions",
     "size_p25": "Lower quartile of sizes",
     "size_p50": "Median size",
@@ -66,15 +71,37 @@ def in_words(name: str) -> str:
     return _NAMES.get(name, name[:1].upper() + name[1:].replace("_", " "))
 
 
+def _prose(text: str) -> str:
+    """With the names of moments and parameters in words."""
+    return re.sub(r"\b[a-z]+_\w+", lambda name: in_words(name[0]).lower(), text)
+
+
 def _percent(value: float | None, digits: int = 1, sign: str = "") -> str:
     return "–" if value is None else f"{round(100 * value, digits) + 0:{sign}.{digits}f}%".replace("-", "−")
 
 
 def _number(value: float | None, digits: int = 4) -> str:
-    return "–" if value is None else f"{value:.{digits}g}".replace("-", "−")
+    if value is None:
+        return "–"
+    return (f"{value:,.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}").replace("-", "−")
 
 
-def render(template: str, **content: object) -> str:
+def _counted(number: int, noun: str) -> str:
+    return f"{number or 'no':{',' * bool(number)}} {noun}{'s' * (number != 1)}"
+
+
+def _moved(before: str, now: str) -> str:
+    return f"is still {now}" if before == now else f"went from {before} to {now}"
+
+
+def render(template: str, shown: list[Chart] | None = None, /, **content: object) -> str:
+    """Each chart on the page is added to `shown`."""
+
+    def drawn(figure: Chart, synthetic: bool) -> Markup:
+        if shown is not None:
+            shown.append(replace(figure, synthetic=synthetic))
+        return figure.inline()
+
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -84,4 +111,6 @@ def render(template: str, **content: object) -> str:
     )
     environment.filters |= {"percent": _percent, "number": _number, "count": "{:,}".format, "words": in_words}
     environment.filters["parameter_words"] = lambda name: _PARAMETERS.get(name) or in_words(name)
+    environment.filters |= {"counted": _counted, "prose": _prose}
+    environment.globals |= {"drawn": drawn, "moved": _moved}
     return environment.get_template(template).render(content)

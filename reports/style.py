@@ -1,11 +1,14 @@
-"""One look for every chart, and the way from a figure to inline SVG."""
+"""One look for every chart, on a wide page and on a phone, and the way from a figure to SVG or PDF."""
 
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Callable
-from functools import wraps
-from typing import Any, ParamSpec
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import partial, wraps
+from typing import Any, Literal, ParamSpec
 
 import matplotlib as mpl
 import numpy as np
@@ -13,16 +16,19 @@ from markupsafe import Markup, escape
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter
 
-# From the palette of Okabe and Ito, which colour-blind readers can tell apart.
+# From the palette of Okabe and Ito, which colour-blind readers can tell apart. Dashes do the same in grey print.
 RISE, CUT, MODEL, COST, DATA, FAINT = "#D55E00", "#0072B2", "#009E73", "#E69F00", "#222222", "#B4B9C0"
 SERIES = [CUT, RISE, MODEL, "#CC79A7", COST, "#56B4E9"]
+DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1))]
 
 _STYLE: Any = {
     "font.size": 10,
     "font.sans-serif": ["DejaVu Sans"],
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,
     "text.parse_math": False,  # a dollar sign in a category's name is not mathematics
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -40,37 +46,75 @@ _STYLE: Any = {
     "legend.frameon": False,
     "legend.fontsize": 9.5,
 }
+_UNDATED: Any = {"svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]), "pdf": {"CreationDate": None}}
 _P = ParamSpec("_P")
+_narrow = ContextVar("narrow", default=False)
 
 
-def chart(description: str) -> Callable[[Callable[_P, Figure]], Callable[_P, Markup]]:
-    """Make a function that draws a figure give SVG in the house style. `description` is for screen readers."""
+@dataclass(frozen=True)
+class Chart:
+    """A figure that is drawn when asked for. `description` is for screen readers."""
 
-    def decorate(draw: Callable[_P, Figure]) -> Callable[_P, Markup]:
-        @wraps(draw)
-        def svg(*args: _P.args, **kwargs: _P.kwargs) -> Markup:
-            buffer = io.StringIO()
-            with mpl.rc_context(_STYLE | {"svg.hashsalt": description}), warnings.catch_warnings():
+    name: str
+    description: str
+    draw: Callable[[], Figure]
+    synthetic: bool = False
+
+    def file(self, form: Literal["svg", "pdf"], narrow: bool = False) -> bytes:
+        buffer, before = io.BytesIO(), _narrow.set(narrow)
+        try:
+            with mpl.rc_context(_STYLE | {"svg.hashsalt": self.description}), warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
-                draw(*args, **kwargs).savefig(
-                    buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
-                )
-            return Markup(_inline(buffer.getvalue(), description))
+                self._finished(self.draw(), narrow).savefig(buffer, format=form, metadata=_UNDATED[form])
+        finally:
+            _narrow.reset(before)
+        return buffer.getvalue()
 
-        return svg
+    def inline(self) -> Markup:
+        """Both widths; the page's style shows the one that fits."""
+        return Markup("".join(self._element(width) for width in ("wide", "narrow")))
+
+    def _element(self, width: str) -> str:
+        document = self.file("svg", narrow=width == "narrow").decode()
+        box = re.findall(r'viewBox="[^"]*"', document)[0]
+        body = document[document.index(">", document.index("<svg")) + 1 :]
+        body = re.sub(r'<g id="[^"]*"', "<g", body).replace("'DejaVu Sans'", "'DejaVu Sans', Verdana")
+        body = re.sub(r'(id="|href="#|url\(#)', rf"\1{width[0]}", body)  # a hidden chart's clip paths do not work
+        return f'<svg class="{width}" {box} role="img" aria-label="{escape(self.description)}">{body}'
+
+    def _finished(self, figure: Figure, narrow: bool) -> Figure:
+        for axes in list(figure.axes):
+            if not axes.has_data():
+                axes.remove()
+            elif narrow:
+                title = textwrap.fill(axes.get_title("left"), 34)
+                axes.set_title(title, pad=22 if axes.get_label() == "legend above" else 6)
+                axes.set_xlabel(textwrap.fill(axes.get_xlabel(), 40))
+        if self.synthetic:
+            figure.suptitle("Synthetic data", x=0.99, ha="right", size=9, color=RISE)
+        return figure
+
+
+def chart(description: str) -> Callable[[Callable[_P, Figure]], Callable[_P, Chart]]:
+    """Make a function that draws a figure give a chart in the house style."""
+
+    def decorate(draw: Callable[_P, Figure]) -> Callable[_P, Chart]:
+        @wraps(draw)
+        def later(*args: _P.args, **kwargs: _P.kwargs) -> Chart:
+            return Chart(draw.__name__.strip("_"), description, partial(draw, *args, **kwargs))
+
+        return later
 
     return decorate
 
 
-def _inline(document: str, description: str) -> str:
-    box = re.findall(r'viewBox="[^"]*"', document)[0]
-    body = document[document.index(">", document.index("<svg")) + 1 :]
-    body = re.sub(r'<g id="[^"]*"', "<g", body).replace("'DejaVu Sans'", "'DejaVu Sans', Verdana")
-    return f'<svg {box} role="img" aria-label="{escape(description)}">{body}'
-
-
 def panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(8.6, height), layout="constrained")
+    """On a phone they are stacked."""
+    size = 8.6, height
+    if _narrow.get():
+        size = 3.9, height + 0.3 * rows if columns == 1 else 0.6 + 2.3 * rows * columns
+        rows, columns = rows * columns, 1
+    figure = Figure(figsize=size, layout=ConstrainedLayoutEngine(h_pad=0.07))
     return figure, list(np.ravel(figure.subplots(rows, columns, **sharing)))
 
 
@@ -83,23 +127,27 @@ def band(axes: Axes, x: Any, lower: Any, upper: Any, colour: str) -> None:
 
 
 def with_dates(axes: Axes) -> None:
-    locator = AutoDateLocator(minticks=3, maxticks=9)
+    locator = AutoDateLocator(minticks=2 if _narrow.get() else 3, maxticks=6 if _narrow.get() else 9)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
 
 
 def legend_above(axes: Axes) -> None:
-    """On the line of the title, where it cannot cover data."""
+    """On the line of the title, or under it on a phone, where it cannot cover data."""
+    axes.set_label("legend above")
     axes.legend(
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
+        loc="lower left" if _narrow.get() else "lower right",
+        bbox_to_anchor=(0 if _narrow.get() else 1, 1),
         ncols=4,
         borderaxespad=0,
         borderpad=0.2,
-        handlelength=1.4,
-        columnspacing=1.2,
+        handlelength=1.1 if _narrow.get() else 1.4,
+        handletextpad=0.5,
+        columnspacing=0.8 if _narrow.get() else 1.2,
     )
 
 
 def legend_below(figure: Figure, axes: Axes) -> None:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    handles, labels = axes.get_legend_handles_labels()
+    across = int((45 if _narrow.get() else 110) // (np.mean([len(label) for label in labels]) + 7))
+    figure.legend(handles, labels, loc="outside lower center", ncols=max(across, 1), columnspacing=1.2)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -117,3 +118,9 @@ def calvo_prices(chances, months, seed):
     ideal = rng.normal(0.002, 0.04, (months + 60, len(chances))).cumsum(axis=0)
     reset = np.where(rng.random(ideal.shape) < chances, np.arange(len(ideal))[:, None], 0)
     return np.take_along_axis(ideal, np.maximum.accumulate(reset, axis=0), axis=0)[60:]
+
+
+def words(page):
+    """The text of a page, without its charts."""
+    text = re.sub(r"<(svg|style).*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    return " ".join(re.sub(r"<[^>]*>", " ", re.sub(r"</?b>", "", text)).split())

@@ -53,10 +53,26 @@ class Groups:
         )
 
     def gap_risks(self, width: float) -> pl.DataFrame:
-        return fetch(self.con, sql("gap_risks").format(grouped=self.rows), width=width)
+        return fetch(
+            self.con,
+            "SELECT gap, cluster, count(*) AS at_risk, count(*) FILTER (change > 0) AS rises, "
+            f"count(*) FILTER (change < 0) AS cuts FROM ({sql('gaps').format(grouped=self.rows)}) GROUP BY ALL",
+            width=width,
+        )
+
+    def outlets(self, by: Literal["grp", "age", "gap"], width: float = 0) -> pl.DataFrame:
+        """How many `outlets` are behind each group, age or bin of gaps."""
+        rows = sql("gaps").format(grouped=self.rows) if by == "gap" else self.rows
+        counted = f"SELECT {by}, count(DISTINCT {seller(self.con)}_no) AS outlets FROM ({rows}) GROUP BY 1"
+        return fetch(self.con, counted, **{"width": width} if by == "gap" else {})
 
     def cluster_name(self) -> str:
         return "outlet" if scalar(self.con, "SELECT bool_and(by_outlet) FROM item_groups") else "item"
+
+
+def seller(con: Connection) -> Literal["outlet", "item"]:
+    """Where the quotes name no outlets, each item is taken to have its own."""
+    return "outlet" if scalar(con, "SELECT count(*) FROM store.outlets WHERE outlet != ''") else "item"
 
 
 def grouped(con: Connection, by: Grouping = "all", events: Events | None = None, weighted: bool = False) -> Groups:
@@ -75,7 +91,7 @@ def grouped(con: Connection, by: Grouping = "all", events: Events | None = None,
     con.register("item_groups", item_groups.select("item_no", "item_grp", by_outlet=few).drop_nulls().to_arrow())
     con.register("period_groups", periods.select("period_number", period_grp=of_periods.replace_strict(position)))
     rows = f"""
-        SELECT item_no, period_number, change, age, item_grp + period_grp AS grp, by_outlet,
+        SELECT item_no, outlet_no, period_number, change, age, item_grp + period_grp AS grp, by_outlet,
             if(by_outlet, outlet_no, item_no) AS cluster, {"weight" if weighted else "1::DOUBLE"} AS w
         FROM sampled JOIN item_groups USING (item_no) JOIN period_groups USING (period_number) WHERE w > 0
     """

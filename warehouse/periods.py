@@ -40,3 +40,7 @@ class Calendar:
 
     def __str__(self) -> str:
         return f"numbered {self.frequency}s" if self.numbered else f"{self.frequency}s"
+
+
+def frequency_of(years: float) -> Frequency:
+    return next(frequency for frequency in FREQUENCIES if YEARS[frequency] == years)

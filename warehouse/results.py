@@ -1,8 +1,10 @@
 """Runs, and the results that they store."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Any
 
 import polars as pl
 
@@ -80,6 +82,16 @@ def analysis_is_due(con: Connection, run_id: int) -> bool:
 
 def stored(con: Connection, table: str, run_id: int | None) -> pl.DataFrame:
     return fetch(con, f"SELECT * FROM main.{table} WHERE run_id = $run ORDER BY rowid", run=run_id)
+
+
+def settings_of(con: Connection, run_id: int | None) -> dict[str, Any]:
+    return json.loads(next(iter(stored(con, "runs", run_id)["settings"]), "{}"))
+
+
+def ranked_fits(con: Connection, run_id: int | None) -> pl.DataFrame:
+    """A run's fits to all the data, the best first. Akaike's penalty makes each parameter earn its place."""
+    pooled = stored(con, "calibration_fits", run_id).filter(pl.col("category").is_null())
+    return pooled.sort(pl.col("distance") + 2 * pl.col("parameters"), maintain_order=True)
 
 
 def data_changed_since(con: Connection, run_id: int) -> bool:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from .grouping import Groups
+from .grouping import Groups, seller
 from .statements import Connection, fetch
 
 
@@ -45,9 +45,9 @@ def category_weights(con: Connection) -> dict[str, float]:
 
 
 def change_histogram(con: Connection) -> pl.DataFrame:
-    """The `data_share` of changes in each `bin`, whose lower edge is the bin times 0.02."""
+    """The `data_share` of changes, and their `outlets`, in each `bin`, whose lower edge is the bin times 0.02."""
     return fetch(
         con,
-        "SELECT floor(change / 0.02)::BIGINT AS bin, count(*) / sum(count(*)) OVER () AS data_share "
-        "FROM chosen WHERE change != 0 GROUP BY bin",
+        "SELECT floor(change / 0.02)::BIGINT AS bin, count(*) / sum(count(*)) OVER () AS data_share, "
+        f"count(DISTINCT {seller(con)}_no) AS outlets FROM chosen WHERE change != 0 GROUP BY bin",
     )

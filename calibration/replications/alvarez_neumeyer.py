@@ -44,11 +44,15 @@ def replicate(argentina: pl.DataFrame | None) -> Replication:
         name: pl.concat(table(m, shock).with_columns(inflation=m.inflation, shock=shock) for m, shock in cases)
         for name, table in (("paths", _paths), ("densities", _densities))
     }
+    summaries = {}
     if argentina is not None:
         tables["argentina"] = _cost_path(argentina)
-        tables["argentina_fit"] = _forecast_errors(tables["argentina"])
+        summaries["Predictors of core inflation, in log changes a month"] = _forecast_errors(tables["argentina"])
         comparisons += _argentine_peaks(tables["argentina"])
-    return Replication("alvarez-neumeyer", tuple(comparisons), tables, (_NO_DATA,) * (argentina is None))
+    title = "Alvarez and Neumeyer (2019): the pass-through of large cost shocks"
+    about = "At the paper's volatility of 0.20, menu cost of 0.012, elasticity of 7 and discount rate of 0.04."
+    skipped = (_NO_DATA,) * (argentina is None)
+    return Replication("alvarez-neumeyer", title, about, tuple(comparisons), (), summaries, tables, skipped)
 
 
 def _steady_state() -> list[Comparison]:

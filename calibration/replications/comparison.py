@@ -1,7 +1,7 @@
 """The result of a replication."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import polars as pl
 
@@ -52,15 +52,19 @@ def curves(series: Mapping[str, pl.DataFrame], x: str, panels: Sequence[str]) ->
 
 @dataclass(frozen=True, eq=False)
 class Replication:
-    """`tables` holds the data behind the figures. `skipped` says what needs data that were not given."""
+    """`tables` holds the data behind the figures, and `summaries` the tables to show, by title.
+
+    `skipped` says what needs data that were not given.
+    """
 
     name: str
+    title: str
+    about: str
     comparisons: tuple[Comparison, ...]
-    tables: Mapping[str, pl.DataFrame]
-    skipped: tuple[str, ...] = ()
-    title: str = ""
-    about: str = ""
     plots: tuple[Plot, ...] = ()
+    summaries: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    skipped: tuple[str, ...] = ()
 
     def tidy(self) -> pl.DataFrame:
         table = pl.DataFrame([comparison.row() for comparison in self.comparisons], infer_schema_length=None)

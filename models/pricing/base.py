@@ -119,8 +119,8 @@ class Panel:
 
 
 @dataclass(frozen=True)
-class Parametric(ABC):
-    """A model that is its parameters, and has moments to calibrate them by. `period` is in years."""
+class Parametric:
+    """A model that is its parameters, of which some can be fitted."""
 
     inflation: float
 
@@ -154,14 +154,10 @@ class Parametric(ABC):
         if not (holds and math.isfinite(value)):
             raise ModelError(f"{name} is {value:g}, but must be {wanted}.")
 
-    @abstractmethod
-    def statistics(self, period: float = MONTH, ages: int = 0) -> dict[str, float]:
-        """Its moments by name, with the hazards at `ages` ages."""
-
 
 @dataclass(frozen=True)
-class PricingModel(Parametric):
-    """A model of firms with their own shocks. Rates are per year, continuously compounded."""
+class PricingModel(Parametric, ABC):
+    """A model of firms with their own shocks. Rates are per year, continuously compounded; `period` is in years."""
 
     #: False where changes have only a few sizes.
     continuous_changes: ClassVar[bool] = False

@@ -141,9 +141,15 @@ class Diffusion:
         return self._exits(self.bands.reset)
 
     def _first_exits(self, start: Gaps) -> tuple[Complexes, Complexes]:
-        up, down = self._exits(start.points[:, None])
-        # Not `@`: on arrays this small, BLAS spends longer waking its threads than multiplying.
-        return np.einsum("i,ij", start.shares, up), np.einsum("i,ij", start.shares, down)
+        if start not in self._known_exits:  # a step needs them for its changes, and again to advance
+            up, down = self._exits(start.points[:, None])
+            # Not `@`: on arrays this small, BLAS spends longer waking its threads than multiplying.
+            self._known_exits[start] = np.einsum("i,ij", start.shares, up), np.einsum("i,ij", start.shares, down)
+        return self._known_exits[start]
+
+    @cached_property
+    def _known_exits(self) -> dict[Gaps, tuple[Complexes, Complexes]]:
+        return {}
 
     def _restarts(self, first_exit: Complexes) -> Complexes:
         again_up, again_down = self._exits_from_reset
@@ -161,7 +167,7 @@ class Diffusion:
         variance, width = self.volatility**2 * self.time, self.bands.width
         tilt = self._tilt * (end - start) - self._tilt**2 * variance / 2
         direct, reflected = end - start, end + start - 2 * self.bands.lower
-        images = math.ceil(4 * math.sqrt(variance) / width) + 1
+        images = math.ceil(4 * math.sqrt(variance) / width)
         total = np.zeros_like(direct)
         for shift in 2 * width * np.arange(-images, images + 1):
             total += np.exp(tilt - (direct + shift) ** 2 / (2 * variance))

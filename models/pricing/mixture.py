@@ -27,6 +27,10 @@ class Mixture:
     def _shares(self) -> Floats:
         return np.array(self.weights) / sum(self.weights)
 
+    @property
+    def inflation(self) -> float:
+        return float(self._mean(self.sectors, "inflation"))
+
     def moments(self, period: float = MONTH) -> Moments:
         return Moments(**self._moments([sector.moments(period) for sector in self.sectors]))
 

@@ -14,11 +14,11 @@ def simulate_firms(
 ) -> Panel:
     """Follow firms from `gaps` along a cost path, and record them once a period."""
     all_prices, all_gaps = [np.zeros_like(gaps)], [gaps]
-    for growth in cost_growth:
+    for growth, draws in zip(cost_growth, rng.spawn(len(cost_growth)), strict=True):
         prices = all_prices[-1].copy()
         steps = _steps_needed(bands, volatility**2 * period, growth)
         for _ in range(steps):
-            gaps, resets = _step(gaps, bands, growth / steps, volatility**2 * period / steps, rng)
+            gaps, resets = _step(gaps, bands, growth / steps, volatility**2 * period / steps, draws)
             prices += resets
         all_prices.append(prices)
         all_gaps.append(gaps)
@@ -26,9 +26,12 @@ def simulate_firms(
 
 
 def _steps_needed(bands: Bands, variance: float, growth: float) -> int:
-    """Steps so short that no firm goes from a band to the reset point and on to a band within one."""
+    """Steps so short that no firm goes from a band to the reset point and on to a band within one.
+
+    Their number is rounded up to a power of 2, so that nearby parameters meet the same random numbers.
+    """
     size = min(bands.size_up, bands.size_down)
-    return math.ceil(max(variance * (6 / size) ** 2, 4 * abs(growth) / size))
+    return 2 ** math.ceil(math.log2(max(variance * (5 / size) ** 2, 4 * abs(growth) / size, 1)))
 
 
 def _step(

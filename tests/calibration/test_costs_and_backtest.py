@@ -53,12 +53,12 @@ def test_pending_is_what_later_reaches_prices():
 
 def test_true_model_wins_and_short_history_is_refused():
     models = {"calvo-plus": MODEL, "calvo": CalvoModel(0.1, 0.2, 3)}
-    scores = run_backtest(history(90, stickiness=0), lambda _: models, CostOptions(), 60).scores
+    scores = run_backtest(history(90, stickiness=0), lambda _: models.copy, CostOptions(), 60).scores
     ours = scores.filter(model="calvo-plus")
     assert ours["horizon"].to_list() == [1, 3, 6]
     assert max(ours["ratio"].max(), ours["ratio_freq_up"].max()) < 0.7
     with pytest.raises(ModelError, match="needs 54 periods"):
-        run_backtest(history(40), lambda _: models, CostOptions())
+        run_backtest(history(40), lambda _: models.copy, CostOptions())
 
 
 def test_one_step_diebold_mariano_is_a_paired_t_test():

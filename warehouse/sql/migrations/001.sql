@@ -73,6 +73,9 @@ CREATE TABLE store.period_counts (
     jumped_items VARCHAR[], run_id INTEGER
 );
 
+-- What each kept report shows of the data themselves: one table in each row, as Parquet.
+CREATE TABLE store.editions (run_id INTEGER, name VARCHAR, content BLOB);
+
 -- One row for each command that wrote to the warehouse.
 CREATE TABLE runs (
     run_id INTEGER,  -- Number of the run, which every result carries.
@@ -93,6 +96,7 @@ CREATE TABLE calibration_fits (
     target VARCHAR,  -- Where the moments came from.
     frequency VARCHAR,  -- Length of the period at which the moments are sampled.
     pairs BIGINT,  -- Pairs behind the moments, or NULL for typed moments.
+    outlets BIGINT,  -- Outlets behind it, or items where the quotes name no outlets.
     weight DOUBLE,  -- The category's weight in the mixture of categories.
     parameters INTEGER,  -- How many parameters were fitted.
     distance DOUBLE,  -- Squared, scaled errors, summed over all moments. Lower is better.
@@ -153,6 +157,7 @@ CREATE TABLE change_distribution (
     run_id INTEGER,  -- The run that made this row.
     model VARCHAR,  -- The pricing model.
     change DOUBLE,  -- Middle of a bin of log changes, 0.02 wide.
+    outlets BIGINT,  -- Outlets behind it, or items where the quotes name no outlets.
     data_share DOUBLE,  -- Share of the observed changes that fall in the bin.
     model_share DOUBLE  -- Share of the model's changes that fall in the bin.
 );
@@ -236,12 +241,38 @@ CREATE TABLE cost_path (
     size_down DOUBLE  -- Predicted mean absolute log size of cuts.
 );
 
+-- What new cost shocks would do, from the state in which observed costs end.
+CREATE TABLE scenarios (
+    run_id INTEGER,  -- The run that made this row.
+    scenario VARCHAR,  -- Its name in the settings.
+    shocks VARCHAR,  -- How each series jumps in the first period.
+    model VARCHAR,  -- The pricing model.
+    sector VARCHAR,  -- A category, or 'all'.
+    ahead INTEGER,  -- Periods after the last of observed costs.
+    period DATE,  -- First day of the period.
+    inflation DOUBLE,  -- Log change of prices in the period.
+    inflation_lower DOUBLE,  -- Lower end of its 90% band.
+    inflation_upper DOUBLE,  -- Upper end of that band.
+    effect DOUBLE,  -- Effect of the new shocks on the log price level so far.
+    effect_lower DOUBLE,  -- Lower end of its 90% band.
+    effect_upper DOUBLE,  -- Upper end of that band.
+    freq_up DOUBLE,  -- Share of prices that rise.
+    freq_up_lower DOUBLE,  -- Lower end of its 90% band.
+    freq_up_upper DOUBLE,  -- Upper end of that band.
+    freq_down DOUBLE,  -- Share of prices that fall.
+    freq_down_lower DOUBLE,  -- Lower end of its 90% band.
+    freq_down_upper DOUBLE,  -- Upper end of that band.
+    baseline DOUBLE,  -- Inflation with no new shock.
+    pipeline DOUBLE  -- What observed costs have added to the log price level since they ended, beyond their trend.
+);
+
 -- Facts about price changes, for all the data and by group.
 CREATE TABLE facts (
     run_id INTEGER,  -- The run that made this row.
     weights VARCHAR,  -- 'none' or 'cpi'.
     dimension VARCHAR,  -- What the groups are: all, period, year, season, event, category or item.
     label VARCHAR,  -- The group; empty for all the data.
+    outlets BIGINT,  -- Outlets behind it, or items where the quotes name no outlets.
     fact VARCHAR,  -- Name of the fact. Durations are in periods.
     estimate DOUBLE,  -- Its value.
     std_error DOUBLE  -- Its standard error, clustered by item, or by outlet where items are few.
@@ -251,6 +282,7 @@ CREATE TABLE facts (
 CREATE TABLE hazards (
     run_id INTEGER,  -- The run that made this row.
     age INTEGER,  -- Periods since the last change.
+    outlets BIGINT,  -- Outlets behind it, or items where the quotes name no outlets.
     at_risk BIGINT,  -- Prices that could have changed.
     rises BIGINT,  -- Those that rose.
     cuts BIGINT,  -- Those that fell.
@@ -270,6 +302,7 @@ CREATE TABLE hazards (
 CREATE TABLE gap_hazards (
     run_id INTEGER,  -- The run that made this row.
     gap DOUBLE,  -- Minus the log growth of the item's other prices since this one was set; middle of a bin.
+    outlets BIGINT,  -- Outlets behind it, or items where the quotes name no outlets.
     at_risk BIGINT,  -- Prices that could have changed.
     rises BIGINT,  -- Those that rose.
     cuts BIGINT,  -- Those that fell.

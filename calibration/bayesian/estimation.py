@@ -1,0 +1,185 @@
+"""Run several chains side by side, keep them on disk as they grow, and summarise them."""
+
+import logging
+import math
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from ...models import ModelError
+from ...models.arrays import Floats
+from ..checkpoint import Checkpoint
+from ..workers import Workers, on_local_cores
+from . import diagnostics
+from .chain import Chain, extended, started
+from .problem import Problem
+
+log = logging.getLogger("stickyprices")
+
+_ROUND = 2000  # draws between checkpoints
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """`points` is chains by draws by coordinates, after the warm-up. `draws` has the parameters themselves."""
+
+    problem: Problem
+    points: Floats
+    densities: Floats
+    mode: Mapping[str, float]
+    log_laplace: float
+
+    @cached_property
+    def draws(self) -> dict[str, Floats]:
+        """Chains by draws, for each parameter: what `arviz.convert_to_inference_data` takes."""
+        rows = [list(self.problem.values(point).values()) for point in np.concatenate(self.points)]
+        return dict(zip(self.problem.priors, np.array(rows).T.reshape(-1, *self.densities.shape), strict=True))
+
+    @property
+    def acceptance(self) -> float:
+        return float(np.mean(np.diff(self.densities) != 0))
+
+    @property
+    def log_marginal_likelihood(self) -> float:
+        """By the modified harmonic mean. `log_laplace` is the approximation at the mode."""
+        return diagnostics.harmonic_mean(np.concatenate(self.points), self.densities.ravel())
+
+    def tidy(self) -> pl.DataFrame:
+        """Each parameter's prior, mode, mean, deviation, 90% HPD interval, R-hat and effective sample size."""
+        rows = [
+            (
+                name,
+                prior.mean,
+                self.mode[name],
+                d.mean(),
+                d.std(),
+                *diagnostics.hpd(d),
+                diagnostics.r_hat(d),
+                diagnostics.effective_size(d),
+            )
+            for (name, prior), d in zip(self.problem.priors.items(), self.draws.values(), strict=True)
+        ]
+        columns = [
+            "parameter",
+            "prior_mean",
+            "mode",
+            "estimate",
+            "std_error",
+            "lower",
+            "upper",
+            "r_hat",
+            "effective_size",
+        ]
+        return pl.DataFrame(rows, columns, orient="row")
+
+    def sample(self, count: int = 200) -> Iterator[dict[str, float]]:
+        """Evenly spaced draws."""
+        points = np.concatenate(self.points)
+        return map(self.problem.values, points[np.linspace(0, len(points) - 1, count).astype(int)])
+
+    def impulse_response(
+        self, shock: str, periods: int = 20, size: float | None = None, count: int = 200
+    ) -> pl.DataFrame:
+        """The median response of each variable, with the band from the 5th to the 95th percentile."""
+        paths = [self.problem.solution(values).impulse_response(shock, periods, size) for values in self.sample(count)]
+        value = pl.col("value")
+        summary = {"response": value.median(), "lower": value.quantile(0.05), "upper": value.quantile(0.95)}
+        return (
+            pl.concat(path.unpivot(index="period") for path in paths)
+            .group_by("variable", "period", maintain_order=True)
+            .agg(**summary)
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """As .npz. ArviZ opens it with `arviz.convert_to_inference_data(dict(numpy.load(path)))`."""
+        np.savez_compressed(path, allow_pickle=False, **self.draws)
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How a replication runs its chains. `folder` takes their checkpoints and draws."""
+
+    draws: int
+    seed: int = 0
+    folder: Path | None = None
+    workers: Workers = on_local_cores
+
+    def run(self, name: str, problem: Problem) -> Posterior:
+        checkpoint = self.folder and self.folder / f"{name}.checkpoint.npz"
+        posterior = estimate(problem, self.draws, seed=self.seed, checkpoint=checkpoint, workers=self.workers)
+        if self.folder:
+            posterior.save(self.folder / f"{name}.npz")
+        return posterior
+
+
+def estimate(
+    problem: Problem,
+    draws: int = 10_000,
+    *,
+    chains: int = 2,
+    warmup: int | None = None,
+    seed: int = 0,
+    start: Mapping[str, float] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    workers: Workers = on_local_cores,
+) -> Posterior:
+    """Find the mode, and then keep `draws` from each chain after a `warmup`, by default half as long.
+
+    With a `checkpoint` file, a run that was killed goes on where it was, to the same result. Each chain is a job
+    for the `workers`.
+    """
+    warmup = draws // 2 if warmup is None else warmup
+    if draws < 100 or chains < 1 or warmup < 0:
+        raise ModelError("Estimation needs a chain, and 100 or more draws. Raise them.")
+    saved = Checkpoint(
+        Path(checkpoint) if checkpoint else None, problem.priors, problem.data.rows(), chains, warmup, seed, start
+    )
+    mode, covariance, running = _resumed(problem, saved.load()) or _begun(problem, start, chains, seed)
+    while (done := len(running[0].points) - 1) < warmup + draws:
+        steps = min(_ROUND, warmup + draws - done)
+        tasks = [partial(extended, problem.log_density, c, steps, warmup, [seed, n]) for n, c in enumerate(running)]
+        running = list(workers(tasks))
+        saved.save(
+            mode=mode,
+            shape=covariance,
+            **{f.name: np.array([getattr(c, f.name) for c in running]) for f in fields(Chain)},
+        )
+        log.info("Sampling (%d of %d)", done + steps, warmup + draws)
+    kept = slice(warmup + 1, warmup + 1 + draws)
+    laplace = problem.log_density(mode) + np.linalg.slogdet(2 * math.pi * covariance)[1] / 2
+    points, densities = np.array([c.points[kept] for c in running]), np.array([c.densities[kept] for c in running])
+    posterior = Posterior(problem, points, densities, problem.values(mode), float(laplace))
+    if unsettled := [name for name, values in posterior.draws.items() if not diagnostics.r_hat(values) < 1.05]:
+        log.warning("The chains disagree on %s: R-hat is over 1.05. Take more draws.", ", ".join(unsettled))
+    return posterior
+
+
+def _begun(
+    problem: Problem, start: Mapping[str, float] | None, chains: int, seed: int
+) -> tuple[Floats, Floats, list[Chain]]:
+    log.info("Finding the posterior mode")
+    mode, covariance = problem.mode(start)
+    return (
+        mode,
+        covariance,
+        [started(problem.log_density, mode, covariance, [seed, number]) for number in range(chains)],
+    )
+
+
+def _resumed(problem: Problem, saved: Mapping[str, Floats]) -> tuple[Floats, Floats, list[Chain]] | None:
+    """None unless the model still gives the saved chain its saved density."""
+    if not saved or not math.isclose(
+        problem.log_density(saved["points"][0, -1]), saved["densities"][0, -1], rel_tol=1e-9
+    ):
+        return None
+    log.info("Resuming after %d draws", saved["points"].shape[1] - 1)
+    return (
+        saved["mode"],
+        saved["shape"],
+        [Chain(*parts) for parts in zip(*(saved[f.name] for f in fields(Chain)), strict=True)],
+    )

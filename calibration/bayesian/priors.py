@@ -1,0 +1,103 @@
+"""Priors, by mean and standard deviation as in Dynare. Densities are written out: SciPy's are slow on scalars."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+from scipy.optimize import brentq
+
+from ...models import ModelError
+
+
+@dataclass(frozen=True)
+class Prior(ABC):
+    mean: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        lower, upper = self.support
+        if not (lower < self.mean < upper and 0 < self.sd**2 <= (self.mean - lower) * (upper - self.mean)):
+            raise ModelError(f"No distribution is {self}. Move the mean inside its range, or change the deviation.")
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    @abstractmethod
+    def log_density(self, x: float) -> float:
+        """For x inside the support."""
+
+
+@dataclass(frozen=True)
+class Normal(Prior):
+    def log_density(self, x: float) -> float:
+        return -(((x - self.mean) / self.sd) ** 2 + math.log(2 * math.pi)) / 2 - math.log(self.sd)
+
+
+@dataclass(frozen=True)
+class Uniform(Prior):
+    @classmethod
+    def between(cls, lower: float, upper: float) -> "Uniform":
+        return cls((lower + upper) / 2, (upper - lower) / math.sqrt(12))
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.mean - math.sqrt(3) * self.sd, self.mean + math.sqrt(3) * self.sd
+
+    def log_density(self, x: float) -> float:
+        return -math.log(math.sqrt(12) * self.sd)
+
+
+@dataclass(frozen=True)
+class Beta(Prior):
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    def log_density(self, x: float) -> float:
+        total = self.mean * (1 - self.mean) / self.sd**2 - 1
+        a, b = self.mean * total, (1 - self.mean) * total
+        return (a - 1) * math.log(x) + (b - 1) * math.log1p(-x) + math.lgamma(total) - math.lgamma(a) - math.lgamma(b)
+
+
+@dataclass(frozen=True)
+class Gamma(Prior):
+    """From `lower` up, as a markup is from 1."""
+
+    lower: float = 0.0
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.lower, math.inf
+
+    def log_density(self, x: float) -> float:
+        shape, rate = ((self.mean - self.lower) / self.sd) ** 2, (self.mean - self.lower) / self.sd**2
+        return (
+            shape * math.log(rate)
+            + (shape - 1) * math.log(x - self.lower)
+            - rate * (x - self.lower)
+            - math.lgamma(shape)
+        )
+
+
+@dataclass(frozen=True)
+class InverseGamma(Prior):
+    """For a standard deviation whose square is inverse gamma. `sd` may be infinite."""
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    @cached_property
+    def _shape_and_scale(self) -> tuple[float, float]:
+        def ratio(shape: float) -> float:  # of the mean to the root of the scale
+            return math.exp(math.lgamma(shape - 0.5) - math.lgamma(shape))
+
+        share = self.mean**2 / (self.mean**2 + self.sd**2)
+        shape = brentq(lambda shape: (shape - 1) * ratio(shape) ** 2 - share, 1, 1e6, xtol=1e-14)
+        return shape, (self.mean / ratio(shape)) ** 2
+
+    def log_density(self, x: float) -> float:
+        shape, scale = self._shape_and_scale
+        return math.log(2) + shape * math.log(scale) - math.lgamma(shape) - (2 * shape + 1) * math.log(x) - scale / x**2

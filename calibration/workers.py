@@ -1,0 +1,41 @@
+"""Run independent jobs, one after another or side by side, with the same results."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from typing import Protocol, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+T = TypeVar("T")
+
+
+class Workers(Protocol):
+    def __call__(self, jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
+        """The result of each job, in their order."""
+
+
+def run_job(job: Callable[[], T]) -> T:
+    """On one thread, since the last digit of a matrix product depends on how many share it."""
+    with threadpool_limits(1):
+        return job()
+
+
+def in_turn(jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
+    return map(run_job, jobs)
+
+
+def core_count(wanted: int | None = None) -> int:
+    from joblib import cpu_count
+
+    return wanted or cpu_count()
+
+
+def process_pool(count: int | None = None) -> Executor:
+    """Unlike the standard library's, these processes do not run the user's script again, and end when idle."""
+    from joblib.externals.loky import get_reusable_executor
+
+    return get_reusable_executor(core_count(count), timeout=20)
+
+
+def on_local_cores(jobs: Sequence[Callable[[], T]], count: int | None = None) -> Iterator[T]:
+    return process_pool(count).map(run_job, jobs) if min(len(jobs), core_count(count)) > 1 else in_turn(jobs)

@@ -1,0 +1,86 @@
+"""The likelihood of data under a solved model, and the states and shocks that the data imply."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ..arrays import Floats
+from ..errors import ModelError
+from .solution import Solution
+
+#: Series by the name of the variable that they observe, in its solved units, with NaN or null where missing.
+Data = pl.DataFrame | Mapping[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    """Expected `variables` and `shocks` given all the data. `decomposition` splits each deviation by `source`."""
+
+    variables: pl.DataFrame
+    shocks: pl.DataFrame
+    decomposition: pl.DataFrame
+
+    def tidy(self) -> pl.DataFrame:
+        return self.decomposition
+
+
+def log_likelihood(solution: Solution, data: Data, errors: Mapping[str, float] | None = None) -> float:
+    """From the stationary distribution. `errors` are standard deviations of measurement error, by series."""
+    return _Filter(solution, data, errors or {}).log_likelihood
+
+
+def smooth(solution: Solution, data: Data, errors: Mapping[str, float] | None = None) -> Smoothed:
+    start, shocks = _Filter(solution, data, errors or {}).smoothed()
+    names = solution.system.shocks
+    parts = {name: solution.path(shocks * (np.arange(len(names)) == i)) for i, name in enumerate(names)}
+    parts["initial state"] = solution.path(0 * shocks, start)
+    tables = [
+        solution.frame(path).unpivot(index="period", value_name="contribution").with_columns(source=pl.lit(name))
+        for name, path in parts.items()
+    ]
+    variables = solution.frame(solution.steady + sum(parts.values()))
+    return Smoothed(variables, solution.frame(shocks, names), pl.concat(tables))
+
+
+class _Filter:
+    """The filter's state holds the model's states and the observed variables."""
+
+    def __init__(self, solution: Solution, data: Data, errors: Mapping[str, float]) -> None:
+        from .kalman_kernel import filter_states, stationary_covariance  # Numba is slow to import
+
+        series = {column.name: column.to_numpy() for column in data} if isinstance(data, pl.DataFrame) else data
+        observed, states = solution.indices(list(series)), solution.system.states
+        kept = np.union1d(states, observed)
+        self.solution, self.observed, self.states = (
+            solution,
+            np.searchsorted(kept, observed),
+            np.searchsorted(kept, states),
+        )
+        self.transition, self.impact = np.zeros((kept.size, kept.size)), solution.on_shocks[kept] * solution.deviations
+        self.transition[:, self.states] = solution.on_states[kept]
+        noise = self.impact @ self.impact.T
+        self.start = stationary_covariance(self.transition, noise)
+        if not np.isfinite(self.start).all():
+            raise ModelError("The model has a unit root, so the filter has no starting point. Observe growth rates.")
+        values = np.column_stack(list(series.values())) - solution.steady[observed]
+        variances = np.array([float(errors.get(name, 0)) ** 2 for name in series])
+        self.log_likelihood, self.surprises, self.gains = filter_states(
+            self.transition, noise, self.start, self.observed, variances, values
+        )
+        if not np.isfinite(self.log_likelihood):
+            raise ModelError(
+                "The model predicts some observed series exactly from the others, or a value is infinite. Observe "
+                "fewer series, or add shocks or measurement errors."
+            )
+
+    def smoothed(self) -> tuple[Floats, Floats]:
+        """The states before the first period, and the shocks, by Durbin and Koopman's backward pass."""
+        weight, shocks = np.zeros(len(self.transition)), []
+        for surprises, gains in zip(self.surprises[::-1], self.gains[::-1], strict=True):
+            for index, surprise, gain in zip(self.observed[::-1], surprises[::-1], gains[::-1], strict=True):
+                weight[index] += surprise - gain @ weight
+            shocks.append(weight @ self.impact * self.solution.deviations)
+            weight = weight @ self.transition
+        return (self.start @ weight)[self.states], np.array(shocks[::-1])

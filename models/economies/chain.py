@@ -1,0 +1,171 @@
+"""The dynamic production chain of Huang and Willis: its parameters, and the firms' problem given forecast rules.
+
+The aggregate state is last period's CPI and PPI inflation, log real money and log PPI over CPI, the last two against
+their frictionless levels; and this period's money growth. Real money is output.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.signal import lfilter
+from scipy.stats import norm
+
+from ..arrays import Floats, Ints
+from ..errors import ModelError
+
+STATE = ("cpi_inflation", "ppi_inflation", "output", "relative_price", "money_growth")
+
+
+@dataclass(frozen=True)
+class MenuCostProcess:
+    """The log cost is an AR(1). `median` is a share of a retailer's revenue; `spread` is the log's deviation."""
+
+    median: float
+    persistence: float = 0.0
+    spread: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not (self.median > 0 and self.spread > 0 and abs(self.persistence) < 1):
+            raise ModelError(f"{self} is no process. The median and spread must be above 0, and persistence under 1.")
+
+    def discretised(self, bins: int) -> tuple[Floats, Floats]:
+        """The edges of equally likely bins, the top one cut at its 80th percentile; and the chances of each move."""
+        cuts = norm.ppf(np.linspace(0, 1, bins + 1))
+        starts = norm.ppf((np.arange(bins * 200) + 0.5) / (bins * 200))
+        below = norm.cdf(cuts, self.persistence * starts[:, None], math.sqrt(1 - self.persistence**2))
+        edges = self.median * np.exp(self.spread * np.append(cuts[:-1], norm.ppf(1 - 0.2 / bins)))
+        return edges, np.diff(below).reshape(bins, 200, bins).mean(axis=1)
+
+
+@dataclass(frozen=True)
+class Chain:
+    """With no `wholesale` sector, retailers buy labour. Rates are per period; the defaults are the paper's quarter."""
+
+    retail: MenuCostProcess
+    wholesale: MenuCostProcess | None = None
+    elasticity: float = 7.5
+    beta: float = 0.99
+    money_growth: float = 0.01
+    money_persistence: float = 0.6
+    money_deviation: float = 0.0092
+
+    def __post_init__(self) -> None:
+        if not (
+            self.elasticity > 1 and 0 < self.beta < 1 and abs(self.money_persistence) < 1 and self.money_deviation > 0
+        ):
+            raise ModelError(
+                "The chain needs elasticity above 1, beta and money persistence under 1, and money shocks."
+            )
+
+    @property
+    def sectors(self) -> list[MenuCostProcess]:
+        return [self.wholesale, self.retail] if self.wholesale else [self.retail]
+
+    def with_medians(self, medians: Sequence[float]) -> Self:
+        """With these median costs, wholesalers' first."""
+        processes = [replace(p, median=float(median)) for p, median in zip(self.sectors, medians, strict=True)]
+        return replace(self, retail=processes[-1], wholesale=processes[0] if self.wholesale else None)
+
+    def typical_change(self, frequency: float) -> float:
+        """Roughly how far money moves in a spell."""
+        spell = 1 / frequency
+        return math.hypot(
+            self.money_growth * spell, self.money_deviation / (1 - self.money_persistence) * spell**0.5 / 2
+        )
+
+    def with_costs_for(self, frequencies: Sequence[float]) -> Self:
+        """With median costs that roughly give these frequencies."""
+        return self.with_medians([(self.elasticity - 1) * self.typical_change(f) ** 2 / f / 12 for f in frequencies])
+
+    def money_path(self, shocks: Floats) -> Floats:
+        return self.money_growth + lfilter([1], [1, -self.money_persistence], shocks)
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """Points on the grid of gaps, which spans `reach` on either side, and on each aggregate; and the other sizes."""
+
+    gaps: int = 61
+    aggregates: int = 3
+    money: int = 7
+    cost_bins: int = 7
+    ages: int = 32
+    periods: int = 3000
+    reach: float = 0.15
+
+    @classmethod
+    def reaching(cls, chain: Chain, frequency: float) -> Self:
+        """With gaps and ages enough for a sector that adjusts this rarely."""
+        return cls(ages=math.ceil(12 / frequency), reach=5 * chain.typical_change(frequency))
+
+    @property
+    def grid(self) -> Floats:
+        return np.linspace(-self.reach, self.reach, self.gaps)
+
+
+@dataclass(frozen=True, eq=False)
+class StateSpace:
+    """An even grid on each aggregate. `axes` has each one's first value and spacing."""
+
+    axes: Floats
+    sizes: Ints
+
+    @classmethod
+    def around(cls, path: Floats, resolution: Resolution, sectors: int) -> Self:
+        """Three standard deviations on either side of a simulated path. One sector needs only three of the five."""
+        sizes = np.array([resolution.aggregates] * 4 + [resolution.money])
+        sizes[[1, 3]] = 1 if sectors == 1 else sizes[[1, 3]]
+        half = np.maximum(3 * path.std(axis=0), 1e-4) * (sizes > 1)
+        return cls(
+            np.column_stack([path.mean(axis=0) - half, np.where(sizes > 1, 2 * half / np.maximum(sizes - 1, 1), 1)]),
+            sizes,
+        )
+
+    @property
+    def points(self) -> Floats:
+        return self.axes[:, 0] + self.axes[:, 1] * np.indices(tuple(self.sizes)).reshape(5, -1).T
+
+
+def forecast(rules: Floats, states: Floats) -> Floats:
+    """Equations 66 to 69: the first four of the state at the period's end."""
+    cpi, ppi = np.moveaxis(rules[:, 0] + states @ rules[:, 1:].T, -1, 0)
+    return np.stack([cpi, ppi, states[..., 2] + states[..., 4] - cpi, states[..., 3] + ppi - cpi], axis=-1)
+
+
+def bellman_inputs(chain: Chain, rules: Floats, space: StateSpace, resolution: Resolution) -> list[tuple[Floats, ...]]:
+    """For each sector, the arguments of `bellman_step` after the value."""
+    from .chain_kernels import locate_all  # Numba is slow to import
+
+    theta, grid, points = chain.elasticity, resolution.grid, space.points
+    now, (nodes, chances) = forecast(rules, points), np.polynomial.hermite_e.hermegauss(5)
+    money = (
+        chain.money_growth
+        + chain.money_persistence * (points[:, 4:] - chain.money_growth)
+        + chain.money_deviation * nodes
+    )
+    following = np.concatenate([np.repeat(now[:, None], nodes.size, axis=1), money[..., None]], axis=-1)
+    corners, weights = (
+        a.reshape(*money.shape, -1) for a in locate_all(space.axes, space.sizes, following.reshape(-1, 5))
+    )
+    profit = np.exp((1 - theta) * grid) - (1 - 1 / theta) * np.exp(-theta * grid)
+    upstream, retail = now[:, 3] - now[:, 2], -now[:, 3]  # each sector's price index over its static optimum
+    scales = [np.exp((theta - 1) * upstream)]
+    if chain.wholesale:
+        scales = [scales[0] * (1 - 1 / theta) * np.exp(-retail), np.exp((theta - 1) * retail)]
+    drifts = [money, forecast(rules, following)[..., 1]]
+    discounted = chain.beta * chances / chances.sum()
+    return [
+        (
+            profit,
+            scale,
+            corners,
+            weights,
+            drift / (grid[1] - grid[0]),
+            discounted,
+            *process.discretised(resolution.cost_bins)[::-1],
+        )
+        for scale, drift, process in zip(scales, drifts, chain.sectors, strict=False)
+    ]

@@ -1,0 +1,139 @@
+"""State-dependent pricing as in Dotsey, King and Wolman (1999): its steady state. Periods are quarters."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import ClassVar
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from ..arrays import Floats
+from ..errors import ModelError
+from ..pricing.base import Parametric, Ranges
+
+QUARTER = 0.25
+_CELLS = 8192
+_MOST_VINTAGES = 100
+
+#: The distribution function of the menu cost over its highest value, on the unit interval.
+CostShape = Callable[[Floats], Floats]
+
+
+def uniform_costs(x: Floats) -> Floats:
+    """The shape that Lie (2020) uses."""
+    return x
+
+
+def tangent_costs(x: Floats) -> Floats:
+    """The S shape of Dotsey, King and Wolman, rescaled to run from exactly 0 to 1, as its constants are rounded."""
+    return (np.tan(2.7558 * x - 1.2626) + math.tan(1.2626)) / (math.tan(2.7558 - 1.2626) + math.tan(1.2626))
+
+
+@dataclass(frozen=True, eq=False)
+class Vintages:
+    """By quarters since the last reset. The last of `hazards`, at the age after the oldest vintage, is 1."""
+
+    shares: Floats
+    hazards: Floats
+    thresholds: Floats  # the highest cost that is paid, in labour
+    densities: Floats  # of the cost there
+    outlays: Floats  # the mean of the lesser of the cost and the threshold
+    reset_price: float
+    marginal_cost: float
+
+    @property
+    def duration(self) -> float:
+        """The mean length of a spell, in quarters."""
+        return 1 / float(self.shares[0])
+
+    @property
+    def mean_age(self) -> float:
+        """Of the prices in force, counting the current quarter."""
+        return float(self.shares @ np.arange(1, self.shares.size + 1))
+
+
+@dataclass(frozen=True)
+class DKWPricing(Parametric):
+    """Firms differ only in the age of their price and in this quarter's menu cost, so all changes are rises.
+
+    Attributes:
+        inflation: trend inflation a year, continuously compounded.
+        menu_cost: the highest cost of a reset, in labour, when a quarter's output is 1.
+        free_share: the share of firms whose reset costs nothing.
+        elasticity: of demand.
+        discount: the real rate a year, continuously compounded.
+    """
+
+    menu_cost: float
+    free_share: float = 0.0
+    elasticity: float = 10.0
+    discount: float = -4 * math.log(0.99)
+
+    shape: ClassVar[CostShape] = uniform_costs
+    name: ClassVar[str] = "dkw"
+    fitted: ClassVar[Ranges] = {"inflation": (1e-3, 2.0), "menu_cost": (1e-6, 10.0), "free_share": (1e-3, 0.99)}
+
+    shaping: ClassVar[tuple[str, ...]] = ("free_share",)
+
+    def __post_init__(self) -> None:
+        self._require("inflation", self.inflation > 0, "above 0, or prices would never need to change")
+        self._require("menu_cost", self.menu_cost > 0, "above 0")
+        self._require("free_share", 0 <= self.free_share < 1, "from 0 to under 1")
+        self._require("elasticity", self.elasticity > 1, "above 1")
+
+    @staticmethod
+    @cache
+    def with_costs(shape: CostShape) -> "type[DKWPricing]":
+        """The same model with another distribution of costs."""
+        return type("DKWPricing", (DKWPricing,), {"shape": staticmethod(shape)})
+
+    @property
+    def beta(self) -> float:
+        return math.exp(-self.discount * QUARTER)
+
+    @property
+    def gross_inflation(self) -> float:
+        return math.exp(self.inflation * QUARTER)
+
+    @cached_property
+    def vintages(self) -> Vintages:
+        from .dkw_kernel import solve_vintages  # Numba is slow to import
+
+        cdf, integral = _tabulated(type(self).shape, self.free_share)
+        arguments = (self.menu_cost, self.gross_inflation, float(self.elasticity), self.beta, _MOST_VINTAGES)
+        hazards, thresholds, outlays, reset, cost = solve_vintages(cdf, integral, *arguments)
+        if not (np.isfinite(hazards).all() and (thresholds >= 1).any()):
+            raise ModelError(
+                f"There is no steady state with up to {_MOST_VINTAGES} vintages. Lower menu_cost, or raise inflation."
+            )
+        ages = slice(1, int(np.argmax(thresholds >= 1)) + 1)
+        hazards, thresholds = np.append(hazards[ages][:-1], 1.0), thresholds[ages]
+        alive = np.cumprod(np.append(1, 1 - hazards[:-1]))
+        cells = np.clip((thresholds * _CELLS).astype(int), 0, _CELLS - 1)
+        densities = (cdf[cells + 1] - cdf[cells]) * _CELLS / self.menu_cost * (thresholds < 1)
+        return Vintages(
+            alive / alive.sum(), hazards, thresholds * self.menu_cost, densities, outlays[ages], reset, cost
+        )
+
+    def statistics(self, period: float = QUARTER, ages: int = 0) -> dict[str, float]:
+        hazards = np.pad(self.vintages.hazards, (0, ages), constant_values=1)[:ages]
+        found = {"mean_change": self.inflation * QUARTER, "frequency": self.vintages.shares[0]}
+        return found | {f"hazard_{age}": hazard for age, hazard in enumerate(hazards, 1)}
+
+    def starts(self, assumed: Mapping[str, float]) -> "list[DKWPricing]":
+        return [replace(self, **{"menu_cost": c, "free_share": f, **assumed}) for c, f in ((0.002, 0.05), (0.03, 0.3))]
+
+
+@cache
+def _unit_table(shape: CostShape) -> tuple[Floats, Floats]:
+    cdf = np.asarray(shape(np.linspace(0, 1, _CELLS + 1)), dtype=float)
+    if not (cdf[0] >= -1e-9 and abs(cdf[-1] - 1) < 1e-9 and (np.diff(cdf) >= 0).all()):
+        raise ModelError("The distribution of costs must rise from 0 or more to 1 on the unit interval. Rescale it.")
+    return cdf, cumulative_trapezoid(1 - cdf, dx=1 / _CELLS, initial=0)
+
+
+def _tabulated(shape: CostShape, free_share: float) -> tuple[Floats, Floats]:
+    cdf, integral = _unit_table(shape)
+    return (free_share + (1 - free_share) * cdf, (1 - free_share) * integral) if free_share else (cdf, integral)

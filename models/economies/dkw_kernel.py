@@ -1,0 +1,55 @@
+"""The compiled fixed point of Dotsey-King-Wolman pricing in the steady state."""
+
+import numpy as np
+from numba import njit
+
+from ..arrays import Floats
+
+
+@njit(cache=True)
+def _look_up(cdf: Floats, integral: Floats, x: float) -> tuple[float, float]:
+    """At x on the unit interval: the chance of a lower cost, and the mean of min(cost, x)."""
+    cells = cdf.size - 1
+    position = min(max(x, 0.0), 1.0) * cells
+    cell = min(int(position), cells - 1)
+    chance = cdf[cell] + (position - cell) * (cdf[cell + 1] - cdf[cell])
+    return chance, integral[cell] + (position - cell) / cells * (1 - (cdf[cell] + chance) / 2)
+
+
+@njit(cache=True)
+def solve_vintages(
+    cdf: Floats, integral: Floats, highest: float, inflation: float, elasticity: float, beta: float, most: int
+) -> tuple[Floats, Floats, Floats, float, float]:
+    """Hazards, thresholds over `highest` and mean costs paid, by age; the reset price; and marginal cost.
+
+    Output is 1, and the wage is marginal cost. The hazards are NaN if there is no fixed point within `most` ages.
+    """
+    hazards, thresholds, paid = np.ones(most + 2), np.zeros(most + 2), np.zeros(most + 2)
+    revenue, demand = np.empty(most + 1), np.empty(most + 1)
+    for age in range(most + 1):
+        revenue[age], demand[age] = inflation ** (age * (elasticity - 1)), inflation ** (age * elasticity)
+    oldest = 4  # ages past it are taken to reset, until that proves wrong
+    for turn in range(3000):
+        damping = 0.9 / (1 + turn // 100)
+        alive, total, index, top, bottom, discount = 1.0, 0.0, 0.0, 0.0, 0.0, 1.0
+        for age in range(oldest + 1):
+            total, index = total + alive, index + alive * revenue[age]
+            top, bottom = top + discount * alive * revenue[age], bottom + discount * alive * demand[age]
+            alive, discount = alive * (1 - hazards[age + 1]), discount * beta
+        reset = (index / total) ** (1 / (elasticity - 1))
+        cost, sales = (elasticity - 1) / elasticity * reset * top / bottom, reset**-elasticity
+        first, change = paid[1], 0.0
+        paid[oldest + 1] = integral[-1]
+        for age in range(oldest, 0, -1):
+            lost = sales * (reset * (1 - revenue[age]) - cost * (1 - demand[age]))
+            thresholds[age] = lost / cost / highest + beta * (paid[age + 1] - first)
+            hazard, paid[age] = _look_up(cdf, integral, thresholds[age])
+            change = max(change, abs(hazard - hazards[age]))
+            hazards[age] += damping * (hazard - hazards[age])
+        change = max(change, abs(paid[1] - first))
+        paid[1] = first + (paid[1] - first) / total  # near a Newton step, as it enters every later threshold
+        if thresholds[oldest] < 1 and oldest < most:
+            oldest += 1
+        elif change < 1e-13:
+            return hazards, thresholds, paid * highest, reset, cost
+    return hazards * np.nan, thresholds, paid, 0.0, 0.0

@@ -1,0 +1,64 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import stickyprices.pipelines as sp
+from stickyprices.calibration.cost_side import CostOptions
+from stickyprices.calibration.history import History
+from stickyprices.calibration.scenarios import Outlook
+from stickyprices.calibration.uncertainty import Estimate
+from stickyprices.models import ModelError
+from stickyprices.models.pricing import CalvoModel, CalvoPlusModel
+
+GIVEN = CostOptions(estimate=False)
+GROWTH = np.column_stack([np.append(np.zeros(29), 0.15), np.zeros(30)]) + 0.004
+TREND = 12 * GROWTH.mean()
+
+
+def history(growth=GROWTH):
+    unseen = np.full(len(growth), np.nan)
+    return History(
+        {"fx": 0.5, "wages": 0.5}, growth, unseen, unseen, np.zeros(len(growth)), np.arange(len(growth)) % 12, 1 / 12
+    )
+
+
+def test_calvo_has_a_closed_form_for_effect_pipeline_and_band():
+    sector = Estimate(CalvoModel(TREND, 0.1, 3.0), {("free_rate", "free_rate"): 0.04})
+    table = Outlook({"all": sector}, [1], history(), GIVEN).after({"fx": 0.2}, 8)
+    months, surprises = np.arange(1, 9), GROWTH.mean(axis=1) - GROWTH.mean()
+    left = np.exp(-3 / 12 * months)
+    assert table["effect"].to_numpy() == pytest.approx(0.1 * (1 - left), abs=2e-5)
+    owed = surprises @ np.exp(-3 / 12 * np.arange(30, 0, -1))
+    assert table["pipeline"].to_numpy() == pytest.approx(owed * (1 - left), abs=2e-5)
+    half = 1.645 * 0.2 * 0.1 * months / 12 * left
+    assert (table["effect_upper"] - table["effect"]).to_numpy() == pytest.approx(half, rel=0.01)
+
+
+def test_sectors_follow_their_firms_from_todays_state():
+    models = {
+        "quick": CalvoPlusModel(TREND + 0.02, 0.2, 0.02, 1.0),
+        "slow": CalvoPlusModel(TREND - 0.06, 0.1, 0.08, 0.3),
+    }
+    outlook = Outlook({name: Estimate(model) for name, model in models.items()}, [3, 1], history(), GIVEN)
+    table = outlook.after({"fx": 0.1}, 4)
+    costs = np.append(GROWTH.mean(axis=1), GROWTH.mean() + np.array([0.05, 0, 0, 0]))
+    for name, model in models.items():
+        changes = np.diff(model.simulate(costs + (model.inflation - TREND) / 12, 40_000, 0).log_prices, axis=0)[-4:]
+        assert table.filter(sector=name)["inflation"].to_numpy() == pytest.approx(changes.mean(axis=1), abs=1.2e-3)
+        assert table.filter(sector=name)["freq_up"].to_numpy() == pytest.approx((changes > 0).mean(axis=1), abs=0.01)
+    quick, slow = (table.filter(sector=name)["effect"].to_numpy() for name in models)
+    assert table.filter(sector="all")["effect"].to_numpy() == pytest.approx(0.75 * quick + 0.25 * slow)
+    rested = replace(outlook, history=history(GROWTH[::-1])).after({"fx": 0.1}, 1)
+    assert rested["freq_up"][0] < table["freq_up"][0] - 0.03
+    with pytest.raises(ModelError, match="'oil' is no cost series"):
+        outlook.after({"oil": 0.1}, 4)
+
+
+def test_demo_scenario_passes_on_the_true_weights(demo):
+    table = sp.query("FROM scenarios WHERE sector = 'all' AND ahead = 12", workspace=demo).row(0, named=True)
+    assert table["effect"] == pytest.approx(0.4 * np.log(1.2) + 0.1 * np.log(1.4), abs=0.004)
+    assert table["effect_lower"] < table["effect"] < table["effect_upper"] < table["effect"] + 0.01
+    typed = sp.scenario({"wages": "-10%"}, workspace=demo, model="calvo-plus", months=6)
+    assert typed["effect"][-1] == pytest.approx(0.5 * np.log(0.9), abs=0.008)
+    assert str(typed["period"][0]) == "2025-07-01"
