@@ -16,8 +16,9 @@ $(READY): pyproject.toml constraints.txt
 demo: $(READY)
 	$(BIN)/stickyprices demo demo
 
+# Three processes on two cores, since one test mostly waits for a schedule to fire.
 test: $(READY)
-	$(BIN)/pytest -q -n 2 --dist loadgroup
+	$(BIN)/pytest -q -n 3 --dist loadgroup
 
 # mypy must see the five folders under their installed name, so it reads them through a link.
 lint: $(READY)
@@ -30,6 +31,7 @@ lint: $(READY)
 benchmark: $(READY)
 	$(BIN)/python benchmarks/ss_model.py
 	$(BIN)/python benchmarks/calibration_speed.py
+	$(BIN)/python benchmarks/chain_speed.py
 	$(BIN)/python benchmarks/warehouse_scale.py
 	$(BIN)/python benchmarks/hazard_scale.py
 

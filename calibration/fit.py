@@ -15,7 +15,7 @@ from ..models.pricing import Moments, ShockResponse, model_class
 from ..models.pricing.base import Parametric
 from .distance import Coordinates, Distance, scales
 from .target import CORE, MAIN, Target
-from .uncertainty import Estimate, shock_response
+from .uncertainty import Z90, Estimate, shock_response
 
 _TOLERANCE = 0.05
 
@@ -61,7 +61,7 @@ class Calibration:
             return np.full(2, math.nan)
         axis = Coordinates(self.model, [name])
         point = axis.of(self.model)
-        half = 1.6448536269514722 * self.std_errors[name] / axis.slopes(point)
+        half = Z90 * self.std_errors[name] / axis.slopes(point)
         return np.concatenate([axis.values(np.clip(point + side * half, -700, 700)) for side in (-1, 1)])
 
     @cached_property

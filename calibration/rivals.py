@@ -62,7 +62,9 @@ def fit_regression(history: History, name: str, with_costs: bool, seasonal: bool
             coefficients[shape.own] += offset
             if np.abs(np.roots([1, *-coefficients[: shape.own]])).max(initial=0) < 1:  # else its forecasts explode
                 scored.append((score, Regression(name, shape, coefficients)))
-    return min(scored, key=lambda pair: pair[0])[1] if scored else None
+    # An autoregression keeps a lag, unless none is stable: Schwarz's criterion drops it too readily.
+    lagged_ones = [pair for pair in scored if with_costs or pair[1].shape.own]
+    return min(lagged_ones or scored, key=lambda pair: pair[0])[1] if scored else None
 
 
 def _shapes(history: History, with_costs: bool, seasonal: bool | None) -> Iterator[_Shape]:

@@ -9,7 +9,7 @@ from ..models import ModelError
 from ..models.arrays import Floats
 from ..models.pricing import Mixture, PricingModel, ShockResponse
 
-_Z90 = 1.6448536269514722
+Z90 = 1.6448536269514722
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Estimate:
 
 def band(value: Floats, variance: Floats | None) -> dict[str, Floats | None]:
     """The ends of a 90% band."""
-    half = None if variance is None else _Z90 * np.sqrt(np.maximum(variance, 0))
+    half = None if variance is None else Z90 * np.sqrt(np.maximum(variance, 0))
     return {"lower": None if half is None else value - half, "upper": None if half is None else value + half}
 
 

@@ -263,7 +263,8 @@ def _finish_load(result: "Ingest | Refresh", form: Format) -> None:
         unchanged = files["status"] == "unchanged"
         say(f"{unchanged.sum()} files are unchanged.")
         files = files.filter(~unchanged)
-    print_table(files.drop("reason") if form == "table" else files, form)
+    if files.height or form != "table":
+        print_table(files.drop("reason") if form == "table" else files, form)
     print_findings(result.findings)
     for problem in result.problems:
         say(problem, "Error")

@@ -59,6 +59,8 @@ def calibrate(
     options = pairs | {"model": usual.named(model, fat_tails), "moments": moments, "by_category": by_category}
     fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), compare=[], **options)
     if fitting.model == "dkw":
+        if by_category:
+            raise SettingsError("Model dkw is fitted to one category at a time. Name it with --category.")
         return _fit_vintages(place, fitting, category)
     model_class(fitting.model)
     if not place.warehouse.exists() and fitting.moments:
@@ -70,7 +72,7 @@ def calibrate(
         workers = workers_of(place.settings.parallel)
         fit = fit_warehouse(con, run, fitting, workers, category)
         if category is None:
-            simulate(con, run)
+            simulate(con, run, workers)
             store_scenarios(con, run, workers)
             keep_edition(con, run)
         return fit

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..calibration.workers import Workers
 from ..reports.main_report import Page, render_index, render_report
 from ..warehouse import editions
 from ..warehouse.database import replace_durably
@@ -49,9 +50,9 @@ def keep_edition(con: Connection, run: Run) -> int:
     return editions.keep(con, run.run_id, _current(con, run.workspace))
 
 
-def draw(con: Connection, run: Run) -> Drawn:
+def draw(con: Connection, run: Run, workers: Workers) -> Drawn:
     run_id = keep_edition(con, run)
-    page = render_report(con, editions.of_run(con, run_id), run_id, run.settings.report.min_outlets)
+    page = render_report(con, editions.of_run(con, run_id), run_id, run.settings.report.min_outlets, workers)
     return _pages(con, run.workspace, page, run_id, latest=True)
 
 

@@ -74,7 +74,8 @@ class _Planner:
         history, periods = time_series(con, settings)
         self.calendar = Calendar(frequency_of(history.period))
         self.last, self.invert, self.workers = self.calendar.number(periods[-1]), settings.costs.invert, workers
-        sectors, options = {fit.category or WHOLE: fit.estimate for fit in fits}, settings.costs.options()
+        labels = [f"{WHOLE} (category)" if fit.category == WHOLE else fit.category or WHOLE for fit in fits]
+        sectors, options = dict(zip(labels, (fit.estimate for fit in fits), strict=True)), settings.costs.options()
         self.outlook = Outlook(sectors, [fit.weight for fit in fits], history, options)
 
     def table(self, shocks: Mapping[str, Size], months: int) -> pl.DataFrame:

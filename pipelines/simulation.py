@@ -1,23 +1,29 @@
 """Run fitted models through cost shocks, and through the observed path of costs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, fields
+from functools import partial
 
-import numpy as np
 import polars as pl
 
 from ..calibration import uncertainty
-from ..calibration.cost_side import CostProblem, CostSide, assumed_costs
+from ..calibration.cost_side import CostOptions, CostProblem, assumed_costs
 from ..calibration.history import History
 from ..calibration.uncertainty import Estimate
-from ..models.pricing import PricingModel, ShockResponse, model_class
+from ..calibration.workers import Workers
+from ..models import ModelError
+from ..models.pricing import ShockResponse, model_class
 from ..warehouse import results
 from ..warehouse.statements import Connection
 from .cost_series import cost_history, time_series
 from .errors import SettingsError
 from .omitting import omitting
+from .settings import Shocks
 from .stored_fits import StoredFit, fits_of, latest_fits
 from .workspace import Location, Run, Workspace
+
+#: By table, its rows or the reason why there are none.
+_Results = dict[str, pl.DataFrame | str]
 
 
 def passthrough(
@@ -69,44 +75,48 @@ def costs(*, workspace: Location = ".", model: str | None = None, fat_tails: boo
     return problem.table(problem.solve())
 
 
-def simulate(con: Connection, run: Run) -> None:
+def simulate(con: Connection, run: Run, workers: Workers) -> None:
     """Store the cost index, and the responses of this run's models to standard shocks and to that index."""
-    fits, series = fits_of(con, run.run_id), None
+    fits, settings = fits_of(con, run.run_id), run.settings
     pooled, sectors = ([fit for fit in fits if bool(fit.category) == wanted] for wanted in (False, True))
+    economies = {f"{sectors[0].estimate.model.name} by category": sectors} if len(sectors) > 1 else {}
+    economies |= {fit.estimate.model.name: [fit] for fit in pooled}
+    jobs = [(name, partial(_responses, parts, settings.passthrough)) for name, parts in economies.items()]
     with omitting(con, run, "cost_index"):
-        results.save(con, "cost_index", run.run_id, cost_history(con, run.settings.costs))
-        series = time_series(con, run.settings)
-    economies = {fit.estimate.model.name: [fit] for fit in pooled}
-    economies |= {f"{sectors[0].estimate.model.name} by category": sectors} if len(sectors) > 1 else {}
-    for name, parts in economies.items():
-        with omitting(con, run, "passthrough", f"Model {name}: "):
-            for shock in run.settings.passthrough.shocks:
-                estimates, weights = [part.estimate for part in parts], [part.weight for part in parts]
-                response = uncertainty.shock_response(estimates, weights, shock, run.settings.passthrough.months)
-                results.save(con, "passthrough", run.run_id, response.tidy(), model=name, shock=shock)
-    for fit in pooled if series else []:
-        with omitting(con, run, "cost_path", f"Model {fit.estimate.model.name}: "):
-            _store_cost_path(con, run, fit.estimate, *series)
+        results.save(con, "cost_index", run.run_id, cost_history(con, settings.costs))
+        series = *time_series(con, settings), settings.costs.options()
+        jobs += [(fit.estimate.model.name, partial(_cost_path, fit.estimate, *series)) for fit in pooled]
+    for (name, _), found in zip(jobs, workers([job for _, job in jobs]), strict=True):
+        for table, rows in found.items():
+            if isinstance(rows, str):
+                results.omit(con, run.run_id, table, rows)
+            else:
+                results.save(con, table, run.run_id, rows, model=name)
 
 
-def _store_cost_path(con: Connection, run: Run, estimate: Estimate, history: History, periods: pl.Series) -> None:
-    model = estimate.model
-    side = _cost_side(con, run, model, history)
-    path = side.response(model, history)
-
-    def inflation(other: PricingModel) -> np.ndarray:
-        return side.response(other, history).inflation
-
-    ends = uncertainty.band(path.inflation, estimate.variance(inflation, path.inflation))
-    results.save(con, "cost_path", run.run_id, path.tidy().with_columns(period=periods, **ends), model=model.name)
+def _responses(parts: Sequence[StoredFit], asked: Shocks) -> _Results:
+    estimates, weights = [part.estimate for part in parts], [part.weight for part in parts]
+    try:
+        found = [uncertainty.shock_response(estimates, weights, shock, asked.months) for shock in asked.shocks]
+    except ModelError as error:
+        return {"passthrough": f"Model {estimates[0].model.name}: {error}"}
+    return {"passthrough": pl.concat(response.tidy().with_columns(shock=response.shock) for response in found)}
 
 
-def _cost_side(con: Connection, run: Run, model: PricingModel, history: History) -> CostSide:
-    """Estimated if the settings and the data allow; otherwise as assumed."""
-    if run.settings.costs.estimate:
-        with omitting(con, run, "cost_estimates", "The weights of the settings are used. "):
-            problem = CostProblem(model, history, run.settings.costs.options())
-            side = problem.solve()
-            results.save(con, "cost_estimates", run.run_id, problem.table(side), model=model.name)
-            return side
-    return assumed_costs(history)
+def _cost_path(estimate: Estimate, history: History, periods: pl.Series, options: CostOptions) -> _Results:
+    """With the cost side estimated if the settings and the data allow, and otherwise as assumed."""
+    found: _Results = {}
+    side = assumed_costs(history)
+    try:
+        if options.estimate:
+            problem = CostProblem(estimate.model, history, options)
+            solved = problem.solve()
+            found["cost_estimates"], side = problem.table(solved), solved
+    except ModelError as error:
+        found["cost_estimates"] = f"The weights of the settings are used. {error}"
+    try:
+        path = side.response(estimate.model, history)
+        variance = estimate.variance(lambda other: side.response(other, history).inflation, path.inflation)
+    except ModelError as error:
+        return found | {"cost_path": f"Model {estimate.model.name}: {error}"}
+    return found | {"cost_path": path.tidy().with_columns(period=periods, **uncertainty.band(path.inflation, variance))}

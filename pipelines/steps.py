@@ -59,7 +59,7 @@ def run_refresh(
                 wrap(calibrate_model)(run, workers)
                 wrap(simulate_costs)(run, workers)
                 wrap(backtest_models)(run, workers)
-            drawn = wrap(draw_report)(run)
+            drawn = wrap(draw_report)(run, workers)
         report = drawn.write()
     return Refresh(run.run_id, loaded.files, loaded.findings, measured, loaded.problems + gathered.problems, report)
 
@@ -98,7 +98,7 @@ def calibrate_model(run: Run, workers: Workers) -> None:
 def simulate_costs(run: Run, workers: Workers) -> None:
     log.info("Simulating cost shocks")
     with run.connect() as con:
-        simulation.simulate(con, run)
+        simulation.simulate(con, run, workers)
         scenarios.store_scenarios(con, run, workers)
 
 
@@ -108,7 +108,7 @@ def backtest_models(run: Run, workers: Workers) -> None:
             forecasting.store_backtest(con, run, workers)
 
 
-def draw_report(run: Run) -> publishing.Drawn:
+def draw_report(run: Run, workers: Workers) -> publishing.Drawn:
     log.info("Drawing the report")
     with run.connect() as con:
-        return publishing.draw(con, run)
+        return publishing.draw(con, run, workers)

@@ -12,7 +12,7 @@ from . import time_charts
 from .evidence import evidence_content
 from .headlines import changes, headlines
 from .model_section import model_content
-from .pages import Content, render
+from .pages import Content, Painters, render, render_with_figures
 from .style import Chart
 from .tables import report_tables
 
@@ -26,15 +26,15 @@ class Page:
     figures: list[Chart]
 
 
-def render_report(con: Connection, edition: Tables, run_id: int | None, fewest: int) -> Page:
+def render_report(
+    con: Connection, edition: Tables, run_id: int | None, fewest: int, painters: Painters | None = None
+) -> Page:
     """`run_id` is the run that kept `edition`, or None for a draft. Cells need `fewest` outlets to be shown."""
     tables = report_tables(con, edition, fewest)
     about = tables["about"].row(0, named=True)
     runs = {name: about[f"{name}_run"] for name in ("analysis", "evidence")}
-    settings, figures = results.settings_of(con, runs["analysis"]), list[Chart]()
-    html = render(
-        "report.html",
-        figures,
+    settings = results.settings_of(con, runs["analysis"])
+    content = dict(
         title=about["title"],
         about=about,
         edition=next(iter(results.stored(con, "runs", run_id).to_dicts()), None),
@@ -50,6 +50,7 @@ def render_report(con: Connection, edition: Tables, run_id: int | None, fewest: 
         **{name: tables[name].to_dicts() for name in ("findings", "files", "set_aside", "suppressed")},
         fewest=fewest,
     )
+    html, figures = render_with_figures("report.html", content, painters)
     return Page(html, tables, figures)
 
 

@@ -59,17 +59,15 @@ def _shocks(responses: pl.DataFrame, every: pl.DataFrame) -> Content | None:
 
 
 def _cost_path(best: Tables, stored: Tables) -> Content | None:
-    path, costs, history = best["cost_path"], stored["cost_index"], stored.get("by_period")
+    path, costs = best["cost_path"], stored["cost_index"]
     if path.is_empty():
         return None
     unit, first = costs["frequency"][0], path["period"][0]
     observed = costs.select("period", "cost_growth", observed="inflation")
     path = path.drop("cost_growth").join(observed, on="period", how="left", maintain_order="left")
-    path = path.with_columns(observed_freq_up=pl.lit(None, pl.Float64))
-    if history is not None and history["time"].dtype == pl.Date and stored["about"]["unit"][0] == unit:
-        seen = history.select(period="time", observed_freq_up="freq_up")
-        overlap = path.drop("observed_freq_up").join(seen, on="period", maintain_order="left")
-        path = overlap if overlap.height >= 6 else path
+    path = path.join(_observed_frequencies(stored, unit), on="period", how="left", maintain_order="left")
+    quoted = path.drop_nulls("observed_freq_up")["period"]
+    path = path.filter(pl.col("period").is_between(quoted[0], quoted[-1])) if len(quoted) >= 6 else path
     both, label = path.drop_nulls("observed"), Calendar(unit).label
     errors = both.select(
         ((pl.col("inflation", "cost_growth") - pl.col("observed")) ** 2).mean().sqrt(),
@@ -89,13 +87,23 @@ def _cost_path(best: Tables, stored: Tables) -> Content | None:
     }
 
 
+def _observed_frequencies(stored: Tables, unit: str) -> pl.DataFrame:
+    """With no rows, unless the quotes are dated and of this `unit`."""
+    history = stored.get("by_period")
+    if history is None or history["time"].dtype != pl.Date or stored["about"]["unit"][0] != unit:
+        history = pl.DataFrame(schema={"time": pl.Date, "freq_up": pl.Float64, "freq_down": pl.Float64})
+    return history.select(period="time", observed_freq_up="freq_up", observed_freq_down="freq_down")
+
+
 def _scenarios(stored: Tables) -> Content | None:
     if stored["scenarios"].is_empty():
         return None
     costs, each = stored["cost_index"].drop_nulls("cost_growth"), []
     calendar = Calendar(costs["frequency"][0])
+    seen = _observed_frequencies(stored, calendar.frequency)
+    recent = costs.tail(round(1 / YEARS[calendar.frequency]) + 1).join(seen, "period", "left", maintain_order="left")
     for rows in stored["scenarios"].partition_by("scenario"):
-        chart = time_charts.scenario(rows, costs.tail(round(1 / YEARS[calendar.frequency]) + 1), calendar.frequency)
+        chart = time_charts.scenario(rows, recent, calendar.frequency)
         each.append(rows.row(0, named=True) | {"chart": chart, "sectors": keyed(rows, "sector", "ahead")})
     last = max(stored["scenarios"]["ahead"])
     steps = sorted({1, max(last // 4, 1), last})

@@ -1,6 +1,7 @@
 """Fill the HTML templates. Everything is escaped, apart from our own charts."""
 
 import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,9 @@ from markupsafe import Markup
 from .style import Chart
 
 Content = dict[str, Any]
+Painters = Callable[[Sequence[Callable[[], str]]], Iterable[str]]
 
+_SLOT = "<!--chart-->"  # users' text is escaped, so it cannot make one
 _PARAMETERS = {"inflation": "Trend inflation"}
 _NAMES = {
     "freq_up": "Share of prices that rise",
@@ -94,13 +97,17 @@ def _moved(before: str, now: str) -> str:
     return f"is still {now}" if before == now else f"went from {before} to {now}"
 
 
-def render(template: str, shown: list[Chart] | None = None, /, **content: object) -> str:
-    """Each chart on the page is added to `shown`."""
+def render(template: str, **content: object) -> str:
+    return render_with_figures(template, content)[0]
+
+
+def render_with_figures(template: str, content: Content, painters: Painters | None = None) -> tuple[str, list[Chart]]:
+    """The page, and the charts on it. `painters` run the jobs that draw those, perhaps side by side."""
+    shown: list[Chart] = []
 
     def drawn(figure: Chart, synthetic: bool) -> Markup:
-        if shown is not None:
-            shown.append(replace(figure, synthetic=synthetic))
-        return figure.inline()
+        shown.append(replace(figure, synthetic=synthetic))
+        return Markup(_SLOT)
 
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
@@ -113,4 +120,7 @@ def render(template: str, shown: list[Chart] | None = None, /, **content: object
     environment.filters["parameter_words"] = lambda name: _PARAMETERS.get(name) or in_words(name)
     environment.filters |= {"counted": _counted, "prose": _prose}
     environment.globals |= {"drawn": drawn, "moved": _moved}
-    return environment.get_template(template).render(content)
+    texts = environment.get_template(template).render(content).split(_SLOT)
+    jobs = [replace(figure, synthetic=False).inline for figure in shown]  # on a page, the caption has the label
+    pictures = painters(jobs) if painters else (job() for job in jobs)
+    return "".join(text + str(picture) for text, picture in zip(texts, [*pictures, ""], strict=True)), shown

@@ -12,7 +12,7 @@ from typing import Any, Literal, ParamSpec
 
 import matplotlib as mpl
 import numpy as np
-from markupsafe import Markup, escape
+from markupsafe import escape
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
@@ -70,9 +70,9 @@ class Chart:
             _narrow.reset(before)
         return buffer.getvalue()
 
-    def inline(self) -> Markup:
+    def inline(self) -> str:
         """Both widths; the page's style shows the one that fits."""
-        return Markup("".join(self._element(width) for width in ("wide", "narrow")))
+        return "".join(self._element(width) for width in ("wide", "narrow"))
 
     def _element(self, width: str) -> str:
         document = self.file("svg", narrow=width == "narrow").decode()

@@ -75,6 +75,8 @@ def scenario(rows: pl.DataFrame, recent: pl.DataFrame, unit: str) -> Figure:
     figure, (prices, moving, level) = panels(3, 1, height=6.4, sharex=True)
     whole = rows.filter(sector="all")
     _line(prices, recent["period"], recent["inflation"], DATA, "observed")
+    for name, colour in (("observed_freq_up", RISE), ("observed_freq_down", CUT)):
+        _line(moving, recent["period"], recent[name], colour, "_observed", linewidth=0.9)
     _line(prices, whole["period"], whole["baseline"], COST, "no shock")
     for panel, name, colour, label in (
         (prices, "inflation", MODEL, "scenario"),

@@ -3,8 +3,9 @@ import os
 import pytest
 from hypothesis import settings
 
-# Two test processes share the cores, so more threads in each would only wait.
+# The test processes share the cores, so more threads or workers in each would only wait.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -28,6 +29,12 @@ def demo(tmp_path_factory):
     write_demo(folder)
     refresh(folder)
     return folder
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Reports with empty figures, as drawing takes most of a small refresh."""
+    monkeypatch.setattr("stickyprices.reports.style.Chart.inline", lambda _: "")
 
 
 @pytest.hookimpl(tryfirst=True)

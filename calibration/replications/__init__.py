@@ -1,5 +1,6 @@
 """Published numbers beside ours, one module for each paper."""
 
 from .comparison import Replication
+from .igityan_simulated import armenian_problem
 
-__all__ = ["Replication"]
+__all__ = ["Replication", "armenian_problem"]

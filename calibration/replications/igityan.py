@@ -40,12 +40,10 @@ def replicate(measured: pl.DataFrame | None, sampling: Sampling) -> Replication:
     variants = {number: second_order(first, blocks) for number, blocks in VARIANTS.items()}
     pairs = {number: _both_ways(variant) for number, variant in variants.items()}
     by_state = _state_responses(variants[1])
-    asymmetry = {
-        n: {v: float((p["tightening"][v] - p["easing, mirrored"][v])[:4].sum()) for v in _SHOWN}
-        for n, p in pairs.items()
-    }
+    asymmetry = _asymmetries(pairs)
     comparisons = (
         *_directions(asymmetry),
+        _on_impact(pairs[1]),
         *_table_6(asymmetry),
         *_table_7(variants, sampling.seed),
         *_table_8(by_state),
@@ -68,13 +66,27 @@ def _both_ways(solution: SecondOrder) -> dict[str, pl.DataFrame]:
     return {"tightening": up, "easing, mirrored": down.with_columns(-pl.exclude("period"))}
 
 
+def _asymmetries(pairs: Mapping[int, Mapping[str, pl.DataFrame]]) -> dict[int, dict[str, float]]:
+    """The response to a tightening plus that to an easing, summed over the first year."""
+    return {
+        number: {name: float((pair["tightening"][name] - pair["easing, mirrored"][name])[:4].sum()) for name in _SHOWN}
+        for number, pair in pairs.items()
+    }
+
+
 def _directions(asymmetry: Mapping[int, Mapping[str, float]]) -> Iterator[Comparison]:
     whole, (prices, output) = asymmetry[1], _SHOWN
     yield claim(
-        "easing moves inflation more than tightening", whole[prices] > 0, f"By {whole[prices]:.4f} points.", _REDERIVED
+        "easing moves inflation more than tightening",
+        whole[prices] > 0,
+        f"By {whole[prices]:.4f} points in a year.",
+        _REDERIVED,
     )
     yield claim(
-        "tightening moves output more than easing", whole[output] < 0, f"By {-whole[output]:.4f} points.", _REDERIVED
+        "tightening moves output more than easing",
+        whole[output] < 0,
+        f"By {-whole[output]:.4f} points in a year.",
+        _REDERIVED,
     )
     share = (asymmetry[6][prices] - asymmetry[2][prices]) / whole[prices]
     yield claim(
@@ -83,6 +95,12 @@ def _directions(asymmetry: Mapping[int, Mapping[str, float]]) -> Iterator[Compar
         f"It adds {share:.0%} to Model 2.",
         _REDERIVED,
     )
+
+
+def _on_impact(pair: Mapping[str, pl.DataFrame]) -> Comparison:
+    tighter, easier = (-path["inflation"][0] for path in pair.values())
+    note = f"{easier:.3f} points against {tighter:.3f}."
+    return claim("easing moves inflation more in the first quarter too", easier > tighter, note, _REDERIVED)
 
 
 def _table_6(asymmetry: Mapping[int, Mapping[str, float]]) -> Iterator[Comparison]:

@@ -189,8 +189,14 @@ class SSModel(PricingModel):
     def _rise_above_trend(self, start: Gaps, years: float) -> float:
         rises, cuts = self._over(years).mean_resets(start)
         # The inversion's small bias grows with time. Measuring the trend the same way cancels it.
-        usual_rises, usual_cuts = self._over(years).mean_resets(self._steady_gaps)
+        if years not in self._usual_resets:
+            self._usual_resets[years] = self._over(years).mean_resets(self._steady_gaps)
+        usual_rises, usual_cuts = self._usual_resets[years]
         return (rises - usual_rises) * self.bands.size_up - (cuts - usual_cuts) * self.bands.size_down
+
+    @cached_property
+    def _usual_resets(self) -> dict[float, tuple[float, float]]:
+        return {}
 
     @cached_property
     def _steady_gaps(self) -> Gaps:

@@ -6,7 +6,7 @@ import stickyprices.pipelines as sp
 from support import real
 
 
-def test_without_data_it_compares_the_model_and_says_what_it_needs(tmp_path):
+def test_without_data_it_compares_the_model_and_says_what_it_needs(tmp_path, undrawn):
     result = sp.replicate("alvarez-neumeyer", workspace=tmp_path)
     table = result.tidy()
     assert table.columns[:6] == ["quantity", "published", "computed", "tolerance", "verdict", "note"]

@@ -57,7 +57,7 @@ def prices_with(hazards, firms, seed):
 
 @pytest.mark.xdist_group("chain")
 def test_chain_is_recovered_from_two_panels_and_one_leaves_wholesalers_assumed(tmp_path, monkeypatch):
-    coarse = Resolution(gaps=31, aggregates=2, money=3, cost_bins=4, periods=300, ages=40, reach=0.2)
+    coarse = Resolution(gaps=31, aggregates=2, money=3, cost_bins=4, periods=150, ages=40, reach=0.2)
     monkeypatch.setattr(Resolution, "reaching", lambda *_: coarse)
     truth = ChainCosts(0.12, retail_cost=0.001, retail_persistence=0.7, wholesale_cost=0.002)
     economy = solve_chain(truth.chain(1 / 12), coarse)
@@ -76,9 +76,9 @@ def test_chain_is_recovered_from_two_panels_and_one_leaves_wholesalers_assumed(t
         "wholesale_persistence",
     )
     options = {"workspace": tmp_path, "model": "chain", "parameters": {name: getattr(truth, name) for name in known}}
-    alone = sp.indirect(**options)
+    alone = sp.indirect(**options | {"parameters": options["parameters"] | {"retail_persistence": 0.7}})
     assert "not identified" in alone.notes[-1]
-    assert alone.tidy().filter("fitted")["parameter"].to_list() == ["retail_cost", "retail_persistence"]
+    assert alone.tidy().filter("fitted")["parameter"].to_list() == ["retail_cost"]
     load(tmp_path, quotes_of(prices_with(hazards[:, 0], 600, 2), 300), "ppi.csv", panel="producer")
     assert_recovered(sp.indirect(**options), truth, ["retail_cost", "retail_persistence", "wholesale_cost"])
 

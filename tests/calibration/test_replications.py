@@ -4,10 +4,18 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.calibration import Target
-from stickyprices.calibration.replications import baranowski, huang_willis_static, lie
+from stickyprices.calibration.replications import (
+    armenian_problem,
+    baranowski,
+    huang_willis_static,
+    igityan,
+    igityan_simulated,
+    lie,
+)
 from stickyprices.calibration.vintages import calibrate_dkw
-from stickyprices.models.dsge import solve
+from stickyprices.models.dsge import second_order, solve
 from stickyprices.models.economies import DKWPricing, small_open_economy, state_dependent_economy
+from stickyprices.models.economies.igityan import OBSERVABLES, VARIANTS, armenian_economy
 from support import load, quotes_of, real
 
 pytestmark = pytest.mark.xdist_group("dsge")
@@ -70,3 +78,34 @@ def test_monthly_moments_are_compounded_to_quarters():
     fit = calibrate_dkw(Target.typed({"freq_up": 0.1, "freq_down": 0.05, "size_up": 0.08, "size_down": 0.06}))
     assert fit.model.vintages.shares[0] == pytest.approx(1 - 0.85**3, abs=1e-3)
     assert fit.model.inflation == pytest.approx(12 * 0.005, rel=1e-3)
+
+
+def test_armenian_priors_and_observables_make_a_problem_that_prefers_the_truth():
+    truth = solve(armenian_economy())
+    normals = np.random.default_rng(0).standard_normal((15, 40)) * truth.deviations[:, None]
+    problem = armenian_problem(truth.simulate(dict(zip(truth.system.shocks, normals, strict=True))).select(OBSERVABLES))
+    assert (problem.data.width, len(problem.priors)) == (15, 47)
+    at_truth, at_priors = truth.parameters, {name: prior.mean for name, prior in problem.priors.items()}
+    assert problem.log_density(problem.point(at_truth)) > problem.log_density(problem.point(at_priors)) > -np.inf
+
+
+def test_igityans_directions_and_the_tests_on_his_model():
+    first = solve(armenian_economy())
+    pairs = {n: igityan._both_ways(second_order(first, VARIANTS[n])) for n in (1, 2, 6)}
+    claims = list(igityan._directions(igityan._asymmetries(pairs)))
+    assert [claim.computed for claim in claims] == [1, 1, 1]
+    measured = pl.DataFrame(
+        [
+            {
+                "impulse": "costs",
+                "outcome": "freq_up",
+                "term": "difference",
+                "estimate": 1.0,
+                "std_error": 0.5,
+                "p_value": 0.05,
+            }
+        ]
+    )
+    tests = igityan_simulated.closed_loop(second_order(first), measured, 0)
+    assert tests.filter(data="simulated, others a thousandth", term="slope_test")["p_value"].max() < 0.01
+    assert tests["data"][-1] == "warehouse, costs"

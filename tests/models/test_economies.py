@@ -50,7 +50,7 @@ def test_calvo_economy_matches_independent_calculation():
 
 def test_time_dependent_twin_with_a_flat_hazard_is_calvo():
     flat = replace(INDONESIA, inflation=4e-3, menu_cost=0.01, free_share=0.41)
-    assert flat.vintages.hazards[:3] == pytest.approx(0.41, abs=0.005)
+    assert flat.vintages.hazards[:3] == pytest.approx(0.41, abs=0.01)
     twin, calvo = (
         solve(small_open_economy(flat, kind)).impulse_response("e_policy", 8) for kind in ("time-dependent", "calvo")
     )

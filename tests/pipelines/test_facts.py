@@ -9,7 +9,7 @@ from support import calvo_prices, load, month, quotes_of, real, write
 
 
 def facts(folder, **options):
-    return {fact: (value, error) for fact, value, error in sp.facts(workspace=folder, **options).rows()}
+    return {fact: (value, error) for fact, value, error, _ in sp.facts(workspace=folder, **options).rows()}
 
 
 def direct(changes):
@@ -61,7 +61,7 @@ def test_groups_agree_with_narrowing_the_data_and_events_can_be_studied_or_left_
     load(tmp_path, quotes_of(prices, 4))
 
     def group(by, label):
-        return {f: (v, e) for _, f, v, e in sp.facts(workspace=tmp_path, by=by).filter(pl.col(by) == label).rows()}
+        return {f: (v, e) for _, f, v, e, _ in sp.facts(workspace=tmp_path, by=by).filter(pl.col(by) == label).rows()}
 
     assert group("event", "vat")["frequency"][0] == group("period", "2020-06")["frequency"][0] == 1
     for name in ("kurtosis", "change_p50", "spell_duration"):

@@ -19,7 +19,10 @@ PAUSING = """
 import sys
 from stickyprices.pipelines.steps import run_refresh
 from stickyprices.pipelines.workspace import Workspace
+from stickyprices.reports.style import Chart
 from stickyprices.warehouse import database
+
+Chart.inline = lambda _: ""
 
 def pausing(step):
     def paused(*arguments):

@@ -22,6 +22,7 @@ def workspace(folder, *parallel):
     settings = ["[inbox]", f'columns = "{COLUMNS},category=kind"', "[costs]", "weights = { fx = 1 }"]
     settings += ["[calibration]", 'model = "calvo-plus"', "compare = []", "by_category = true"]
     settings += ["[backtest]", 'models = ["calvo-plus"]', "training = 26", "[asymmetry]", "draws = 19", "horizon = 2"]
+    settings += ["[passthrough]", "shocks = [0.1]", "months = 2"]
     write(folder / "stickyprices.toml", *settings, "[parallel]", *parallel)
     (folder / "inbox").mkdir()
     quotes.with_columns(kind=(pl.col("item") < "002").cast(str)).write_csv(folder / "inbox/q.csv")

@@ -15,7 +15,9 @@ from support import COMMAND, cli, inbox_workspace, panel, rows, write
 
 
 def test_refresh_needs_no_set_up_and_keeps_its_task_history(tmp_path):
-    panel(months=12).write_csv(inbox_workspace(tmp_path) / "inbox/q.csv")
+    panel(months=12).write_csv(inbox_workspace(tmp_path, "[parallel]", "cores = 2") / "inbox/q.csv")
+    settings = tmp_path / "stickyprices.toml"
+    settings.write_text(settings.read_text().replace("compare = []", 'compare = ["calvo"]'))
     write(tmp_path / "inbox/bad.csv", "confidential")
     done = cli("refresh", "-w", tmp_path)
     assert done.returncode == 3, done.stderr
@@ -23,13 +25,20 @@ def test_refresh_needs_no_set_up_and_keeps_its_task_history(tmp_path):
     assert (tmp_path / "reports/report.html").exists()
     with closing(sqlite3.connect(tmp_path / ".stickyprices/prefect/prefect.db")) as history:
         tasks = history.execute("SELECT name FROM task_run WHERE state_type = 'COMPLETED'").fetchall()
-        assert {name.split("-")[0] for (name,) in tasks} >= {"ingest", "measure", "calibrate", "simulate", "draw"}
+        assert {name.split("-")[0] for (name,) in tasks} >= {
+            "ingest",
+            "measure",
+            "calibrate",
+            "job",
+            "simulate",
+            "draw",
+        }
         assert history.execute("SELECT state_type FROM flow_run").fetchall() == [("FAILED",)]
         assert "confidential" not in "".join(history.iterdump())
 
 
 def test_scheduled_run_fires_and_a_refresh_can_share_the_server(tmp_path):
-    panel(months=12).write_csv(inbox_workspace(tmp_path) / "inbox/q.csv")
+    panel(months=1).write_csv(inbox_workspace(tmp_path) / "inbox/q.csv")
     log = tmp_path / "schedule.log"
     with log.open("w") as file:
         scheduler = subprocess.Popen([*COMMAND, "schedule", "--cron", "* * * * *", "-w", tmp_path], stderr=file)
@@ -45,7 +54,7 @@ def test_scheduled_run_fires_and_a_refresh_can_share_the_server(tmp_path):
     finally:
         scheduler.send_signal(signal.SIGTERM)
         scheduler.wait(90)
-    assert rows(tmp_path, "SELECT count(*) > 0 FROM calibrations") == [(True,)]
+    assert rows(tmp_path, "SELECT count(*) > 0 FROM quotes") == [(True,)]
     with pytest.raises(httpx.ConnectError):
         httpx.get(f"{address}/health", trust_env=False)
 

@@ -8,6 +8,8 @@ import pytest
 import stickyprices.pipelines as sp
 from support import COLUMNS, inbox_workspace, panel, refresh, words, write
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 def test_reports_are_kept_compared_and_rebuilt_after_the_data_change(tmp_path):
     quotes, inbox, reports = panel(months=14, shops=8), inbox_workspace(tmp_path) / "inbox", tmp_path / "reports"

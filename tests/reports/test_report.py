@@ -27,7 +27,7 @@ def test_report_comes_from_stored_results_alone(tmp_path):
 @pytest.mark.parametrize(
     ("months", "reason"), [(0, "no pairs"), (1, "no pairs"), (2, "too thin"), (12, "no cost index")]
 )
-def test_what_cannot_be_computed_is_left_out_with_the_reason(tmp_path, months, reason):
+def test_what_cannot_be_computed_is_left_out_with_the_reason(tmp_path, undrawn, months, reason):
     inbox_workspace(tmp_path)
     if months:
         panel(months).write_csv(tmp_path / "inbox/q.csv")
@@ -54,7 +54,7 @@ def assert_best_model_is_within_two_errors(folder):
     assert rows(folder, worst)[0][0] < 2
 
 
-def test_olive_oil_with_uk_costs(tmp_path):
+def test_olive_oil_with_uk_costs(tmp_path, undrawn):
     costs = ["[costs]", "weights = { AUSS = 0.4, KAB9 = 0.6 }", 'invert = ["AUSS"]', "[backtest]", "models = []"]
     write(tmp_path / "stickyprices.toml", *costs)
     files = ["quotes/ons_olive_oil.csv", "macro/ons_auss_usd_per_gbp.csv", "macro/ons_emp_awe.csv"]
