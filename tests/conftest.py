@@ -21,12 +21,15 @@ def _own_prefect(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """The demo's workspace, refreshed. Tests that use it share a process, and must not change it."""
+    """The demo's workspace, refreshed with less work. Its tests share a process, and must not change it."""
     from stickyprices.pipelines.demonstration import write_demo
     from support import refresh
 
     folder = tmp_path_factory.mktemp("demo")
     write_demo(folder)
+    settings = folder / "stickyprices.toml"
+    fewer = '[backtest]\nmodels = ["calvo-plus"]\n\n[asymmetry]\ndraws = 19'
+    settings.write_text(settings.read_text().replace("[asymmetry]", fewer))
     refresh(folder)
     return folder
 

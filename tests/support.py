@@ -83,7 +83,8 @@ def contents(folder):
 
 
 def inbox_workspace(folder, *settings):
-    write(folder / "stickyprices.toml", "[inbox]", f'columns = "{COLUMNS}"', *settings, "[calibration]", "compare = []")
+    brief = "[passthrough]", "shocks = [0.1]", "months = 1", "[calibration]", "compare = []"
+    write(folder / "stickyprices.toml", "[inbox]", f'columns = "{COLUMNS}"', *settings, *brief)
     (folder / "inbox").mkdir(exist_ok=True)
     return folder
 

@@ -95,7 +95,7 @@ class ChainEquilibrium:
         bins, growth = self.resolution.cost_bins, self.chain.money_growth
         mass = np.zeros((len(self.chain.sectors), self.resolution.ages, bins, bins))
         mass[:, 0] = np.eye(bins) / bins
-        firms = Firms(np.array([growth, growth, 0, 0, growth]), np.zeros(mass.shape[:-1]), mass)
+        firms = Firms(np.array([growth, growth, 0.0, 0.0, growth]), np.zeros(mass.shape[:-1]), mass)
         self.simulate(np.full(_BURN_IN, growth), firms)
         return firms
 

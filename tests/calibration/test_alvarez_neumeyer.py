@@ -18,7 +18,7 @@ def test_without_data_it_compares_the_model_and_says_what_it_needs(tmp_path, und
     assert (tmp_path / "reports/alvarez-neumeyer.html").read_text().count("<figure") == 3
 
 
-def test_argentine_cost_path_matches_independent_calculation(tmp_path):
+def test_argentine_cost_path_matches_independent_calculation(tmp_path, undrawn):
     result = sp.replicate("alvarez-neumeyer", workspace=tmp_path, data=real("macro/argentina_monthly.csv"))
     tables, (errors,) = result.tables, result.summaries.values()
     assert (100 * errors["rmse"]).to_list() == pytest.approx([1.09, 1.53, 0.90], abs=0.01)

@@ -9,7 +9,7 @@ import time
 import duckdb
 import pytest
 
-from support import COLUMNS, COMMAND, ROOT, cli, contents, inbox_workspace, load, panel, refresh, rows
+from support import COLUMNS, COMMAND, cli, contents, inbox_workspace, load, panel, refresh, rows
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses signals and resource limits")
 
@@ -127,9 +127,11 @@ def test_analyst_neither_blocks_a_refresh_nor_sees_half_of_one(states, place, re
 
 
 def test_second_refresh_waits_for_the_first(states, place):
-    script = "import logging, sys, support; logging.basicConfig(level='INFO'); support.refresh(sys.argv[1])"
+    script = f"import logging; logging.basicConfig(level='INFO')\n{PAUSING}"
     with paused_at("measure_prices", place) as first:
-        second = subprocess.Popen([sys.executable, "-c", script, place], cwd=ROOT / "tests", stderr=subprocess.PIPE)
+        second = subprocess.Popen(
+            [sys.executable, "-c", script, place], stdin=subprocess.DEVNULL, stderr=subprocess.PIPE
+        )
         assert any(b"Waiting for another command" in line for line in second.stderr)
         first.communicate(timeout=60)
     second.communicate(timeout=60)

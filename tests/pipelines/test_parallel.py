@@ -1,5 +1,6 @@
 """Jobs give the same results in turn, on local cores, and on a Dask cluster on loopback."""
 
+import math
 import socket
 import sqlite3
 from contextlib import closing
@@ -20,8 +21,8 @@ def workspace(folder, *parallel):
     growth = np.random.default_rng(1).normal(0.008, 0.01, 44)
     quotes = quotes_of(CalvoPlusModel(0.1, 0.2, 0.03, 1.0).simulate(growth, 120, 2).log_prices, 4)
     settings = ["[inbox]", f'columns = "{COLUMNS},category=kind"', "[costs]", "weights = { fx = 1 }"]
-    settings += ["[calibration]", 'model = "calvo-plus"', "compare = []", "by_category = true"]
-    settings += ["[backtest]", 'models = ["calvo-plus"]', "training = 26", "[asymmetry]", "draws = 19", "horizon = 2"]
+    settings += ["[calibration]", 'model = "calvo"', "compare = []", "by_category = true"]
+    settings += ["[backtest]", 'models = ["calvo-plus"]', "training = 25", "[asymmetry]", "lags = 60"]
     settings += ["[passthrough]", "shocks = [0.1]", "months = 2"]
     write(folder / "stickyprices.toml", *settings, "[parallel]", *parallel)
     (folder / "inbox").mkdir()
@@ -39,8 +40,8 @@ def results(folder):
 def test_dask_and_local_cores_give_the_results_of_one_process(tmp_path):
     refresh(alone := workspace(tmp_path / "alone", "cores = 2"))
     assert all(expected := results(alone))
-    stored = sp.query("SELECT forecast FROM backtest_forecasts ORDER BY rowid", workspace=alone)["forecast"]
-    assert sp.backtest(workspace=alone).forecasts["forecast"].equals(stored)
+    stored = sp.query("SELECT effect_upper FROM scenarios ORDER BY rowid", workspace=alone)["effect_upper"]
+    assert sp.scenario({"fx": math.log(1.1)}, workspace=alone)["effect_upper"].equals(stored)
     with LocalCluster(host="127.0.0.1", n_workers=1, threads_per_worker=1, dashboard_address=None) as cluster:
         shared = workspace(tmp_path / "dask", f'dask_address = "{cluster.scheduler_address}"')
         done = cli("refresh", "-w", shared)
