@@ -27,6 +27,7 @@ HORIZONS = (1, 3, 6)
 TARGETS = ("inflation", "freq_up")
 _REFIT_GROWTH = 1.08
 _FEWEST_FORECASTS = 12
+_last_fit: dict[str, dict[str, PricingModel]] = {}
 
 #: Given an origin, the forecasts of each target for the periods after it.
 Forecaster = Callable[[int], Mapping[str, Floats]]
@@ -75,7 +76,11 @@ def run_backtest(
 def fit_all(recipe: Callable[[], Target], assumed: Mapping[str, Mapping[str, float]]) -> dict[str, PricingModel]:
     """Each model named in `assumed`, with its own fixed parameters."""
     target = recipe()
-    return {name: calibrate(target, name, held).model for name, held in assumed.items()}
+    key = repr((target.values, [target.std_error(name) for name in target.values], target.period, assumed))
+    if key not in _last_fit:  # typed moments, or quotes that have ended, give the same target at every origin
+        _last_fit.clear()
+        _last_fit[key] = {name: calibrate(target, name, held).model for name, held in assumed.items()}
+    return _last_fit[key]
 
 
 def _blocks(seen: Floats, training: int) -> Iterator[list[int]]:

@@ -62,6 +62,10 @@ class CostSide:
     def seasons(self, history: History) -> Floats:
         return history.dummies(False, self.seasonal) @ np.asarray(self.effects)[int(self.drift) :]
 
+    def inflation(self, model: Prices, history: History) -> Floats:
+        costs = self.retail_costs(history)
+        return (model.cost_path_inflation(costs, history.period) if model else costs) + self.seasons(history)
+
     def response(self, model: Prices, history: History) -> CostPathResponse:
         """The model along the path, with seasons added and the upstream backlog pending."""
         costs = self.retail_costs(history)
@@ -149,7 +153,7 @@ class CostProblem:
     def _linear_target(self, side: CostSide) -> Floats:
         """Inflation, less what the exact response adds to the linear one."""
         linear = self._columns(side) @ np.append(side.loadings, side.effects)
-        return self.history.inflation - side.response(self.model, self.history).inflation + linear
+        return self.history.inflation - side.inflation(self.model, self.history) + linear
 
     def _passed(self, growth: Floats, before: Floats | float = 0.0) -> Floats:
         return before + lfilter(self.kernel, [1], growth - before, axis=0)
@@ -192,7 +196,7 @@ def _linear_response(model: Prices, history: History) -> Floats:
         return np.average([np.pad(own, (0, _MEMORY - own.size)) for own in each], axis=0, weights=model.weights)
     path = np.full(_MEMORY, model.inflation * history.period) + 1e-3 * np.eye(1, _MEMORY)[0]
     for length in (12, _MEMORY):
-        response = (model.cost_path_response(path[:length], history.period).inflation - path[-1]) / 1e-3
+        response = (model.cost_path_inflation(path[:length], history.period) - path[-1]) / 1e-3
         left = 1 - response.sum()
         if abs(left) < 1e-3:
             break

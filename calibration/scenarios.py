@@ -50,7 +50,7 @@ class Outlook:
                 sides = [side, *problem.nudged(side, _NUDGE)]
         except ModelError as error:
             log.warning("The weights of the settings are used. %s", error)
-        misses = self.history.inflation - sides[0].response(self._economy, self.history).inflation
+        misses = self.history.inflation - sides[0].inflation(self._economy, self.history)
         return sides, float(np.nanmean(misses**2)) if np.isfinite(misses).any() else 0.0
 
     def after(self, shocks: Mapping[str, float], periods: int, workers: Workers = in_turn) -> pl.DataFrame:

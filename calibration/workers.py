@@ -1,5 +1,6 @@
 """Run independent jobs, one after another or side by side, with the same results."""
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Protocol, TypeVar
@@ -7,6 +8,9 @@ from typing import Protocol, TypeVar
 from threadpoolctl import threadpool_limits
 
 T = TypeVar("T")
+
+# Jobs change settings of the whole process, and a Dask worker may have several threads.
+_one_at_a_time = threading.RLock()
 
 
 class Workers(Protocol):
@@ -16,7 +20,7 @@ class Workers(Protocol):
 
 def run_job(job: Callable[[], T]) -> T:
     """On one thread, since the last digit of a matrix product depends on how many share it."""
-    with threadpool_limits(1):
+    with _one_at_a_time, threadpool_limits(1):
         return job()
 
 

@@ -116,7 +116,7 @@ def _cost_path(estimate: Estimate, history: History, periods: pl.Series, options
         found["cost_estimates"] = f"The weights of the settings are used. {error}"
     try:
         path = side.response(estimate.model, history)
-        variance = estimate.variance(lambda other: side.response(other, history).inflation, path.inflation)
+        variance = estimate.variance(lambda other: side.inflation(other, history), path.inflation)
     except ModelError as error:
         return found | {"cost_path": f"Model {estimate.model.name}: {error}"}
     return found | {"cost_path": path.tidy().with_columns(period=periods, **uncertainty.band(path.inflation, variance))}

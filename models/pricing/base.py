@@ -201,6 +201,10 @@ class PricingModel(Parametric, ABC):
         Firms keep their steady-state rule: they expect trend growth, whatever has just happened.
         """
 
+    def cost_path_inflation(self, cost_growth: ArrayLike, period: float = MONTH) -> Floats:
+        """The `inflation` of `cost_path_response` alone, which a model may have more cheaply."""
+        return self.cost_path_response(cost_growth, period).inflation
+
     @abstractmethod
     def simulate(self, cost_growth: ArrayLike, firms: int, seed: int, period: float = MONTH) -> Panel:
         """The same experiment as `cost_path_response`, firm by firm."""

@@ -101,15 +101,26 @@ class DiscreteModel(PricingModel):
         return ShockResponse(shock, np.array(passthrough), **moment_columns(moments), half_life=half_life)
 
     def cost_path_response(self, cost_growth: ArrayLike, period: float = MONTH) -> CostPathResponse:
-        path, (stepper, steps) = checked_path(cost_growth), self._over(period)
-        shares, moments, means = stepper.steady.shares, [], []
+        path, moments = checked_path(cost_growth), list[Moments]()
+        means = self._mean_gaps(path, period, moments)
+        return CostPathResponse(path, path + np.diff(means, prepend=0), -means, **moment_columns(moments))
+
+    def cost_path_inflation(self, cost_growth: ArrayLike, period: float = MONTH) -> Floats:
+        path = checked_path(cost_growth)
+        return path + np.diff(self._mean_gaps(path, period), prepend=0)
+
+    def _mean_gaps(self, path: Floats, period: float, moments: list[Moments] | None = None) -> Floats:
+        """At the end of each period, against the steady state. Each period's `moments` are added, if asked for."""
+        stepper, steps = self._over(period)
+        shares, means = stepper.steady.shares, []
         for growth in path / steps:
             landing = stepper.landing(growth)
-            moments.append(_moments(stepper, shares, growth, steps, landing))
+            if moments is not None:
+                moments.append(_moments(stepper, shares, growth, steps, landing))
             for _ in range(steps):
                 shares = stepper.advance(shares, landing)
             means.append(shares @ stepper.points - stepper.steady.mean)
-        return CostPathResponse(path, path + np.diff(means, prepend=0), -np.array(means), **moment_columns(moments))
+        return np.array(means)
 
     def simulate(self, cost_growth: ArrayLike, firms: int, seed: int, period: float = MONTH) -> Panel:
         (stepper, steps), rng = self._over(period), np.random.default_rng(seed)

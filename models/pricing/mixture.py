@@ -52,6 +52,9 @@ class Mixture:
         means = {name: self._mean(responses, name) for name in ("cost_growth", "inflation", "pending")}
         return CostPathResponse(**means, **self._moments(responses))
 
+    def cost_path_inflation(self, cost_growth: ArrayLike, period: float = MONTH) -> Floats:
+        return self._shares @ np.array([sector.cost_path_inflation(cost_growth, period) for sector in self.sectors])
+
     def simulate(self, cost_growth: ArrayLike, firms: int, seed: int, period: float = MONTH) -> Panel:
         counts = np.diff(np.round(np.cumsum([0, *self._shares]) * firms)).astype(int)
         seeds = np.random.default_rng(seed).integers(2**32, size=counts.size)
