@@ -25,6 +25,7 @@ ModelOption = Annotated[
     str | None, Option(metavar="NAME", help="ss, calvo, calvo-plus, random-menu-cost, or see the docs.")
 ]
 FatOption = Annotated[bool, Option("--fat-tails", help="Give firms' shocks fat tails; the same as NAME-fat.")]
+CategoryOption = Annotated[str | None, Option(metavar="NAME", help="Fit this category alone.")]
 MomentsOption = Annotated[
     list[str] | None,
     Option(metavar="NAME=X,...", help="Typed monthly moments: freq_up, freq_down, size_up, size_down, and more."),
@@ -46,7 +47,7 @@ def calibrate(
     exclude: ExcludeOption = None,
     start: FromOption = None,
     end: ToOption = None,
-    category: Annotated[str | None, Option(metavar="NAME", help="Fit this category alone.")] = None,
+    category: CategoryOption = None,
     by_category: Annotated[bool | None, Option(help="Also fit and store each category.")] = None,
     show: Annotated[Literal["moments", "sensitivity"] | None, Option(help="This table instead.")] = None,
     form: FormatOption = "table",
@@ -83,6 +84,7 @@ def indirect(
     sample: SampleOption = None,
     start: FromOption = None,
     end: ToOption = None,
+    category: CategoryOption = None,
     form: FormatOption = "table",
 ) -> None:
     """Fit a model to a linear hazard regression, by indirect inference. A killed run goes on where it was."""
@@ -95,6 +97,7 @@ def indirect(
         sample=sample,
         start=start,
         end=end,
+        category=category,
     )
     print_table(fit.tidy().drop("chi_square", "freedom", "p_value") if form == "table" else fit.tidy(), form)
     print_table(fit.auxiliary, form, aside=True)

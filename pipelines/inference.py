@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from .. import calibration
+from ..calibration import Target
 from ..calibration.chain_costs import ChainCosts, ChainSimulator
 from ..calibration.checkpoint import Checkpoint
 from ..calibration.indirect import HazardPanel, IndirectFit, Simulator, firm_risks, indirect_inference
@@ -22,7 +23,7 @@ from ..warehouse.selection import Period, Sample, require_quotes
 from ..warehouse.statements import Connection
 from .errors import SettingsError
 from .hazard_design import Design
-from .settings import Evidence, Settings
+from .settings import Evidence
 from .targets import Targets
 from .workspace import Location, Workspace
 
@@ -45,6 +46,7 @@ def indirect(
     sample: Sample | None = None,
     start: Period | None = None,
     end: Period | None = None,
+    category: str | None = None,
 ) -> IndirectFit:
     """Fit a pricing model, or the production `chain`, to a linear hazard regression on `terms`.
 
@@ -61,7 +63,7 @@ def indirect(
             "Model chain is driven by money, or nominal demand. Name a series `money` under [evidence]."
         )
     with place.reading() as con:
-        designs = _designs(con, place, chosen, is_chain)
+        designs = _designs(con, place, chosen, category, is_chain)
         usual = (
             ["huang-willis"] if chosen.producer_prices else ["age", "log_age", chosen.money if is_chain else "costs"]
         )
@@ -71,7 +73,9 @@ def indirect(
         if is_chain:
             plan = _chain(growth, period, designs, assumed, settings.seed)
         else:
-            plan = _one_sector(con, settings, chosen, name, growth, period, panels[0], assumed)
+            pairs = settings.calibration.changed(sample=chosen.sample, start=chosen.start, end=chosen.end)
+            target = Targets(con, settings, pairs).target(category)
+            plan = _one_sector(target, name, growth, panels[0], assumed, settings.seed)
     held = {*assumed, "inflation", *(n for n in kind.fitted if n.startswith("wholesale") and len(panels) == 1)}
     free = [parameter for parameter in kind.fitted if parameter not in held]
     recipe = plan[1:], free, growth.tolist(), settings.seed, [panel.regression.terms() for panel in panels]
@@ -81,14 +85,17 @@ def indirect(
     return replace(fit, notes=(*fit.notes, *dict.fromkeys(notes)))
 
 
-def _designs(con: Connection, place: Workspace, chosen: Evidence, with_producers: bool) -> dict[str, Design]:
+def _designs(
+    con: Connection, place: Workspace, chosen: Evidence, category: str | None, with_producers: bool
+) -> dict[str, Design]:
     """Both panels take their macro series from the main warehouse, on one grid of periods."""
 
     def risks(source: Connection) -> pl.DataFrame:
         if require_quotes(source) != require_quotes(con):
             raise WarehouseError("The producer and consumer prices differ in frequency. Load both at the same one.")
         choose(source, chosen.selection(place.settings.events))
-        return grouped(source).risks().sort(pl.all())  # the order decides the last digit, and so the checkpoint
+        groups = grouped(source, "category").only(category) if category else grouped(source)
+        return groups.risks().sort(pl.all())  # the order decides the last digit, and so the checkpoint
 
     found = {"consumer": risks(con)}
     if with_producers and place.producers.warehouse.exists():
@@ -119,22 +126,14 @@ def _chain(growth: Floats, period: float, designs: Mapping[str, Design], held: M
 
 
 def _one_sector(
-    con: Connection,
-    settings: Settings,
-    chosen: Evidence,
-    name: str,
-    growth: Floats,
-    period: float,
-    panel: HazardPanel,
-    assumed: Mapping[str, float],
+    target: Target, name: str, growth: Floats, panel: HazardPanel, assumed: Mapping[str, float], seed: int
 ) -> _Plan:
     """It starts from the calibration to moments, with the mean growth of costs as its trend."""
-    pairs = {"sample": chosen.sample, "start": chosen.start, "end": chosen.end}
-    target = Targets(con, settings, settings.calibration.changed(**pairs)).target()
+    period = target.period
     start = calibration.calibrate(target, name, {"inflation": float(growth.mean()) / period, **assumed}).model
     firms = int(np.clip(30 * panel.prices_a_period, 2000, 50_000))
 
     def simulate(model: Parametric) -> list[tuple[Floats, Floats]]:
-        return [firm_risks(replace(start, **model.parameters()), growth, firms, settings.seed, period)]
+        return [firm_risks(replace(start, **model.parameters()), growth, firms, seed, period)]
 
     return simulate, start, firms / panel.prices_a_period

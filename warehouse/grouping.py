@@ -2,7 +2,7 @@
 
 import calendar as months
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, get_args
 
@@ -27,6 +27,13 @@ class Groups:
     by: Grouping
     labels: list[str]
     rows: str
+
+    def only(self, label: str) -> "Groups":
+        if label not in self.labels:
+            raise WarehouseError(
+                f"No prices are in {self.by} '{label}'. `stickyprices stats --by {self.by}` lists them."
+            )
+        return replace(self, rows=f"FROM ({self.rows}) WHERE grp = {self.labels.index(label)}")
 
     def fact_sums(self, small: float) -> pl.DataFrame:
         return fetch(self.con, sql("fact_sums").format(grouped=self.rows), small=small)

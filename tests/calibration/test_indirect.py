@@ -9,7 +9,7 @@ from stickyprices.calibration import indirect
 from stickyprices.calibration.chain_costs import ChainCosts
 from stickyprices.models.economies import Resolution, solve_chain
 from stickyprices.models.pricing import CalvoPlusModel
-from support import load, month, quotes_of, real, write
+from support import COLUMNS, load, month, quotes_of, real, write
 
 
 def load_series(folder, name, growth):
@@ -29,9 +29,16 @@ def test_one_sector_is_recovered_and_an_interrupted_run_goes_on(tmp_path, monkey
     growth += 0.005 - growth.mean()
     truth = CalvoPlusModel(0.06, 0.15, 0.04, 1.0)
     write(tmp_path / "stickyprices.toml", "[costs]", "weights = { fx = 1 }")
-    load(tmp_path, quotes_of(truth.simulate(growth, 500, 1).log_prices, 250))
+    ours = quotes_of(truth.simulate(growth, 500, 1).log_prices, 250).with_columns(kind=pl.lit("ours"))
+    others = ours.with_columns(
+        shop=pl.lit("x"),
+        item="f" + pl.col("item") + pl.col("shop"),
+        kind=pl.lit("restless"),
+        price=pl.int_range(1, pl.len() + 1),
+    )
+    load(tmp_path, pl.concat([ours, others], how="vertical_relaxed"), columns=f"{COLUMNS},category=kind")
     load_series(tmp_path, "fx", growth)
-    options = {"workspace": tmp_path, "model": "calvo-plus", "parameters": {"free_rate": 1.0}}
+    options = {"workspace": tmp_path, "model": "calvo-plus", "category": "ours", "parameters": {"free_rate": 1.0}}
     whole = sp.indirect(**options)
     assert_recovered(whole, truth, ["volatility", "menu_cost"])
     saved = tmp_path / ".stickyprices/indirect-calvo-plus.npz"
