@@ -61,10 +61,8 @@ def run_backtest(
             f"A backtest needs {training + _FEWEST_FORECASTS + max(HORIZONS)} periods with costs and inflation, and "
             f"there are {seen.size}. Load longer series, or lower `training` under [backtest]."
         )
-    rows, jobs = (
-        [],
-        [partial(_block, history, block, fit_models(block[0]), options) for block in _blocks(seen, training)],
-    )
+    jobs = [partial(_block, history, block, fit_models(block[0]), options) for block in _blocks(seen, training)]
+    rows = []
     for number, found in enumerate(workers(jobs), 1):
         log.info("Backtesting (%d of %d)", number, len(jobs))
         rows += found

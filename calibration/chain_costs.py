@@ -60,7 +60,6 @@ class ChainSimulator:
         frequencies: Sequence[float],
         assumed: Mapping[str, float],
         seed: int = 0,
-        resolution: Resolution | None = None,
     ) -> None:
         self.money, self.period, self.panels, self.seed = money, period, len(frequencies), seed
         persistence = float(np.clip(np.corrcoef(money[1:], money[:-1])[0, 1], -0.9, 0.9))
@@ -71,7 +70,7 @@ class ChainSimulator:
         guess = ChainCosts.from_parameters({"inflation": float(money.mean()) / period, **process, **assumed})
         both = [*frequencies, -math.expm1(-WHOLESALE_RATE * period)][1::-1]
         chain = guess.chain(period)
-        resolution = resolution or Resolution.reaching(chain, min(both))
+        resolution = Resolution.reaching(chain, min(both))
         self.base = solve_chain(chain.with_costs_for(both), resolution, frequencies=both, seed=seed)
         wholesale, retail = (sector.median for sector in self.base.chain.sectors)
         self.start = replace(guess, **{"retail_cost": retail, "wholesale_cost": wholesale, **assumed})

@@ -83,10 +83,10 @@ def _sector(
 
     def paths(model: PricingModel, side: CostSide, which: Sequence[History], past: int = _RECENT) -> Floats:
         costs = [side.retail_costs(future)[-periods - past :] + drift for future in which]
-        found = [model.cost_path_response(path, period) for path in costs]
-        seasons = side.seasons(futures[0])[-periods:]
-        shocked, baseline, calm = (found[min(i, len(found) - 1)].inflation[-periods:] for i in range(3))
-        moving = found[0].freq_up[-periods:], found[0].freq_down[-periods:]
+        found, seasons = model.cost_path_response(costs[0], period), side.seasons(futures[0])[-periods:]
+        others = [model.cost_path_inflation(path, period)[-periods:] for path in costs[1:]]
+        shocked, baseline, calm = found.inflation[-periods:], others[0], others[-1]
+        moving = found.freq_up[-periods:], found.freq_down[-periods:]
         effect, pipeline = np.cumsum(shocked - baseline), np.cumsum(baseline - calm)
         return np.concatenate([shocked + seasons, effect, *moving, baseline + seasons, pipeline])
 

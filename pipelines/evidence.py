@@ -8,6 +8,7 @@ from typing import Literal, get_args
 
 import polars as pl
 
+from ..models.econometrics.clustered import FEWEST_CLUSTERS
 from ..models.econometrics.facts import price_facts
 from ..models.econometrics.hazard_regression import Link
 from ..models.econometrics.life_table import hazards_by, life_table
@@ -146,9 +147,9 @@ def _hazard(
                 fits.append(design.regression(terms, *specification))
     by_gap = groups.gap_risks(chosen.gap_width)
     if by_gap.is_empty():
+        gaps = pl.DataFrame()
         notes.append("There is no hazard by price gap, which needs three or more outlets of an item.")
-    gaps = pl.DataFrame()
-    if by_gap.height:
+    else:
         gaps = hazards_by(by_gap, "gap").join(groups.outlets("gap", chosen.gap_width), "gap", maintain_order="left")
     ages = life_table(risks).join(groups.outlets("age"), "age", maintain_order="left")
     regressions = pl.concat(fits) if fits else pl.DataFrame()
@@ -157,7 +158,7 @@ def _hazard(
 
 def _cautions(risks: pl.DataFrame, cluster: str) -> list[str]:
     clusters, cautions = risks["cluster"].n_unique(), []
-    if clusters < 5:
+    if clusters < FEWEST_CLUSTERS:
         cautions.append(f"With only {clusters} {cluster}(s), standard errors treat all pairs as independent.")
     elif clusters < 30:
         cautions.append(f"Standard errors rest on only {clusters} {cluster}s, and may be too small.")

@@ -30,8 +30,9 @@ def export_page(page: Page, folder: Path, formats: Collection[str]) -> Path:
     # An earlier export may hold cells that a higher threshold now suppresses.
     for old in [path for form in _FORMATS for path in folder.glob(f"*.{form}")]:
         old.unlink()
-    marked = {"synthetic": True} if page.tables["about"]["synthetic"][0] else {}
-    tables = {name: _marked(table, marked) for name, table in sorted(page.tables.items()) if table.height}
+    tables = {name: table for name, table in sorted(page.tables.items()) if table.height}
+    if page.tables["about"]["synthetic"][0]:
+        tables = {name: _marked_synthetic(table) for name, table in tables.items()}
     for name, table in tables.items():
         if "csv" in formats:
             with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
@@ -49,10 +50,9 @@ def export_page(page: Page, folder: Path, formats: Collection[str]) -> Path:
     return folder
 
 
-def _marked(table: pl.DataFrame, marks: dict[str, bool]) -> pl.DataFrame:
+def _marked_synthetic(table: pl.DataFrame) -> pl.DataFrame:
     """Tests of monetary policy use macro series alone, which may be real in a synthetic workspace."""
-    applies = pl.col("impulse") == "costs" if "impulse" in table else pl.lit(True)
-    return table.with_columns(**dict.fromkeys(marks, applies))
+    return table.with_columns(synthetic=pl.col("impulse") == "costs" if "impulse" in table else pl.lit(True))
 
 
 def _workbook(tables: dict[str, pl.DataFrame], path: Path) -> None:

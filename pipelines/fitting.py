@@ -13,14 +13,14 @@ from ..calibration.fit import attempt
 from ..calibration.workers import Workers
 from ..models import ModelError
 from ..models.pricing import model_class
-from ..warehouse import results, targets
+from ..models.pricing.base import NO_CHANGE
+from ..warehouse import editions, results
 from ..warehouse.periods import YEARS
 from ..warehouse.selection import Filter, Period, Sample
 from ..warehouse.statements import Connection
 from .errors import SettingsError
 from .omitting import omitting
 from .parallel import workers_of
-from .publishing import keep_edition
 from .scenarios import store_scenarios
 from .settings import Fitting
 from .simulation import simulate
@@ -74,7 +74,7 @@ def calibrate(
         if category is None:
             simulate(con, run, workers)
             store_scenarios(con, run, workers)
-            keep_edition(con, run)
+            editions.keep(con, run.run_id, place.edition(con))
         return fit
 
 
@@ -95,10 +95,10 @@ def fit_warehouse(
     """Fit and store one category or, with none, all the data: in `model`, in the models to compare, and by category."""
     data = Targets(con, run.settings, fitting)
     plans = [(name, category) for name in dict.fromkeys([fitting.model, *fitting.compare])]
-    plans += [(fitting.model, name) for name in (data.categories() if fitting.by_category and not category else [])]
+    plans += [(fitting.model, name) for name in (data.categories if fitting.by_category and not category else [])]
     jobs = {plans[0]: _job(data, *plans[0])}
     for model, name in plans[1:]:
-        with omitting(con, run, "calibrations", f"{name or f'Model {model}'}: "):
+        with omitting(con, run, "calibrations", _about(model, name)):
             jobs[model, name] = _job(data, model, name)
     fits = []
     for (model, name), fit in zip(jobs, workers(list(jobs.values())), strict=True):
@@ -107,10 +107,14 @@ def fit_warehouse(
             fits.append(fit)
             _store(con, run, data, fit, name)
         elif fits:
-            results.omit(con, run.run_id, "calibrations", f"{name or f'Model {model}'}: {fit}")
+            results.omit(con, run.run_id, "calibrations", f"{_about(model, name)}{fit}")
         else:
             raise fit
     return fits[0]
+
+
+def _about(model: str, category: str | None) -> str:
+    return f"{category}: " if category else f"Model {model}: "
 
 
 def _job(data: Targets, model: str, category: str | None) -> Callable[[], Calibration | ModelError]:
@@ -126,7 +130,7 @@ def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category:
     about = {"target": str(data), "frequency": data.calendar.frequency, "pairs": fit.target.pairs}
     about["outlets"] = data.outlets(category)
     verdict = {"verdict": "fits" if fit.fits else "does not fit", "note": fit.note, "distance": fit.distance}
-    weight = {"weight": data.categories()[category] if category else None, "parameters": len(fit.free)}
+    weight = {"weight": data.categories[category] if category else None, "parameters": len(fit.free)}
     covariances = [{"parameter": a, "other": b, "covariance": v} for (a, b), v in fit.estimate.covariance.items()]
     true_values = pl.Series([truth.get(name) for name in fit.model.parameters()], dtype=pl.Float64)
     tables = {
@@ -139,17 +143,18 @@ def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category:
     for table, rows in tables.items():
         results.save(con, table, run.run_id, rows, model=model, category=category)
     if category is None and data.source == "quotes":
-        results.save(con, "change_distribution", run.run_id, _histogram(con, fit), model=model)
+        results.save(con, "change_distribution", run.run_id, _histogram(data.histogram, fit), model=model)
 
 
-def _histogram(con: Connection, fit: Calibration) -> pl.DataFrame:
+def _histogram(observed: pl.DataFrame, fit: Calibration) -> pl.DataFrame:
     changes, shares = fit.model.observed_changes(fit.target.period)
-    order = np.flatnonzero(np.abs(changes) > 1e-6)[np.argsort(changes[np.abs(changes) > 1e-6])]
+    moved = np.flatnonzero(np.abs(changes) > NO_CHANGE)
+    order = moved[np.argsort(changes[moved])]
     changes, shares = changes[order], shares[order] / shares[order].sum()
     bins = np.arange(np.floor(max(changes[0], -3) / 0.02), np.floor(min(changes[-1], 3) / 0.02) + 2).astype(int)
     below = np.append(0, np.cumsum(shares))[np.searchsorted(changes, 0.02 * bins)]
     if fit.model.continuous_changes:  # the changes are nodes of a density, each standing for its neighbourhood
         below = np.interp(0.02 * bins, changes, np.cumsum(shares) - shares / 2)
     modelled = pl.DataFrame({"bin": bins[:-1], "model_share": np.diff(below)}).filter(pl.col("model_share") > 1e-6)
-    both = targets.change_histogram(con).join(modelled, on="bin", how="full", coalesce=True).sort("bin")
+    both = observed.join(modelled, on="bin", how="full", coalesce=True).sort("bin")
     return both.select("outlets", pl.col("data_share", "model_share").fill_null(0), change=(pl.col("bin") + 0.5) * 0.02)

@@ -58,29 +58,28 @@ def indirect(
     chosen = settings.evidence.changed(terms=terms, sample=sample, start=start, end=end)
     is_chain = name == ChainCosts.name
     kind = ChainCosts if is_chain else model_class(name)
-    if is_chain and not chosen.money:
+    driver = chosen.money if is_chain else "costs"
+    if not driver:
         raise SettingsError(
             "Model chain is driven by money, or nominal demand. Name a series `money` under [evidence]."
         )
     with place.reading() as con:
         designs = _designs(con, place, chosen, category, is_chain)
-        usual = (
-            ["huang-willis"] if chosen.producer_prices else ["age", "log_age", chosen.money if is_chain else "costs"]
-        )
+        usual = ["huang-willis"] if chosen.producer_prices else ["age", "log_age", driver]
         panels = [_panel(label, design, chosen.terms or usual) for label, design in designs.items()]
-        growth = _growth(designs["consumer"], chosen.money or "" if is_chain else "costs")
+        growth = _growth(designs["consumer"], driver)
         period = YEARS[designs["consumer"].calendar.frequency]
         if is_chain:
-            plan = _chain(growth, period, designs, assumed, settings.seed)
+            simulate, guess, replications = _chain(growth, period, designs, assumed, settings.seed)
         else:
             pairs = settings.calibration.changed(sample=chosen.sample, start=chosen.start, end=chosen.end)
             target = Targets(con, settings, pairs).target(category)
-            plan = _one_sector(target, name, growth, panels[0], assumed, settings.seed)
+            simulate, guess, replications = _one_sector(target, name, growth, panels[0], assumed, settings.seed)
     held = {*assumed, "inflation", *(n for n in kind.fitted if n.startswith("wholesale") and len(panels) == 1)}
     free = [parameter for parameter in kind.fitted if parameter not in held]
-    recipe = plan[1:], free, growth.tolist(), settings.seed, [panel.regression.terms() for panel in panels]
+    recipe = guess, replications, free, growth.tolist(), settings.seed, [panel.regression.terms() for panel in panels]
     saved = Checkpoint(database.state_folder(place.warehouse) / f"indirect-{name}.npz", recipe)
-    fit = indirect_inference(panels, plan[0], plan[1], free, plan[2], saved)
+    fit = indirect_inference(panels, simulate, guess, free, replications, saved)
     notes = [*designs["consumer"].notes, *[_ONE_PANEL] * (is_chain and len(panels) == 1)]
     return replace(fit, notes=(*fit.notes, *dict.fromkeys(notes)))
 
@@ -105,8 +104,8 @@ def _designs(
     return {label: Design(con, place.settings.costs, chosen, rows, span) for label, rows in found.items()}
 
 
-def _panel(label: str, design: Design, terms: Sequence[str | None]) -> HazardPanel:
-    columns = design.regressors([term for term in terms if term])
+def _panel(label: str, design: Design, terms: Sequence[str]) -> HazardPanel:
+    columns = design.regressors(terms)
     return HazardPanel.of(label, design.cells("change"), columns, design.period, design.age)
 
 

@@ -36,7 +36,7 @@ def report(*, workspace: Location = ".", run: int | None = None, export: Sequenc
     """
     place, formats = Workspace.at(workspace), chosen_formats(export)
     with place.reading() as con:
-        edition = _current(con, place) if run is None else editions.of_run(con, run)
+        edition = place.edition(con) if run is None else editions.of_run(con, run)
         run_id = editions.matching(con, edition) if run is None else run
         page = render_report(con, edition, run_id, place.settings.report.min_outlets)
         path = _pages(con, place, page, run_id, latest=run is None).write()
@@ -46,12 +46,8 @@ def report(*, workspace: Location = ".", run: int | None = None, export: Sequenc
     return path
 
 
-def keep_edition(con: Connection, run: Run) -> int:
-    return editions.keep(con, run.run_id, _current(con, run.workspace))
-
-
 def draw(con: Connection, run: Run, workers: Workers) -> Drawn:
-    run_id = keep_edition(con, run)
+    run_id = editions.keep(con, run.run_id, run.workspace.edition(con))
     page = render_report(con, editions.of_run(con, run_id), run_id, run.settings.report.min_outlets, workers)
     return _pages(con, run.workspace, page, run_id, latest=True)
 
@@ -66,10 +62,6 @@ def write_page(path: Path, html: str) -> Path:
     finally:
         partial.unlink(missing_ok=True)
     return path
-
-
-def _current(con: Connection, place: Workspace) -> editions.Tables:
-    return editions.current(con, place.settings.title, place.settings.events)
 
 
 def _name(run_id: int) -> str:

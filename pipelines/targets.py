@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 
 import polars as pl
 
@@ -56,7 +56,14 @@ class Targets:
             narrow(self.con, stopped)
             self._sums = {}
         self.selection = stopped
+        for cached in ("histogram", "categories"):
+            vars(self).pop(cached, None)
 
+    @cached_property
+    def histogram(self) -> pl.DataFrame:
+        return targets.change_histogram(self.con)
+
+    @cached_property
     def categories(self) -> dict[str, float]:
         """Each category's weight."""
         if self.source == "quotes":
@@ -71,7 +78,7 @@ class Targets:
 
     def recipe(self, category: str | None = None) -> Callable[[], Target]:
         """What makes the target, bootstrap and all, with no need of the warehouse."""
-        if category is not None and category not in self.categories():
+        if category is not None and category not in self.categories:
             raise SettingsError(
                 f"No prices are in category '{category}'. `stickyprices stats --by category` lists them."
             )

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Literal, Self
 
-from ..warehouse import database, results
+from ..warehouse import database, editions, results
 from ..warehouse.statements import Connection
 from .errors import SettingsError
 from .settings import Settings, read_settings
@@ -68,6 +68,10 @@ class Workspace:
     def reading(self) -> AbstractContextManager[Connection]:
         self._label()
         return database.reading(self.warehouse)
+
+    def edition(self, con: Connection) -> editions.Tables:
+        """What a report would now show of the data themselves."""
+        return editions.current(con, self.settings.title, self.settings.events)
 
     @contextmanager
     def run(self, command: str, **options: object) -> Iterator["Run"]:

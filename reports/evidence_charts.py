@@ -95,6 +95,4 @@ def _by_outcome(table: pl.DataFrame, units: str) -> tuple[Figure, list[Axes]]:
         panel.axhline(0, color=DATA, linewidth=0.7)
         panel.set(title=in_words(outcome), xlabel="Periods after the shock", ylabel=units)
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-    for unused in axes[len(outcomes) :]:
-        unused.remove()
     return figure, axes
