@@ -28,7 +28,8 @@ def report_tables(con: Connection, edition: Tables, fewest: int) -> Tables:
     counts = [(name, table.filter(thin).height) for name, table in tables.items() if "outlets" in table]
     named_index = bool(results.settings_of(con, analysis).get("costs", {}).get("price_index"))
     hidden = pl.DataFrame([row for row in counts if row[1]], {"table": pl.String, "cells": pl.Int64}, orient="row")
-    return tables | _derived(tables, thin, named_index) | _direct(tables, thin) | {"suppressed": hidden}
+    tables |= _derived(tables, thin, named_index)
+    return tables | _direct(tables, thin) | {"suppressed": hidden}
 
 
 def _direct(tables: Tables, thin: pl.Expr) -> Tables:
@@ -50,7 +51,8 @@ def _derived(tables: Tables, thin: pl.Expr, named_index: bool) -> Tables:
         found[name] = tables[name].join(
             fits, on=["model", "category"], how="anti", nulls_equal=True, maintain_order="left"
         )
-    found["scenarios"] = tables["scenarios"].filter(~pl.col("sector").is_in(fits["category"].drop_nulls().implode()))
+    sectors = fits["category"].drop_nulls().replace("all", "all (category)")  # sector "all" is the whole economy
+    found["scenarios"] = tables["scenarios"].filter(~pl.col("sector").is_in(sectors.implode()))
     if fits["category"].has_nulls():
         found |= {name: tables[name].clear() for name in _RESPONSES}
     if tables["facts"].filter(thin, dimension="all").height:

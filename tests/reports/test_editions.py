@@ -74,6 +74,6 @@ def test_thin_cells_are_in_neither_the_report_nor_its_exports(tmp_path):
     text = words(sp.report(workspace=tmp_path, export=["csv"]))
     assert "all are suppressed" in text
     assert not re.search(r"\d\.\d%", text)
-    assert not {"facts", "hazards", "hazard_regressions", "calibrations", "history"} & {
+    assert not {"facts", "hazards", "hazard_regressions", "calibrations", "change_distribution", "history"} & {
         path.stem for path in folder.iterdir()
     }
