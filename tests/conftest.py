@@ -45,3 +45,5 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "demo" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("demo"))
+    # Tests that start servers go first, so that none is left waiting alone at the end.
+    items.sort(key=lambda item: item.path.name not in ("test_prefect.py", "test_parallel.py"))
