@@ -110,7 +110,7 @@ class Sampling:
     workers: Workers = on_local_cores
 
     def run(self, name: str, problem: Problem) -> Posterior:
-        checkpoint = self.folder and self.folder / f"{name}.checkpoint.npz"
+        checkpoint = self.folder / f"{name}.checkpoint.npz" if self.folder else None
         posterior = estimate(problem, self.draws, seed=self.seed, checkpoint=checkpoint, workers=self.workers)
         if self.folder:
             posterior.save(self.folder / f"{name}.npz")

@@ -76,7 +76,9 @@ class Model:
     def variable(self, name: str, steady: float | None = None, *, log: bool = False) -> Variable:
         """`steady` is its steady state, or a guess. With `log` it is written in levels and solved in logs."""
         self.variables[self._new(name)] = Variable(name, log)
-        self.guesses[name] = float(log) if steady is None else steady
+        if steady is None:
+            steady = 1.0 if log else 0.0
+        self.guesses[name] = steady
         return self.variables[name]
 
     def declare(self, names: str, *, log: bool = False) -> list[Variable]:

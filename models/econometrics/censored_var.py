@@ -58,7 +58,8 @@ def censored_var(
     coefficients = system.fit(history, now)
     fitted = system.step(coefficients, history, np.zeros_like(now))[:, 0]
     residuals = now - fitted
-    residuals[:, 1:] -= at_once * _through_driver(system, coefficients, history, now[:, :1], fitted[:, :1])
+    if at_once:
+        residuals[:, 1:] -= _through_driver(system, coefficients, history, now[:, :1], fitted[:, :1])
     responses = _responses(system, coefficients, np.tile(history, (20, 1, 1)), residuals, horizon, rng)
     some = history[np.linspace(0, len(history) - 1, min(len(history), _BOOTSTRAP_HISTORIES)).astype(int)]
     refitted = _refitted(system, coefficients, history, residuals, draws, rng)
@@ -82,8 +83,12 @@ def _through_driver(
 
 def _slope_test(system: _System, history: Floats, now: Floats, used: Mask, variables: list[str], name: str) -> Term:
     lags = range(1, system.lags + 1)
-    censored = [f"positive_{lag}" for lag in [0] * system.at_once + list(lags)]
-    names = ["constant", *(f"{v}_{lag}" for lag in lags for v in variables), *["driver_0"] * system.at_once, *censored]
+    linear = ["constant", *(f"{v}_{lag}" for lag in lags for v in variables)]
+    censored = [f"positive_{lag}" for lag in lags]
+    if system.at_once:
+        linear.append("driver_0")
+        censored.insert(0, "positive_0")
+    names = linear + censored
     design = np.concatenate([system.linear(history), system.extra(history, now[:, :1])], axis=1)
     outcome = np.where(used, now[:, variables.index(name, 1)], np.nan)
     return least_squares(outcome, dict(zip(names, design.T, strict=True)), lags=0).all_zero("slope_test", censored)
@@ -140,7 +145,7 @@ def _response_test(responses: Floats, redrawn: Floats, system: _System) -> Term:
 
     It takes one horizon for each censored term. Later ones follow from these, and would make the covariance singular.
     """
-    horizons = slice(1 - system.at_once, system.lags + 1)
+    horizons = slice(0 if system.at_once else 1, system.lags + 1)
     gap, gaps = (responses[2] + responses[3])[horizons], (redrawn[2] + redrawn[3])[horizons]
     names, draws = [str(horizon) for horizon in range(gap.size)], gaps.shape[1]
     return Regression(names, gap, np.atleast_2d(np.cov(gaps)), draws, draws - 1).all_zero("response_test", names)

@@ -14,7 +14,10 @@ def age_terms(name: str, age: Ints) -> dict[str, Floats]:
     if name != "age_dummies":
         return {name: np.log(age) if name == "log_age" else age.astype(float)}
     capped = np.minimum(age, _LAST_DUMMY)
-    return {f"age_{n}{'+' * (n == _LAST_DUMMY)}": (capped == n).astype(float) for n in map(int, np.unique(capped)[1:])}
+    return {
+        f"age_{n}+" if n == _LAST_DUMMY else f"age_{n}": (capped == n).astype(float)
+        for n in map(int, np.unique(capped)[1:])
+    }
 
 
 def accumulated(log_level: Floats, period: Ints, age: Ints) -> Floats:
