@@ -37,7 +37,11 @@ _MODELS: dict[str, type[PricingModel]] = {
 
 
 def model_class(name: str) -> type[PricingModel]:
-    """The model that the command line calls `name`."""
+    """The class of the model that the command line calls `name`, such as "ss" or "calvo-plus".
+
+    Raises:
+        ModelError: if no model has that name.
+    """
     if name not in _MODELS:
         raise ModelError(f"There is no model '{name}'. Choose from: {', '.join(_MODELS)}.")
     return _MODELS[name]

@@ -23,9 +23,15 @@ Ranges = Mapping[str, tuple[float, float]]
 
 @dataclass(frozen=True)
 class Moments:
-    """Shares of prices that rise and fall in one period, and the mean absolute log change of each kind.
+    """How often prices rise and fall in one period, and by how much.
 
-    A value is NaN where it is unknown, or where no price moves that way.
+    A value is NaN where it is unknown. A size is also NaN where no price moves that way.
+
+    Attributes:
+        freq_up: share of prices that rise.
+        freq_down: share of prices that fall.
+        size_up: mean log change of those that rise.
+        size_down: mean absolute log change of those that fall.
     """
 
     freq_up: float = math.nan
@@ -44,31 +50,45 @@ class Moments:
 
     @property
     def frequency(self) -> float:
+        """The share of prices that change, either way."""
         return self.freq_up + self.freq_down
 
     @property
     def size(self) -> float:
+        """The mean absolute log change of the prices that change. NaN if either size is."""
         return (self.freq_up * self.size_up + self.freq_down * self.size_down) / self.frequency
 
     @property
     def mean_change(self) -> float:
+        """The mean log change of all prices, which is the period's inflation. NaN if either size is."""
         return self.freq_up * self.size_up - self.freq_down * self.size_down
 
     def to_array(self) -> Floats:
+        """The array [freq_up, freq_down, size_up, size_down]."""
         return np.array([self.freq_up, self.freq_down, self.size_up, self.size_down])
 
     def tidy(self) -> pl.DataFrame:
+        """One row with the columns `freq_up`, `freq_down`, `size_up` and `size_down`, null in place of NaN."""
         return pl.DataFrame([asdict(self)]).fill_nan(None)
 
 
 @dataclass(frozen=True, eq=False)
 class ShockResponse:
-    """Response to a permanent jump of `shock` in log costs.
+    """Response to a permanent jump in log costs. Each array has an entry for each month.
 
-    Entry 0 is the instant of the shock, which in discrete time is a date of decision.
-    Entry m compares prices m months later with a month before.
-    `passthrough` is the move of the log price level against its trend, over the shock. `half_life` is the
-    months until that first reaches one half. `lower` and `upper` are a 90% band, where the fit gives one.
+    Entry 0 is the instant of the shock, which in discrete time is a date of decision. In the frequencies and sizes,
+    entry m compares prices m months later with a month before.
+
+    Attributes:
+        shock: the jump in log costs.
+        passthrough: the move of the log price level against its trend, over the shock.
+        freq_up: share of prices that rise.
+        freq_down: share of prices that fall.
+        size_up: mean log change of those that rise; NaN if none does.
+        size_down: mean absolute log change of those that fall; NaN if none does.
+        half_life: months until pass-through first reaches one half.
+        lower: lower end of a 90% band on pass-through, where the fit gives one.
+        upper: upper end of that band.
     """
 
     shock: float
@@ -82,6 +102,12 @@ class ShockResponse:
     upper: Floats | None = None
 
     def tidy(self) -> pl.DataFrame:
+        """A row for each month, null in place of NaN.
+
+        Returns:
+            The columns `month`, `passthrough`, `freq_up`, `freq_down`, `size_up` and `size_down`; `lower` and `upper`
+            if there is a band; and `half_life`, the same in every row.
+        """
         columns = {name: value for name, value in asdict(self).items() if isinstance(value, np.ndarray)}
         frame = pl.DataFrame({"month": np.arange(len(self.passthrough)), **columns})
         return frame.with_columns(half_life=pl.lit(self.half_life)).fill_nan(None)
@@ -89,9 +115,16 @@ class ShockResponse:
 
 @dataclass(frozen=True, eq=False)
 class CostPathResponse:
-    """Prices along a path of costs, one entry a period. Growth rates are log changes over the period.
+    """Prices along a path of costs. Each array has an entry for each period.
 
-    `pending` is the log price rise still to come from cost growth above trend so far.
+    Attributes:
+        cost_growth: log change of costs over the period, trend included.
+        inflation: log change of the price level over the period.
+        pending: the log price rise still to come from cost growth above trend so far.
+        freq_up: share of prices that rise.
+        freq_down: share of prices that fall.
+        size_up: mean log change of those that rise; NaN if none does.
+        size_down: mean absolute log change of those that fall; NaN if none does.
     """
 
     cost_growth: Floats
@@ -103,24 +136,39 @@ class CostPathResponse:
     size_down: Floats
 
     def tidy(self) -> pl.DataFrame:
+        """A row for each period, null in place of NaN.
+
+        Returns:
+            The columns `cost_growth`, `inflation`, `pending`, `freq_up`, `freq_down`, `size_up` and `size_down`.
+        """
         return pl.DataFrame(asdict(self)).fill_nan(None)
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """Simulated firms. Rows are dates, starting one period before the first cost change; columns are firms."""
+    """Simulated firms. Rows are dates, starting one period before the first cost change; columns are firms.
+
+    Attributes:
+        log_prices: each firm's log price, measured from its own at the first date.
+        gaps: its log price less the log of its ideal price.
+    """
 
     log_prices: Floats
     gaps: Floats
 
     def moments(self) -> Moments:
+        """The frequencies and sizes of changes between consecutive dates, pooled over all firms and dates."""
         changes = np.diff(self.log_prices, axis=0).ravel()
         return Moments.of_changes(changes, np.full(changes.size, 1 / changes.size))
 
 
 @dataclass(frozen=True)
 class Parametric:
-    """A model that is its parameters, of which some can be fitted."""
+    """A model that is its parameters, of which some can be fitted. One that is out of range raises `ModelError`.
+
+    Attributes:
+        inflation: trend growth of costs and prices a year, continuously compounded (pi).
+    """
 
     inflation: float
 
@@ -132,7 +180,11 @@ class Parametric:
 
     @classmethod
     def from_parameters(cls, values: Mapping[str, float]) -> Self:
-        """Build the model from typed names and values, with a plain message for a wrong or missing name."""
+        """The model with these `values`, by parameter name. Those left out take their defaults.
+
+        Raises:
+            ModelError: if a name is unknown, a parameter with no default is missing, or a value is out of range.
+        """
         names = [field.name for field in fields(cls)]
         if unknown := [name for name in values if name not in names]:
             raise ModelError(f"Model {cls.name} has no parameter '{unknown[0]}'. Choose from: {', '.join(names)}.")
@@ -146,7 +198,7 @@ class Parametric:
         return {field.name: values[field.name] for field in fields(cls) if field.name in values}
 
     def parameters(self) -> dict[str, float]:
-        """Those that calibration fits come first."""
+        """Every parameter's value, by name. Those that calibration fits come first."""
         return {name: getattr(self, name) for name in self.fitted} | asdict(self)
 
     def _require(self, name: str, holds: bool, wanted: str, value: float | None = None) -> None:
@@ -157,7 +209,12 @@ class Parametric:
 
 @dataclass(frozen=True)
 class PricingModel(Parametric, ABC):
-    """A model of firms with their own shocks. Rates are per year, continuously compounded; `period` is in years."""
+    """A model of firms with their own shocks. Rates are per year, continuously compounded; `period` is in years.
+
+    A firm's gap is its log price less the log of its ideal price, which moves one for one with its costs. The model is
+    solved when first needed, so any method that needs the solution raises `ModelError` at parameters for which it
+    cannot be computed. A `period` must be above 0, and is a month by default.
+    """
 
     #: False where changes have only a few sizes.
     continuous_changes: ClassVar[bool] = False
@@ -165,22 +222,49 @@ class PricingModel(Parametric, ABC):
     @classmethod
     @abstractmethod
     def starting_points(cls, target: Moments, period: float, assumed: Mapping[str, float]) -> list[Self]:
-        """Rough fits to `target`, which has all four moments, from which calibration searches."""
+        """Rough fits to the data, from which calibration searches.
+
+        Args:
+            target: the data's moments, all four of them.
+            period: years between the readings behind them.
+            assumed: values, by parameter name, that every starting point keeps.
+        """
 
     @abstractmethod
     def observed_changes(self, period: float = MONTH) -> tuple[Floats, Floats]:
-        """Log price changes between two readings `period` apart in the steady state, and their shares."""
+        """The steady-state distribution of log price changes between two readings `period` years apart.
+
+        Returns:
+            The changes, and the share of all prices that makes each. Prices that stay put may be left out.
+        """
 
     def moments(self, period: float = MONTH) -> Moments:
-        """Steady-state moments as the data see them: several resets in a period are one change."""
+        """Steady-state moments as data read every `period` years see them: several resets in one are one change."""
         return Moments.of_changes(*self.observed_changes(period))
 
     @abstractmethod
     def age_hazards(self, ages: int, period: float = MONTH) -> Floats:
-        """The chance that a reading shows a change, 1 to `ages` readings after the last that did."""
+        """The steady-state chance that a reading shows a change, by the age of the price.
+
+        Args:
+            ages: the oldest age wanted, in readings since the last that showed a change.
+            period: years between readings.
+
+        Returns:
+            The hazards at ages 1 to `ages`.
+        """
 
     def statistics(self, period: float = MONTH, ages: int = 0) -> dict[str, float]:
-        """The four `moments`, quartiles of the absolute size of changes, their kurtosis, and hazards by age."""
+        """The steady-state statistics that calibration can target.
+
+        Args:
+            period: years between readings.
+            ages: how many of `age_hazards` to include.
+
+        Returns:
+            By name: the four `moments`; `size_p25`, `size_p50` and `size_p75`, the quartiles of the absolute size of
+            changes; the `kurtosis` of changes; and `hazard_1`, `hazard_2` and so on.
+        """
         changes, shares = self.observed_changes(period)
         hazards = self.age_hazards(ages, period) if ages else ()
         shape = shape_of(changes, shares, self.continuous_changes)
@@ -188,26 +272,51 @@ class PricingModel(Parametric, ABC):
 
     @abstractmethod
     def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
-        """Response to an unexpected, permanent change of `shock` in log costs, from the steady state."""
+        """The response to an unexpected, permanent change in costs, from the steady state.
+
+        Args:
+            shock: the change in log costs, such as 0.1 for about 10%.
+            months: the last month to follow. Month 0 is the impact.
+
+        Raises:
+            ModelError: if `shock` is under 1e-5 in size or not finite, or `months` is negative.
+        """
 
     def monthly_passthrough(self, shock: float, months: int) -> Floats:
-        """The `passthrough` of `shock_response` alone, which a model may have more cheaply."""
+        """The `passthrough` alone of `shock_response` for `shock` and `months`, which a model may have more cheaply."""
         return self.shock_response(shock, months).passthrough
 
     @abstractmethod
     def cost_path_response(self, cost_growth: ArrayLike, period: float = MONTH) -> CostPathResponse:
-        """Response to log cost changes, each spread evenly over its period, from the steady state.
+        """Inflation, and the frequencies and sizes of changes, along a path of costs from the steady state.
 
         Firms keep their steady-state rule: they expect trend growth, whatever has just happened.
+
+        Args:
+            cost_growth: the log change of costs in each period, trend included, spread evenly over the period.
+            period: the length of a period, in years.
+
+        Raises:
+            ModelError: if `cost_growth` is empty, is not one-dimensional, or has a value that is not finite.
         """
 
     def cost_path_inflation(self, cost_growth: ArrayLike, period: float = MONTH) -> Floats:
-        """The `inflation` of `cost_path_response` alone, which a model may have more cheaply."""
+        """The `inflation` alone of `cost_path_response` for `cost_growth` and `period`, which may cost less."""
         return self.cost_path_response(cost_growth, period).inflation
 
     @abstractmethod
     def simulate(self, cost_growth: ArrayLike, firms: int, seed: int, period: float = MONTH) -> Panel:
-        """The same experiment as `cost_path_response`, firm by firm."""
+        """The prices and gaps of simulated firms, in the same experiment as `cost_path_response`.
+
+        Args:
+            cost_growth: the log change of costs in each period, trend included.
+            firms: how many firms to draw from the steady state.
+            seed: seed of the random numbers.
+            period: the length of a period, in years.
+
+        Raises:
+            ModelError: if `cost_growth` is empty, is not one-dimensional, or has a value that is not finite.
+        """
 
 
 def shape_of(changes: Floats, shares: Floats, continuous: bool) -> dict[str, float]:

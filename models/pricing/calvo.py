@@ -13,7 +13,11 @@ from .innovations import Innovations
 
 @dataclass(frozen=True)
 class CalvoModel(DiscreteModel):
-    """A firm resets with chance 1 - exp(-free_rate * step) at each step."""
+    """A firm resets with chance 1 - exp(-free_rate * step) at each step, whatever its gap.
+
+    Attributes:
+        free_rate: the yearly rate at which chances to reset arrive; above 0.
+    """
 
     free_rate: float
 

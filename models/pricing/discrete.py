@@ -36,6 +36,8 @@ class DiscreteModel(PricingModel):
     """Firms decide once a `step`, after its shocks. Gaps follow the same process as in `SSModel`.
 
     Attributes:
+        volatility: standard deviation of a year's firm-level cost shocks (sigma), large ones included.
+        discount: real discount rate a year (rho).
         step: years between decisions. A period that is no multiple of it is split into shorter, equal steps.
         jump_rate: large shocks a year, which fatten the tails (Karadi and Reiff 2019).
         jump_share: the share of the variance of a firm's shocks that those bring; 0 for normal shocks.
@@ -69,11 +71,11 @@ class DiscreteModel(PricingModel):
 
     @property
     def bands(self) -> Bands:
-        """The reset point, and the gaps beyond which every firm resets."""
+        """The gap that firms `reset` to, and the gaps `lower` and `upper` beyond which every firm resets."""
         return self._stepper.rule.bands
 
     def hazard(self, gaps: ArrayLike) -> Floats:
-        """The chance of a reset in one step, at each gap."""
+        """The chance that a firm resets at a decision, for each of the log price `gaps` that it may have then."""
         gaps = np.asarray(gaps, dtype=float)
         return np.where((gaps > self.bands.lower) & (gaps < self.bands.upper), self._stepper.rule.hazard(gaps), 1.0)
 
@@ -86,7 +88,18 @@ class DiscreteModel(PricingModel):
         return stepper.age_hazards(steps, ages)
 
     def passthrough(self, shock: float, steps: int) -> Floats:
-        """The share of a cost shock that is in the price level at the decision that it hits, and at `steps` more."""
+        """The share of a permanent cost shock that is in the price level, decision by decision.
+
+        Args:
+            shock: the change in log costs.
+            steps: how many decisions to follow after the one that the shock hits.
+
+        Returns:
+            `steps` + 1 shares, the impact first.
+
+        Raises:
+            ModelError: if `shock` is under 1e-5 in size or not finite, or `steps` is negative.
+        """
         check_response(shock, steps)
         return np.array([share for share, _ in islice(_after_shock(self._stepper, shock), steps + 1)])
 

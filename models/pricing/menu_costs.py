@@ -15,9 +15,14 @@ _SS = {"inflation": (-20.0, 20.0), "volatility": (0.005, 5.0), "menu_cost": (1e-
 
 @dataclass(frozen=True)
 class CalvoPlusModel(DiscreteModel):
-    """A reset costs `menu_cost`, but free chances come at the yearly `free_rate` (Nakamura and Steinsson 2010).
+    """A reset has a fixed cost, but free chances to reset come at random (Nakamura and Steinsson 2010).
 
     With no free chances this is the sS model in discrete time; with a prohibitive cost it is Calvo's.
+
+    Attributes:
+        menu_cost: cost of one reset, as a share of a year's frictionless profit (psi); above 0.
+        free_rate: the yearly rate at which free chances arrive; 0 or more.
+        elasticity: elasticity of demand (eta); above 1.
     """
 
     menu_cost: float
@@ -57,7 +62,12 @@ class CalvoPlusModel(DiscreteModel):
 class RandomMenuCostModel(CalvoPlusModel):
     """The cost is drawn afresh at each step, which makes the optimal hazard rise smoothly with the gap.
 
-    Unless it is free, it has P(cost < x) = (x / menu_cost) ** shape: uniform at the default `shape` of 1.
+    Unless it is free, it has P(cost < x) = (x / menu_cost) ** shape.
+
+    Attributes:
+        menu_cost: the highest cost of a reset, as a share of a year's frictionless profit.
+        shape: the power in that distribution; above 0. At 1 the cost is uniform, and higher values move it towards
+            `menu_cost`.
     """
 
     _: KW_ONLY

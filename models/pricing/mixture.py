@@ -14,7 +14,17 @@ from .base import MONTH, CostPathResponse, Moments, Panel, PricingModel, ShockRe
 
 @dataclass(frozen=True)
 class Mixture:
-    """Sectors share one cost path and do not interact. `weights` need not add to 1."""
+    """Sectors that share one cost path and do not interact.
+
+    Its methods answer for the whole economy as those of `PricingModel` do for a sector, and raise the same errors.
+
+    Attributes:
+        sectors: the pricing model of each sector.
+        weights: each sector's weight in the price index, and among prices. They need not add to 1.
+
+    Raises:
+        ModelError: unless each sector has one weight, none is negative and one is above 0.
+    """
 
     sectors: Sequence[PricingModel]
     weights: Sequence[float]
@@ -29,33 +39,52 @@ class Mixture:
 
     @property
     def inflation(self) -> float:
+        """The weighted mean of the sectors' trend inflation, a year."""
         return float(self._mean(self.sectors, "inflation"))
 
     def moments(self, period: float = MONTH) -> Moments:
+        """Steady-state moments of all sectors' prices together, read every `period` years."""
         return Moments(**self._moments([sector.moments(period) for sector in self.sectors]))
 
     def age_hazards(self, ages: int, period: float = MONTH) -> Floats:
+        """The chance that a reading shows a change, at ages of 1 to `ages` readings, `period` years apart.
+
+        At each age a sector counts by its share of the prices that have lasted so long.
+        """
         hazards = np.array([sector.age_hazards(ages, period) for sector in self.sectors])
         new = self._shares * [sector.moments(period).frequency for sector in self.sectors]
         alive = np.cumprod(np.column_stack([new, 1 - hazards[:, :-1]]), axis=1)
         return np.average(hazards, axis=0, weights=alive)
 
     def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
-        """The half-life is interpolated between months, and is NaN if it lies beyond them."""
+        """The response to a permanent change of `shock` in every sector's log costs, from month 0 to `months`.
+
+        The half-life is interpolated between months, and is NaN if it lies beyond them.
+        """
         responses = [sector.shock_response(shock, months) for sector in self.sectors]
         path = self._mean(responses, "passthrough")
         half_life = np.interp(0.5, np.maximum.accumulate(path), np.arange(months + 1), right=np.nan)
         return ShockResponse(shock, path, **self._moments(responses), half_life=float(half_life))
 
     def cost_path_response(self, cost_growth: ArrayLike, period: float = MONTH) -> CostPathResponse:
+        """The response to `cost_growth`, the log change of all sectors' costs in each period of `period` years."""
         responses = [sector.cost_path_response(cost_growth, period) for sector in self.sectors]
         means = {name: self._mean(responses, name) for name in ("cost_growth", "inflation", "pending")}
         return CostPathResponse(**means, **self._moments(responses))
 
     def cost_path_inflation(self, cost_growth: ArrayLike, period: float = MONTH) -> Floats:
+        """The `inflation` alone of `cost_path_response` for `cost_growth` and `period`."""
         return self._shares @ np.array([sector.cost_path_inflation(cost_growth, period) for sector in self.sectors])
 
     def simulate(self, cost_growth: ArrayLike, firms: int, seed: int, period: float = MONTH) -> Panel:
+        """The prices and gaps of simulated firms, with the sectors' columns side by side in their order.
+
+        Args:
+            cost_growth: the log change of costs in each period, trend included.
+            firms: how many firms in all. They are shared among the sectors by weight.
+            seed: seed of the random numbers.
+            period: the length of a period, in years.
+        """
         counts = np.diff(np.round(np.cumsum([0, *self._shares]) * firms)).astype(int)
         seeds = np.random.default_rng(seed).integers(2**32, size=counts.size)
         parts = zip(self.sectors, counts, seeds, strict=True)

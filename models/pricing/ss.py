@@ -70,21 +70,29 @@ class SSModel(PricingModel):
 
     @cached_property
     def bands(self) -> Bands:
+        """The optimal rule: a firm waits while its gap is between `lower` and `upper`, and then moves it to `reset`.
+
+        Raises:
+            ModelError: if the bands cannot be solved at these parameters.
+        """
         return optimal_bands(self.inflation, self.volatility, self.menu_cost / self.curvature, self.discount)
 
     def reset_rates(self) -> tuple[float, float]:
-        """Rises and cuts a year in the steady state, counting every reset."""
+        """Rises and cuts per firm a year in the steady state, counting every reset."""
         return stationary.reset_rates(self.bands, self.inflation, self.volatility)
 
     def density(self, gaps: ArrayLike) -> Floats:
-        """The steady-state density of price gaps."""
+        """The steady-state density at each of the log price `gaps`. It is 0 outside the bands."""
         return stationary.density(np.asarray(gaps, dtype=float), self.bands, self.inflation, self.volatility)
 
     def observed_changes(self, period: float = MONTH) -> tuple[Floats, Floats]:
         return self._over(period).steady_changes()
 
     def age_hazards(self, ages: int, period: float = MONTH) -> Floats:
-        """A rise and a cut that cancel exactly, as they do at zero inflation, count as a change here."""
+        """The chance that a reading shows a change, at ages of 1 to `ages` readings, `period` years apart.
+
+        A rise and a cut that cancel exactly, as they do at zero inflation, count as a change here.
+        """
         interval = self._over(period)
         unmoved = interval.unmoved(self._steady_gaps)
         steady = interval.advance(self._steady_gaps, interval.nodes)
@@ -95,26 +103,57 @@ class SSModel(PricingModel):
         return 1 - totals[1:] / np.maximum(totals[:-1], 1e-300)
 
     def impact(self, shock: float) -> float:
-        """The jump of the log price level at the instant of a cost shock (Theta, equation 10)."""
+        """The jump of the log price level at the instant that log costs jump by `shock` (Theta, equation 10).
+
+        Raises:
+            ModelError: if `shock` is not finite.
+        """
         changes, shares, _ = self._hit(shock)
         return float(changes @ shares)
 
     def cumulative_resets(self, shock: float, years: ArrayLike) -> tuple[Floats, Floats]:
-        """Rises and cuts per firm from a cost shock to each of `years` later, those on impact included."""
+        """Rises and cuts per firm since a permanent cost shock, those on impact included.
+
+        Args:
+            shock: the change in log costs.
+            years: one or more times since the shock, in years.
+
+        Returns:
+            The rises and the cuts, each with an entry for each time.
+
+        Raises:
+            ModelError: if `shock` is not finite.
+        """
         changes, shares, start = self._hit(shock)
         later = [self._over(t).mean_resets(start) if t > 0 else (0.0, 0.0) for t in np.atleast_1d(years)]
         rises, cuts = np.array(later).T
         return rises + shares[changes > 0].sum(), cuts + shares[changes < 0].sum()
 
     def passthrough(self, shock: float, years: ArrayLike) -> Floats:
-        """The share of a cost shock that is in the price level at each of `years` later."""
+        """The share of a permanent cost shock that is in the price level, as an array with an entry for each time.
+
+        Args:
+            shock: the change in log costs.
+            years: one or more times since the shock, in years. 0 is the impact.
+
+        Raises:
+            ModelError: if `shock` is under 1e-5 in size or not finite.
+        """
         check_response(shock, 0)
         changes, shares, start = self._hit(shock)
         later = [self._rise_above_trend(start, t) if t > 0 else 0.0 for t in np.atleast_1d(years)]
         return (changes @ shares + np.array(later)) / shock
 
     def half_life(self, shock: float, *, after_impact: bool = False) -> float:
-        """Months until half of a shock is in prices; with `after_impact`, half of what the impact left."""
+        """Months until half of a permanent cost shock is first in prices; 0 if the impact does it.
+
+        Args:
+            shock: the change in log costs.
+            after_impact: wait instead for half of what the impact left.
+
+        Raises:
+            ModelError: if `shock` is under 1e-5 in size or not finite.
+        """
         on_impact = float(self.passthrough(shock, 0)[0])
         left = (1 - on_impact) / 2 if after_impact else 1 / 2
 
@@ -157,7 +196,10 @@ class SSModel(PricingModel):
 
     @classmethod
     def starting_points(cls, target: Moments, period: float, assumed: Mapping[str, float]) -> list[Self]:
-        """Invert the steady-state identities for drift and variance, and the band width at no inflation."""
+        """Two rough fits to the moments `target`, read every `period` years, that keep the `assumed` values.
+
+        They invert the steady-state identities for drift and variance, and the band width at no inflation.
+        """
         frequency, size, inflation = target.frequency, target.size, target.mean_change / period
         tilt = (target.freq_up - target.freq_down) / frequency
         volatility = size * math.sqrt(frequency / period * max(1 - tilt**2, 0.1))
