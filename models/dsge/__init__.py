@@ -1,4 +1,8 @@
-"""Write a DSGE model in Python, solve it to first or second order, filter data with it, or export it to Dynare."""
+"""Write a DSGE model in Python, solve it to first or second order, filter data with it, or export it to Dynare.
+
+`exp`, `log` and `sqrt` are symengine's. Use them in equations: each takes a variable, an expression or a number, and
+returns an expression.
+"""
 
 from symengine import exp, log, sqrt
 

@@ -6,9 +6,11 @@ from .solution import Solution
 
 
 def to_dynare(solution: Solution, commands: str = "stoch_simul(order=1, nograph);") -> str:
-    """The model at these parameters, with its steady state as starting values, followed by `commands`.
+    """The text of a Dynare .mod file. Variables that are solved in logs are logs in the file too.
 
-    Variables that are solved in logs are logs in the file too.
+    Args:
+        solution: gives the model, its parameters, and the steady state that serves as starting values.
+        commands: Dynare statements to end the file with.
     """
     model, steady = solution.model, zip(solution.names, solution.steady, strict=False)
     lines = [f"// {model.name}, exported by stickyprices"]

@@ -16,22 +16,51 @@ Data = pl.DataFrame | Mapping[str, Floats]
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """Expected `variables` and `shocks` given all the data. `decomposition` splits each deviation by `source`."""
+    """What the model expects to have happened, given all the data. Periods count from 0.
+
+    Attributes:
+        variables: `period`, and a column for each variable, steady state included; in logs if it is solved in logs.
+        shocks: `period`, and a column for each shock, in its own units.
+        decomposition: the columns `period`, `variable`, `contribution` and `source`. A source is a shock or "initial
+            state", and their contributions add up to the variable's deviation from its steady state.
+    """
 
     variables: pl.DataFrame
     shocks: pl.DataFrame
     decomposition: pl.DataFrame
 
     def tidy(self) -> pl.DataFrame:
+        """The `decomposition`, with the columns `period`, `variable`, `contribution` and `source`."""
         return self.decomposition
 
 
 def log_likelihood(solution: Solution, data: Data, errors: Mapping[str, float] | None = None) -> float:
-    """From the stationary distribution. `errors` are standard deviations of measurement error, by series."""
+    """The log likelihood of the data, by the Kalman filter started from the stationary distribution.
+
+    Args:
+        solution: the solved model.
+        data: a series for each observed variable, under its name, with NaN or null where missing. Values include the
+            steady state, and are logs if the variable is solved in logs.
+        errors: standard deviations of measurement error, by series. A series that is left out has none.
+
+    Raises:
+        ModelError: if a series is no variable of the model, the model has a unit root, it predicts some series exactly
+            from the others, or a value is infinite.
+    """
     return _Filter(solution, data, errors or {}).log_likelihood
 
 
 def smooth(solution: Solution, data: Data, errors: Mapping[str, float] | None = None) -> Smoothed:
+    """The expected variables and shocks given all the data, and each shock's part in each variable.
+
+    Args:
+        solution: the solved model.
+        data: a series for each observed variable, as for `log_likelihood`.
+        errors: standard deviations of measurement error, by series. A series that is left out has none.
+
+    Raises:
+        ModelError: in the same cases as `log_likelihood`.
+    """
     start, shocks = _Filter(solution, data, errors or {}).smoothed()
     names = solution.system.shocks
     parts = {name: solution.path(shocks * (np.arange(len(names)) == i)) for i, name in enumerate(names)}

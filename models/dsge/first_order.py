@@ -11,7 +11,7 @@ _UNIT = 1 + 1e-6  # unit roots count as stable
 
 
 class BlanchardKahnError(ModelError):
-    """The model has no stable solution, or many."""
+    """The model has no stable solution, or many, or equations that do not determine every variable."""
 
 
 def decision_rule(system: System, jacobian: list[Floats]) -> tuple[Floats, Floats]:

@@ -35,12 +35,20 @@ def _reflected(operation: Callable[..., Any]) -> Callable[..., Expression]:
 
 @dataclass(frozen=True)
 class Variable:
-    """`y` is this period's value, `y(-1)` the last one's, and `y(+2)` that in two periods, under expectation."""
+    """`y` is this period's value, `y(-1)` the last one's, and `y(+2)` that in two periods, under expectation.
+
+    Get one from `Model.variable`. Arithmetic on it gives expressions for equations.
+
+    Attributes:
+        name: its name in results.
+        logged: whether it is solved in logs. In equations it stands for the level either way.
+    """
 
     name: str
     logged: bool = False
 
     def __call__(self, shift: int = 0) -> Expression:
+        """The expression for its level `shift` periods ahead, or back if that is negative."""
         return se.exp(dated(self.name, shift)) if self.logged else dated(self.name, shift)
 
     def _symengine_(self) -> Expression:
@@ -62,7 +70,21 @@ class Equation:
 
 
 class Model:
-    """A block is any function that adds to a model. Equations hold in expectation, given this period's shocks."""
+    """A model under construction. Equations hold in expectation, given this period's shocks.
+
+    A block is any function that adds to a model. Variables, parameters and shocks share one set of names. A method that
+    adds one raises `ModelError` if its name is taken, or is not a letter followed by letters, digits and underscores.
+
+    Attributes:
+        name: what messages and exported files call the model.
+        steady_state: an optional function from the parameters, by name, to steady-state levels of variables and values
+            of any parameters that depend on the others. What it returns replaces the declared values.
+        variables: each variable, by name.
+        guesses: each variable's steady-state level, or a guess at it.
+        parameters: each parameter's value.
+        shocks: the names of the shocks.
+        equations: the equations, in the order they were added.
+    """
 
     def __init__(self, name: str, steady_state: SteadyState | None = None) -> None:
         self.name, self.steady_state = name, steady_state
@@ -74,7 +96,13 @@ class Model:
         self._block = "main"
 
     def variable(self, name: str, steady: float | None = None, *, log: bool = False) -> Variable:
-        """`steady` is its steady state, or a guess. With `log` it is written in levels and solved in logs."""
+        """Add a variable, and return it.
+
+        Args:
+            name: its name.
+            steady: its steady-state level, or a guess. By default 0, or 1 with `log`.
+            log: write it in levels in equations, but solve and report it in logs.
+        """
         self.variables[self._new(name)] = Variable(name, log)
         if steady is None:
             steady = 1.0 if log else 0.0
@@ -82,35 +110,60 @@ class Model:
         return self.variables[name]
 
     def declare(self, names: str, *, log: bool = False) -> list[Variable]:
+        """Add and return a variable for each of the space-separated `names`. With `log` they are solved in logs."""
         return [self.variable(name, log=log) for name in names.split()]
 
     def parameter(self, name: str, value: float = 0.0) -> Expression:
+        """Add the parameter `name`, and return its symbol. It has this `value` unless `solve` is given another."""
         self.parameters[self._new(name)] = float(value)
         return se.Symbol(name)
 
     def shock(self, name: str, deviation: float) -> Expression:
-        """A normal innovation, independent of the others. Its standard deviation is the parameter `sd_NAME`."""
+        """Add a normal innovation, independent of the others, and return its symbol.
+
+        Args:
+            name: its name.
+            deviation: its standard deviation, which becomes the parameter `sd_NAME`.
+        """
         self.shocks.append(self._new(name))
         self.parameter(f"sd_{name}", deviation)
         return se.Symbol(name)
 
     def process(self, name: str, persistence: float, deviation: float) -> Variable:
-        """An AR(1) around zero, with the parameter `rho_NAME` and the shock `e_NAME`."""
+        """Add a variable that follows an AR(1) around zero, with its equation and its shock `e_NAME`, and return it.
+
+        Args:
+            name: the variable's name.
+            persistence: the coefficient on its lag, which becomes the parameter `rho_NAME`.
+            deviation: the standard deviation of its shock, which becomes the parameter `sd_e_NAME`.
+        """
         level, rho = self.variable(name), self.parameter(f"rho_{name}", persistence)
         self.equation(f"process of {name}", level, rho * level(-1) + self.shock(f"e_{name}", deviation))
         return level
 
     def equation(self, name: str, left: Expression, right: Expression = 0) -> None:
+        """Add the equation `left` = `right`. Its `name` labels it in messages and exported files."""
         self.equations.append(Equation(name, self._block, se.sympify(left) - se.sympify(right)))
 
     def define(self, name: str, value: Expression, steady: float | None = None, *, log: bool = False) -> Variable:
+        """Add a variable with an equation that defines it, and return the variable.
+
+        Args:
+            name: its name.
+            value: the expression that it equals.
+            steady: its steady-state level, or a guess. By default 0, or 1 with `log`.
+            log: write it in levels in equations, but solve and report it in logs.
+        """
         variable = self.variable(name, steady, log=log)
         self.equation(f"definition of {name}", variable, value)
         return variable
 
     @contextmanager
     def block(self, name: str) -> Iterator[None]:
-        """Label the equations added inside, so that a second-order solution can keep or drop their curvature."""
+        """A context that labels the equations added inside it with `name`. Outside any, the label is "main".
+
+        `second_order` keeps or drops the curvature of equations by these labels.
+        """
         outer, self._block = self._block, name
         try:
             yield

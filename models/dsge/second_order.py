@@ -17,7 +17,15 @@ _BATCH = 2500
 
 
 def second_order(first: Solution, curved: Collection[str] | None = None) -> "SecondOrder":
-    """`curved` names the blocks that keep their curvature, by default all. The other equations are linearised."""
+    """The second-order solution around the same steady state as a first-order one.
+
+    Args:
+        first: the first-order solution.
+        curved: names of the blocks that keep their curvature, by default all. The other equations are linearised.
+
+    Raises:
+        ModelError: if a block is unknown, or the second-order terms do not converge because roots are too near 1.
+    """
     system, blocks = first.system, {equation.block for equation in first.model.equations}
     if unknown := set(curved or ()) - blocks:
         raise ModelError(
@@ -69,26 +77,57 @@ def _sylvester(feedback: Floats, transition: Floats, constant: Floats) -> Floats
 
 @dataclass(frozen=True, eq=False)
 class SecondOrder:
-    """variables - steady = first.rule z + (z' `quadratic` z + `risk`) / 2, z being lagged states and shocks."""
+    """variables - steady = first.rule z + (z' `quadratic` z + `risk`) / 2, z being lagged states and shocks.
+
+    Paths are pruned. A method that is given an unknown variable or shock raises `ModelError`.
+
+    Attributes:
+        first: the first-order solution, whose units and order of variables hold here too.
+        quadratic: each variable's second derivatives in z, as an array of variables by z by z.
+        risk: twice the constant shift in each variable that the variance of future shocks causes.
+    """
 
     first: Solution
     quadratic: Floats
     risk: Floats
 
     def simulate(self, periods: int, variables: Sequence[str] | None = None, seed: int = 0) -> pl.DataFrame:
-        """Deviations from the steady state along a random path, after a burn-in, beside the shocks that made it."""
+        """Deviations from the steady state along a random path, beside the shocks that made it.
+
+        Args:
+            periods: how many periods to return, after a burn-in of 1,000.
+            variables: the names of the variables wanted, by default all.
+            seed: seed of the random numbers.
+
+        Returns:
+            The column `period`, one for each variable, and one for each shock.
+        """
         names, rng = list(variables or self.first.names), np.random.default_rng(seed)
         shocks = self._draw(rng, 1, periods + _BURN_IN)
         path = np.hstack([self._paths(names, np.zeros((1, 0)), shocks)[0], shocks[0]])
         return self.first.frame(path[_BURN_IN:], names + self.first.system.shocks)
 
     def path(self, shocks: Mapping[str, ArrayLike], periods: int = 0) -> pl.DataFrame:
-        """Deviations from the steady state, starting there, under given `shocks`. Later shocks are zero."""
+        """Deviations from the steady state, starting there, under given shocks.
+
+        Args:
+            shocks: values from period 0 on, by name of shock, in its own units. Later values and other shocks are 0.
+            periods: how many periods to follow, if more than the longest of those paths.
+
+        Returns:
+            The column `period`, and one for each variable.
+        """
         matrix = self.first.shock_matrix(shocks, periods)
         return self.first.frame(self._paths(self.first.names, np.zeros((1, 0)), matrix[None])[0])
 
     def skewness(self, variables: Sequence[str], periods: int = 25_000, seed: int = 0) -> dict[str, float]:
-        """Over a random path and its mirror image, so that a linear model has none at all."""
+        """Each variable's skewness, by name, over a random path and its mirror image, so that a linear model has none.
+
+        Args:
+            variables: the names of the variables wanted.
+            periods: the length of the two paths together, after their burn-in.
+            seed: seed of the random numbers.
+        """
         shocks = self._draw(np.random.default_rng(seed), 1, periods // 2 + _BURN_IN)
         paths = self._paths(variables, np.zeros((1, 0)), np.vstack([shocks, -shocks]))[:, _BURN_IN:]
         return dict(zip(variables, map(float, skew(np.concatenate(paths))), strict=True))
@@ -103,10 +142,21 @@ class SecondOrder:
         draws: int = 0,
         seed: int = 0,
     ) -> pl.DataFrame:
-        """The generalised response: the mean path with the shock added, less that without it.
+        """The generalised response: the mean path with a shock added in period 0, less that without it.
 
-        It starts from the ergodic mean, or from a `state` of last period's deviations. With pruning, other shocks
-        drop out of the mean, so with no `draws` the result is exact; with them it is simulated.
+        Args:
+            shock: the name of the shock.
+            size: its size in its own units, by default one standard deviation.
+            periods: how many periods to follow, the impact included.
+            variables: the names of the variables wanted, by default all.
+            state: last period's deviations from the steady state, by name of variable; others are 0. By default the
+                response is from the ergodic mean.
+            draws: how many random paths of the shocks to average over. With pruning they drop out of the mean, so 0
+                gives the exact result.
+            seed: seed of those paths.
+
+        Returns:
+            The column `period`, and one for each variable.
         """
         first, names = self.first, list(variables or self.first.names)
         start, impulse = np.zeros(len(first.system.names)), np.zeros((periods, len(first.deviations)))

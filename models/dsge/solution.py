@@ -21,7 +21,17 @@ _SHARE_KEYS = ["horizon", "variable", "shock"]
 
 
 def solve(model: Model, parameters: Mapping[str, float] | None = None) -> "Solution":
-    """Solve around the steady state, with `parameters` in place of the model's own values."""
+    """The first-order solution around the steady state.
+
+    Args:
+        model: the model to solve. It is not changed.
+        parameters: values, by name, in place of the model's own.
+
+    Raises:
+        BlanchardKahnError: if the model has no stable solution, or many, or its equations repeat each other.
+        ModelError: if a name is not declared, equations and variables differ in number, a shock multiplies a lead of
+            two or more periods, no steady state is found, or a log or derivative does not exist there.
+    """
     if unknown := (parameters or {}).keys() - model.parameters.keys():
         raise ModelError(
             f"Model {model.name} has no parameter '{min(unknown)}'. It has: {', '.join(model.parameters)}."
@@ -44,7 +54,19 @@ def _solved_as(name: str, level: float, logged: bool) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """variables - steady = `rule` @ (last period's states - their steady values, shocks)."""
+    """variables - steady = `rule` @ (last period's states - their steady values, shocks).
+
+    States are the variables that appear with a lag. Variables declared with `log` are in logs. Along an array's axis of
+    variables, the model's own come first, and then the auxiliary ones that stand for longer leads and lags.
+
+    Attributes:
+        model: the model that was solved.
+        system: its compiled equations, with the order of the variables, states and shocks.
+        parameters: the value used for each parameter.
+        steady: each variable's steady state.
+        rule: the decision rule, with a row for each variable, and a column for each state and then each shock.
+        folded: the Jacobian of the equations in this period's variables, with their effect on expectations.
+    """
 
     model: Model
     system: System
@@ -55,27 +77,35 @@ class Solution:
 
     @property
     def names(self) -> list[str]:
+        """The names of the model's own variables, in the order they were declared."""
         return self.system.names[: self.system.own]
 
     @property
     def on_states(self) -> Floats:
+        """The part of `rule` that multiplies last period's states: variables by states."""
         return self.rule[:, : len(self.system.states)]
 
     @property
     def on_shocks(self) -> Floats:
+        """The part of `rule` that multiplies the shocks: variables by shocks, for a shock of one unit."""
         return self.rule[:, len(self.system.states) :]
 
     @cached_property
     def deviations(self) -> Floats:
+        """The standard deviation of each shock, in the order they were declared."""
         return np.array([self.parameters[f"sd_{name}"] for name in self.system.shocks])
 
     def steady_state(self) -> dict[str, float]:
-        """In levels."""
+        """Each variable's steady state, by name. It is a level even if the variable is solved in logs."""
         pairs = zip(self.model.variables.items(), self.steady, strict=False)
         return {name: math.exp(value) if variable.logged else float(value) for (name, variable), value in pairs}
 
     def tidy(self) -> pl.DataFrame:
-        """The decision rule: a row for each variable, and a column for each lagged state and shock."""
+        """The decision rule, with a row for each variable.
+
+        Returns:
+            The columns `variable` and `steady`, one named like `k(-1)` for each state, and one for each shock.
+        """
         columns = [f"{self.system.names[index]}(-1)" for index in self.system.states] + self.system.shocks
         table = pl.DataFrame(self.rule[: self.system.own], columns, orient="row")
         return table.select(
@@ -83,16 +113,47 @@ class Solution:
         )
 
     def simulate(self, shocks: Mapping[str, ArrayLike], periods: int = 0) -> pl.DataFrame:
-        """Deviations from the steady state, when each period's `shocks` come as a surprise. Later shocks are zero."""
+        """Deviations from the steady state, starting there, when each period's shocks come as a surprise.
+
+        Args:
+            shocks: values from period 0 on, by name of shock, in its own units. Later values and other shocks are 0.
+            periods: how many periods to follow, if more than the longest of those paths.
+
+        Returns:
+            The column `period`, and one for each variable.
+
+        Raises:
+            ModelError: if a shock is unknown.
+        """
         return self.frame(self.path(self.shock_matrix(shocks, periods)))
 
     def impulse_response(self, shock: str, periods: int = 20, size: float | None = None) -> pl.DataFrame:
-        """To a shock of `size`, by default one standard deviation."""
+        """Deviations from the steady state after one shock in period 0.
+
+        Args:
+            shock: the name of the shock.
+            periods: how many periods to follow, the impact included.
+            size: its size in its own units, by default one standard deviation.
+
+        Returns:
+            The column `period`, and one for each variable.
+
+        Raises:
+            ModelError: if the shock is unknown.
+        """
         size = self.deviations[self.shock_index(shock)] if size is None else size
         return self.simulate({shock: [size]}, periods)
 
     def shocks_for(self, paths: Mapping[str, ArrayLike], shocks: Sequence[str]) -> dict[str, Floats]:
-        """The surprises that put the variables on `paths`, given as deviations. There must be a shock for each."""
+        """The surprises that put some variables on given paths, by name of shock, as `simulate` takes them.
+
+        Args:
+            paths: deviations from the steady state from period 0 on, by name of variable, all of one length.
+            shocks: the names of the shocks to use, as many as there are paths.
+
+        Raises:
+            ModelError: if a name is unknown, or the shocks cannot move those variables separately within a period.
+        """
         rows, columns = self.indices(list(paths)), [self.shock_index(name) for name in shocks]
         impact = self.on_shocks[np.ix_(rows, columns)]
         if len(rows) != len(columns) or np.linalg.cond(impact) > 1e10:
@@ -108,7 +169,11 @@ class Solution:
         return dict(zip(shocks, np.array(found).T, strict=True))
 
     def covariance(self, shocks: Sequence[str] | None = None) -> Floats:
-        """Of all variables in the long run, under some shocks or all."""
+        """The long-run covariance matrix of all variables, auxiliary ones included, under the named `shocks` or all.
+
+        Raises:
+            ModelError: if the model has a unit root.
+        """
         states, scale = self.system.states, self.deviations * np.isin(self.system.shocks, shocks or self.system.shocks)
         transition, impact = self.on_states[states], self.on_shocks * scale
         if np.abs(np.linalg.eigvals(transition)).max(initial=0) > 1 - 1e-7:
@@ -119,6 +184,14 @@ class Solution:
         return self.on_states @ of_states @ self.on_states.T + impact @ impact.T
 
     def moments(self) -> pl.DataFrame:
+        """Long-run moments, with a row for each variable.
+
+        Returns:
+            The columns `variable`, `mean`, `std_dev` and `autocorrelation`, which is at one lag.
+
+        Raises:
+            ModelError: if the model has a unit root.
+        """
         covariance, own = self.covariance(), self.system.own
         variance = np.maximum(np.diag(covariance), 0)[:own]
         lagged = np.diag(self.on_states @ covariance[self.system.states])[:own]
@@ -127,7 +200,18 @@ class Solution:
         return pl.DataFrame({"variable": self.names, **table, "autocorrelation": persistence}).fill_nan(None)
 
     def variance_decomposition(self, horizons: Sequence[int] = ()) -> pl.DataFrame:
-        """Each shock's `share` of forecast-error variance. Horizon 1 is the impact; with none, the long run."""
+        """Each shock's share of each variable's forecast-error variance.
+
+        Args:
+            horizons: periods ahead, 1 being the impact. With none, the long run.
+
+        Returns:
+            The columns `horizon` (null for the long run), `variable`, `shock` and `share` (a fraction; null where there
+            is no variance).
+
+        Raises:
+            ModelError: if the long run is asked for and the model has a unit root.
+        """
         own, shocks = self.system.own, self.system.shocks
         if horizons:
             pulses = (
@@ -145,6 +229,7 @@ class Solution:
         return keys.with_columns(pl.col("horizon").replace(0, None), share=shares).fill_nan(None)
 
     def indices(self, names: Sequence[str]) -> list[int]:
+        """The row of `rule` for each of the variables `names`. An unknown name raises `ModelError`."""
         if unknown := [name for name in names if name not in self.model.variables]:
             raise ModelError(
                 f"Model {self.model.name} has no variable '{unknown[0]}'. It has: {', '.join(self.names)}."
@@ -152,11 +237,16 @@ class Solution:
         return [self.system.names.index(name) for name in names]
 
     def shock_index(self, name: str) -> int:
+        """The column of `on_shocks` for the shock `name`. An unknown name raises `ModelError`."""
         if name not in self.system.shocks:
             raise ModelError(f"Model {self.model.name} has no shock '{name}'. It has: {', '.join(self.system.shocks)}.")
         return self.system.shocks.index(name)
 
     def shock_matrix(self, shocks: Mapping[str, ArrayLike], periods: int) -> Floats:
+        """The paths `shocks`, by name, as an array of periods by all shocks, with zeros where none is given.
+
+        It has `periods` rows, or those of the longest path if more. An unknown name raises `ModelError`.
+        """
         paths = {self.shock_index(name): np.asarray(path, dtype=float) for name, path in shocks.items()}
         matrix = np.zeros((max([periods, *map(len, paths.values())]), len(self.system.shocks)))
         for column, path in paths.items():
@@ -164,7 +254,12 @@ class Solution:
         return matrix
 
     def path(self, shocks: Floats, start: Floats | None = None) -> Floats:
-        """Periods by variables, auxiliary ones included."""
+        """Deviations from the steady state, as an array of periods by variables, auxiliary ones included.
+
+        Args:
+            shocks: periods by shocks, as from `shock_matrix`.
+            start: the deviations of the states before the first period, by default 0.
+        """
         path = shocks @ self.on_shocks.T
         state = np.zeros(len(self.system.states)) if start is None else start
         for row in path:
@@ -173,5 +268,6 @@ class Solution:
         return path
 
     def frame(self, path: Floats, names: Sequence[str] | None = None) -> pl.DataFrame:
+        """The array `path` as a frame: `period` from 0, then its first columns under `names`, or the variables'."""
         names = list(names or self.names)
         return pl.DataFrame(path[:, : len(names)], names, orient="row").with_row_index("period")

@@ -61,7 +61,12 @@ def hybrid_slopes(theta: float, backward: float, markup: float) -> tuple[float, 
 
 
 def hybrid_economy() -> Model:
-    """With equation 6, in which a share `backward` of Calvo firms follows a rule of thumb."""
+    """The economy of Baranowski and others with their hybrid Phillips curve (equation 6), ready for `solve`.
+
+    Firms keep their price with chance `theta` a quarter, and a share `backward` of them follows a rule of thumb. The
+    variables `gap`, `inflation` and `rate` are deviations in percent, the last two a quarter. The shocks are
+    `e_demand`, `e_policy` and `e_supply`. Parameters are at the published posterior means.
+    """
     model, _, v = _shared("Baranowski et al., hybrid", HYBRID_MEANS)
     lead, lag, slope = hybrid_slopes(*(model.parameter(n, HYBRID_MEANS[n]) for n in ("theta", "backward", "markup")))
     model.equation(
@@ -111,9 +116,17 @@ class PhillipsWeights:
 
 
 def state_dependent_economy(pricing: DKWPricing = POLAND) -> Model:
-    """With the paper's state-dependent Phillips curve: the steady-state vintages of `pricing`, and no shifts in them.
+    """The economy of Baranowski and others with their state-dependent Phillips curve, ready for `solve`.
 
-    It is written with the reset price, as equations 14 and 16, so its infinite lags need no truncation.
+    It is written with the reset price, as equations 14 and 16, so its infinite lags need no truncation. It has the
+    variables and shocks of `hybrid_economy`, and the relative price of each vintage.
+
+    Args:
+        pricing: its steady-state vintages give the curve's weights, and do not shift with shocks. The default is the
+            paper's estimate for Poland.
+
+    Raises:
+        ModelError: if `pricing` has no steady state.
     """
     weights = PhillipsWeights.of(pricing)
     model = _with_vintages(weights.index.size)

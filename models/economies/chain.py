@@ -21,7 +21,16 @@ STATE = ("cpi_inflation", "ppi_inflation", "output", "relative_price", "money_gr
 
 @dataclass(frozen=True)
 class MenuCostProcess:
-    """The log cost is an AR(1). `median` is a share of a retailer's revenue; `spread` is the log's deviation."""
+    """A firm's menu cost, whose log is a normal AR(1).
+
+    Attributes:
+        median: the median cost, as a share of a retailer's revenue in a period.
+        persistence: the autocorrelation of the log cost from one period to the next.
+        spread: the long-run standard deviation of the log cost.
+
+    Raises:
+        ModelError: unless `median` and `spread` are above 0, and `persistence` is under 1 in size.
+    """
 
     median: float
     persistence: float = 0.0
@@ -32,7 +41,12 @@ class MenuCostProcess:
             raise ModelError(f"{self} is no process. The median and spread must be above 0, and persistence under 1.")
 
     def discretised(self, bins: int) -> tuple[Floats, Floats]:
-        """The edges of equally likely bins, the top one cut at its 80th percentile; and the chances of each move."""
+        """The process as a Markov chain on `bins` equally likely ranges of cost.
+
+        Returns:
+            The `bins` + 1 edges of the ranges, the top one cut at its 80th percentile; and the chance of moving from
+            each range (rows) to each (columns).
+        """
         cuts = norm.ppf(np.linspace(0, 1, bins + 1))
         starts = norm.ppf((np.arange(bins * 200) + 0.5) / (bins * 200))
         below = norm.cdf(cuts, self.persistence * starts[:, None], math.sqrt(1 - self.persistence**2))
@@ -42,7 +56,21 @@ class MenuCostProcess:
 
 @dataclass(frozen=True)
 class Chain:
-    """With no `wholesale` sector, retailers buy labour. Rates are per period; the defaults are the paper's quarter."""
+    """The parameters of Huang and Willis's production chain. Rates are per period; the defaults are their quarter.
+
+    Attributes:
+        retail: the menu costs of retailers, whose prices make the CPI.
+        wholesale: those of wholesalers, whose prices make the PPI. With None, retailers buy labour directly.
+        elasticity: elasticity of demand in each sector (theta).
+        beta: the discount factor.
+        money_growth: the mean log growth of money.
+        money_persistence: the autocorrelation of money growth, which is an AR(1).
+        money_deviation: the standard deviation of its innovation.
+
+    Raises:
+        ModelError: unless `elasticity` is above 1, `beta` is between 0 and 1, `money_persistence` is under 1 in size,
+            and `money_deviation` is above 0.
+    """
 
     retail: MenuCostProcess
     wholesale: MenuCostProcess | None = None
@@ -62,31 +90,43 @@ class Chain:
 
     @property
     def sectors(self) -> list[MenuCostProcess]:
+        """The menu costs of each sector, wholesalers' first if there are any."""
         return [self.wholesale, self.retail] if self.wholesale else [self.retail]
 
     def with_medians(self, medians: Sequence[float]) -> Self:
-        """With these median costs, wholesalers' first."""
+        """A copy with these `medians` of the menu cost, one for each sector, wholesalers' first."""
         processes = [replace(p, median=float(median)) for p, median in zip(self.sectors, medians, strict=True)]
         return replace(self, retail=processes[-1], wholesale=processes[0] if self.wholesale else None)
 
     def typical_change(self, frequency: float) -> float:
-        """Roughly how far money moves in a spell."""
+        """Roughly how far log money moves in the life of a price, when a share `frequency` of them change a period."""
         spell = 1 / frequency
         return math.hypot(
             self.money_growth * spell, self.money_deviation / (1 - self.money_persistence) * spell**0.5 / 2
         )
 
     def with_costs_for(self, frequencies: Sequence[float]) -> Self:
-        """With median costs that roughly give these frequencies."""
+        """A copy whose median costs roughly give these `frequencies` of price change a period, wholesalers' first."""
         return self.with_medians([(self.elasticity - 1) * self.typical_change(f) ** 2 / f / 12 for f in frequencies])
 
     def money_path(self, shocks: Floats) -> Floats:
+        """Log money growth in each period, from its mean, under the innovations `shocks`, in units of log growth."""
         return self.money_growth + lfilter([1], [1, -self.money_persistence], shocks)
 
 
 @dataclass(frozen=True)
 class Resolution:
-    """Points on the grid of gaps, which spans `reach` on either side, and on each aggregate; and the other sizes."""
+    """How finely `solve_chain` approximates the economy.
+
+    Attributes:
+        gaps: points on the grid of a firm's log price gap from its static optimum.
+        aggregates: points on the grid of each of CPI inflation, PPI inflation, output and the relative price.
+        money: points on the grid of money growth.
+        cost_bins: ranges into which the menu cost is cut.
+        ages: the most periods that a price can last; it is then reset by force.
+        periods: length of the simulation to which the forecast rules are fitted.
+        reach: how far the grid of gaps goes on either side of 0.
+    """
 
     gaps: int = 61
     aggregates: int = 3
@@ -98,11 +138,15 @@ class Resolution:
 
     @classmethod
     def reaching(cls, chain: Chain, frequency: float) -> Self:
-        """With gaps and ages enough for a sector that adjusts this rarely."""
+        """A resolution with `reach` and `ages` enough for a sector of `chain` that changes prices this rarely.
+
+        `frequency` is the share of its prices that change in a period.
+        """
         return cls(ages=math.ceil(12 / frequency), reach=5 * chain.typical_change(frequency))
 
     @property
     def grid(self) -> Floats:
+        """The evenly spaced log price gaps, from -`reach` to `reach`."""
         return np.linspace(-self.reach, self.reach, self.gaps)
 
 

@@ -55,7 +55,20 @@ class Simulation:
 
 @dataclass(frozen=True, eq=False)
 class ChainEquilibrium:
-    """`rules` forecast CPI and PPI inflation from a constant and the state. `keeping` is the value of each gap."""
+    """Forecast rules, and the firms' best responses to them, as `solve_chain` finds them.
+
+    The aggregate state is `cpi_inflation`, `ppi_inflation`, `output`, `relative_price` (PPI over CPI) and
+    `money_growth`, all in logs. Sectors are in the order of `Chain.sectors`.
+
+    Attributes:
+        chain: the parameters, with the fitted menu costs if frequencies were targeted.
+        resolution: the sizes of the grids.
+        rules: a row of coefficients to forecast CPI inflation, and one for PPI inflation: on a constant, last period's
+            first four of the state, and this period's money growth.
+        space: the grid of aggregate states.
+        values: a firm's value before it decides, less that of the best gap, by sector, state, cost bin and gap.
+        keeping: the value of going on with each gap, on the same axes.
+    """
 
     chain: Chain
     resolution: Resolution
@@ -65,7 +78,16 @@ class ChainEquilibrium:
     keeping: Floats
 
     def simulate(self, money: Floats, firms: Firms | None = None) -> Simulation:
-        """Along a path of money growth: from `firms`, which it moves on, or else after calm at the mean growth."""
+        """Run the economy along a path of money growth.
+
+        Args:
+            money: log money growth in each period.
+            firms: where the economy starts, by default `settled()`. It is changed in place to where it ends.
+
+        Returns:
+            The simulation. Its `tidy()` has a row for each period and a column for each part of the aggregate state;
+            its `frequencies` are the sectors' mean shares of prices that change in a period.
+        """
         from .chain_kernels import simulate_chain
 
         edges, transitions = self._costs
@@ -92,6 +114,7 @@ class ChainEquilibrium:
         ]
 
     def settled(self) -> Firms:
+        """The aggregate state and the firms after 100 periods of money growth at its mean: a start for `simulate`."""
         bins, growth = self.resolution.cost_bins, self.chain.money_growth
         mass = np.zeros((len(self.chain.sectors), self.resolution.ages, bins, bins))
         mass[:, 0] = np.eye(bins) / bins
@@ -100,12 +123,20 @@ class ChainEquilibrium:
         return firms
 
     def random_money(self, periods: int, seed: int) -> Floats:
-        """The shocks have exactly their mean and variance, so that frequencies hardly depend on the seed."""
+        """A path of log money growth over `periods` periods, drawn from `seed`.
+
+        The shocks have exactly their mean and variance, so that frequencies hardly depend on the seed.
+        """
         shocks = np.random.default_rng(seed).standard_normal(periods)
         return self.chain.money_path(self.chain.money_deviation * zscore(shocks))
 
     def accuracy(self, seed: int = 1) -> pl.DataFrame:
-        """On a fresh path: each rule's R squared, and den Haan's (2010) errors when the rules run on money alone."""
+        """How well the rules forecast on a fresh path of money, drawn from `seed`.
+
+        Returns:
+            A row for each `variable` that they forecast, with `r_squared` one period ahead, and den Haan's (2010)
+            absolute `mean_error` and `largest_error` when the rules run on money alone.
+        """
         run = self.simulate(self.random_money(self.resolution.periods, seed))
         actual, state, alone = run.path[1:, :4], run.path[0, :4], []
         for growth in run.path[1:, 4]:
@@ -122,7 +153,17 @@ class ChainEquilibrium:
         return pl.DataFrame(table)[[0, 1, 2, 3] if self.chain.wholesale else [0, 2]]
 
     def statistics(self, samples: int = 300, seed: int = 2) -> dict[str, float]:
-        """As in Table 2: means over samples of 100 periods less the first 30, with output HP-filtered. In fractions."""
+        """The statistics of the paper's Table 2, in fractions, with output HP-filtered.
+
+        Args:
+            samples: how many samples to average over. Each is 100 periods, less the first 30.
+            seed: seed of the path of money.
+
+        Returns:
+            By name: `retail_frequency`; `cpi_deviation` and `cpi_autocorrelation`, of inflation; `gdp_deviation` and
+            `gdp_autocorrelation`; and with wholesalers `wholesale_frequency`, `ppi_deviation` and
+            `ppi_autocorrelation`. Frequencies are over all the periods simulated.
+        """
         run = self.simulate(self.random_money(100 * samples, seed))
         cpi, ppi, output = run.path[:, :3].reshape(samples, 100, 3)[:, 30:].transpose(2, 0, 1)
         series = {
@@ -138,7 +179,18 @@ class ChainEquilibrium:
         return {name: float(value) for name, value in found.items()}
 
     def impulse_response(self, shock: float, periods: int = 16, histories: int = 300, seed: int = 3) -> pl.DataFrame:
-        """The mean effect of adding `shock` to money growth, at many points of one long history."""
+        """The mean effect of an innovation to money growth, over many points of one long history.
+
+        Args:
+            shock: the innovation, in log growth. It decays with the persistence of money growth.
+            periods: how many periods to follow, the impact included.
+            histories: how many points to start from, 10 periods apart.
+            seed: seed of the history.
+
+        Returns:
+            The columns `period`, `cpi_inflation`, `ppi_inflation`, `output`, `relative_price`, `money_growth` and
+            `cpi`, the log price level.
+        """
         money, firms, total = self.random_money(10 * histories + periods, seed), self.settled(), np.zeros((periods, 5))
         impulse = shock * self.chain.money_persistence ** np.arange(periods)
         for start in range(0, 10 * histories, 10):
@@ -159,10 +211,21 @@ def solve_chain(
     rounds: int = 150,
     seed: int = 0,
 ) -> ChainEquilibrium:
-    """Iterate until the rules move forecasts of inflation by under `tolerance`, in root mean square.
+    """The equilibrium of a chain, found by refitting forecast rules to simulations of the firms who use them.
 
-    With `frequencies`, wholesalers' first, the median menu costs are fitted to them on the way. `start` is a nearby
-    equilibrium, whose grid is kept.
+    Args:
+        chain: the parameters.
+        resolution: the sizes of the grids, by default `Resolution()`. With a `start`, its own is used instead.
+        frequencies: shares of prices that change in a period, wholesalers' first. If given, the median menu costs are
+            fitted to them on the way.
+        start: a nearby equilibrium to begin from, whose grid is kept.
+        tolerance: stop when refitting moves forecasts of inflation by less than this, in root mean square.
+        rounds: the most refits to try.
+        seed: seed of the simulated path of money.
+
+    Raises:
+        ModelError: if the rules, the frequencies or the firms' values do not settle, or prices outlast the `ages` or
+            stray past the `reach` of the resolution.
     """
     resolution = start.resolution if start else resolution or Resolution()
     current = replace(start, chain=chain) if start else _first_guess(chain, resolution, seed)

@@ -34,9 +34,19 @@ class StaticEquilibrium:
 
 @dataclass(frozen=True)
 class StaticChain:
-    """Menu costs are uniform up to `retail_cost` and `wholesale_cost`. `order` 3 is the paper's approximation.
+    """Wholesalers and retailers each decide once whether to pay a menu cost, after a change in money.
 
-    With a wholesale cost of 0, retailers' costs are money itself: the one-sector model.
+    Menu costs are uniform from 0 up, as shares of a retailer's revenue.
+
+    Attributes:
+        retail_elasticity: elasticity of the demand that retailers face.
+        wholesale_elasticity: that which wholesalers face.
+        retail_cost: the highest menu cost of a retailer.
+        wholesale_cost: that of a wholesaler. At 0, retailers' costs are money itself: the one-sector model.
+        order: None for the exact model, or 3 for the paper's third-order approximation.
+
+    Raises:
+        ModelError: unless elasticities are above 1, costs are 0 or more, and `order` is 3 or None.
     """
 
     retail_elasticity: float = 7.5
@@ -55,11 +65,22 @@ class StaticChain:
             raise ModelError(f"order is {self.order}. Give 3, or None for the exact model.")
 
     def equilibrium(self, money: float) -> StaticEquilibrium:
-        """That with the least adjustment, which is where best responses lead from none."""
+        """The first of `equilibria` for the log change `money`, with the same errors.
+
+        It has the least adjustment, and is where best responses lead from none.
+        """
         return self.equilibria(money)[0]
 
     def equilibria(self, money: float) -> list[StaticEquilibrium]:
-        """All of them, stable or not, from the least adjustment up, for a log change in money."""
+        """Every equilibrium, stable or not, after the log change `money` in the money stock.
+
+        Returns:
+            From the least adjustment up. Each has the shares of `wholesalers` and `retailers` that adjust, and the log
+            changes of `money`, `ppi`, `cpi` and `output`.
+
+        Raises:
+            ModelError: if `money` is not under 5 in size, or no equilibrium is found.
+        """
         if not abs(money) < 5:
             raise ModelError(f"money is {money:g}. Give a log change, such as 0.05.")
         found: list[tuple[float, float]] = []
@@ -74,7 +95,13 @@ class StaticChain:
         return [StaticEquilibrium(money, o, p, *map(float, self._prices(money, o, p))) for o, p in distinct]
 
     def incentives(self, money: float) -> pl.DataFrame:
-        """Equations 39 and 40, term by term, in the equilibrium: the gain from adjusting, by `sector` and `term`."""
+        """The gain from adjusting, term by term, in the `equilibrium` for the log change `money`.
+
+        The terms are those of equations 39 and 40, which are of third order whatever the model's `order`.
+
+        Returns:
+            The columns `sector` ("retail" or "wholesale"), `term` and `gain`, in the units of the menu costs.
+        """
         state = self.equilibrium(money)
         terms: dict[str, Mapping[str, Floats | float]] = {
             "retail": self._retail_terms(state.ppi, state.cpi),

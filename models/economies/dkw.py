@@ -22,12 +22,15 @@ CostShape = Callable[[Floats], Floats]
 
 
 def uniform_costs(x: Floats) -> Floats:
-    """The shape that Lie (2020) uses."""
+    """The chance that a menu cost is under the fraction `x` of its highest value: uniform, as in Lie (2020)."""
     return x
 
 
 def tangent_costs(x: Floats) -> Floats:
-    """The S shape of Dotsey, King and Wolman, rescaled to run from exactly 0 to 1, as its constants are rounded."""
+    """The chance that a menu cost is under the fraction `x` of its highest value: Dotsey, King and Wolman's S shape.
+
+    It is rescaled to run from exactly 0 to 1, as its constants are rounded.
+    """
     return (np.tan(2.7558 * x - 1.2626) + math.tan(1.2626)) / (math.tan(2.7558 - 1.2626) + math.tan(1.2626))
 
 
@@ -62,7 +65,7 @@ class DKWPricing(Parametric):
         inflation: trend inflation a year, continuously compounded.
         menu_cost: the highest cost of a reset, in labour, when a quarter's output is 1.
         free_share: the share of firms whose reset costs nothing.
-        elasticity: of demand.
+        elasticity: elasticity of demand.
         discount: the real rate a year, continuously compounded.
     """
 
@@ -86,19 +89,31 @@ class DKWPricing(Parametric):
     @staticmethod
     @cache
     def with_costs(shape: CostShape) -> "type[DKWPricing]":
-        """The same model with another distribution of costs."""
+        """The class of the same model with another distribution of the costs that are not free.
+
+        Args:
+            shape: a distribution function of the cost over its highest value, such as `tangent_costs`. Unless it rises
+                from 0 or more to 1 on the unit interval, `vintages` raises `ModelError`.
+        """
         return type("DKWPricing", (DKWPricing,), {"shape": staticmethod(shape)})
 
     @property
     def beta(self) -> float:
+        """The discount factor for a quarter."""
         return math.exp(-self.discount * QUARTER)
 
     @property
     def gross_inflation(self) -> float:
+        """The price level over that of a quarter before, on trend."""
         return math.exp(self.inflation * QUARTER)
 
     @cached_property
     def vintages(self) -> Vintages:
+        """The steady state: the `shares` of prices and their `hazards` of a reset, by quarters since the last one.
+
+        Raises:
+            ModelError: if there is no steady state with up to 100 vintages.
+        """
         from .dkw_kernel import solve_vintages  # Numba is slow to import
 
         cdf, integral = _tabulated(type(self).shape, self.free_share)
@@ -118,11 +133,25 @@ class DKWPricing(Parametric):
         )
 
     def statistics(self, period: float = QUARTER, ages: int = 0) -> dict[str, float]:
+        """The steady-state statistics that calibration can target, all for a quarter.
+
+        Args:
+            period: not used. It is there to match `PricingModel.statistics`.
+            ages: how many hazards to include.
+
+        Returns:
+            By name: `mean_change`, the mean log change of all prices; `frequency`, the share that change; and
+            `hazard_1`, `hazard_2` and so on, which are 1 past the oldest vintage.
+
+        Raises:
+            ModelError: if there is no steady state with up to 100 vintages.
+        """
         hazards = np.pad(self.vintages.hazards, (0, ages), constant_values=1)[:ages]
         found = {"mean_change": self.inflation * QUARTER, "frequency": self.vintages.shares[0]}
         return found | {f"hazard_{age}": hazard for age, hazard in enumerate(hazards, 1)}
 
     def starts(self, assumed: Mapping[str, float]) -> "list[DKWPricing]":
+        """Two copies for calibration to search from, with low and high costs. Both keep the `assumed` values."""
         return [replace(self, **{"menu_cost": c, "free_share": f, **assumed}) for c, f in ((0.002, 0.05), (0.03, 0.3))]
 
 

@@ -36,6 +36,12 @@ Names = SimpleNamespace
 
 
 def armenian_economy() -> Model:
+    """The quarterly small open economy of Igityan (2021), at its posterior means, ready for `solve`.
+
+    Its equations are in the blocks "main", "capital", "domestic prices", "wages" and "open economy", whose curvature
+    `second_order` can keep or drop. The variables named in `OBSERVABLES`, such as `gdp_growth`, `inflation` and
+    `interest_rate`, are deviations from the steady state in percent a quarter.
+    """
     model = Model("Igityan (2021)", steady_state)
     p = Names(
         **{name: model.parameter(name, value) for name, value in (PARAMETERS | dict.fromkeys(DERIVED, 0)).items()}

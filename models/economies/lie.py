@@ -33,7 +33,16 @@ _PROCESSES = {
 
 
 def small_open_economy(pricing: DKWPricing = INDONESIA, stickiness: Stickiness = "state-dependent") -> Model:
-    """Domestic producers follow `pricing`, its time-dependent twin, or Calvo's rule with the parameter `theta_h`."""
+    """The economy of Lie (2020), ready for `solve`. Its variables are deviations, in fractions a quarter.
+
+    Args:
+        pricing: the trend inflation and menu costs of domestic producers, by default those for Indonesia.
+        stickiness: "state-dependent" follows `pricing`; "time-dependent" holds its hazards at their steady state;
+            "calvo" takes only its trend inflation, and keeps a price with the quarterly chance `theta_h`.
+
+    Raises:
+        ModelError: if `stickiness` is none of these, or the steady state of `pricing` is needed and there is none.
+    """
     if stickiness not in ("state-dependent", "time-dependent", "calvo"):
         raise ModelError(f"stickiness is '{stickiness}'. Choose from: state-dependent, time-dependent, calvo.")
     model = Model(f"Lie (2020), {stickiness}")
