@@ -26,7 +26,15 @@ _ROUND = 2000  # draws between checkpoints
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """`points` is chains by draws by coordinates, after the warm-up. `draws` has the parameters themselves."""
+    """Draws from a posterior, after the warm-up, as `estimate` returns them.
+
+    Attributes:
+        problem: the model, priors and data.
+        points: chains by draws by the problem's unbounded coordinates. `draws` has the parameters themselves.
+        densities: `Problem.log_density` at each point, as chains by draws.
+        mode: the parameters, by name, at the mode of that density.
+        log_laplace: the log marginal likelihood by Laplace's approximation at the mode.
+    """
 
     problem: Problem
     points: Floats
@@ -42,15 +50,22 @@ class Posterior:
 
     @property
     def acceptance(self) -> float:
+        """The share of proposals that the chains accepted after the warm-up."""
         return float(np.mean(np.diff(self.densities) != 0))
 
     @property
     def log_marginal_likelihood(self) -> float:
-        """By the modified harmonic mean. `log_laplace` is the approximation at the mode."""
+        """The log marginal likelihood by Geweke's modified harmonic mean. Compare `log_laplace`."""
         return diagnostics.harmonic_mean(np.concatenate(self.points), self.densities.ravel())
 
     def tidy(self) -> pl.DataFrame:
-        """Each parameter's prior, mode, mean, deviation, 90% HPD interval, R-hat and effective sample size."""
+        """A summary with a row for each parameter.
+
+        Returns:
+            The columns `parameter`, `prior_mean` and `mode`; `estimate` and `std_error`, the posterior mean and
+            standard deviation; `lower` and `upper`, the shortest interval that holds 90% of the draws; and the
+            diagnostics `r_hat` and `effective_size`.
+        """
         rows = [
             (
                 name,
@@ -78,14 +93,28 @@ class Posterior:
         return pl.DataFrame(rows, columns, orient="row")
 
     def sample(self, count: int = 200) -> Iterator[dict[str, float]]:
-        """Evenly spaced draws."""
+        """`count` draws, evenly spaced through all the chains. Each has the parameters by name."""
         points = np.concatenate(self.points)
         return map(self.problem.values, points[np.linspace(0, len(points) - 1, count).astype(int)])
 
     def impulse_response(
         self, shock: str, periods: int = 20, size: float | None = None, count: int = 200
     ) -> pl.DataFrame:
-        """The median response of each variable, with the band from the 5th to the 95th percentile."""
+        """The posterior distribution of each variable's response to a shock in period 0.
+
+        Args:
+            shock: the name of the shock.
+            periods: how many periods to follow, the impact included.
+            size: its size in its own units, by default one standard deviation at each draw.
+            count: how many draws to solve the model at.
+
+        Returns:
+            The columns `variable`, `period`, `response` (the median), and `lower` and `upper` (the 5th and 95th
+            percentiles).
+
+        Raises:
+            ModelError: if the shock is unknown.
+        """
         paths = [self.problem.solution(values).impulse_response(shock, periods, size) for values in self.sample(count)]
         value = pl.col("value")
         summary = {"response": value.median(), "lower": value.quantile(0.05), "upper": value.quantile(0.95)}
@@ -96,7 +125,10 @@ class Posterior:
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """As .npz. ArviZ opens it with `arviz.convert_to_inference_data(dict(numpy.load(path)))`."""
+        """Write `draws` to the .npz file `path`.
+
+        ArviZ opens it with `arviz.convert_to_inference_data(dict(numpy.load(path)))`.
+        """
         np.savez_compressed(path, allow_pickle=False, **self.draws)
 
 
@@ -128,10 +160,27 @@ def estimate(
     checkpoint: str | os.PathLike[str] | None = None,
     workers: Workers = on_local_cores,
 ) -> Posterior:
-    """Find the mode, and then keep `draws` from each chain after a `warmup`, by default half as long.
+    """Find the posterior mode, and then sample from around it by adaptive random-walk Metropolis.
 
-    With a `checkpoint` file, a run that was killed goes on where it was, to the same result. Each chain is a job
-    for the `workers`.
+    It logs a warning if the chains disagree, with an R-hat of 1.05 or more.
+
+    Args:
+        problem: the model, priors and data.
+        draws: how many draws to keep from each chain.
+        chains: how many chains to run.
+        warmup: draws to discard first from each chain, while the proposal adapts; by default half of `draws`.
+        seed: seed of the random numbers.
+        start: parameter values, by name, from which to search for the mode. The others start at their prior means.
+        checkpoint: a file that keeps the chains as they grow. With it, a run that was killed goes on where it was, to
+            the same result.
+        workers: runs the chains, each as one job; by default on this machine's cores.
+
+    Returns:
+        The kept draws, with the mode and the summaries that follow from them.
+
+    Raises:
+        ModelError: if `draws` is under 100, `chains` is under 1 or `warmup` is negative; or if the likelihood cannot be
+            computed at the starting values.
     """
     warmup = draws // 2 if warmup is None else warmup
     if draws < 100 or chains < 1 or warmup < 0:

@@ -12,6 +12,16 @@ from ...models import ModelError
 
 @dataclass(frozen=True)
 class Prior(ABC):
+    """A parameter's prior distribution, given by its first two moments as in Dynare.
+
+    Attributes:
+        mean: the mean, in the parameter's units.
+        sd: the standard deviation.
+
+    Raises:
+        ModelError: if the mean is outside the support, or the deviation is 0 or too large for the support.
+    """
+
     mean: float
     sd: float
 
@@ -22,23 +32,29 @@ class Prior(ABC):
 
     @property
     def support(self) -> tuple[float, float]:
+        """The lower and upper ends of the parameter's range, which may be infinite."""
         return -math.inf, math.inf
 
     @abstractmethod
     def log_density(self, x: float) -> float:
-        """For x inside the support."""
+        """The log of the density at the value `x`, which must be inside the support."""
 
 
 @dataclass(frozen=True)
 class Normal(Prior):
+    """A normal prior, for a parameter with no bounds."""
+
     def log_density(self, x: float) -> float:
         return -(((x - self.mean) / self.sd) ** 2 + math.log(2 * math.pi)) / 2 - math.log(self.sd)
 
 
 @dataclass(frozen=True)
 class Uniform(Prior):
+    """A flat prior, reaching sqrt(3) standard deviations either side of the mean. `between` takes the ends instead."""
+
     @classmethod
     def between(cls, lower: float, upper: float) -> "Uniform":
+        """The flat prior from `lower` to `upper`."""
         return cls((lower + upper) / 2, (upper - lower) / math.sqrt(12))
 
     @property
@@ -51,6 +67,8 @@ class Uniform(Prior):
 
 @dataclass(frozen=True)
 class Beta(Prior):
+    """A beta prior, for a parameter between 0 and 1. Its variance must be under mean (1 - mean)."""
+
     @property
     def support(self) -> tuple[float, float]:
         return 0.0, 1.0
@@ -63,7 +81,11 @@ class Beta(Prior):
 
 @dataclass(frozen=True)
 class Gamma(Prior):
-    """From `lower` up, as a markup is from 1."""
+    """A gamma prior, for a parameter with a lower bound.
+
+    Attributes:
+        lower: the bound, such as 1 for a markup. `mean` is that of the parameter, not of its excess over this.
+    """
 
     lower: float = 0.0
 
@@ -83,7 +105,10 @@ class Gamma(Prior):
 
 @dataclass(frozen=True)
 class InverseGamma(Prior):
-    """For a standard deviation whose square is inverse gamma. `sd` may be infinite."""
+    """A prior for a standard deviation whose square is inverse gamma.
+
+    `mean` and `sd` are those of the standard deviation, not of its square. `sd` may be infinite.
+    """
 
     @property
     def support(self) -> tuple[float, float]:

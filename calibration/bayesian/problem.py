@@ -19,13 +19,27 @@ _IMPOSSIBLE = 1e10
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`model` may be a function from parameters to a solution. `data` has a column for each observed variable."""
+    """A model, priors and data, which together give a posterior density.
+
+    The search and the sampler move a point whose coordinates have no bounds, one for each prior in order: the parameter
+    itself, the log of its excess over a lower bound, or its log odds between two bounds.
+
+    Attributes:
+        model: a DSGE model, or a function from the estimated parameters, by name, to a solution.
+        priors: the prior of each parameter to estimate, by name. Other parameters keep the model's values.
+        data: a row for each period and a column for each observed variable, as `dsge.log_likelihood` takes them.
+    """
 
     model: Model | Callable[[Mapping[str, float]], Solution]
     priors: Mapping[str, Prior]
     data: pl.DataFrame
 
     def solution(self, values: Mapping[str, float]) -> Solution:
+        """The model solved at the parameter `values`, by name.
+
+        Raises:
+            ModelError: if it has no unique stable solution there, or a name is unknown.
+        """
         return solve(self.model, values) if isinstance(self.model, Model) else self.model(values)
 
     @cached_property
@@ -33,18 +47,28 @@ class Problem:
         return {column.name: column.cast(pl.Float64).to_numpy() for column in self.data}
 
     def log_likelihood(self, values: Mapping[str, float]) -> float:
+        """The log likelihood of the data at the parameter `values`, by name.
+
+        Raises:
+            ModelError: if the model cannot be solved there, or the data cannot be filtered with it.
+        """
         return log_likelihood(self.solution(values), self._series)
 
     def values(self, point: Floats) -> dict[str, float]:
+        """The parameters, by name, at a `point` in the unbounded coordinates."""
         return {
             name: _bounded(z, *prior.support)[0] for (name, prior), z in zip(self.priors.items(), point, strict=True)
         }
 
     def point(self, values: Mapping[str, float]) -> Floats:
+        """The unbounded coordinates of the parameter `values`, by name. Each must be inside its prior's support."""
         return np.array([_unbounded(values[name], *prior.support) for name, prior in self.priors.items()])
 
     def log_density(self, point: Floats) -> float:
-        """Prior times likelihood times the Jacobian of the coordinates. A model with no unique solution has none."""
+        """The log of prior times likelihood times the Jacobian of the coordinates, at an unbounded `point`.
+
+        It is minus infinity wherever it cannot be computed, as where the model has no unique solution.
+        """
         try:
             total, values = 0.0, {}
             for (name, prior), z in zip(self.priors.items(), point.tolist(), strict=True):
@@ -56,7 +80,18 @@ class Problem:
         return total if math.isfinite(total) else -math.inf
 
     def mode(self, start: Mapping[str, float] | None = None) -> tuple[Floats, Floats]:
-        """The mode from `start` or the prior means, and a covariance there that is always positive definite."""
+        """The highest point of `log_density` that a search of limited length finds, and the covariance there.
+
+        Args:
+            start: parameter values to search from, by name. The others start at their prior means.
+
+        Returns:
+            The point and the covariance, both in the unbounded coordinates. The covariance is the inverse Hessian,
+            altered where needed to be positive definite.
+
+        Raises:
+            ModelError: if the likelihood cannot be computed at the starting values.
+        """
         values = {name: prior.mean for name, prior in self.priors.items()} | dict(start or {})
         try:
             self.log_likelihood(values)
