@@ -23,9 +23,9 @@ from timing import judge, timed
 import stickyprices.pipelines as sp
 from stickyprices.pipelines.hazard_design import Design
 from stickyprices.pipelines.workspace import Workspace
-from stickyprices.warehouse.chosen import choose
-from stickyprices.warehouse.grouping import grouped
-from stickyprices.warehouse.selection import Selection
+from stickyprices.warehouse.queries.chosen_pairs import choose
+from stickyprices.warehouse.queries.grouping import grouped
+from stickyprices.warehouse.queries.selection import Selection
 
 TERMS = ["age", "log_age", "inflation"]
 

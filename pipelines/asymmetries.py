@@ -13,12 +13,13 @@ from ..models.econometrics.censored_var import censored_var
 from ..models.econometrics.projections import local_projections
 from ..models.econometrics.regression import Columns, tidy_terms
 from ..models.econometrics.two_stage import Split, two_stage_test
-from ..warehouse import WarehouseError, results
+from ..warehouse import WarehouseError
+from ..warehouse.ingest.series_file import read_series
 from ..warehouse.periods import Frequency
+from ..warehouse.queries.selection import Period, check_choice
 from ..warehouse.reading.options import DateOrder, DecimalMark, ReadOptions
-from ..warehouse.selection import Period, check_choice
-from ..warehouse.series_file import read_series
-from ..warehouse.statements import Connection
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from .errors import SettingsError
 from .experiments import NEEDS, Experiment, Grid, given_experiment, macro_series, named_experiment, possible_impulses
 from .omitting import noting, omitting

@@ -4,11 +4,12 @@ import numpy as np
 import polars as pl
 
 from ..calibration.history import History
-from ..warehouse import WarehouseError, macro, statistics
+from ..warehouse import WarehouseError
 from ..warehouse.periods import YEARS, Calendar, Frequency
-from ..warehouse.registry import quote_calendar
-from ..warehouse.selection import period_numbers
-from ..warehouse.statements import Connection, fetch
+from ..warehouse.queries import macro, statistics
+from ..warehouse.queries.selection import period_numbers
+from ..warehouse.store.registry import quote_calendar
+from ..warehouse.store.statements import Connection, fetch
 from .settings import Costs, Settings
 
 

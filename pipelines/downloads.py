@@ -18,8 +18,8 @@ from urllib.parse import unquote, urldefrag, urljoin, urlsplit
 
 import httpx
 
-from ..warehouse.database import replace_durably
 from ..warehouse.reading import limits
+from ..warehouse.store.database import replace_durably
 from .settings import Source
 
 log = logging.getLogger("stickyprices")

@@ -12,11 +12,13 @@ from ..models.econometrics.clustered import FEWEST_CLUSTERS
 from ..models.econometrics.facts import price_facts
 from ..models.econometrics.hazard_regression import Link
 from ..models.econometrics.life_table import hazards_by, life_table
-from ..warehouse import WarehouseError, results, statistics
-from ..warehouse.chosen import choose
-from ..warehouse.grouping import Grouping, grouped
-from ..warehouse.selection import Filter, Period, Sample, check_choice
-from ..warehouse.statements import Connection
+from ..warehouse import WarehouseError
+from ..warehouse.queries import statistics
+from ..warehouse.queries.chosen_pairs import choose
+from ..warehouse.queries.grouping import Grouping, grouped
+from ..warehouse.queries.selection import Filter, Period, Sample, check_choice
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from .hazard_design import Design, Outcome
 from .omitting import noting, omitting
 from .settings import Evidence, Settings

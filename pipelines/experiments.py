@@ -11,12 +11,13 @@ from ..models.arrays import Floats
 from ..models.econometrics import shocks
 from ..models.econometrics.regression import Columns, lagged
 from ..models.econometrics.shocks import Shock
-from ..warehouse import WarehouseError, grouping, macro, statistics
-from ..warehouse.chosen import choose
+from ..warehouse import WarehouseError
 from ..warehouse.periods import YEARS, Calendar
-from ..warehouse.registry import quote_calendar
-from ..warehouse.selection import Selection, period_numbers
-from ..warehouse.statements import Connection
+from ..warehouse.queries import grouping, macro, statistics
+from ..warehouse.queries.chosen_pairs import choose
+from ..warehouse.queries.selection import Selection, period_numbers
+from ..warehouse.store.registry import quote_calendar
+from ..warehouse.store.statements import Connection
 from .settings import Impulses, Settings
 
 #: Each impulse, with the settings under [asymmetry] that it needs.

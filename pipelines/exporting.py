@@ -9,7 +9,7 @@ from typing import Literal, get_args
 import polars as pl
 
 from ..reports.main_report import Page
-from ..warehouse.selection import check_choice
+from ..warehouse.queries.selection import check_choice
 from .output import write_csv
 
 FigureFormat = Literal["svg", "pdf"]

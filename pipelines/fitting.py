@@ -14,10 +14,11 @@ from ..calibration.workers import Workers
 from ..models import ModelError
 from ..models.pricing import model_class
 from ..models.pricing.base import NO_CHANGE
-from ..warehouse import editions, results
 from ..warehouse.periods import YEARS
-from ..warehouse.selection import Filter, Period, Sample
-from ..warehouse.statements import Connection
+from ..warehouse.queries import editions
+from ..warehouse.queries.selection import Filter, Period, Sample
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from .errors import SettingsError
 from .omitting import omitting
 from .parallel import workers_of

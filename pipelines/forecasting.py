@@ -11,9 +11,9 @@ from ..calibration import Backtest
 from ..calibration.backtesting import Fit, fit_all, run_backtest
 from ..calibration.workers import Workers
 from ..models.pricing import model_class
-from ..warehouse import results
 from ..warehouse.periods import Calendar, frequency_of
-from ..warehouse.statements import Connection
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from .cost_series import time_series
 from .parallel import workers_of
 from .settings import Fitting, Settings, Trial

@@ -11,10 +11,11 @@ from ..models.arrays import Floats
 from ..models.econometrics import hazard_terms
 from ..models.econometrics.hazard_regression import Cells, Link, fit_hazard
 from ..models.econometrics.regression import tidy_terms
-from ..warehouse import WarehouseError, macro
-from ..warehouse.grouping import level_of_quotes
-from ..warehouse.selection import require_quotes
-from ..warehouse.statements import Connection
+from ..warehouse import WarehouseError
+from ..warehouse.queries import macro
+from ..warehouse.queries.grouping import level_of_quotes
+from ..warehouse.queries.selection import require_quotes
+from ..warehouse.store.statements import Connection
 from .settings import Costs, Evidence
 
 Outcome = Literal["change", "rise", "cut"]

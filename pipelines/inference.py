@@ -15,12 +15,13 @@ from ..calibration.indirect import HazardPanel, IndirectFit, Simulator, firm_ris
 from ..models.arrays import Floats
 from ..models.pricing import model_class
 from ..models.pricing.base import Parametric
-from ..warehouse import WarehouseError, database
-from ..warehouse.chosen import choose
-from ..warehouse.grouping import grouped
+from ..warehouse import WarehouseError
 from ..warehouse.periods import YEARS
-from ..warehouse.selection import Period, Sample, require_quotes
-from ..warehouse.statements import Connection
+from ..warehouse.queries.chosen_pairs import choose
+from ..warehouse.queries.grouping import grouped
+from ..warehouse.queries.selection import Period, Sample, require_quotes
+from ..warehouse.store import database
+from ..warehouse.store.statements import Connection
 from .errors import SettingsError
 from .hazard_design import Design
 from .settings import Evidence

@@ -8,14 +8,17 @@ from typing import Literal, get_args
 
 import polars as pl
 
-from ..warehouse import FileError, loading, overview, registry, results
+from ..warehouse import FileError
+from ..warehouse.ingest import loading
+from ..warehouse.ingest.file_tables import Input
+from ..warehouse.ingest.measuring import measure
 from ..warehouse.layouts.named_quotes import check_roles
-from ..warehouse.measuring import measure
 from ..warehouse.periods import Frequency
-from ..warehouse.reader import Input
+from ..warehouse.queries import overview
+from ..warehouse.queries.selection import check_choice
 from ..warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, parse_columns
-from ..warehouse.selection import check_choice
-from ..warehouse.statements import Connection
+from ..warehouse.store import registry, results
+from ..warehouse.store.statements import Connection
 from .sources import files_in
 from .workspace import Location, Run, Workspace, template
 

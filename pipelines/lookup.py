@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from ..warehouse import macro, overview, statistics
 from ..warehouse.periods import Frequency
-from ..warehouse.querying import run_query
-from ..warehouse.selection import Period, Sample, Selection
+from ..warehouse.queries import macro, overview, statistics
+from ..warehouse.queries.analyst_sql import run_query
+from ..warehouse.queries.selection import Period, Sample, Selection
 from .workspace import Location, Workspace
 
 

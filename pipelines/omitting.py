@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..models import ModelError
-from ..warehouse import WarehouseError, results
-from ..warehouse.statements import Connection
+from ..warehouse import WarehouseError
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from .workspace import Run
 
 

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 from uuid import UUID
 
-from ..warehouse import database
+from ..warehouse.store import database
 from .errors import SettingsError
 from .server import NO_TELEMETRY, local_server
 from .workspace import Location, Workspace

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ..calibration.workers import Workers
 from ..reports.main_report import Page, render_index, render_report
-from ..warehouse import editions
-from ..warehouse.database import replace_durably
-from ..warehouse.statements import Connection
+from ..warehouse.queries import editions
+from ..warehouse.store.database import replace_durably
+from ..warehouse.store.statements import Connection
 from .exporting import chosen_formats, export_page
 from .workspace import Location, Run, Workspace
 

@@ -11,8 +11,10 @@ import polars as pl
 from ..calibration.bayesian.estimation import Sampling
 from ..calibration.replications import Replication, alvarez_neumeyer, baranowski, huang_willis, igityan, lie
 from ..reports.replication import render_replication
-from ..warehouse import WarehouseError, macro, results
-from ..warehouse.statements import Connection
+from ..warehouse import WarehouseError
+from ..warehouse.queries import macro
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from .cost_series import cost_history, latest_stretch
 from .errors import SettingsError
 from .ingestion import ingest

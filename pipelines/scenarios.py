@@ -9,9 +9,9 @@ import polars as pl
 from ..calibration.scenarios import WHOLE, Outlook
 from ..calibration.workers import Workers
 from ..models.pricing import model_class
-from ..warehouse import results
 from ..warehouse.periods import Calendar, frequency_of
-from ..warehouse.statements import Connection
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from .cost_series import time_series
 from .errors import SettingsError
 from .omitting import omitting

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationError, field_validator, model_validator
 
+from ..warehouse.ingest.measuring import Rules
 from ..warehouse.layouts.named_quotes import check_roles
-from ..warehouse.measuring import Rules
 from ..warehouse.periods import Frequency
+from ..warehouse.queries.selection import Filter, Period, Sample, Selection
 from ..warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, parse_columns
-from ..warehouse.selection import Filter, Period, Sample, Selection
 from .errors import SettingsError
 
 if TYPE_CHECKING:  # loading SciPy would slow every command

@@ -13,8 +13,8 @@ from ..calibration.uncertainty import Estimate
 from ..calibration.workers import Workers
 from ..models import ModelError
 from ..models.pricing import ShockResponse, model_class
-from ..warehouse import results
-from ..warehouse.statements import Connection
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from .cost_series import cost_history, time_series
 from .errors import SettingsError
 from .omitting import omitting

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..warehouse.reader import Input
+from ..warehouse.ingest.file_tables import Input
 from ..warehouse.reading.containers import natural_order
 from .settings import Source
 from .workspace import Workspace

@@ -9,9 +9,9 @@ from typing import Any
 import polars as pl
 
 from ..calibration.workers import Workers, in_turn
-from ..warehouse import database, results
-from ..warehouse.loading import Outcome
-from ..warehouse.measuring import measure
+from ..warehouse.ingest.loading import Outcome
+from ..warehouse.ingest.measuring import measure
+from ..warehouse.store import database, results
 from . import asymmetries, evidence, fitting, forecasting, ingestion, publishing, scenarios, simulation
 from .omitting import omitting
 from .sources import Gathered, gather

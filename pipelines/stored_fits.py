@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ..calibration.uncertainty import Estimate
 from ..models.pricing import model_class
-from ..warehouse import results
-from ..warehouse.statements import Connection, scalar
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection, scalar
 
 log = logging.getLogger("stickyprices")
 

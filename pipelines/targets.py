@@ -9,13 +9,14 @@ import polars as pl
 
 from ..calibration import Target
 from ..calibration.target import AGES, CORE
-from ..warehouse import WarehouseError, macro, statistics, targets
-from ..warehouse.chosen import choose, narrow
-from ..warehouse.grouping import Grouping, grouped
+from ..warehouse import WarehouseError
 from ..warehouse.periods import YEARS, Calendar
-from ..warehouse.registry import quote_calendar
-from ..warehouse.selection import Selection, require_quotes
-from ..warehouse.statements import Connection
+from ..warehouse.queries import macro, moment_sums, statistics
+from ..warehouse.queries.chosen_pairs import choose, narrow
+from ..warehouse.queries.grouping import Grouping, grouped
+from ..warehouse.queries.selection import Selection, require_quotes
+from ..warehouse.store.registry import quote_calendar
+from ..warehouse.store.statements import Connection
 from .errors import SettingsError
 from .settings import Fitting, Settings
 
@@ -61,13 +62,13 @@ class Targets:
 
     @cached_property
     def histogram(self) -> pl.DataFrame:
-        return targets.change_histogram(self.con)
+        return moment_sums.change_histogram(self.con)
 
     @cached_property
     def categories(self) -> dict[str, float]:
         """Each category's weight."""
         if self.source == "quotes":
-            return dict(sorted(targets.category_weights(self.con).items()))
+            return dict(sorted(moment_sums.category_weights(self.con).items()))
         if self.source == "typed":
             return {}
         pairs = self._published().drop_nulls("category").group_by("category").agg(pl.sum("pairs")).sort("category")
@@ -130,7 +131,7 @@ class Targets:
         by: Grouping = "all" if category is None else "category"
         if by not in self._sums:
             groups = grouped(self.con, by)
-            tables = *targets.cluster_sums(groups, self.ages), groups.outlets("grp")
+            tables = *moment_sums.cluster_sums(groups, self.ages), groups.outlets("grp")
             self._sums[by] = {label: [t.filter(grp=n) for t in tables] for n, label in enumerate(groups.labels)}
         return self._sums[by][category or ""]
 

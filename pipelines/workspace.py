@@ -10,8 +10,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Literal, Self
 
-from ..warehouse import database, editions, results
-from ..warehouse.statements import Connection
+from ..warehouse.queries import editions
+from ..warehouse.store import database, results
+from ..warehouse.store.statements import Connection
 from .errors import SettingsError
 from .settings import Settings, read_settings
 

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from ..warehouse import results
-from ..warehouse.editions import Tables
-from ..warehouse.statements import Connection
+from ..warehouse.queries.editions import Tables
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from . import evidence_charts as charts
 from .pages import Content, keyed
 

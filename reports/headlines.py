@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ..warehouse.editions import Tables
+from ..warehouse.queries.editions import Tables
 from .pages import Content
 
 RIVALS = ("flexible", "calvo", "autoregression", "distributed-lag")

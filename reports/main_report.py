@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ..warehouse import editions, results
-from ..warehouse.editions import Tables
-from ..warehouse.statements import Connection
+from ..warehouse.queries import editions
+from ..warehouse.queries.editions import Tables
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 from . import time_charts
 from .evidence import evidence_content
 from .headlines import changes, headlines

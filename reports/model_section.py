@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from ..warehouse.editions import Tables
 from ..warehouse.periods import YEARS, Calendar
+from ..warehouse.queries.editions import Tables
 from . import model_charts, time_charts
 from .headlines import RIVALS, ranked_forecasters
 from .pages import Content, keyed

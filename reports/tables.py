@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from ..warehouse import results
-from ..warehouse.editions import Tables
-from ..warehouse.statements import Connection
+from ..warehouse.queries.editions import Tables
+from ..warehouse.store import results
+from ..warehouse.store.statements import Connection
 
 _FACTS = ("facts", "hazards", "gap_hazards", "hazard_regressions")
 _TESTS = ("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections")

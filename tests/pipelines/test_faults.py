@@ -20,7 +20,7 @@ import sys
 from stickyprices.pipelines.steps import run_refresh
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.reports.style import Chart
-from stickyprices.warehouse import database
+from stickyprices.warehouse.store import database
 
 Chart.inline = lambda _: ""
 

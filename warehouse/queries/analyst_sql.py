@@ -3,8 +3,8 @@
 import duckdb
 import polars as pl
 
-from .errors import WarehouseError
-from .statements import Connection
+from ..errors import WarehouseError
+from ..store.statements import Connection
 
 _READS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)  # PIVOT is MULTI
 # Sums of integers would come back as decimals, and Polars has no type for intervals.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, Literal, get_args
 
-from .errors import WarehouseError
-from .periods import Calendar
-from .reading.dates import Dated, parse_period
-from .registry import quote_calendar
-from .statements import Connection
+from ..errors import WarehouseError
+from ..periods import Calendar
+from ..reading.dates import Dated, parse_period
+from ..store.registry import quote_calendar
+from ..store.statements import Connection
 
 Sample = Literal["all", "comparable", "regular"]
 Filter = Literal["none", "v", "reference"]
@@ -20,7 +20,7 @@ Period = str | int | date
 class Selection:
     """Pairs of `sample` whose later quote is from `start` to `end`, both included.
 
-    `filter`, which takes sales out of prices within `window` periods, and `excluded` apply through `chosen.choose`.
+    `filter`, which takes sales out of prices within `window` periods, and `excluded` apply through `chosen_pairs.choose`.
     """
 
     sample: Sample = "all"

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import polars as pl
 
-from .errors import FileError, WarehouseError
-from .periods import Calendar
-from .reading import limits
+from ..errors import FileError, WarehouseError
+from ..periods import Calendar
+from ..reading import limits
 from .statements import Connection, append, fetch
 
 _PART_TABLES = (

@@ -7,7 +7,7 @@ import hashlib
 import re
 from pathlib import Path
 
-from .errors import WarehouseError
+from ..errors import WarehouseError
 from .statements import SQL_FOLDER, Connection, quoted, scalar, split, sql
 
 MIGRATIONS = SQL_FOLDER / "migrations"

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import polars as pl
 
-from .errors import FileError, NotATableError
-from .layouts.base import find_table
-from .layouts.macro_tidy import find_periods
-from .layouts.records import dated_rows, number_columns, once_each, with_periods
-from .layouts.suggest import unknown_layout
-from .periods import Calendar
-from .reading.containers import tables_in
-from .reading.grid import Grid
-from .reading.options import ReadOptions
-from .reading.table import Table
+from ..errors import FileError, NotATableError
+from ..layouts.base import find_table
+from ..layouts.macro_tidy import find_periods
+from ..layouts.records import dated_rows, number_columns, once_each, with_periods
+from ..layouts.suggest import unknown_layout
+from ..periods import Calendar
+from ..reading.containers import tables_in
+from ..reading.grid import Grid
+from ..reading.options import ReadOptions
+from ..reading.table import Table
 
 
 def read_series(path: Path, names: Sequence[str], options: ReadOptions) -> tuple[pl.DataFrame, Calendar | None]:

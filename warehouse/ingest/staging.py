@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from .errors import FileError
-from .layouts.base import Quotes, Reading, Records
-from .periods import Calendar
-from .statements import Connection, append, fetch, run
+from ..errors import FileError
+from ..layouts.base import Quotes, Reading, Records
+from ..periods import Calendar
+from ..store.statements import Connection, append, fetch, run
 
 _FLUSH_ROWS = 1_000_000  # enough to keep every core busy
 _HELD_ROWS = 3_000_000  # past this, the rest of a long file waits in DuckDB, which can spill to disk

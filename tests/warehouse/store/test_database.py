@@ -4,7 +4,8 @@ import duckdb
 import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.warehouse import WarehouseError, schema
+from stickyprices.warehouse import WarehouseError
+from stickyprices.warehouse.store import schema
 from support import contents, load, panel, rows
 
 

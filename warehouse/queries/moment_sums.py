@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from ..store.statements import Connection, fetch
 from .grouping import Groups, seller
-from .statements import Connection, fetch
 
 
 def cluster_sums(groups: Groups, ages: int) -> tuple[pl.DataFrame, pl.DataFrame]:

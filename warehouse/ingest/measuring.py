@@ -6,8 +6,8 @@ from dataclasses import asdict, astuple, dataclass
 
 import polars as pl
 
-from .registry import quote_calendar
-from .statements import Connection, append, run
+from ..store.registry import quote_calendar
+from ..store.statements import Connection, append, run
 
 log = logging.getLogger("stickyprices")
 

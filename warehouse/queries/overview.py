@@ -6,9 +6,9 @@ from contextlib import contextmanager
 import duckdb
 import polars as pl
 
-from .registry import quote_calendar
-from .schema import format_version, migrate
-from .statements import Connection, fetch
+from ..store.registry import quote_calendar
+from ..store.schema import format_version, migrate
+from ..store.statements import Connection, fetch
 
 _OVERVIEW = """
     WITH measured AS (FROM store.periods JOIN store.period_counts USING (period_number))

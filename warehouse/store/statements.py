@@ -9,7 +9,7 @@ import duckdb
 import polars as pl
 
 Connection = duckdb.DuckDBPyConnection
-SQL_FOLDER = Path(__file__).parent / "sql"
+SQL_FOLDER = Path(__file__).parents[1] / "sql"
 
 
 @cache

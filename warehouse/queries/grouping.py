@@ -1,4 +1,4 @@
-"""Sums of the chosen pairs by group and cluster, for the estimators. Call `chosen.choose` first."""
+"""Sums of the chosen pairs by group and cluster, for the estimators. Call `chosen_pairs.choose` first."""
 
 import calendar as months
 from collections.abc import Mapping, Sequence
@@ -8,10 +8,10 @@ from typing import Literal, get_args
 
 import polars as pl
 
-from .errors import WarehouseError
-from .periods import Calendar
+from ..errors import WarehouseError
+from ..periods import Calendar
+from ..store.statements import Connection, fetch, scalar, sql
 from .selection import Period, check_choice, period_numbers, require_quotes
-from .statements import Connection, fetch, scalar, sql
 
 Grouping = Literal["all", "period", "year", "season", "event", "category", "item"]
 Events = Mapping[str, Sequence[Period]]

@@ -18,8 +18,8 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
+from ..errors import WarehouseError
 from . import schema
-from .errors import WarehouseError
 from .statements import Connection, quoted
 
 log = logging.getLogger("stickyprices")

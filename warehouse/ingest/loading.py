@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from . import registry
-from .errors import FileError
-from .periods import Calendar
-from .reader import FileTable, Input, read_if_small, read_tables
-from .reading import limits
-from .reading.options import ReadOptions
-from .registry import LoadedFile
+from ..errors import FileError
+from ..periods import Calendar
+from ..reading import limits
+from ..reading.options import ReadOptions
+from ..store import registry
+from ..store.registry import LoadedFile
+from ..store.statements import Connection
+from .file_tables import FileTable, Input, read_if_small, read_tables
 from .staging import Part, Staging
-from .statements import Connection
 
 log = logging.getLogger("stickyprices")
 

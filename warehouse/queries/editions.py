@@ -6,13 +6,14 @@ from typing import Any
 
 import polars as pl
 
-from . import overview, results, statistics
-from .errors import WarehouseError
+from ..errors import WarehouseError
+from ..periods import Calendar
+from ..store import results
+from ..store.registry import quote_calendar
+from ..store.statements import Connection, fetch, scalar
+from . import overview, statistics
 from .grouping import Events, seller
-from .periods import Calendar
-from .registry import quote_calendar
 from .selection import Selection, period_numbers
-from .statements import Connection, fetch, scalar
 
 Tables = dict[str, pl.DataFrame]
 

@@ -8,10 +8,10 @@ from typing import Literal, get_args
 import numpy as np
 import polars as pl
 
-from .errors import WarehouseError
-from .periods import FREQUENCIES, Calendar, Frequency
+from ..errors import WarehouseError
+from ..periods import FREQUENCIES, Calendar, Frequency
+from ..store.statements import Connection, fetch, scalar
 from .selection import check_choice
-from .statements import Connection, fetch, scalar
 
 Conversion = Literal["mean", "last", "sum", "interpolate"]
 

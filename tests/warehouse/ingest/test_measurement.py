@@ -6,7 +6,8 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.warehouse import WarehouseError, measuring, staging
+from stickyprices.warehouse import WarehouseError
+from stickyprices.warehouse.ingest import measuring, staging
 from support import COLUMNS, ONS_HEADER, contents, load, month, panel, rows, write
 
 

@@ -5,13 +5,13 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from .errors import FileError, NotATableError
-from .layouts import recognise
-from .layouts.base import Context, Quotes, Reading
-from .periods import Calendar
-from .reading import limits
-from .reading.containers import tables_in
-from .reading.options import ReadOptions
+from ..errors import FileError, NotATableError
+from ..layouts import recognise
+from ..layouts.base import Context, Quotes, Reading
+from ..periods import Calendar
+from ..reading import limits
+from ..reading.containers import tables_in
+from ..reading.options import ReadOptions
 
 _SMALL_BYTES = 32 * limits.MIB
 _SMALL_ROWS = 1_000_000

@@ -7,9 +7,9 @@ by name, so that no result depends on the order in which files were loaded.
 import logging
 from collections.abc import Iterator
 
-from .errors import WarehouseError
+from ..errors import WarehouseError
+from ..store.statements import Connection, run, run_text, scalar, sql
 from .selection import Selection
-from .statements import Connection, run, run_text, scalar, sql
 from .statistics import weighted_cells
 
 log = logging.getLogger("stickyprices")

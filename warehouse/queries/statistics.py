@@ -5,11 +5,11 @@ from typing import Literal, get_args
 
 import polars as pl
 
-from .errors import WarehouseError
-from .periods import Calendar, Frequency
-from .registry import quote_calendar
+from ..errors import WarehouseError
+from ..periods import Calendar, Frequency
+from ..store.registry import quote_calendar
+from ..store.statements import Connection, fetch, scalar, sql
 from .selection import Selection, check_choice, require_quotes
-from .statements import Connection, fetch, scalar, sql
 
 log = logging.getLogger("stickyprices")
 

@@ -5,8 +5,9 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.warehouse import FileError, WarehouseError, macro
-from stickyprices.warehouse.database import reading
+from stickyprices.warehouse import FileError, WarehouseError
+from stickyprices.warehouse.queries import macro
+from stickyprices.warehouse.store.database import reading
 from support import month, rows, write
 
 LAYOUTS = {

@@ -1,0 +1,1 @@
+"""The warehouse file: its schema, its registry of files, and its runs."""
