@@ -11,7 +11,7 @@ from calibration_coverage import TRUTHS, truth
 from timing import judge, median_seconds, timed
 
 from stickyprices.calibration import Target, calibrate
-from stickyprices.calibration.uncertainty import shock_response
+from stickyprices.calibration.moments.uncertainty import shock_response
 
 
 def quotes(model, firms, seed=0):

@@ -1,8 +1,8 @@
 """Fit pricing models to data."""
 
-from .backtesting import Backtest
-from .fit import Calibration, calibrate
-from .indirect import IndirectFit
-from .target import Target
+from .costs.backtesting import Backtest
+from .indirect.inference import IndirectFit
+from .moments.fit import Calibration, calibrate
+from .moments.target import Target
 
 __all__ = ["Backtest", "Calibration", "IndirectFit", "Target", "calibrate"]

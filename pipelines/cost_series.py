@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from ..calibration.history import History
+from ..calibration.costs.history import History
 from ..warehouse import WarehouseError
 from ..warehouse.periods import YEARS, Calendar, Frequency
 from ..warehouse.queries import macro, statistics

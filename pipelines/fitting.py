@@ -9,7 +9,7 @@ import polars as pl
 
 from .. import calibration
 from ..calibration import Calibration, Target
-from ..calibration.fit import attempt
+from ..calibration.moments.fit import attempt
 from ..calibration.workers import Workers
 from ..models import ModelError
 from ..models.pricing import model_class
@@ -80,7 +80,10 @@ def calibrate(
 
 
 def _fit_vintages(place: Workspace, fitting: Fitting, category: str | None) -> Calibration:
-    from ..calibration.vintages import ages_needed, calibrate_dkw  # loading symengine would slow every calibration
+    from ..calibration.moments.vintages import (  # loading symengine would slow every calibration
+        ages_needed,
+        calibrate_dkw,
+    )
 
     if fitting.moments:
         return calibrate_dkw(Target.typed(fitting.moments), fitting.assumed)

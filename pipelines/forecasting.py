@@ -8,7 +8,7 @@ from functools import partial
 import polars as pl
 
 from ..calibration import Backtest
-from ..calibration.backtesting import Fit, fit_all, run_backtest
+from ..calibration.costs.backtesting import Fit, fit_all, run_backtest
 from ..calibration.workers import Workers
 from ..models.pricing import model_class
 from ..warehouse.periods import Calendar, frequency_of

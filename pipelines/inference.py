@@ -9,9 +9,9 @@ import polars as pl
 
 from .. import calibration
 from ..calibration import Target
-from ..calibration.chain_costs import ChainCosts, ChainSimulator
 from ..calibration.checkpoint import Checkpoint
-from ..calibration.indirect import HazardPanel, IndirectFit, Simulator, firm_risks, indirect_inference
+from ..calibration.indirect.chain_costs import ChainCosts, ChainSimulator
+from ..calibration.indirect.inference import HazardPanel, IndirectFit, Simulator, firm_risks, indirect_inference
 from ..models.arrays import Floats
 from ..models.pricing import model_class
 from ..models.pricing.base import Parametric

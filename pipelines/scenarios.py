@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from ..calibration.scenarios import WHOLE, Outlook
+from ..calibration.costs.scenarios import WHOLE, Outlook
 from ..calibration.workers import Workers
 from ..models.pricing import model_class
 from ..warehouse.periods import Calendar, frequency_of

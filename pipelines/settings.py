@@ -18,7 +18,7 @@ from ..warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, par
 from .errors import SettingsError
 
 if TYPE_CHECKING:  # loading SciPy would slow every command
-    from ..calibration.cost_side import CostOptions
+    from ..calibration.costs.cost_side import CostOptions
 
 
 #: A log change, or a percentage such as "20%".
@@ -119,7 +119,7 @@ class Costs(Section):
         return self
 
     def options(self) -> "CostOptions":
-        from ..calibration.cost_side import CostOptions
+        from ..calibration.costs.cost_side import CostOptions
 
         return CostOptions(self.estimate, self.upstream, self.seasonal)
 

@@ -6,10 +6,10 @@ from functools import partial
 
 import polars as pl
 
-from ..calibration import uncertainty
-from ..calibration.cost_side import CostOptions, CostProblem, assumed_costs
-from ..calibration.history import History
-from ..calibration.uncertainty import Estimate
+from ..calibration.costs.cost_side import CostOptions, CostProblem, assumed_costs
+from ..calibration.costs.history import History
+from ..calibration.moments import uncertainty
+from ..calibration.moments.uncertainty import Estimate
 from ..calibration.workers import Workers
 from ..models import ModelError
 from ..models.pricing import ShockResponse, model_class

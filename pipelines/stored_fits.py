@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass
 
-from ..calibration.uncertainty import Estimate
+from ..calibration.moments.uncertainty import Estimate
 from ..models.pricing import model_class
 from ..warehouse.store import results
 from ..warehouse.store.statements import Connection, scalar

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import polars as pl
 
 from ..calibration import Target
-from ..calibration.target import AGES, CORE
+from ..calibration.moments.target import AGES, CORE
 from ..warehouse import WarehouseError
 from ..warehouse.periods import YEARS, Calendar
 from ..warehouse.queries import macro, moment_sums, statistics

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.arrays import Floats
-from ..models.econometrics.regression import SPARE_ROWS, lagged
+from ...models.arrays import Floats
+from ...models.econometrics.regression import SPARE_ROWS, lagged
 from .history import History, schwarz
 
 _COST_LAGS = (0, 1, 2, 3, 6, 12)

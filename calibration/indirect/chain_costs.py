@@ -7,10 +7,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..models import ModelError
-from ..models.arrays import Floats
-from ..models.economies import Chain, MenuCostProcess, Resolution, solve_chain
-from ..models.pricing.base import Parametric, Ranges
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.economies import Chain, MenuCostProcess, Resolution, solve_chain
+from ...models.pricing.base import Parametric, Ranges
 
 #: What is assumed of wholesalers when their prices are not seen: Huang and Willis's frequency, as a yearly rate.
 WHOLESALE_RATE = -4 * math.log(1 - 0.35)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..models import ModelError
-from ..models.arrays import Floats
-from ..models.pricing import Moments, ShockResponse, model_class
-from ..models.pricing.base import Parametric
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.pricing import Moments, ShockResponse, model_class
+from ...models.pricing.base import Parametric
 from .distance import Coordinates, Distance, scales
 from .target import CORE, MAIN, Target
 from .uncertainty import Z90, Estimate, shock_response

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ..models.arrays import Floats, Ints
+from ...models.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

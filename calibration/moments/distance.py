@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..models import ModelError
-from ..models.arrays import Floats
-from ..models.pricing.base import Parametric
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.pricing.base import Parametric
 from .target import MAIN, Target
 
 _STEP = 1e-4

@@ -15,14 +15,14 @@ import numpy as np
 import polars as pl
 from scipy import linalg, stats
 
-from ..models import ModelError
-from ..models.arrays import Floats, Ints
-from ..models.econometrics.hazard_regression import Cells, fit_hazard
-from ..models.econometrics.regression import Columns, Regression
-from ..models.pricing import PricingModel
-from ..models.pricing.base import NO_CHANGE, Parametric
-from .checkpoint import Checkpoint
-from .distance import Coordinates, Search
+from ...models import ModelError
+from ...models.arrays import Floats, Ints
+from ...models.econometrics.hazard_regression import Cells, fit_hazard
+from ...models.econometrics.regression import Columns, Regression
+from ...models.pricing import PricingModel
+from ...models.pricing.base import NO_CHANGE, Parametric
+from ..checkpoint import Checkpoint
+from ..moments.distance import Coordinates, Search
 
 log = logging.getLogger("stickyprices")
 

@@ -4,6 +4,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.calibration import Target
+from stickyprices.calibration.moments.vintages import calibrate_dkw
 from stickyprices.calibration.replications import (
     armenian_problem,
     baranowski,
@@ -12,7 +13,6 @@ from stickyprices.calibration.replications import (
     igityan_simulated,
     lie,
 )
-from stickyprices.calibration.vintages import calibrate_dkw
 from stickyprices.models.dsge import second_order, solve
 from stickyprices.models.economies import DKWPricing, small_open_economy, state_dependent_economy
 from stickyprices.models.economies.igityan import OBSERVABLES, VARIANTS, armenian_economy

@@ -10,12 +10,12 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from ..models import ModelError
-from ..models.arrays import Floats
-from ..models.econometrics.clustered import FEWEST_CLUSTERS
-from ..models.econometrics.facts import kurtosis_of
-from ..models.pricing import Moments, Panel
-from ..models.pricing.base import MONTH, NO_CHANGE, QUARTILES
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.econometrics.clustered import FEWEST_CLUSTERS
+from ...models.econometrics.facts import kurtosis_of
+from ...models.pricing import Moments, Panel
+from ...models.pricing.base import MONTH, NO_CHANGE, QUARTILES
 
 CORE = [field.name for field in fields(Moments)]
 MAIN = [*CORE, "frequency", "mean_change"]  # what a verdict rests on; the last two are for models with no cuts

@@ -7,9 +7,9 @@ from scipy import stats
 from scipy.signal import lfilter
 
 import stickyprices.pipelines as sp
-from stickyprices.calibration.backtesting import diebold_mariano, run_backtest
-from stickyprices.calibration.cost_side import CostOptions, CostProblem
-from stickyprices.calibration.history import History
+from stickyprices.calibration.costs.backtesting import diebold_mariano, run_backtest
+from stickyprices.calibration.costs.cost_side import CostOptions, CostProblem
+from stickyprices.calibration.costs.history import History
 from stickyprices.models import ModelError
 from stickyprices.models.pricing import CalvoModel, CalvoPlusModel
 from support import load, month, quotes_of, real, write

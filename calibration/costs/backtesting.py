@@ -9,16 +9,16 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from ..models import ModelError
-from ..models.arrays import Floats
-from ..models.econometrics.regression import least_squares
-from ..models.pricing import PricingModel
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.econometrics.regression import least_squares
+from ...models.pricing import PricingModel
+from ..moments.fit import calibrate
+from ..moments.target import Target
+from ..workers import Workers, in_turn
 from .cost_side import CostOptions, fit_costs
-from .fit import calibrate
 from .history import History, schwarz
 from .rivals import fit_regression
-from .target import Target
-from .workers import Workers, in_turn
 
 log = logging.getLogger("stickyprices")
 

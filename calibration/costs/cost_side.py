@@ -17,10 +17,10 @@ import polars as pl
 from scipy.optimize import minimize_scalar, nnls
 from scipy.signal import lfilter
 
-from ..models import ModelError
-from ..models.arrays import Floats
-from ..models.econometrics.regression import Regression, Term, least_squares, tidy_terms
-from ..models.pricing import CostPathResponse, Mixture, PricingModel
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.econometrics.regression import Regression, Term, least_squares, tidy_terms
+from ...models.pricing import CostPathResponse, Mixture, PricingModel
 from .history import History, schwarz
 
 Prices = PricingModel | Mixture | None  # None is flexible prices

@@ -1,7 +1,7 @@
 """Remake the fixtures in this folder, which are Dynare 5.3's output for our exported models.
 
 apt install dynare
-PYTHONPATH=tests:benchmarks python tests/models/dynare/remake.py
+PYTHONPATH=tests:benchmarks python tests/models/dsge/dynare/remake.py
 """
 
 from pathlib import Path

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..models import ModelError
-from ..models.arrays import Floats
-from ..models.economies import DKWPricing
-from ..models.economies.dkw import QUARTER
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.economies import DKWPricing
+from ...models.economies.dkw import QUARTER
 from .fit import Calibration, fitted
 from .target import Target
 

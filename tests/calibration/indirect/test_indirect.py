@@ -5,8 +5,8 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.calibration import indirect
-from stickyprices.calibration.chain_costs import ChainCosts
+from stickyprices.calibration.indirect import inference
+from stickyprices.calibration.indirect.chain_costs import ChainCosts
 from stickyprices.models.economies import Resolution, solve_chain
 from stickyprices.models.pricing import CalvoPlusModel
 from support import COLUMNS, load, month, quotes_of, real, write
@@ -45,7 +45,7 @@ def test_one_sector_is_recovered_and_an_interrupted_run_goes_on(tmp_path, monkey
     with np.load(saved) as file:
         early = {name: values if name == "recipe" else values[:-4] for name, values in file.items()}
     np.savez(saved, **early)
-    calls, errors = [], indirect._Binding.errors
+    calls, errors = [], inference._Binding.errors
     monkeypatch.setattr(indirect._Binding, "errors", lambda *given: calls.append(1) or errors(*given))
     with caplog.at_level(logging.INFO, "stickyprices"):
         assert sp.indirect(**options).tidy().equals(whole.tidy())

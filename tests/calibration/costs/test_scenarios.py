@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.calibration.cost_side import CostOptions
-from stickyprices.calibration.history import History
-from stickyprices.calibration.scenarios import Outlook
-from stickyprices.calibration.uncertainty import Estimate
+from stickyprices.calibration.costs.cost_side import CostOptions
+from stickyprices.calibration.costs.history import History
+from stickyprices.calibration.costs.scenarios import Outlook
+from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.models import ModelError
 from stickyprices.models.pricing import CalvoModel, CalvoPlusModel
 

@@ -9,13 +9,13 @@ from functools import cached_property, partial
 import numpy as np
 import polars as pl
 
-from ..models import ModelError
-from ..models.arrays import Floats
-from ..models.pricing import Mixture, PricingModel
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.pricing import Mixture, PricingModel
+from ..moments.uncertainty import Estimate, band
+from ..workers import Workers, in_turn
 from .cost_side import CostOptions, CostProblem, CostSide, assumed_costs
 from .history import History
-from .uncertainty import Estimate, band
-from .workers import Workers, in_turn
 
 log = logging.getLogger("stickyprices")
 

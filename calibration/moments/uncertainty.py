@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..models import ModelError
-from ..models.arrays import Floats
-from ..models.pricing import Mixture, PricingModel, ShockResponse
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.pricing import Mixture, PricingModel, ShockResponse
 
 Z90 = 1.6448536269514722
 

@@ -1,0 +1,1 @@
+"""Fit the cost side to inflation, and use it in scenarios and backtests."""

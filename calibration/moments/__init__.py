@@ -1,0 +1,1 @@
+"""Fit a pricing model to the moments of price changes."""
