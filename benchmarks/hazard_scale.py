@@ -21,7 +21,7 @@ from ons_files import write_months
 from timing import judge, timed
 
 import stickyprices.pipelines as sp
-from stickyprices.pipelines.hazard_design import Design
+from stickyprices.pipelines.inputs.hazard_design import Design
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.warehouse.queries.chosen_pairs import choose
 from stickyprices.warehouse.queries.grouping import grouped
@@ -62,7 +62,7 @@ def compare(folder, effects):
 
 
 def evidence(folder):
-    from stickyprices.pipelines.evidence import store_evidence
+    from stickyprices.pipelines.runner.steps.evidence import store_evidence
 
     with Workspace.at(folder).run("benchmark") as run, run.connect() as con:
         print(f"All facts and hazards: {timed(partial(store_evidence, con, run))[1]:.0f} s")

@@ -4,39 +4,39 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .asymmetries import Asymmetry, asymmetry, projections
-    from .demonstration import demo
+    from .commands.demo import demo
+    from .commands.indirect import indirect
+    from .commands.ingest import Ingest, ingest, remove
+    from .commands.replicate import replicate
+    from .commands.status import Status, query, series, stats, status
     from .errors import SettingsError
-    from .evidence import Hazard, facts, hazard
-    from .fitting import calibrate
-    from .forecasting import backtest
-    from .inference import indirect
-    from .ingestion import Ingest, ingest, remove
-    from .lookup import Status, query, series, stats, status
-    from .orchestration import refresh, schedule
-    from .publishing import report
-    from .replicating import replicate
-    from .scenarios import scenario
-    from .simulation import costs, passthrough
-    from .steps import Refresh
+    from .runner.orchestration import refresh, schedule
+    from .runner.sequence import Refresh
+    from .runner.steps.asymmetries import Asymmetry, asymmetry, projections
+    from .runner.steps.evidence import Hazard, facts, hazard
+    from .runner.steps.fitting import calibrate
+    from .runner.steps.forecasting import backtest
+    from .runner.steps.publishing import report
+    from .runner.steps.scenarios import scenario
+    from .runner.steps.simulation import costs, passthrough
     from .workspace import init
 
 _HOMES = {
-    "fitting": ("calibrate",),
-    "inference": ("indirect",),
-    "scenarios": ("scenario",),
-    "forecasting": ("backtest",),
-    "simulation": ("costs", "passthrough"),
-    "asymmetries": ("Asymmetry", "asymmetry", "projections"),
-    "evidence": ("Hazard", "facts", "hazard"),
-    "demonstration": ("demo",),
+    "runner.steps.fitting": ("calibrate",),
+    "commands.indirect": ("indirect",),
+    "runner.steps.scenarios": ("scenario",),
+    "runner.steps.forecasting": ("backtest",),
+    "runner.steps.simulation": ("costs", "passthrough"),
+    "runner.steps.asymmetries": ("Asymmetry", "asymmetry", "projections"),
+    "runner.steps.evidence": ("Hazard", "facts", "hazard"),
+    "commands.demo": ("demo",),
     "errors": ("SettingsError",),
-    "ingestion": ("Ingest", "ingest", "remove"),
-    "lookup": ("Status", "query", "series", "stats", "status"),
-    "orchestration": ("refresh", "schedule"),
-    "publishing": ("report",),
-    "replicating": ("replicate",),
-    "steps": ("Refresh",),
+    "commands.ingest": ("Ingest", "ingest", "remove"),
+    "commands.status": ("Status", "query", "series", "stats", "status"),
+    "runner.orchestration": ("refresh", "schedule"),
+    "runner.steps.publishing": ("report",),
+    "commands.replicate": ("replicate",),
+    "runner.sequence": ("Refresh",),
     "workspace": ("init",),
 }
 __all__ = [

@@ -22,7 +22,7 @@ def _own_prefect(tmp_path_factory):
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """The demo's workspace, refreshed with less work. Its tests share a process, and must not change it."""
-    from stickyprices.pipelines.demonstration import write_demo
+    from stickyprices.pipelines.commands.demo import write_demo
     from support import refresh
 
     folder = tmp_path_factory.mktemp("demo")

@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.pipelines.steps import run_refresh
+from stickyprices.pipelines.runner.sequence import run_refresh
 from stickyprices.pipelines.workspace import Workspace
 
 ROOT = Path(__file__).parents[1]

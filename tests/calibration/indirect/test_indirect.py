@@ -46,7 +46,7 @@ def test_one_sector_is_recovered_and_an_interrupted_run_goes_on(tmp_path, monkey
         early = {name: values if name == "recipe" else values[:-4] for name, values in file.items()}
     np.savez(saved, **early)
     calls, errors = [], inference._Binding.errors
-    monkeypatch.setattr(indirect._Binding, "errors", lambda *given: calls.append(1) or errors(*given))
+    monkeypatch.setattr(inference._Binding, "errors", lambda *given: calls.append(1) or errors(*given))
     with caplog.at_level(logging.INFO, "stickyprices"):
         assert sp.indirect(**options).tidy().equals(whole.tidy())
     assert len(calls) == 4

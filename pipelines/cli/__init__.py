@@ -1,0 +1,5 @@
+"""The command line."""
+
+from .application import app, main
+
+__all__ = ["app", "main"]

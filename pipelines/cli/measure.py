@@ -1,0 +1,173 @@
+"""The commands for facts, hazards and asymmetry."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from ... import pipelines as api
+from .options import (
+    HERE,
+    ExcludeOption,
+    FilterOption,
+    FormatOption,
+    Frequency,
+    FromOption,
+    SampleOption,
+    ToOption,
+    WorkspaceOption,
+    listed,
+)
+from .printing import print_table, say
+
+FileArgument = Annotated[Path | None, Argument(metavar="[FILE]", help="A table with a row for each period.")]
+ImpulseOption = Annotated[
+    Literal["taylor", "rate-change", "rate-gap", "money", "supplied", "costs"] | None,
+    Option(help="The measure of the shock, from series named in the settings."),
+]
+OutcomeOption = Annotated[str | None, Option(metavar="NAME", help="The column or series that responds.")]
+ShockOption = Annotated[str | None, Option(metavar="NAME", help="A column or series of your own shocks.")]
+
+app = Typer()
+
+
+@app.command()
+def facts(
+    workspace: WorkspaceOption = HERE,
+    by: Annotated[
+        Literal["period", "year", "season", "event", "category", "item"] | None, Option(help="The facts of each.")
+    ] = None,
+    weights: Annotated[Literal["none", "cpi"], Option(help="Weight quotes and items as the CPI does.")] = "none",
+    sample: SampleOption = None,
+    filter: FilterOption = None,
+    exclude: ExcludeOption = None,
+    start: FromOption = None,
+    end: ToOption = None,
+    form: FormatOption = "table",
+) -> None:
+    """Show durations, quantiles, kurtosis, synchronisation and the margins of inflation, with standard errors."""
+    table = api.facts(
+        workspace=workspace,
+        by=by,
+        weights=weights,
+        sample=sample,
+        filter=filter,
+        exclude=listed(exclude),
+        start=start,
+        end=end,
+    )
+    print_table(table, form)
+
+
+@app.command()
+def hazard(
+    workspace: WorkspaceOption = HERE,
+    show: Annotated[Literal["ages", "gaps", "regressions"] | None, Option(help="One table alone.")] = None,
+    terms: Annotated[
+        str | None,
+        Option(metavar="NAME,...", help="age, log_age, age_dummies, inflation, costs, huang-willis, or macro series."),
+    ] = None,
+    outcome: Annotated[Literal["change", "rise", "cut"] | None, Option(help="What the regression explains.")] = None,
+    link: Annotated[Literal["linear", "logit", "cloglog"] | None, Option(help="Its form.")] = None,
+    item_effects: Annotated[
+        bool | None, Option(help="Give each item its own intercept; by default, both ways.")
+    ] = None,
+    sample: SampleOption = None,
+    filter: FilterOption = None,
+    exclude: ExcludeOption = None,
+    start: FromOption = None,
+    end: ToOption = None,
+    form: FormatOption = "table",
+) -> None:
+    """Show the chance of a price change by the price's age or gap, and hazard regressions."""
+    from ..runner.steps.evidence import ENDOGENOUS
+
+    found = api.hazard(
+        workspace=workspace,
+        terms=listed(terms),
+        outcome=outcome,
+        link=link,
+        item_effects=item_effects,
+        sample=sample,
+        filter=filter,
+        exclude=listed(exclude),
+        start=start,
+        end=end,
+    )
+    print_table(getattr(found, show or "ages"), form)
+    if show is None and form == "table" and found.regressions.height:
+        print_table(found.regressions.drop("specification"), form, aside=True)
+    for note in [*found.notes, *[ENDOGENOUS] * (show == "gaps")]:
+        say(note, "Note")
+
+
+@app.command()
+def asymmetry(
+    file: FileArgument = None,
+    workspace: WorkspaceOption = HERE,
+    impulse: ImpulseOption = None,
+    outcome: OutcomeOption = None,
+    shock: ShockOption = None,
+    lags: Annotated[int | None, Option(help="The last lag of the shock; 4 by default.")] = None,
+    first_lag: Annotated[int | None, Option(help="Its first: 1 for measures of the rate, else 0.")] = None,
+    draws: Annotated[int | None, Option(help="Bootstrap draws.")] = None,
+    show: Annotated[Literal["tests", "equations", "responses"], Option(help="Which table.")] = "tests",
+    start: FromOption = None,
+    end: ToOption = None,
+    frequency: Annotated[Frequency | None, Option(help="Length of a period.")] = None,
+    decimal: Annotated[Literal["point", "comma"] | None, Option(help="The file's decimal mark, for 1.234.")] = None,
+    date_order: Annotated[Literal["dmy", "mdy"] | None, Option(help="Day or month first, for 01/02/2024.")] = None,
+    form: FormatOption = "table",
+) -> None:
+    """Test whether positive and negative, or large and small, shocks have the same effects."""
+    found = api.asymmetry(
+        file,
+        workspace=workspace,
+        impulse=impulse,
+        outcome=outcome,
+        shock=shock,
+        lags=lags,
+        first_lag=first_lag,
+        draws=draws,
+        start=start,
+        end=end,
+        frequency=frequency,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    table = getattr(found, show)
+    if show == "tests" and form == "table":  # single coefficients would bury the tests
+        table = table.filter(~table["term"].str.contains(r"_\d+$")).drop("bootstrap_std_error")
+    print_table(table, form)
+    for note in found.notes:
+        say(note, "Note")
+
+
+@app.command()
+def projections(
+    file: FileArgument = None,
+    workspace: WorkspaceOption = HERE,
+    impulse: ImpulseOption = None,
+    outcome: OutcomeOption = None,
+    shock: ShockOption = None,
+    split: Annotated[Literal["sign", "size"], Option(help="How to part the shock.")] = "sign",
+    panel: Annotated[bool, Option("--panel", help="Use the panel of categories.")] = False,
+    horizon: Annotated[int | None, Option(help="Periods to follow.")] = None,
+    start: FromOption = None,
+    end: ToOption = None,
+    form: FormatOption = "table",
+) -> None:
+    """Follow the two parts of a cost shock into the frequency and size of price changes, by local projections."""
+    table = api.projections(
+        file,
+        workspace=workspace,
+        impulse=impulse,
+        outcome=outcome,
+        shock=shock,
+        split=split,
+        panel=panel,
+        horizon=horizon,
+        start=start,
+        end=end,
+    )
+    print_table(table, form)

@@ -1,0 +1,186 @@
+"""The commands that fit and run pricing models."""
+
+from typing import Annotated, Literal
+
+from typer import Option, Typer
+
+from ... import pipelines as api
+from .options import (
+    HERE,
+    ExcludeOption,
+    FilterOption,
+    FormatOption,
+    FromOption,
+    SampleOption,
+    SetOption,
+    ToOption,
+    WorkspaceOption,
+    assignments,
+    entries,
+    listed,
+)
+from .printing import print_table, say
+
+ModelOption = Annotated[
+    str | None, Option(metavar="NAME", help="ss, calvo, calvo-plus, random-menu-cost, or see the docs.")
+]
+FatOption = Annotated[bool, Option("--fat-tails", help="Give firms' shocks fat tails; the same as NAME-fat.")]
+CategoryOption = Annotated[str | None, Option(metavar="NAME", help="Fit this category alone.")]
+MomentsOption = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=X,...", help="Typed monthly moments: freq_up, freq_down, size_up, size_down, and more."),
+]
+
+app = Typer()
+
+
+@app.command()
+def calibrate(
+    workspace: WorkspaceOption = HERE,
+    model: ModelOption = None,
+    fat_tails: FatOption = False,
+    moments: MomentsOption = None,
+    values: SetOption = None,
+    hazard: Annotated[bool | None, Option(help="Also fit the hazards at ages 1 to 6.")] = None,
+    sample: SampleOption = None,
+    filter: FilterOption = None,
+    exclude: ExcludeOption = None,
+    start: FromOption = None,
+    end: ToOption = None,
+    category: CategoryOption = None,
+    by_category: Annotated[bool | None, Option(help="Also fit and store each category.")] = None,
+    show: Annotated[Literal["moments", "sensitivity"] | None, Option(help="This table instead.")] = None,
+    form: FormatOption = "table",
+) -> None:
+    """Fit a pricing model to the warehouse, or to typed moments."""
+    fit = api.calibrate(
+        workspace=workspace,
+        model=model,
+        fat_tails=fat_tails,
+        moments=assignments("--moments", moments) if moments else None,
+        parameters=assignments("--set", values),
+        hazard=hazard,
+        sample=sample,
+        filter=filter,
+        exclude=listed(exclude),
+        start=start,
+        end=end,
+        category=category,
+        by_category=by_category,
+    )
+    print_table(getattr(fit, show or "tidy")(), form)
+    if show is None:
+        print_table(fit.moments(), form, aside=True)
+    say(fit.note, "" if fit.fits else "Warning")
+
+
+@app.command()
+def indirect(
+    workspace: WorkspaceOption = HERE,
+    model: Annotated[str | None, Option(metavar="NAME", help="A pricing model, or chain for two sectors.")] = None,
+    fat_tails: FatOption = False,
+    values: SetOption = None,
+    terms: Annotated[str | None, Option(metavar="NAME,...", help="Of the regression, as in `hazard`.")] = None,
+    sample: SampleOption = None,
+    start: FromOption = None,
+    end: ToOption = None,
+    category: CategoryOption = None,
+    form: FormatOption = "table",
+) -> None:
+    """Fit a model to a linear hazard regression, by indirect inference. A killed run goes on where it was."""
+    fit = api.indirect(
+        workspace=workspace,
+        model=model,
+        fat_tails=fat_tails,
+        parameters=assignments("--set", values),
+        terms=listed(terms),
+        sample=sample,
+        start=start,
+        end=end,
+        category=category,
+    )
+    print_table(fit.tidy().drop("chi_square", "freedom", "p_value") if form == "table" else fit.tidy(), form)
+    print_table(fit.auxiliary, form, aside=True)
+    if fit.freedom:
+        verdict = "the model is rejected" if fit.p_value < 0.05 else "the model is not rejected"
+        say(f"Chi-square is {fit.chi_square:.2f} on {fit.freedom} degrees, p = {fit.p_value:.3f}: {verdict}.")
+    for note in fit.notes:
+        say(note, "Note")
+
+
+@app.command()
+def passthrough(
+    shock: Annotated[float, Option(metavar="X", help="Permanent change in log costs: 0.1 is about 10%.")],
+    workspace: WorkspaceOption = HERE,
+    model: ModelOption = None,
+    fat_tails: FatOption = False,
+    values: SetOption = None,
+    by_category: Annotated[bool, Option("--by-category", help="Mix the fits of the categories.")] = False,
+    months: Annotated[int, Option(help="Months to follow.")] = 24,
+    form: FormatOption = "table",
+) -> None:
+    """Follow a cost shock into prices, in a calibrated or typed model. Month 0 is the impact."""
+    response = api.passthrough(
+        shock,
+        workspace=workspace,
+        model=model,
+        fat_tails=fat_tails,
+        parameters=assignments("--set", values),
+        by_category=by_category,
+        months=months,
+    )
+    print_table(response.tidy().drop("half_life") if form == "table" else response.tidy(), form)
+    say(f"Half of the shock is in prices after {response.half_life:.2f} months.")
+
+
+@app.command()
+def scenario(
+    shocks: Annotated[
+        list[str] | None,
+        Option("--shocks", "--shock", metavar="SERIES=X,...", help="Jumps next period: 20%, or a log change like 0.2."),
+    ] = None,
+    workspace: WorkspaceOption = HERE,
+    model: ModelOption = None,
+    fat_tails: FatOption = False,
+    by_category: Annotated[bool | None, Option(help="By sector; the default, once they are calibrated.")] = None,
+    months: Annotated[int, Option(help="Months to follow.")] = 12,
+    form: FormatOption = "table",
+) -> None:
+    """Follow new cost shocks from today's state, beside what past costs have left in the pipeline."""
+    table = api.scenario(
+        dict(entries(shocks)),
+        workspace=workspace,
+        model=model,
+        fat_tails=fat_tails,
+        by_category=by_category,
+        months=months,
+    )
+    print_table(table.drop("^freq.*_(lower|upper)$", "ahead") if form == "table" else table, form)
+
+
+@app.command()
+def costs(
+    workspace: WorkspaceOption = HERE,
+    model: ModelOption = None,
+    fat_tails: FatOption = False,
+    form: FormatOption = "table",
+) -> None:
+    """Estimate the cost weights, long-run pass-through and upstream stickiness, through a calibrated model."""
+    print_table(api.costs(workspace=workspace, model=model, fat_tails=fat_tails), form)
+
+
+@app.command()
+def backtest(
+    workspace: WorkspaceOption = HERE,
+    models: Annotated[str | None, Option(metavar="NAME,...", help="The menu-cost models to try.")] = None,
+    moments: MomentsOption = None,
+    training: Annotated[int | None, Option(help="Periods before the first origin; 36 by default.")] = None,
+    show: Annotated[Literal["scores", "forecasts"], Option(help="Which table.")] = "scores",
+    form: FormatOption = "table",
+) -> None:
+    """Compare models out of sample, given the costs that came to pass."""
+    typed = assignments("--moments", moments) if moments else None
+    found = api.backtest(workspace=workspace, models=listed(models), moments=typed, training=training)
+    print_table(getattr(found, show), form)
+    for note in found.notes:
+        say(note, "Note")

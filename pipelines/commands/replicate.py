@@ -1,0 +1,132 @@
+"""Run a replication, with the data that it needs, and write its page."""
+
+import logging
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from ...calibration.bayesian.estimation import Sampling
+from ...calibration.replications import Replication, alvarez_neumeyer, baranowski, huang_willis, igityan, lie
+from ...reports.replication import render_replication
+from ...warehouse import WarehouseError
+from ...warehouse.queries import macro
+from ...warehouse.store import results
+from ...warehouse.store.statements import Connection
+from ..errors import SettingsError
+from ..inputs.cost_series import cost_history, latest_stretch
+from ..parallel import workers_of
+from ..runner.steps.publishing import write_page
+from ..settings import Costs
+from ..workspace import Location, Workspace
+from .ingest import ingest
+
+log = logging.getLogger("stickyprices")
+
+_ARGENTINE = [alvarez_neumeyer.PRICE_INDEX, *alvarez_neumeyer.COST_WEIGHTS]
+
+
+@dataclass(frozen=True)
+class _Request:
+    place: Workspace
+    data: Location | None
+    series: Sequence[str] | None
+    draws: int | None
+    folder: Path
+
+    def sampling(self, usual: int) -> Sampling:
+        settings = self.place.settings
+        return Sampling(
+            usual if self.draws is None else self.draws, settings.seed, self.folder, workers_of(settings.parallel)
+        )
+
+    def read(self, take: Callable[[Connection], pl.DataFrame | None], wanted: str) -> pl.DataFrame | None:
+        """From the file given, which must have what is `wanted`; or else from the warehouse, if that has it."""
+        if self.data is None:
+            if not self.place.warehouse.exists():
+                return None
+            with self.place.reading() as con:
+                return take(con)
+        with tempfile.TemporaryDirectory() as scratch:
+            ingest(self.data, workspace=scratch)
+            with Workspace.at(scratch).reading() as con:
+                found = take(con)
+        if found is None:
+            raise SettingsError(f"{self.data} must have the {wanted}. Rename or add them.")
+        return found
+
+
+def replicate(
+    name: str,
+    *,
+    workspace: Location = ".",
+    data: Location | None = None,
+    series: Sequence[str] | None = None,
+    draws: int | None = None,
+) -> Replication:
+    """Compare a paper's numbers with ours, and write its figures to `reports/NAME.html` in the workspace.
+
+    Parts that need real data take them from the file `data`, or else from the warehouse. Posterior `draws`, and the
+    checkpoints from which a killed run goes on, are kept in `reports/NAME/`.
+    """
+    if name not in _PAPERS:
+        raise SettingsError(f"There is no replication '{name}'. Choose from: {', '.join(_PAPERS)}.")
+    run, options = _PAPERS[name]
+    for option, value in {"data": data, "series": series, "draws": draws}.items():
+        if value is not None and option not in options:
+            raise SettingsError(f"Replication {name} takes no --{option}. Leave it out.")
+    place = Workspace.at(workspace)
+    result = run(_Request(place, data, series, draws, place.reports / name))
+    page = render_replication(result.tidy(), vars(result) | {"plots": [vars(plot) for plot in result.plots]})
+    log.info("Figures: %s", write_page(place.reports / f"{name}.html", page))
+    return result
+
+
+def _alvarez_neumeyer(request: _Request) -> Replication:
+    return alvarez_neumeyer.replicate(request.read(_argentine_series, f"monthly columns {', '.join(_ARGENTINE)}"))
+
+
+def _argentine_series(con: Connection) -> pl.DataFrame | None:
+    """From one file that has all four, since another country's file may have a `core_cpi` too."""
+    file = macro.file_with(con, _ARGENTINE, "month")
+    if file is None:
+        return None
+    weights = {f"{file}:{name}": weight for name, weight in alvarez_neumeyer.COST_WEIGHTS.items()}
+    history = cost_history(con, Costs(weights=weights, price_index=f"{file}:{alvarez_neumeyer.PRICE_INDEX}"))
+    return latest_stretch(history.with_columns(pl.when(pl.col("inflation").is_not_null()).then("cost_growth")))
+
+
+def _baranowski(request: _Request) -> Replication:
+    if request.series is not None and len(set(request.series)) != 3:
+        raise SettingsError("--series takes three names: real output, prices, and the interest rate, in that order.")
+
+    def take(con: Connection) -> pl.DataFrame | None:
+        file = macro.file_with(con, baranowski.SERIES, "quarter")
+        names = request.series or (file and [f"{file}:{name}" for name in baranowski.SERIES])
+        if not names:
+            return None
+        table = macro.series_table(con, names, "quarter").drop_nulls()
+        if macro.growth(table["period"], table[names[0]], "quarter")[1:].has_nulls():
+            raise WarehouseError(f"There is a gap in the quarters that {', '.join(names)} share. Fill it, or cut them.")
+        return table.drop("period")
+
+    levels = request.read(take, f"quarterly columns {', '.join(baranowski.SERIES)}, or those named with --series")
+    if levels is None and request.series:
+        raise SettingsError("There is no warehouse here to take those series from. Give --data FILE, or -w DIR.")
+    return baranowski.replicate(levels, request.sampling(20_000))
+
+
+def _igityan(request: _Request) -> Replication:
+    measured = request.read(lambda con: results.stored(con, "asymmetry_tests", results.latest_evidence(con)), "")
+    return igityan.replicate(measured, request.sampling(3000))
+
+
+_PAPERS: dict[str, tuple[Callable[[_Request], Replication], tuple[str, ...]]] = {
+    "alvarez-neumeyer": (_alvarez_neumeyer, ("data",)),
+    "lie": (lambda _: lie.replicate(), ()),
+    "baranowski": (_baranowski, ("data", "series", "draws")),
+    "igityan": (_igityan, ("draws",)),
+    "huang-willis": (lambda request: huang_willis.replicate(request.place.settings.seed), ()),
+}

@@ -1,0 +1,146 @@
+"""The moments to fit: those of the quotes, of published counts, or typed ones."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from functools import cached_property, partial
+
+import polars as pl
+
+from ...calibration import Target
+from ...calibration.moments.target import AGES, CORE
+from ...warehouse import WarehouseError
+from ...warehouse.periods import YEARS, Calendar
+from ...warehouse.queries import macro, moment_sums, statistics
+from ...warehouse.queries.chosen_pairs import choose, narrow
+from ...warehouse.queries.grouping import Grouping, grouped
+from ...warehouse.queries.selection import Selection, require_quotes
+from ...warehouse.store.registry import quote_calendar
+from ...warehouse.store.statements import Connection
+from ..errors import SettingsError
+from ..settings import Fitting, Settings
+
+Sums = list[pl.DataFrame]  # by cluster, by size of change, and the count of outlets
+
+
+class Targets:
+    """`assumed` holds the settings' fixed parameters, and trend inflation where the moments cannot give it."""
+
+    def __init__(self, con: Connection, settings: Settings, fitting: Fitting) -> None:
+        self.con, self.settings, self.fitting = con, settings, fitting
+        self.selection = fitting.selection(settings.events)
+        self.typed = fitting.moments or (_last_typed(con) if quote_calendar(con) is None else None)
+        self.source = "typed" if self.typed else statistics.default_source(con)
+        self.calendar = (
+            Calendar(statistics.published_frequency(con)) if self.source == "published" else Calendar("month")
+        )
+        if self.source == "quotes":
+            self.calendar = require_quotes(con)
+            choose(con, self.selection, ages=fitting.hazard)
+        self.ages = AGES * fitting.hazard
+        self._sums: dict[Grouping, dict[str, Sums]] = {}
+
+    def __str__(self) -> str:
+        return {"typed": "typed moments", "published": "published counts"}.get(self.source, str(self.selection))
+
+    def stop_at(self, last: date) -> None:
+        """Use nothing after `last`. A sales filter looks ahead, so with one the pairs stop that much earlier."""
+        first, end = self.fitting.selection(self.settings.events).days()
+        number = self.calendar.number(min(last, end))
+        if self.source == "quotes":
+            number = min(number, self.calendar.number(last) - self.selection.window * (self.selection.filter != "none"))
+            number -= self.calendar.start(number + 1).toordinal() - 1 > last.toordinal()  # a week that runs past it
+        if self.calendar.start(number) < first:
+            raise WarehouseError("The calibration starts after the backtest's first origin. Raise `training`.")
+        stopped = replace(self.selection, end=self.calendar.label(number))
+        if self.source == "quotes" and stopped != self.selection:
+            narrow(self.con, stopped)
+            self._sums = {}
+        self.selection = stopped
+        for cached in ("histogram", "categories"):
+            vars(self).pop(cached, None)
+
+    @cached_property
+    def histogram(self) -> pl.DataFrame:
+        return moment_sums.change_histogram(self.con)
+
+    @cached_property
+    def categories(self) -> dict[str, float]:
+        """Each category's weight."""
+        if self.source == "quotes":
+            return dict(sorted(moment_sums.category_weights(self.con).items()))
+        if self.source == "typed":
+            return {}
+        pairs = self._published().drop_nulls("category").group_by("category").agg(pl.sum("pairs")).sort("category")
+        return dict(pairs.select("category", pl.col("pairs") / pl.sum("pairs")).rows())
+
+    def target(self, category: str | None = None) -> Target:
+        return self.recipe(category)()
+
+    def recipe(self, category: str | None = None) -> Callable[[], Target]:
+        """What makes the target, bootstrap and all, with no need of the warehouse."""
+        if category is not None and category not in self.categories:
+            raise SettingsError(
+                f"No prices are in category '{category}'. `stickyprices stats --by category` lists them."
+            )
+        period = YEARS[self.calendar.frequency]
+        if self.source == "typed":
+            return partial(Target.typed, self.typed or {})
+        if self.source == "published":
+            rows = self._published().filter(pl.col("is_total") if category is None else pl.col("category") == category)
+            values = rows.select(**statistics.MEASURES).fill_nan(None).row(0, named=True)
+            known = {name: values[name] for name in CORE if values[name] is not None}
+            return partial(replace, Target.typed(known, period), pairs=int(rows["pairs"].sum()))
+        sums, sizes, _ = self._cluster_sums(category)
+        cluster = "outlet" if sums["by_outlet"][0] else "item"
+        return partial(Target.of_clusters, sums, sizes, period, cluster, self.fitting.draws, self.settings.seed)
+
+    def outlets(self, category: str | None) -> int | None:
+        return self._cluster_sums(category)[2]["outlets"][0] if self.source == "quotes" else None
+
+    def assumed(self, category: str | None = None) -> dict[str, float]:
+        assumed, index = dict(self.fitting.assumed), self.settings.costs.price_index
+        if self.source == "published" and "inflation" not in assumed and "size_up" not in self.target(category).values:
+            if index is None:
+                raise WarehouseError(
+                    "The published counts have no sizes, so they cannot give the trend of prices. Name a price_index "
+                    "under [costs], or add --set inflation=X."
+                )
+            assumed["inflation"] = self._trend(index)
+        return assumed
+
+    def _trend(self, index: str) -> float:
+        logs = macro.log_levels(self.con, [index], self.calendar.frequency)
+        growth = macro.growth(logs["period"], logs[index], self.calendar.frequency)
+        shared = growth.filter(logs["period"].is_in(self._published()["period"].implode())).drop_nulls()
+        if shared.is_empty():
+            raise WarehouseError(f"'{index}' and the published counts share no period. Add --set inflation=X.")
+        return float(shared.to_numpy().mean()) / YEARS[self.calendar.frequency]
+
+    def _published(self) -> pl.DataFrame:
+        spans = [Selection("all", period, period).days() for period in self.selection.excluded]
+        rows = statistics.published_history(self.con).filter(
+            pl.col("period").is_between(*self.selection.days()),
+            *(~pl.col("period").is_between(*span) for span in spans),
+        )
+        if rows.is_empty():
+            raise WarehouseError("There are no published counts in the periods chosen. Widen them.")
+        return rows
+
+    def _cluster_sums(self, category: str | None) -> Sums:
+        by: Grouping = "all" if category is None else "category"
+        if by not in self._sums:
+            groups = grouped(self.con, by)
+            tables = *moment_sums.cluster_sums(groups, self.ages), groups.outlets("grp")
+            self._sums[by] = {label: [t.filter(grp=n) for t in tables] for n, label in enumerate(groups.labels)}
+        return self._sums[by][category or ""]
+
+
+def _last_typed(con: Connection) -> dict[str, float]:
+    """In a warehouse with neither quotes nor published counts, the moments last given to `calibrate`."""
+    typed = """
+        SELECT moment, data_value FROM calibration_moments
+        WHERE run_id = (SELECT max(run_id) FROM calibration_fits WHERE target = 'typed moments')
+            AND data_value IS NOT NULL AND NOT EXISTS (FROM store.published_rows) ORDER BY rowid
+    """
+    return dict(con.execute(typed).fetchall())

@@ -1,0 +1,49 @@
+"""Fitted models, back from the warehouse."""
+
+import logging
+from dataclasses import dataclass
+
+from ...calibration.moments.uncertainty import Estimate
+from ...models.pricing import model_class
+from ...warehouse.store import results
+from ...warehouse.store.statements import Connection, scalar
+
+log = logging.getLogger("stickyprices")
+
+
+@dataclass(frozen=True, eq=False)
+class StoredFit:
+    estimate: Estimate
+    category: str | None
+    weight: float
+    fits: bool
+    note: str
+
+
+def fits_of(con: Connection, run_id: int | None) -> list[StoredFit]:
+    parameters, covariances = (results.stored(con, t, run_id) for t in ("calibrations", "calibration_covariances"))
+    found = []
+    for fit in results.stored(con, "calibration_fits", run_id).to_dicts():
+        own = [
+            t.filter(t["category"].eq_missing(fit["category"]), model=fit["model"]) for t in (parameters, covariances)
+        ]
+        model = model_class(fit["model"]).from_parameters(dict(own[0].select("parameter", "estimate").rows()))
+        covariance = {(a, b): value for a, b, value in own[1].select("parameter", "other", "covariance").rows()}
+        verdict = fit["verdict"] == "fits", fit["note"]
+        found.append(StoredFit(Estimate(model, covariance), fit["category"], fit["weight"] or 1.0, *verdict))
+    return found
+
+
+def latest_fits(con: Connection, model: str, by_category: bool = False) -> list[StoredFit]:
+    """The last fit of a model to all the data, or its fits by category, with a warning if they are stale or poor."""
+    latest = "SELECT max(run_id) FROM calibration_fits WHERE model = $model AND category IS NULL"
+    if by_category:
+        latest += " AND run_id IN (SELECT run_id FROM calibration_fits WHERE model = $model AND category IS NOT NULL)"
+    run_id = scalar(con, latest, model=model)
+    if run_id is not None and results.data_changed_since(con, run_id):
+        log.warning("The data have changed since this calibration. Run `stickyprices calibrate` to fit again.")
+    found = [f for f in fits_of(con, run_id) if f.estimate.model.name == model and bool(f.category) == by_category]
+    for fit in found:
+        if not fit.fits:
+            log.warning("%s%s", f"{fit.category}: " if fit.category else "", fit.note)
+    return found

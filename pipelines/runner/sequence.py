@@ -1,0 +1,115 @@
+"""A refresh as plain functions. `flow.py` hands each to Prefect; nothing here needs it."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from ...calibration.workers import Workers, in_turn
+from ...warehouse.ingest.loading import Outcome
+from ...warehouse.ingest.measuring import measure
+from ...warehouse.store import database, results
+from ..commands import ingest as ingestion
+from ..omissions import omitting
+from ..workspace import Run, Workspace
+from .sources import Gathered, gather
+from .steps import asymmetries, evidence, fitting, forecasting, publishing, scenarios, simulation
+
+log = logging.getLogger("stickyprices")
+
+
+@dataclass(frozen=True, eq=False)
+class Refresh:
+    """`problems` are the files quarantined and the sources that failed. Everything else was refreshed."""
+
+    run_id: int
+    files: pl.DataFrame
+    findings: pl.DataFrame
+    periods_measured: int
+    problems: list[str]
+    report: Path
+
+    def tidy(self) -> pl.DataFrame:
+        return self.files
+
+
+def _directly(step: Callable[..., Any]) -> Callable[..., Any]:
+    return step
+
+
+def run_refresh(
+    workspace: Workspace,
+    rebuild: bool = False,
+    wrap: Callable[[Callable[..., Any]], Callable[..., Any]] = _directly,
+    workers: Workers = in_turn,
+) -> Refresh:
+    """All steps change one draft, which becomes the warehouse only after the last. `wrap` makes a step a task."""
+    with database.locked(workspace.warehouse):
+        with workspace.run("refresh") as run:
+            gathered = wrap(gather_sources)(run)
+            outcomes = wrap(ingest_files)(run, gathered)
+            measured = wrap(measure_prices)(run, rebuild)
+            with run.connect() as con:
+                due = rebuild or results.analysis_is_due(con, run.run_id)
+                loaded = ingestion.summarise(con, run, outcomes)
+            if due:
+                wrap(gather_evidence)(run)
+                wrap(calibrate_model)(run, workers)
+                wrap(simulate_costs)(run, workers)
+                wrap(backtest_models)(run, workers)
+            drawn = wrap(draw_report)(run, workers)
+        report = drawn.write()
+    return Refresh(run.run_id, loaded.files, loaded.findings, measured, loaded.problems + gathered.problems, report)
+
+
+def gather_sources(run: Run) -> Gathered:
+    gathered = gather(run.workspace)
+    with run.connect() as con:
+        for problem in gathered.problems:
+            results.omit(con, run.run_id, "files", problem)
+    return gathered
+
+
+def ingest_files(run: Run, gathered: Gathered) -> list[Outcome]:
+    with run.connect() as con:
+        # Every file of a source is tried again, so one that has been mended or deleted leaves quarantine.
+        con.execute("DELETE FROM store.refused_files WHERE status = 'quarantined' AND origin IS NOT NULL")
+        return ingestion.load(con, run, gathered.inputs)
+
+
+def measure_prices(run: Run, rebuild: bool) -> int:
+    with run.connect() as con:
+        return measure(con, run.settings.measurement.rules(), run.run_id, rebuild=rebuild)
+
+
+def gather_evidence(run: Run) -> None:
+    with run.connect() as con:
+        evidence.store_evidence(con, run)
+        asymmetries.store_asymmetries(con, run)
+
+
+def calibrate_model(run: Run, workers: Workers) -> None:
+    with run.connect() as con, omitting(con, run, "calibration_fits"):
+        fitting.fit_warehouse(con, run, run.settings.calibration, workers)
+
+
+def simulate_costs(run: Run, workers: Workers) -> None:
+    log.info("Simulating cost shocks")
+    with run.connect() as con:
+        simulation.simulate(con, run, workers)
+        scenarios.store_scenarios(con, run, workers)
+
+
+def backtest_models(run: Run, workers: Workers) -> None:
+    if set(run.settings.backtest.models) - {"calvo"}:
+        with run.connect() as con, omitting(con, run, "backtests"):
+            forecasting.store_backtest(con, run, workers)
+
+
+def draw_report(run: Run, workers: Workers) -> publishing.Drawn:
+    log.info("Drawing the report")
+    with run.connect() as con:
+        return publishing.draw(con, run, workers)

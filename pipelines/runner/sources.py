@@ -1,0 +1,69 @@
+"""Gather the files that a refresh should see: the inbox, other folders, and downloads."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...warehouse.ingest.file_tables import Input
+from ...warehouse.reading.containers import natural_order
+from ..settings import Source
+from ..workspace import Workspace
+
+_UNFINISHED = re.compile(r"^[.~]|^(thumbs\.db|desktop\.ini)$|(~|\.part|\.partial|\.tmp|\.crdownload)$", re.IGNORECASE)
+_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Gathered:
+    inputs: list[Input]
+    problems: list[str]
+
+
+def files_in(folder: Path, pattern: re.Pattern[str] | None = None) -> list[Path]:
+    """The files under a folder, earliest first, leaving out hidden files and unfinished copies."""
+    found = {path.relative_to(folder): path for path in folder.rglob("*") if path.is_file()}
+    wanted = (
+        path
+        for inside, path in found.items()
+        if not any(map(_UNFINISHED.search, inside.parts)) and (not pattern or pattern.search(inside.as_posix()))
+    )
+    return sorted(wanted, key=_arrival)
+
+
+def gather(workspace: Workspace) -> Gathered:
+    """Download what is new, and list every file in the order in which it arrived."""
+    problems: list[str] = []
+    inputs = list(local_inputs(workspace))
+    for source in workspace.settings.sources:
+        if source.folder is None:
+            from .downloads import download  # the HTTP client is slow to import
+
+            paths = download(source, workspace.root / "downloads", problems)
+            inputs += [Input(path, source.options(), path.relative_to(workspace.root).as_posix()) for path in paths]
+        elif not _folder(workspace, source).is_dir():
+            problems.append(
+                f"The source folder {source.folder} does not exist. Mount it, or mend `folder` in the settings."
+            )
+    return Gathered(sorted(inputs, key=lambda entry: _arrival(entry.path)), problems)
+
+
+def local_inputs(workspace: Workspace) -> Iterator[Input]:
+    inbox = Source(folder="inbox", **workspace.settings.inbox.model_dump())
+    sources = [source for source in workspace.settings.sources if source.folder is not None]
+    seen = set()
+    for source in [*sources, inbox]:  # a source may single out some of the inbox, to read it in its own way
+        folder = _folder(workspace, source)
+        for path in files_in(folder, source.pattern):
+            if path.resolve() not in seen:
+                seen.add(path.resolve())
+                yield Input(path, source.options(), f"{source.folder}/{path.relative_to(folder).as_posix()}")
+
+
+def _folder(workspace: Workspace, source: Source) -> Path:
+    return workspace.root / Path(source.folder or "").expanduser()
+
+
+def _arrival(path: Path) -> tuple[object, ...]:
+    """By day, then by name: files copied together get their times in no useful order."""
+    return path.stat().st_mtime // _DAY, natural_order(path.name), natural_order(path.as_posix())

@@ -1,0 +1,246 @@
+"""Asymmetry tests and local projections, on the warehouse or on one file."""
+
+import logging
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+import polars as pl
+
+from ....models.arrays import Floats
+from ....models.econometrics.censored_var import censored_var
+from ....models.econometrics.projections import local_projections
+from ....models.econometrics.regression import Columns, tidy_terms
+from ....models.econometrics.two_stage import Split, two_stage_test
+from ....warehouse import WarehouseError
+from ....warehouse.ingest.series_file import read_series
+from ....warehouse.periods import Frequency
+from ....warehouse.queries.selection import Period, check_choice
+from ....warehouse.reading.options import DateOrder, DecimalMark, ReadOptions
+from ....warehouse.store import results
+from ....warehouse.store.statements import Connection
+from ...errors import SettingsError
+from ...inputs.shock_series import (
+    NEEDS,
+    Experiment,
+    Grid,
+    given_experiment,
+    macro_series,
+    named_experiment,
+    possible_impulses,
+)
+from ...omissions import noting, omitting
+from ...settings import Impulses
+from ...workspace import Location, Run, Workspace
+
+log = logging.getLogger("stickyprices")
+
+_NOTHING_TO_TEST = (
+    "There are no shocks to test. In stickyprices.toml, give cost weights under [costs], or name rate, prices and "
+    "output under [asymmetry]."
+)
+_VAR_DRAWS = 199
+
+
+@dataclass(frozen=True, eq=False)
+class Asymmetry:
+    """The tests; the equations whose residuals are the shocks; the censored VAR's responses; and notes."""
+
+    tests: pl.DataFrame
+    equations: pl.DataFrame
+    responses: pl.DataFrame
+    notes: tuple[str, ...]
+
+    def tidy(self) -> pl.DataFrame:
+        return self.tests
+
+
+def asymmetry(
+    file: Location | None = None,
+    *,
+    workspace: Location = ".",
+    impulse: str | None = None,
+    outcome: str | None = None,
+    shock: str | None = None,
+    lags: int | None = None,
+    first_lag: int | None = None,
+    draws: int | None = None,
+    start: Period | None = None,
+    end: Period | None = None,
+    frequency: Frequency | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+) -> Asymmetry:
+    """Test each impulse that the settings allow, or one `impulse`; or an `outcome` against a `shock` of your own.
+
+    Those two are columns of `file`, or else macro series of the warehouse.
+    """
+    place, reading = Workspace.at(workspace), ReadOptions(decimal=decimal, date_order=date_order)
+    options = {"lags": lags, "first_lag": first_lag, "draws": draws, "start": start, "end": end, "frequency": frequency}
+    chosen = (Impulses() if file else place.settings.asymmetry).changed(**options)
+    experiments = _experiments(place, chosen, impulse, outcome, shock, file, reading)
+    return _joined([run_tests(experiment, chosen, place.settings.seed) for experiment in experiments])
+
+
+def projections(
+    file: Location | None = None,
+    *,
+    workspace: Location = ".",
+    impulse: str | None = None,
+    outcome: str | None = None,
+    shock: str | None = None,
+    split: Split = "sign",
+    panel: bool = False,
+    horizon: int | None = None,
+    start: Period | None = None,
+    end: Period | None = None,
+) -> pl.DataFrame:
+    """Local projections on the two parts of a shock, which is chosen as in `asymmetry` and is by default `costs`."""
+    check_choice("split", split, get_args(Split))
+    place = Workspace.at(workspace)
+    chosen = (Impulses() if file else place.settings.asymmetry).changed(horizon=horizon, start=start, end=end)
+    (experiment,) = _experiments(place, chosen, impulse or (None if shock else "costs"), outcome, shock, file)
+    if panel and not experiment.panels:
+        raise WarehouseError("A panel needs cost shocks, and prices in two or more categories. Leave out --panel.")
+    for note in experiment.notes:
+        log.warning("%s", note)
+    return _projections(experiment, chosen, split, panel)
+
+
+def store_asymmetries(con: Connection, run: Run) -> None:
+    chosen, impulses = run.settings.asymmetry, possible_impulses(run.settings, run.settings.asymmetry)
+    if not impulses:
+        results.omit(con, run.run_id, "asymmetry_tests", _NOTHING_TO_TEST)
+    for impulse in impulses:
+        with omitting(con, run, "asymmetry_tests", f"Impulse '{impulse}': "):
+            experiment = named_experiment(con, impulse, chosen, run.settings)
+            found = run_tests(experiment, chosen, run.settings.seed)
+            tables = {"asymmetry_tests": found.tests, "shock_equations": found.equations}
+            for name, table in (tables | {"asymmetry_responses": found.responses}).items():
+                results.save(con, name, run.run_id, table)
+            results.caution(con, run.run_id, "asymmetry_tests", found.notes)
+            if impulse == "costs":
+                _store_projections(con, run, experiment)
+
+
+def run_tests(experiment: Experiment, chosen: Impulses, seed: int) -> Asymmetry:
+    """The test by sign of the first outcome must be possible. The others are left out with a note if they are not."""
+    log.info("Testing for asymmetry: %s", experiment.impulse)
+    shock, notes, tests, responses = experiment.shock, list(experiment.notes), [], pl.DataFrame()
+    shock = shock if chosen.first_lag is None else replace(shock, first_lag=chosen.first_lag)
+    if chosen.lags < shock.first_lag:
+        raise SettingsError(f"lags is {chosen.lags}, but this shock acts from lag {shock.first_lag}. Raise it.")
+
+    def test(name: str, split: Split) -> pl.DataFrame:
+        table = two_stage_test(
+            experiment.outcomes[name], shock, chosen.lags, split, experiment.controls, chosen.draws, seed
+        )
+        return table.with_columns(outcome=pl.lit(name), test=pl.lit(split))
+
+    first, *others = [(name, split) for name in experiment.outcomes for split in get_args(Split)]
+    tests.append(test(*first))
+    for name, split in others:
+        with noting(notes, f"The test of {name} by {split} of {experiment.impulse} is"):
+            tests.append(test(name, split))
+    with noting(notes, f"The censored VAR of {experiment.impulse} is"):
+        outcomes, draws = _adjusted(experiment.outcomes, experiment.controls), min(chosen.draws, _VAR_DRAWS)
+        joint, responses = censored_var(
+            shock.driver, outcomes, chosen.var_lags, not shock.first_lag, chosen.horizon, draws, seed
+        )
+        tests.append(joint.with_columns(test=pl.lit("var")))
+    tables = (pl.concat(tests, how="diagonal"), tidy_terms(shock.terms), responses)
+    labelled, equations, responses = (_labelled(table, experiment.impulse) for table in tables)
+    return Asymmetry(labelled, equations, responses, tuple(notes + _doubts(experiment, labelled)))
+
+
+def _doubts(experiment: Experiment, tests: pl.DataFrame) -> list[str]:
+    doubts, terms = [], {term.term: term for term in experiment.shock.terms}
+    if (count := tests["observations"][0]) < 100:
+        doubts.append(f"The tests of {experiment.impulse} rest on only {count} periods, and have little power.")
+    if "j_test" in terms and terms["j_test"].p_value < 0.05:
+        doubts.append("The J test rejects the Taylor rule's instruments, so its residuals may not be policy shocks.")
+    return doubts
+
+
+def _adjusted(outcomes: Columns, controls: Columns) -> Columns:
+    """Outcomes less their seasonal means, for a VAR that has no dummies."""
+
+    def adjusted(values: Floats) -> Floats:
+        design, known = np.column_stack([np.ones(values.size), *controls.values()]), np.isfinite(values)
+        return values - design @ np.linalg.lstsq(design[known], values[known])[0]
+
+    return {name: adjusted(values) for name, values in outcomes.items()}
+
+
+def _labelled(table: pl.DataFrame, impulse: str) -> pl.DataFrame:
+    first = [name for name in ("outcome", "test", "split", "panel", "horizon") if name in table.columns]
+    return table.select(pl.lit(impulse).alias("impulse"), *first, pl.exclude(first)) if table.height else pl.DataFrame()
+
+
+def _joined(parts: list[Asymmetry]) -> Asymmetry:
+    names = ("tests", "equations", "responses")
+    tests, equations, responses = (pl.concat([getattr(p, name) for p in parts], how="diagonal") for name in names)
+    return Asymmetry(tests, equations, responses, tuple(dict.fromkeys(note for p in parts for note in p.notes)))
+
+
+def _projections(experiment: Experiment, chosen: Impulses, split: Split, panel: bool) -> pl.DataFrame:
+    tables = [
+        local_projections(values, experiment.shock.values, split, chosen.horizon, 2, experiment.controls).with_columns(
+            outcome=pl.lit(name), split=pl.lit(split), panel=panel
+        )
+        for name, values in (experiment.panels if panel else experiment.outcomes).items()
+    ]
+    return _labelled(pl.concat(tables), experiment.impulse)
+
+
+def _store_projections(con: Connection, run: Run, experiment: Experiment) -> None:
+    for panel in [False, True] if experiment.panels else [False]:
+        for split in get_args(Split):
+            with omitting(con, run, "projections", f"Projections by {split}{' in the panel' * panel}: "):
+                results.save(
+                    con, "projections", run.run_id, _projections(experiment, run.settings.asymmetry, split, panel)
+                )
+
+
+def _experiments(
+    place: Workspace,
+    chosen: Impulses,
+    impulse: str | None,
+    outcome: str | None,
+    shock: str | None,
+    file: Location | None,
+    reading: ReadOptions | None = None,
+) -> list[Experiment]:
+    if file or shock:
+        if impulse or not (outcome and shock) or outcome == shock:
+            raise SettingsError("Give --outcome and --shock, two different columns or series, and no --impulse.")
+        return [_own_experiment(place, chosen, outcome, shock, file, reading or ReadOptions())]
+    check_choice("impulse", impulse, (None, *NEEDS))
+    impulses = [impulse] if impulse else possible_impulses(place.settings, chosen)
+    with place.reading() as con:
+        if not impulses:
+            raise SettingsError(f"{_NOTHING_TO_TEST} Or give --outcome and --shock.")
+        experiments = [named_experiment(con, name, chosen, place.settings) for name in impulses]
+    if outcome is None:
+        return experiments
+    check_choice("outcome", outcome, tuple(dict.fromkeys(name for each in experiments for name in each.outcomes)))
+    return [
+        replace(e, outcomes={outcome: e.outcomes[outcome]}, panels={k: v for k, v in e.panels.items() if k == outcome})
+        for e in experiments
+        if outcome in e.outcomes
+    ]
+
+
+def _own_experiment(
+    place: Workspace, chosen: Impulses, outcome: str, shock: str, file: Location | None, reading: ReadOptions
+) -> Experiment:
+    if file is None:
+        with place.reading() as con:
+            grid, series = macro_series(con, [outcome, shock], chosen, place.settings)
+    else:
+        table, calendar = read_series(Path(file), [outcome, shock], replace(reading, frequency=chosen.frequency))
+        numbers = table["period_number"].to_list()
+        grid = Grid.covering(calendar, numbers, chosen, place.settings)
+        series = {name: grid.lay(numbers, table[name]) for name in (outcome, shock)}
+    return given_experiment(grid, series, shock, outcome, chosen.seasonal)

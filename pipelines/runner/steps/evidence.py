@@ -1,0 +1,174 @@
+"""Price-setting facts and hazards, from the warehouse."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import polars as pl
+
+from ....models.econometrics.clustered import FEWEST_CLUSTERS
+from ....models.econometrics.facts import price_facts
+from ....models.econometrics.hazard_regression import Link
+from ....models.econometrics.life_table import hazards_by, life_table
+from ....warehouse import WarehouseError
+from ....warehouse.queries import statistics
+from ....warehouse.queries.chosen_pairs import choose
+from ....warehouse.queries.grouping import Grouping, grouped
+from ....warehouse.queries.selection import Filter, Period, Sample, check_choice
+from ....warehouse.store import results
+from ....warehouse.store.statements import Connection
+from ...inputs.hazard_design import Design, Outcome
+from ...omissions import noting, omitting
+from ...settings import Evidence, Settings
+from ...workspace import Location, Run, Workspace
+
+log = logging.getLogger("stickyprices")
+
+Specification = tuple[Outcome, Link, bool]
+
+ENDOGENOUS = (
+    "The price gap is endogenous: other outlets share this one's shocks and react to its price, and its own cost "
+    "shocks are not seen. Read the curve as a description, not as a causal effect."
+)
+_USUAL: list[Specification] = [("change", link, effects) for link in get_args(Link) for effects in (False, True)]
+_USUAL += [("rise", "logit", True), ("cut", "logit", True)]
+
+
+@dataclass(frozen=True, eq=False)
+class Hazard:
+    """Hazards by the price's age and by its gap, regressions, and what to beware of."""
+
+    ages: pl.DataFrame
+    gaps: pl.DataFrame
+    regressions: pl.DataFrame
+    notes: tuple[str, ...]
+
+    def tidy(self) -> pl.DataFrame:
+        return self.ages
+
+
+def facts(
+    *,
+    workspace: Location = ".",
+    by: Literal["period", "year", "season", "event", "category", "item"] | None = None,
+    weights: statistics.Weights = "none",
+    sample: Sample | None = None,
+    filter: Filter | None = None,
+    exclude: Sequence[Period] | None = None,
+    start: Period | None = None,
+    end: Period | None = None,
+) -> pl.DataFrame:
+    """One row for each `fact`, and each value of `by`. What is left out comes from `[evidence]` in the settings."""
+    check_choice("weights", weights, get_args(statistics.Weights))
+    place = Workspace.at(workspace)
+    chosen = place.settings.evidence.changed(sample=sample, filter=filter, exclude=exclude, start=start, end=end)
+    with place.reading() as con:
+        choose(con, chosen.selection(place.settings.events), weighted=weights == "cpi")
+        table = _facts(con, place.settings, by or "all", weights)
+    return table.rename({"label": by}) if by else table.drop("label")
+
+
+def hazard(
+    *,
+    workspace: Location = ".",
+    terms: Sequence[str] | None = None,
+    outcome: Outcome | None = None,
+    link: Link | None = None,
+    item_effects: bool | None = None,
+    sample: Sample | None = None,
+    filter: Filter | None = None,
+    exclude: Sequence[Period] | None = None,
+    start: Period | None = None,
+    end: Period | None = None,
+) -> Hazard:
+    """Hazards by age and by gap, and regressions on `terms`: the usual eight, or those that the options single out."""
+    check_choice("outcome", outcome, (None, *get_args(Outcome)))
+    check_choice("link", link, (None, *get_args(Link)))
+    place = Workspace.at(workspace)
+    options = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end}
+    chosen = place.settings.evidence.changed(terms=terms, **options)
+    asked = [(outcome or "change", link or "logit", e) for e in (False, True) if item_effects in (None, e)]
+    particular = any(option is not None for option in (outcome, link, item_effects))
+    with place.reading() as con:
+        choose(con, chosen.selection(place.settings.events))
+        return _hazard(con, place.settings, chosen, asked if particular else _USUAL, particular or terms is not None)
+
+
+def store_evidence(con: Connection, run: Run) -> None:
+    log.info("Computing facts and hazards")
+    settings = run.settings
+    with omitting(con, run, "facts"):
+        for weights in _choose_weighted_if_possible(con, settings):
+            for by in get_args(Grouping):
+                with suppress(WarehouseError):  # the data have no seasons, events or categories
+                    table = _facts(con, settings, by, weights)
+                    results.save(con, "facts", run.run_id, table, weights=weights, dimension=by)
+        with omitting(con, run, "hazards"):
+            found = _hazard(con, settings, settings.evidence, _USUAL, strict=False)
+            tables = {"hazards": found.ages, "gap_hazards": found.gaps, "hazard_regressions": found.regressions}
+            for name, table in tables.items():
+                results.save(con, name, run.run_id, table)
+            results.caution(con, run.run_id, "hazards", found.notes)
+
+
+def _choose_weighted_if_possible(con: Connection, settings: Settings) -> list[statistics.Weights]:
+    selection = settings.evidence.selection(settings.events)
+    with suppress(WarehouseError):
+        choose(con, selection, weighted=True)
+        return ["none", "cpi"]
+    choose(con, selection)
+    return ["none"]
+
+
+def _facts(con: Connection, settings: Settings, by: Grouping, weights: statistics.Weights) -> pl.DataFrame:
+    groups = grouped(con, by, settings.events, weighted=weights == "cpi")
+    over_time = groups.period_sums() if by in ("all", "category", "item") else None
+    table = price_facts(groups.fact_sums(settings.evidence.small), groups.changes(), over_time, len(groups.labels))
+    table = table.join(groups.outlets("grp"), on="grp", how="left", maintain_order="left")
+    return table.select(pl.Series("label", groups.labels).gather(table["grp"]), pl.exclude("grp"))
+
+
+def _hazard(
+    con: Connection, settings: Settings, chosen: Evidence, specifications: list[Specification], strict: bool
+) -> Hazard:
+    """With `strict`, a regression that cannot be run is an error; otherwise it is a note."""
+    groups = grouped(con)
+    risks = groups.risks()
+    design, fits = Design(con, settings.costs, chosen, risks), []
+    notes = _cautions(risks, groups.cluster_name())
+    plans = [(chosen.terms or design.usual_terms(), each) for each in specifications]
+    if chosen.producer_prices and not strict:
+        plans.append((["huang-willis"], ("change", "linear", False)))
+    for terms, specification in plans:
+        if strict:
+            fits.append(design.regression(terms, *specification))
+        else:
+            with noting(notes, "A regression is"):
+                fits.append(design.regression(terms, *specification))
+    by_gap = groups.gap_risks(chosen.gap_width)
+    if by_gap.is_empty():
+        gaps = pl.DataFrame()
+        notes.append("There is no hazard by price gap, which needs three or more outlets of an item.")
+    else:
+        gaps = hazards_by(by_gap, "gap").join(groups.outlets("gap", chosen.gap_width), "gap", maintain_order="left")
+    ages = life_table(risks).join(groups.outlets("age"), "age", maintain_order="left")
+    regressions = pl.concat(fits) if fits else pl.DataFrame()
+    return Hazard(ages, gaps, regressions, tuple(dict.fromkeys(notes + design.notes)))
+
+
+def _cautions(risks: pl.DataFrame, cluster: str) -> list[str]:
+    clusters, cautions = risks["cluster"].n_unique(), []
+    if clusters < FEWEST_CLUSTERS:
+        cautions.append(f"With only {clusters} {cluster}(s), standard errors treat all pairs as independent.")
+    elif clusters < 30:
+        cautions.append(f"Standard errors rest on only {clusters} {cluster}s, and may be too small.")
+    spells = (
+        risks.group_by("item").agg(ended=(pl.col("rises") + pl.col("cuts")).sum()).select(pl.median("ended")).item()
+    )
+    if spells < 30 and risks["item"].n_unique() > 1:
+        cautions.append(
+            f"A typical item has only {spells:g} completed spells, so item effects make the hazard rise too steeply."
+        )
+    return cautions

@@ -1,0 +1,79 @@
+"""A report's tables and figures as files. They are the report's own, so suppressed cells stay suppressed."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Literal, get_args
+
+import polars as pl
+
+from ....reports.main_report import Page
+from ....warehouse.queries.selection import check_choice
+from ...cli.printing import write_csv
+
+FigureFormat = Literal["svg", "pdf"]
+_FORMATS = ("csv", "xlsx", "tex", *get_args(FigureFormat))
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", "\n": " ", "\r": ""}
+
+
+def chosen_formats(asked: Sequence[str]) -> set[str]:
+    asked = [asked] if isinstance(asked, str) else asked
+    for form in asked:
+        check_choice("export", form, (*_FORMATS, "all"))
+    return set(_FORMATS if "all" in asked else asked)
+
+
+def export_page(page: Page, folder: Path, formats: Collection[str]) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    # An earlier export may hold cells that a higher threshold now suppresses.
+    for old in [path for form in _FORMATS for path in folder.glob(f"*.{form}")]:
+        old.unlink()
+    tables = {name: table for name, table in sorted(page.tables.items()) if table.height}
+    if page.tables["about"]["synthetic"][0]:
+        tables = {name: _marked_synthetic(table) for name, table in tables.items()}
+    for name, table in tables.items():
+        if "csv" in formats:
+            with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+                write_csv(table, file)
+        if "tex" in formats:
+            (folder / f"{name}.tex").write_text(_latex(table), encoding="utf-8")
+    if "xlsx" in formats:
+        _workbook(tables, folder / "tables.xlsx")
+    seen = Counter[str]()
+    for figure in page.figures:
+        seen[figure.name] += 1
+        stem = figure.name + (f"_{seen[figure.name]}" if seen[figure.name] > 1 else "")
+        for form in (form for form in get_args(FigureFormat) if form in formats):
+            (folder / f"{stem}.{form}").write_bytes(figure.file(form))
+    return folder
+
+
+def _marked_synthetic(table: pl.DataFrame) -> pl.DataFrame:
+    """Tests of monetary policy use macro series alone, which may be real in a synthetic workspace."""
+    return table.with_columns(synthetic=pl.col("impulse") == "costs" if "impulse" in table else pl.lit(True))
+
+
+def _workbook(tables: dict[str, pl.DataFrame], path: Path) -> None:
+    from xlsxwriter import Workbook
+
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True}
+    with path.open("wb") as file, Workbook(file, options) as book:
+        for name, table in tables.items():
+            table.write_excel(book, name, dtype_formats={pl.Float64: "General"}, autofit=True)
+
+
+def _latex(table: pl.DataFrame) -> str:
+    """A tabular for the package booktabs. pandas leaves <, > and a leading [ to be misread."""
+
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return f"{value:.4g}".replace("-", "$-$")
+        text = "" if value is None else str(value)
+        return re.sub(r"[&%$#_{}\\~^<>|[*\n\r]", lambda found: _LATEX.get(found[0], "\\" + found[0]), text)
+
+    header, *rows = (" & ".join(map(cell, row)) + r" \\" for row in [table.columns, *table.rows()])
+    alignment = "".join("r" if column.dtype.is_numeric() else "l" for column in table)
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
+    return "\n".join([*lines, r"\end{tabular}", ""])

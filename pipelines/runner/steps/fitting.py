@@ -1,0 +1,161 @@
+"""Fit models to the warehouse, and store the fits."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from .... import calibration
+from ....calibration import Calibration, Target
+from ....calibration.moments.fit import attempt
+from ....calibration.workers import Workers
+from ....models import ModelError
+from ....models.pricing import model_class
+from ....models.pricing.base import NO_CHANGE
+from ....warehouse.periods import YEARS
+from ....warehouse.queries import editions
+from ....warehouse.queries.selection import Filter, Period, Sample
+from ....warehouse.store import results
+from ....warehouse.store.statements import Connection
+from ...errors import SettingsError
+from ...inputs.moments import Targets
+from ...omissions import omitting
+from ...parallel import workers_of
+from ...settings import Fitting
+from ...workspace import Location, Run, Workspace
+from .scenarios import store_scenarios
+from .simulation import simulate
+
+log = logging.getLogger("stickyprices")
+
+
+def calibrate(
+    *,
+    workspace: Location = ".",
+    model: str | None = None,
+    fat_tails: bool = False,
+    moments: Mapping[str, float] | None = None,
+    parameters: Mapping[str, float] | None = None,
+    hazard: bool | None = None,
+    sample: Sample | None = None,
+    filter: Filter | None = None,
+    exclude: Sequence[Period] | None = None,
+    start: Period | None = None,
+    end: Period | None = None,
+    category: str | None = None,
+    by_category: bool | None = None,
+) -> Calibration:
+    """Fit a model to the warehouse, or to typed monthly `moments`, holding `parameters` at their values.
+
+    The fit and its pass-through are stored, if there is a warehouse. What is left out comes from the settings.
+    Model dkw is for the published economies, and is not stored.
+    """
+    place = Workspace.at(workspace)
+    pairs = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end, "hazard": hazard}
+    if moments is not None and (category or by_category or any(pairs.values())):
+        raise SettingsError("Typed moments have no sample, periods or category. Leave those options out.")
+    usual = place.settings.calibration
+    options = pairs | {"model": usual.named(model, fat_tails), "moments": moments, "by_category": by_category}
+    fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), compare=[], **options)
+    if fitting.model == "dkw":
+        if by_category:
+            raise SettingsError("Model dkw is fitted to one category at a time. Name it with --category.")
+        return _fit_vintages(place, fitting, category)
+    model_class(fitting.model)
+    if not place.warehouse.exists() and fitting.moments:
+        return calibration.calibrate(Target.typed(fitting.moments), fitting.model, fitting.assumed)
+    with place.reading():  # says so if there is no warehouse, before a run makes one
+        pass
+    with place.run("calibrate", parameters=parameters, category=category, **options) as run, run.connect() as con:
+        results.record_inputs(con, run.run_id)
+        workers = workers_of(place.settings.parallel)
+        fit = fit_warehouse(con, run, fitting, workers, category)
+        if category is None:
+            simulate(con, run, workers)
+            store_scenarios(con, run, workers)
+            editions.keep(con, run.run_id, place.edition(con))
+        return fit
+
+
+def _fit_vintages(place: Workspace, fitting: Fitting, category: str | None) -> Calibration:
+    from ....calibration.moments.vintages import ages_needed, calibrate_dkw
+
+    if fitting.moments:
+        return calibrate_dkw(Target.typed(fitting.moments), fitting.assumed)
+    with place.reading() as con:
+        data = Targets(con, place.settings, fitting.changed(hazard=True))
+        data.ages = ages_needed(YEARS[data.calendar.frequency])
+        return calibrate_dkw(data.target(category), data.assumed(category))
+
+
+def fit_warehouse(
+    con: Connection, run: Run, fitting: Fitting, workers: Workers, category: str | None = None
+) -> Calibration:
+    """Fit and store one category or, with none, all the data: in `model`, in the models to compare, and by category."""
+    data = Targets(con, run.settings, fitting)
+    plans = [(name, category) for name in dict.fromkeys([fitting.model, *fitting.compare])]
+    plans += [(fitting.model, name) for name in (data.categories if fitting.by_category and not category else [])]
+    jobs = {plans[0]: _job(data, *plans[0])}
+    for model, name in plans[1:]:
+        with omitting(con, run, "calibrations", _about(model, name)):
+            jobs[model, name] = _job(data, model, name)
+    fits = []
+    for (model, name), fit in zip(jobs, workers(list(jobs.values())), strict=True):
+        if isinstance(fit, Calibration):
+            log.info("Calibrated model %s to %s", model, name or data)
+            fits.append(fit)
+            _store(con, run, data, fit, name)
+        elif fits:
+            results.omit(con, run.run_id, "calibrations", f"{_about(model, name)}{fit}")
+        else:
+            raise fit
+    return fits[0]
+
+
+def _about(model: str, category: str | None) -> str:
+    return f"{category}: " if category else f"Model {model}: "
+
+
+def _job(data: Targets, model: str, category: str | None) -> Callable[[], Calibration | ModelError]:
+    assumed = data.assumed(category)
+    if model != data.fitting.model:  # the settings may hold a parameter that only their own model has
+        assumed = model_class(model).own(assumed)
+    return partial(attempt, data.recipe(category), model, assumed)
+
+
+def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category: str | None) -> None:
+    model = fit.model.name
+    truth = run.settings.synthetic.truth.get(category or "", {}) if run.settings.synthetic else {}
+    about = {"target": str(data), "frequency": data.calendar.frequency, "pairs": fit.target.pairs}
+    about["outlets"] = data.outlets(category)
+    verdict = {"verdict": "fits" if fit.fits else "does not fit", "note": fit.note, "distance": fit.distance}
+    weight = {"weight": data.categories[category] if category else None, "parameters": len(fit.free)}
+    covariances = [{"parameter": a, "other": b, "covariance": v} for (a, b), v in fit.estimate.covariance.items()]
+    true_values = pl.Series([truth.get(name) for name in fit.model.parameters()], dtype=pl.Float64)
+    tables = {
+        "calibration_fits": pl.DataFrame([about | verdict | weight]),
+        "calibrations": fit.tidy().with_columns(true_value=true_values),
+        "calibration_moments": fit.moments(),
+        "calibration_covariances": pl.DataFrame(covariances),
+        "calibration_sensitivities": fit.sensitivity(),
+    }
+    for table, rows in tables.items():
+        results.save(con, table, run.run_id, rows, model=model, category=category)
+    if category is None and data.source == "quotes":
+        results.save(con, "change_distribution", run.run_id, _histogram(data.histogram, fit), model=model)
+
+
+def _histogram(observed: pl.DataFrame, fit: Calibration) -> pl.DataFrame:
+    changes, shares = fit.model.observed_changes(fit.target.period)
+    moved = np.flatnonzero(np.abs(changes) > NO_CHANGE)
+    order = moved[np.argsort(changes[moved])]
+    changes, shares = changes[order], shares[order] / shares[order].sum()
+    bins = np.arange(np.floor(max(changes[0], -3) / 0.02), np.floor(min(changes[-1], 3) / 0.02) + 2).astype(int)
+    below = np.append(0, np.cumsum(shares))[np.searchsorted(changes, 0.02 * bins)]
+    if fit.model.continuous_changes:  # the changes are nodes of a density, each standing for its neighbourhood
+        below = np.interp(0.02 * bins, changes, np.cumsum(shares) - shares / 2)
+    modelled = pl.DataFrame({"bin": bins[:-1], "model_share": np.diff(below)}).filter(pl.col("model_share") > 1e-6)
+    both = observed.join(modelled, on="bin", how="full", coalesce=True).sort("bin")
+    return both.select("outlets", pl.col("data_share", "model_share").fill_null(0), change=(pl.col("bin") + 0.5) * 0.02)

@@ -1,0 +1,68 @@
+"""The backtest, on the warehouse."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
+
+import polars as pl
+
+from ....calibration import Backtest
+from ....calibration.costs.backtesting import Fit, fit_all, run_backtest
+from ....calibration.workers import Workers
+from ....models.pricing import model_class
+from ....warehouse.periods import Calendar, frequency_of
+from ....warehouse.store import results
+from ....warehouse.store.statements import Connection
+from ...inputs.cost_series import time_series
+from ...inputs.moments import Targets
+from ...parallel import workers_of
+from ...settings import Fitting, Settings, Trial
+from ...workspace import Location, Run, Workspace
+
+_TYPED = (
+    "The typed moments are used at every origin. If they come from the full sample, the pricing models know something "
+    "of the future; the cost side and the rivals' regressions do not."
+)
+
+
+def backtest(
+    *,
+    workspace: Location = ".",
+    models: Sequence[str] | None = None,
+    moments: Mapping[str, float] | None = None,
+    training: int | None = None,
+) -> Backtest:
+    """Compare the out-of-sample forecasts of `models` with those of flexible prices, Calvo and two regressions."""
+    place = Workspace.at(workspace)
+    trial = place.settings.backtest.changed(models=models, training=training)
+    with place.reading() as con:
+        return _backtest(
+            con,
+            place.settings,
+            place.settings.calibration.changed(moments=moments),
+            trial,
+            workers_of(place.settings.parallel),
+        )
+
+
+def store_backtest(con: Connection, run: Run, workers: Workers) -> None:
+    found = _backtest(con, run.settings, run.settings.calibration, run.settings.backtest, workers)
+    results.save(con, "backtests", run.run_id, found.scores)
+    results.save(con, "backtest_forecasts", run.run_id, found.forecasts)
+    results.caution(con, run.run_id, "backtests", found.notes)
+
+
+def _backtest(con: Connection, settings: Settings, fitting: Fitting, trial: Trial, workers: Workers) -> Backtest:
+    kinds = [model_class(name) for name in dict.fromkeys([*trial.models, "calvo"])]
+    history, periods = time_series(con, settings)
+    data, calendar = Targets(con, settings, fitting), Calendar(frequency_of(history.period))
+
+    def fitter(known: int) -> Fit:
+        if data.source != "typed":
+            data.stop_at(calendar.start(calendar.number(periods[known - 1]) + 1) - timedelta(1))
+        return partial(fit_all, data.recipe(), {kind.name: kind.own(data.assumed()) for kind in kinds})
+
+    found = run_backtest(history, fitter, settings.costs.options(), trial.training, workers)
+    dated = found.forecasts.with_columns(periods.gather(found.forecasts[c]).alias(c) for c in ("origin", "period"))
+    return replace(found, forecasts=dated.cast({"origin": pl.Date}), notes=(_TYPED,) * (data.source == "typed"))
