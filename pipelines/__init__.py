@@ -4,40 +4,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .commands.asymmetry import asymmetry
+    from .commands.backtest import backtest
+    from .commands.calibrate import calibrate
+    from .commands.costs import costs
     from .commands.demo import demo
+    from .commands.facts import facts
+    from .commands.hazard import hazard
     from .commands.indirect import indirect
-    from .commands.ingest import Ingest, ingest, remove
+    from .commands.ingest import ingest
+    from .commands.init import init
+    from .commands.passthrough import passthrough
+    from .commands.projections import projections
+    from .commands.query import query
+    from .commands.refresh import refresh
+    from .commands.remove import remove
     from .commands.replicate import replicate
-    from .commands.status import Status, query, series, stats, status
+    from .commands.report import report
+    from .commands.scenario import scenario
+    from .commands.schedule import schedule
+    from .commands.series import series
+    from .commands.stats import stats
+    from .commands.status import Status, status
     from .errors import SettingsError
-    from .runner.orchestration import refresh, schedule
     from .runner.sequence import Refresh
-    from .runner.steps.asymmetries import Asymmetry, asymmetry, projections
-    from .runner.steps.evidence import Hazard, facts, hazard
-    from .runner.steps.fitting import calibrate
-    from .runner.steps.forecasting import backtest
-    from .runner.steps.publishing import report
-    from .runner.steps.scenarios import scenario
-    from .runner.steps.simulation import costs, passthrough
-    from .workspace import init
+    from .runner.steps.asymmetries import Asymmetry
+    from .runner.steps.evidence import Hazard
+    from .runner.steps.loading import Ingest
 
+#: Where each class is. A command is in the module of its name.
 _HOMES = {
-    "runner.steps.fitting": ("calibrate",),
-    "commands.indirect": ("indirect",),
-    "runner.steps.scenarios": ("scenario",),
-    "runner.steps.forecasting": ("backtest",),
-    "runner.steps.simulation": ("costs", "passthrough"),
-    "runner.steps.asymmetries": ("Asymmetry", "asymmetry", "projections"),
-    "runner.steps.evidence": ("Hazard", "facts", "hazard"),
-    "commands.demo": ("demo",),
-    "errors": ("SettingsError",),
-    "commands.ingest": ("Ingest", "ingest", "remove"),
-    "commands.status": ("Status", "query", "series", "stats", "status"),
-    "runner.orchestration": ("refresh", "schedule"),
-    "runner.steps.publishing": ("report",),
-    "commands.replicate": ("replicate",),
-    "runner.sequence": ("Refresh",),
-    "workspace": ("init",),
+    "Asymmetry": "runner.steps.asymmetries",
+    "Hazard": "runner.steps.evidence",
+    "Ingest": "runner.steps.loading",
+    "Refresh": "runner.sequence",
+    "SettingsError": "errors",
+    "Status": "commands.status",
 }
 __all__ = [
     "Asymmetry",
@@ -72,10 +74,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f".{module}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = _HOMES.get(name, f"commands.{name}")
+    return getattr(import_module(f".{home}", __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Literal, Self
+from typing import Self
 
 from ..warehouse.queries import editions
 from ..warehouse.store import database, results
@@ -113,16 +113,3 @@ class Run:
 
 def template(name: str) -> str:
     return (_TEMPLATES / f"{name}.toml").read_text(encoding="utf-8")
-
-
-def init(directory: Location, *, preset: Literal["ons"] | None = None) -> Path:
-    """Make a workspace with a commented settings file, and give that file's path."""
-    if preset not in (None, "ons"):
-        raise SettingsError(f"There is no preset '{preset}'. Choose from: ons.")
-    workspace = Workspace.at(directory)
-    path = workspace.root / SETTINGS_FILE
-    text = template("default") + (template(preset) if preset else "")
-    if preset and path.exists() and path.read_text(encoding="utf-8", errors="replace") != text:
-        raise SettingsError(f"{path} already exists and was left as it is. Use another folder, or move it away.")
-    workspace.create(text)
-    return path

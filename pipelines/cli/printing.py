@@ -1,14 +1,10 @@
 """Tables on standard output, and everything else on standard error. Users' text is never markup or a formula."""
 
-import csv
 import json
 import logging
-import math
 import re
 import sys
-from datetime import date, time
-from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Literal, TextIO
+from typing import TYPE_CHECKING, Any, Literal
 
 from rich import box
 from rich.console import Console
@@ -16,13 +12,14 @@ from rich.measure import Measurement
 from rich.table import Table
 from rich.text import Text
 
+from ...reports.plain_text import plain_value, write_csv
+
 if TYPE_CHECKING:
     import polars as pl
 
 Format = Literal["table", "csv", "json"]
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _COUNTS = ("pairs", "increases", "decreases", "quotes", "set_aside", "rows_read", "at_risk")
 _FINDINGS_SHOWN = 8
 _STYLES = {"Error": "bold red", "Warning": "yellow"}
@@ -33,16 +30,10 @@ def print_table(frame: "pl.DataFrame", form: Format, *, aside: bool = False) -> 
     if form == "table" or aside:
         _print_rich(frame, stderr=aside and form != "table", spaced=aside)
     elif form == "json":
-        json.dump([_plain(row) for row in frame.iter_rows(named=True)], sys.stdout, indent=1)
+        json.dump([plain_value(row) for row in frame.iter_rows(named=True)], sys.stdout, indent=1)
         print()
     else:
         write_csv(frame, sys.stdout)
-
-
-def write_csv(frame: "pl.DataFrame", file: TextIO) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(map(_csv_cell, frame.columns))
-    writer.writerows(map(_csv_cell, row) for row in frame.iter_rows())
 
 
 def print_record(frame: "pl.DataFrame") -> None:
@@ -112,24 +103,4 @@ def _shown(value: Any, column: str) -> str:
         return f"{value:.5f}" if abs(value) >= 1e-3 or value == 0 else f"{value:.3g}"
     if isinstance(value, int) and column in _COUNTS:
         return f"{value:,}"
-    return _CONTROL.sub("?", json.dumps(_plain(value)) if hasattr(value, "to_list") else str(value))
-
-
-def _plain(value: Any) -> Any:
-    """The value in the types of JSON."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list) or hasattr(value, "to_list"):
-        return [_plain(item) for item in value]
-    if isinstance(value, float | Decimal):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, date | time):
-        return value.isoformat()
-    return value if isinstance(value, str | int | None) else str(value)
-
-
-def _csv_cell(value: Any) -> Any:
-    value = _plain(value)
-    if isinstance(value, list | dict | bool):
-        return json.dumps(value)
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    return _CONTROL.sub("?", json.dumps(plain_value(value)) if hasattr(value, "to_list") else str(value))

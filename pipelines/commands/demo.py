@@ -1,4 +1,4 @@
-"""The whole job, on a synthetic economy whose parameters are known."""
+"""The command `demo`."""
 
 import logging
 
@@ -6,9 +6,9 @@ import polars as pl
 
 from ...calibration import synthetic
 from ..errors import SettingsError
-from ..runner.orchestration import refresh
 from ..runner.sequence import Refresh
 from ..workspace import SETTINGS_FILE, Location, Workspace
+from .refresh import refresh
 
 log = logging.getLogger("stickyprices")
 

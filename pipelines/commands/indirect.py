@@ -1,4 +1,4 @@
-"""Indirect inference on the warehouse's consumer prices, and on its producer prices if it has them."""
+"""The command `indirect`."""
 
 import logging
 from collections.abc import Mapping, Sequence

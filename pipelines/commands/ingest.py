@@ -1,46 +1,22 @@
-"""Put files into the warehouse, and take them out again."""
+"""The command `ingest`."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Literal, get_args
 
-import polars as pl
-
 from ...warehouse import FileError
-from ...warehouse.ingest import loading
 from ...warehouse.ingest.file_tables import Input
 from ...warehouse.ingest.measuring import measure
 from ...warehouse.layouts.named_quotes import check_roles
 from ...warehouse.periods import Frequency
-from ...warehouse.queries import overview
 from ...warehouse.queries.selection import check_choice
 from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, parse_columns
-from ...warehouse.store import registry, results
-from ...warehouse.store.statements import Connection
 from ..runner.sources import files_in
-from ..workspace import Location, Run, Workspace, template
+from ..runner.steps.loading import Ingest, load, summarise
+from ..workspace import Location, Workspace, template
 
 Panel = Literal["consumer", "producer"]
-
-_OUTCOME = {"file": pl.String, "status": pl.String, "kind": pl.String, "rows_read": pl.Int64, "reason": pl.String}
-
-
-@dataclass(frozen=True, eq=False)
-class Ingest:
-    """`files` has each file's status. `findings` are those of the checks on what was loaded."""
-
-    files: pl.DataFrame
-    findings: pl.DataFrame
-
-    @property
-    def problems(self) -> list[str]:
-        """Why each quarantined file could not be loaded."""
-        return self.files["reason"].drop_nulls().to_list()
-
-    def tidy(self) -> pl.DataFrame:
-        return self.files
 
 
 def ingest(
@@ -74,25 +50,6 @@ def ingest(
         measured = measure(con, run.settings.measurement.rules(), run.run_id)
         run.draft.keep = bool(measured) or any(outcome.status != "unchanged" for outcome in outcomes)
         return summarise(con, run, outcomes)
-
-
-def remove(file: Location, *, workspace: Location = ".") -> pl.DataFrame:
-    """Unload a file, given by its name or by the start of its hash. Quotes that it had revised come back."""
-    with Workspace.at(workspace).require().run("remove", file=file) as run, run.connect() as con:
-        removed = registry.remove(con, Path(file).name, run.run_id)
-        results.record_inputs(con, run.run_id)
-        measure(con, run.settings.measurement.rules(), run.run_id)
-        return removed
-
-
-def load(con: Connection, run: Run, inputs: Sequence[Input]) -> list[loading.Outcome]:
-    outcomes = loading.load(con, inputs, run.run_id, scratch=run.draft.path.parent)
-    results.record_inputs(con, run.run_id)
-    return outcomes
-
-
-def summarise(con: Connection, run: Run, outcomes: list[loading.Outcome]) -> Ingest:
-    return Ingest(pl.DataFrame([vars(outcome) for outcome in outcomes], _OUTCOME), overview.findings(con, run.run_id))
 
 
 def _paths(files: Location | Iterable[Location]) -> list[Path]:

@@ -1,4 +1,4 @@
-"""Run a replication, with the data that it needs, and write its page."""
+"""The command `replicate`."""
 
 import logging
 import tempfile

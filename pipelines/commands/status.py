@@ -1,15 +1,11 @@
-"""Commands that only read the warehouse."""
+"""The command `status`."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import polars as pl
 
-from ...warehouse.periods import Frequency
-from ...warehouse.queries import macro, overview, statistics
-from ...warehouse.queries.analyst_sql import run_query
-from ...warehouse.queries.selection import Period, Sample, Selection
+from ...warehouse.queries import overview
 from ..workspace import Location, Workspace
 
 
@@ -24,42 +20,6 @@ class Status:
     def tidy(self) -> pl.DataFrame:
         """The summary, with the findings as a list of messages."""
         return self.summary.with_columns(findings=self.findings["message"].implode())
-
-
-def stats(
-    *,
-    workspace: Location = ".",
-    by: statistics.By | None = None,
-    sample: Sample = "all",
-    weights: statistics.Weights = "none",
-    start: Period | None = None,
-    end: Period | None = None,
-    source: statistics.Source | None = None,
-) -> pl.DataFrame:
-    """Frequency and size of rises and cuts. `start` and `end` are `--from` and `--to`."""
-    selection = Selection(sample, start, end)
-    with Workspace.at(workspace).reading() as con:
-        return statistics.price_stats(con, selection, by, weights, source)
-
-
-def query(sql: str, *, workspace: Location = ".") -> pl.DataFrame:
-    """The result of read-only SQL on the warehouse."""
-    with Workspace.at(workspace).reading() as con:
-        return run_query(con, sql)
-
-
-def series(
-    names: str | Sequence[str] = (),
-    *,
-    workspace: Location = ".",
-    frequency: Frequency | None = None,
-    how: macro.Conversion = "mean",
-) -> pl.DataFrame:
-    """Macro series side by side at one frequency; with no names, a list of those loaded."""
-    with Workspace.at(workspace).reading() as con:
-        if not names:
-            return macro.catalogue(con)
-        return macro.series_table(con, [names] if isinstance(names, str) else names, frequency, how)
 
 
 def status(*, workspace: Location = ".") -> Status:

@@ -1,71 +1,18 @@
-"""Run the refresh flow under Prefect, once or on a schedule."""
+"""Reach a Prefect server, the user's or a private one, and leave it with the whole history of a run."""
 
-import hashlib
 import logging
 import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
 from uuid import UUID
 
 from ...warehouse.store import database
 from ..errors import SettingsError
-from ..workspace import Location, Workspace
+from ..workspace import Workspace
 from .server import NO_TELEMETRY, local_server
 
-if TYPE_CHECKING:
-    from .sequence import Refresh
-
 log = logging.getLogger("stickyprices")
-
-
-def refresh(*, workspace: Location = ".", rebuild: bool = False) -> "Refresh":
-    """Load what is new in the inbox and the sources, then measure, calibrate, simulate and report.
-
-    `rebuild` measures every period again. It is all or nothing, apart from the result's `problems`.
-    """
-    place = Workspace.at(workspace).require()
-    # Locking first keeps two refreshes from setting up the same Prefect database at once.
-    with database.locked(place.warehouse), prefect_api(place):
-        from .flow import IncompleteRefresh, refresh_flow
-
-        state = refresh_flow(str(place.root.resolve()), rebuild, return_state=True)
-        _keep_task_history(state.state_details.flow_run_id)
-        try:
-            return state.result()
-        except IncompleteRefresh as incomplete:
-            return incomplete.result
-
-
-def schedule(cron: str, *, workspace: Location = ".", timezone: str = "UTC", port: int = 0) -> None:
-    """Refresh whenever `cron` says, until interrupted. `port` is that of the local server, if one is started."""
-    place = Workspace.at(workspace).require()
-    root = place.root.resolve()
-    _prepare_environment()
-    from prefect.client.schemas.schedules import CronSchedule
-    from prefect.types.entrypoint import EntrypointType
-
-    try:
-        timetable = CronSchedule(cron=cron, timezone=timezone)
-    except ValueError:
-        raise SettingsError(
-            f"Cannot schedule '{cron}' in time zone '{timezone}'. Give five fields, as in '0 7 * * 3' for Wednesdays "
-            "at 07:00, and a zone such as Europe/London."
-        ) from None
-    with prefect_api(place, port, scheduling=True) as address:
-        from .flow import refresh_flow
-
-        log.info("Refreshing %s at '%s' (%s) through %s. Ctrl-C stops it.", root, cron, timezone, address)
-        refresh_flow.serve(
-            name=f"workspace-{hashlib.sha256(os.fsencode(root)).hexdigest()[:8]}",
-            description=f"Refresh {root}",
-            schedules=[timetable],
-            parameters={"workspace": str(root)},
-            limit=1,
-            print_starting_message=False,
-            entrypoint_type=EntrypointType.MODULE_PATH,
-        )
 
 
 @contextmanager
@@ -74,7 +21,7 @@ def prefect_api(place: Workspace, port: int = 0, *, scheduling: bool = False) ->
 
     A server named only in a Prefect profile is not used: it may be a cloud account made for other work.
     """
-    _prepare_environment()
+    prepare_environment()
     with ExitStack() as stack:
         address = os.environ.get("PREFECT_API_URL")
         if not address:
@@ -94,7 +41,7 @@ def prefect_api(place: Workspace, port: int = 0, *, scheduling: bool = False) ->
         yield address
 
 
-def _prepare_environment() -> None:
+def prepare_environment() -> None:
     """Prefect reads these when it is imported, and the processes that it starts inherit them."""
     os.environ.update(NO_TELEMETRY)
     for name in ("no_proxy", "NO_PROXY"):
@@ -112,7 +59,7 @@ def _drain() -> None:
     APILogWorker.drain_all(timeout=10)
 
 
-def _keep_task_history(flow_run_id: UUID | None) -> None:
+def keep_task_history(flow_run_id: UUID | None) -> None:
     """The server records task runs a moment after they end, and loses them if it is stopped first."""
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId

@@ -12,11 +12,10 @@ from ...calibration.workers import Workers, in_turn
 from ...warehouse.ingest.loading import Outcome
 from ...warehouse.ingest.measuring import measure
 from ...warehouse.store import database, results
-from ..commands import ingest as ingestion
 from ..omissions import omitting
 from ..workspace import Run, Workspace
 from .sources import Gathered, gather
-from .steps import asymmetries, evidence, fitting, forecasting, publishing, scenarios, simulation
+from .steps import asymmetries, evidence, fitting, forecasting, loading, publishing, scenarios, simulation
 
 log = logging.getLogger("stickyprices")
 
@@ -54,7 +53,7 @@ def run_refresh(
             measured = wrap(measure_prices)(run, rebuild)
             with run.connect() as con:
                 due = rebuild or results.analysis_is_due(con, run.run_id)
-                loaded = ingestion.summarise(con, run, outcomes)
+                loaded = loading.summarise(con, run, outcomes)
             if due:
                 wrap(gather_evidence)(run)
                 wrap(calibrate_model)(run, workers)
@@ -77,7 +76,7 @@ def ingest_files(run: Run, gathered: Gathered) -> list[Outcome]:
     with run.connect() as con:
         # Every file of a source is tried again, so one that has been mended or deleted leaves quarantine.
         con.execute("DELETE FROM store.refused_files WHERE status = 'quarantined' AND origin IS NOT NULL")
-        return ingestion.load(con, run, gathered.inputs)
+        return loading.load(con, run, gathered.inputs)
 
 
 def measure_prices(run: Run, rebuild: bool) -> int:

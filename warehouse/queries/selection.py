@@ -20,7 +20,7 @@ Period = str | int | date
 class Selection:
     """Pairs of `sample` whose later quote is from `start` to `end`, both included.
 
-    `filter`, which takes sales out of prices within `window` periods, and `excluded` apply through `chosen_pairs.choose`.
+    `filter` takes sales out of prices within `window` periods. It and `excluded` apply through `chosen_pairs.choose`.
     """
 
     sample: Sample = "all"

@@ -1,8 +1,7 @@
-"""Asymmetry tests and local projections, on the warehouse or on one file."""
+"""Run and store asymmetry tests and local projections."""
 
 import logging
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import get_args
 
 import numpy as np
@@ -13,33 +12,21 @@ from ....models.econometrics.censored_var import censored_var
 from ....models.econometrics.projections import local_projections
 from ....models.econometrics.regression import Columns, tidy_terms
 from ....models.econometrics.two_stage import Split, two_stage_test
-from ....warehouse import WarehouseError
-from ....warehouse.ingest.series_file import read_series
-from ....warehouse.periods import Frequency
-from ....warehouse.queries.selection import Period, check_choice
-from ....warehouse.reading.options import DateOrder, DecimalMark, ReadOptions
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...errors import SettingsError
+from ...inputs.experiments import NOTHING_TO_TEST
 from ...inputs.shock_series import (
-    NEEDS,
     Experiment,
-    Grid,
-    given_experiment,
-    macro_series,
     named_experiment,
     possible_impulses,
 )
 from ...omissions import noting, omitting
 from ...settings import Impulses
-from ...workspace import Location, Run, Workspace
+from ...workspace import Run
 
 log = logging.getLogger("stickyprices")
 
-_NOTHING_TO_TEST = (
-    "There are no shocks to test. In stickyprices.toml, give cost weights under [costs], or name rate, prices and "
-    "output under [asymmetry]."
-)
 _VAR_DRAWS = 199
 
 
@@ -56,62 +43,10 @@ class Asymmetry:
         return self.tests
 
 
-def asymmetry(
-    file: Location | None = None,
-    *,
-    workspace: Location = ".",
-    impulse: str | None = None,
-    outcome: str | None = None,
-    shock: str | None = None,
-    lags: int | None = None,
-    first_lag: int | None = None,
-    draws: int | None = None,
-    start: Period | None = None,
-    end: Period | None = None,
-    frequency: Frequency | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-) -> Asymmetry:
-    """Test each impulse that the settings allow, or one `impulse`; or an `outcome` against a `shock` of your own.
-
-    Those two are columns of `file`, or else macro series of the warehouse.
-    """
-    place, reading = Workspace.at(workspace), ReadOptions(decimal=decimal, date_order=date_order)
-    options = {"lags": lags, "first_lag": first_lag, "draws": draws, "start": start, "end": end, "frequency": frequency}
-    chosen = (Impulses() if file else place.settings.asymmetry).changed(**options)
-    experiments = _experiments(place, chosen, impulse, outcome, shock, file, reading)
-    return _joined([run_tests(experiment, chosen, place.settings.seed) for experiment in experiments])
-
-
-def projections(
-    file: Location | None = None,
-    *,
-    workspace: Location = ".",
-    impulse: str | None = None,
-    outcome: str | None = None,
-    shock: str | None = None,
-    split: Split = "sign",
-    panel: bool = False,
-    horizon: int | None = None,
-    start: Period | None = None,
-    end: Period | None = None,
-) -> pl.DataFrame:
-    """Local projections on the two parts of a shock, which is chosen as in `asymmetry` and is by default `costs`."""
-    check_choice("split", split, get_args(Split))
-    place = Workspace.at(workspace)
-    chosen = (Impulses() if file else place.settings.asymmetry).changed(horizon=horizon, start=start, end=end)
-    (experiment,) = _experiments(place, chosen, impulse or (None if shock else "costs"), outcome, shock, file)
-    if panel and not experiment.panels:
-        raise WarehouseError("A panel needs cost shocks, and prices in two or more categories. Leave out --panel.")
-    for note in experiment.notes:
-        log.warning("%s", note)
-    return _projections(experiment, chosen, split, panel)
-
-
 def store_asymmetries(con: Connection, run: Run) -> None:
     chosen, impulses = run.settings.asymmetry, possible_impulses(run.settings, run.settings.asymmetry)
     if not impulses:
-        results.omit(con, run.run_id, "asymmetry_tests", _NOTHING_TO_TEST)
+        results.omit(con, run.run_id, "asymmetry_tests", NOTHING_TO_TEST)
     for impulse in impulses:
         with omitting(con, run, "asymmetry_tests", f"Impulse '{impulse}': "):
             experiment = named_experiment(con, impulse, chosen, run.settings)
@@ -178,13 +113,7 @@ def _labelled(table: pl.DataFrame, impulse: str) -> pl.DataFrame:
     return table.select(pl.lit(impulse).alias("impulse"), *first, pl.exclude(first)) if table.height else pl.DataFrame()
 
 
-def _joined(parts: list[Asymmetry]) -> Asymmetry:
-    names = ("tests", "equations", "responses")
-    tests, equations, responses = (pl.concat([getattr(p, name) for p in parts], how="diagonal") for name in names)
-    return Asymmetry(tests, equations, responses, tuple(dict.fromkeys(note for p in parts for note in p.notes)))
-
-
-def _projections(experiment: Experiment, chosen: Impulses, split: Split, panel: bool) -> pl.DataFrame:
+def project(experiment: Experiment, chosen: Impulses, split: Split, panel: bool) -> pl.DataFrame:
     tables = [
         local_projections(values, experiment.shock.values, split, chosen.horizon, 2, experiment.controls).with_columns(
             outcome=pl.lit(name), split=pl.lit(split), panel=panel
@@ -198,49 +127,4 @@ def _store_projections(con: Connection, run: Run, experiment: Experiment) -> Non
     for panel in [False, True] if experiment.panels else [False]:
         for split in get_args(Split):
             with omitting(con, run, "projections", f"Projections by {split}{' in the panel' * panel}: "):
-                results.save(
-                    con, "projections", run.run_id, _projections(experiment, run.settings.asymmetry, split, panel)
-                )
-
-
-def _experiments(
-    place: Workspace,
-    chosen: Impulses,
-    impulse: str | None,
-    outcome: str | None,
-    shock: str | None,
-    file: Location | None,
-    reading: ReadOptions | None = None,
-) -> list[Experiment]:
-    if file or shock:
-        if impulse or not (outcome and shock) or outcome == shock:
-            raise SettingsError("Give --outcome and --shock, two different columns or series, and no --impulse.")
-        return [_own_experiment(place, chosen, outcome, shock, file, reading or ReadOptions())]
-    check_choice("impulse", impulse, (None, *NEEDS))
-    impulses = [impulse] if impulse else possible_impulses(place.settings, chosen)
-    with place.reading() as con:
-        if not impulses:
-            raise SettingsError(f"{_NOTHING_TO_TEST} Or give --outcome and --shock.")
-        experiments = [named_experiment(con, name, chosen, place.settings) for name in impulses]
-    if outcome is None:
-        return experiments
-    check_choice("outcome", outcome, tuple(dict.fromkeys(name for each in experiments for name in each.outcomes)))
-    return [
-        replace(e, outcomes={outcome: e.outcomes[outcome]}, panels={k: v for k, v in e.panels.items() if k == outcome})
-        for e in experiments
-        if outcome in e.outcomes
-    ]
-
-
-def _own_experiment(
-    place: Workspace, chosen: Impulses, outcome: str, shock: str, file: Location | None, reading: ReadOptions
-) -> Experiment:
-    if file is None:
-        with place.reading() as con:
-            grid, series = macro_series(con, [outcome, shock], chosen, place.settings)
-    else:
-        table, calendar = read_series(Path(file), [outcome, shock], replace(reading, frequency=chosen.frequency))
-        numbers = table["period_number"].to_list()
-        grid = Grid.covering(calendar, numbers, chosen, place.settings)
-        series = {name: grid.lay(numbers, table[name]) for name in (outcome, shock)}
-    return given_experiment(grid, series, shock, outcome, chosen.seasonal)
+                results.save(con, "projections", run.run_id, project(experiment, run.settings.asymmetry, split, panel))

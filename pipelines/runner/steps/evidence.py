@@ -1,10 +1,9 @@
 """Price-setting facts and hazards, from the warehouse."""
 
 import logging
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 
 import polars as pl
 
@@ -16,13 +15,12 @@ from ....warehouse import WarehouseError
 from ....warehouse.queries import statistics
 from ....warehouse.queries.chosen_pairs import choose
 from ....warehouse.queries.grouping import Grouping, grouped
-from ....warehouse.queries.selection import Filter, Period, Sample, check_choice
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.hazard_design import Design, Outcome
 from ...omissions import noting, omitting
 from ...settings import Evidence, Settings
-from ...workspace import Location, Run, Workspace
+from ...workspace import Run
 
 log = logging.getLogger("stickyprices")
 
@@ -32,8 +30,10 @@ ENDOGENOUS = (
     "The price gap is endogenous: other outlets share this one's shocks and react to its price, and its own cost "
     "shocks are not seen. Read the curve as a description, not as a causal effect."
 )
-_USUAL: list[Specification] = [("change", link, effects) for link in get_args(Link) for effects in (False, True)]
-_USUAL += [("rise", "logit", True), ("cut", "logit", True)]
+USUAL_REGRESSIONS: list[Specification] = [
+    ("change", link, effects) for link in get_args(Link) for effects in (False, True)
+]
+USUAL_REGRESSIONS += [("rise", "logit", True), ("cut", "logit", True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,53 +49,6 @@ class Hazard:
         return self.ages
 
 
-def facts(
-    *,
-    workspace: Location = ".",
-    by: Literal["period", "year", "season", "event", "category", "item"] | None = None,
-    weights: statistics.Weights = "none",
-    sample: Sample | None = None,
-    filter: Filter | None = None,
-    exclude: Sequence[Period] | None = None,
-    start: Period | None = None,
-    end: Period | None = None,
-) -> pl.DataFrame:
-    """One row for each `fact`, and each value of `by`. What is left out comes from `[evidence]` in the settings."""
-    check_choice("weights", weights, get_args(statistics.Weights))
-    place = Workspace.at(workspace)
-    chosen = place.settings.evidence.changed(sample=sample, filter=filter, exclude=exclude, start=start, end=end)
-    with place.reading() as con:
-        choose(con, chosen.selection(place.settings.events), weighted=weights == "cpi")
-        table = _facts(con, place.settings, by or "all", weights)
-    return table.rename({"label": by}) if by else table.drop("label")
-
-
-def hazard(
-    *,
-    workspace: Location = ".",
-    terms: Sequence[str] | None = None,
-    outcome: Outcome | None = None,
-    link: Link | None = None,
-    item_effects: bool | None = None,
-    sample: Sample | None = None,
-    filter: Filter | None = None,
-    exclude: Sequence[Period] | None = None,
-    start: Period | None = None,
-    end: Period | None = None,
-) -> Hazard:
-    """Hazards by age and by gap, and regressions on `terms`: the usual eight, or those that the options single out."""
-    check_choice("outcome", outcome, (None, *get_args(Outcome)))
-    check_choice("link", link, (None, *get_args(Link)))
-    place = Workspace.at(workspace)
-    options = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end}
-    chosen = place.settings.evidence.changed(terms=terms, **options)
-    asked = [(outcome or "change", link or "logit", e) for e in (False, True) if item_effects in (None, e)]
-    particular = any(option is not None for option in (outcome, link, item_effects))
-    with place.reading() as con:
-        choose(con, chosen.selection(place.settings.events))
-        return _hazard(con, place.settings, chosen, asked if particular else _USUAL, particular or terms is not None)
-
-
 def store_evidence(con: Connection, run: Run) -> None:
     log.info("Computing facts and hazards")
     settings = run.settings
@@ -103,10 +56,10 @@ def store_evidence(con: Connection, run: Run) -> None:
         for weights in _choose_weighted_if_possible(con, settings):
             for by in get_args(Grouping):
                 with suppress(WarehouseError):  # the data have no seasons, events or categories
-                    table = _facts(con, settings, by, weights)
+                    table = fact_table(con, settings, by, weights)
                     results.save(con, "facts", run.run_id, table, weights=weights, dimension=by)
         with omitting(con, run, "hazards"):
-            found = _hazard(con, settings, settings.evidence, _USUAL, strict=False)
+            found = hazard_tables(con, settings, settings.evidence, USUAL_REGRESSIONS, strict=False)
             tables = {"hazards": found.ages, "gap_hazards": found.gaps, "hazard_regressions": found.regressions}
             for name, table in tables.items():
                 results.save(con, name, run.run_id, table)
@@ -122,7 +75,7 @@ def _choose_weighted_if_possible(con: Connection, settings: Settings) -> list[st
     return ["none"]
 
 
-def _facts(con: Connection, settings: Settings, by: Grouping, weights: statistics.Weights) -> pl.DataFrame:
+def fact_table(con: Connection, settings: Settings, by: Grouping, weights: statistics.Weights) -> pl.DataFrame:
     groups = grouped(con, by, settings.events, weighted=weights == "cpi")
     over_time = groups.period_sums() if by in ("all", "category", "item") else None
     table = price_facts(groups.fact_sums(settings.evidence.small), groups.changes(), over_time, len(groups.labels))
@@ -130,7 +83,7 @@ def _facts(con: Connection, settings: Settings, by: Grouping, weights: statistic
     return table.select(pl.Series("label", groups.labels).gather(table["grp"]), pl.exclude("grp"))
 
 
-def _hazard(
+def hazard_tables(
     con: Connection, settings: Settings, chosen: Evidence, specifications: list[Specification], strict: bool
 ) -> Hazard:
     """With `strict`, a regression that cannot be run is an error; otherwise it is a note."""

@@ -9,8 +9,8 @@ from typing import Literal, get_args
 import polars as pl
 
 from ....reports.main_report import Page
+from ....reports.plain_text import write_csv
 from ....warehouse.queries.selection import check_choice
-from ...cli.printing import write_csv
 
 FigureFormat = Literal["svg", "pdf"]
 _FORMATS = ("csv", "xlsx", "tex", *get_args(FigureFormat))

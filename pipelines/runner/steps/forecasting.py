@@ -1,6 +1,5 @@
 """The backtest, on the warehouse."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -16,9 +15,8 @@ from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.cost_series import time_series
 from ...inputs.moments import Targets
-from ...parallel import workers_of
 from ...settings import Fitting, Settings, Trial
-from ...workspace import Location, Run, Workspace
+from ...workspace import Run
 
 _TYPED = (
     "The typed moments are used at every origin. If they come from the full sample, the pricing models know something "
@@ -26,34 +24,16 @@ _TYPED = (
 )
 
 
-def backtest(
-    *,
-    workspace: Location = ".",
-    models: Sequence[str] | None = None,
-    moments: Mapping[str, float] | None = None,
-    training: int | None = None,
-) -> Backtest:
-    """Compare the out-of-sample forecasts of `models` with those of flexible prices, Calvo and two regressions."""
-    place = Workspace.at(workspace)
-    trial = place.settings.backtest.changed(models=models, training=training)
-    with place.reading() as con:
-        return _backtest(
-            con,
-            place.settings,
-            place.settings.calibration.changed(moments=moments),
-            trial,
-            workers_of(place.settings.parallel),
-        )
-
-
 def store_backtest(con: Connection, run: Run, workers: Workers) -> None:
-    found = _backtest(con, run.settings, run.settings.calibration, run.settings.backtest, workers)
+    found = backtest_warehouse(con, run.settings, run.settings.calibration, run.settings.backtest, workers)
     results.save(con, "backtests", run.run_id, found.scores)
     results.save(con, "backtest_forecasts", run.run_id, found.forecasts)
     results.caution(con, run.run_id, "backtests", found.notes)
 
 
-def _backtest(con: Connection, settings: Settings, fitting: Fitting, trial: Trial, workers: Workers) -> Backtest:
+def backtest_warehouse(
+    con: Connection, settings: Settings, fitting: Fitting, trial: Trial, workers: Workers
+) -> Backtest:
     kinds = [model_class(name) for name in dict.fromkeys([*trial.models, "calvo"])]
     history, periods = time_series(con, settings)
     data, calendar = Targets(con, settings, fitting), Calendar(frequency_of(history.period))

@@ -1,8 +1,7 @@
-"""Write the report, keep it with the earlier ones, and export its tables and figures."""
+"""Draw the report, and keep it with the earlier ones."""
 
 import logging
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,8 +10,7 @@ from ....reports.main_report import Page, render_index, render_report
 from ....warehouse.queries import editions
 from ....warehouse.store.database import replace_durably
 from ....warehouse.store.statements import Connection
-from ...workspace import Location, Run, Workspace
-from .exporting import chosen_formats, export_page
+from ...workspace import Run, Workspace
 
 log = logging.getLogger("stickyprices")
 
@@ -29,27 +27,10 @@ class Drawn:
         return next(iter(self.pages))
 
 
-def report(*, workspace: Location = ".", run: int | None = None, export: Sequence[str] = ()) -> Path:
-    """Write the HTML report from the stored results, or that of an earlier `run` again, and give its path.
-
-    `export` takes csv, xlsx and tex for its tables, svg and pdf for its figures, or all. They go to `reports/exports/`.
-    """
-    place, formats = Workspace.at(workspace), chosen_formats(export)
-    with place.reading() as con:
-        edition = place.edition(con) if run is None else editions.of_run(con, run)
-        run_id = editions.matching(con, edition) if run is None else run
-        page = render_report(con, edition, run_id, place.settings.report.min_outlets)
-        path = _pages(con, place, page, run_id, latest=run is None).write()
-    if formats:
-        folder = place.reports / "exports" / ("draft" if run_id is None else _name(run_id))
-        log.info("Exports: %s", export_page(page, folder, formats))
-    return path
-
-
 def draw(con: Connection, run: Run, workers: Workers) -> Drawn:
     run_id = editions.keep(con, run.run_id, run.workspace.edition(con))
     page = render_report(con, editions.of_run(con, run_id), run_id, run.settings.report.min_outlets, workers)
-    return _pages(con, run.workspace, page, run_id, latest=True)
+    return pages_of(con, run.workspace, page, run_id, latest=True)
 
 
 def write_page(path: Path, html: str) -> Path:
@@ -64,13 +45,13 @@ def write_page(path: Path, html: str) -> Path:
     return path
 
 
-def _name(run_id: int) -> str:
+def run_name(run_id: int) -> str:
     return f"run-{run_id:04}"
 
 
-def _pages(con: Connection, place: Workspace, page: Page, run_id: int | None, latest: bool) -> Drawn:
+def pages_of(con: Connection, place: Workspace, page: Page, run_id: int | None, latest: bool) -> Drawn:
     pages = {place.reports / "report.html": page.html} if latest else {}
-    kept = {number: f"archive/{_name(number)}.html" for number in editions.listed(con)["run_id"]}
+    kept = {number: f"archive/{run_name(number)}.html" for number in editions.listed(con)["run_id"]}
     if run_id is not None:
         pages[place.reports / kept[run_id]] = page.html
     links = {number: link for number, link in kept.items() if number == run_id or (place.reports / link).exists()}

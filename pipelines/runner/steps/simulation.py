@@ -1,7 +1,6 @@
-"""Run fitted models through cost shocks, and through the observed path of costs."""
+"""Run fitted models through standard cost shocks, and along the observed path of costs."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, fields
+from collections.abc import Sequence
 from functools import partial
 
 import polars as pl
@@ -12,67 +11,16 @@ from ....calibration.moments import uncertainty
 from ....calibration.moments.uncertainty import Estimate
 from ....calibration.workers import Workers
 from ....models import ModelError
-from ....models.pricing import ShockResponse, model_class
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
-from ...errors import SettingsError
 from ...inputs.cost_series import cost_history, time_series
-from ...inputs.stored_fits import StoredFit, fits_of, latest_fits
+from ...inputs.stored_fits import StoredFit, fits_of
 from ...omissions import omitting
 from ...settings import Shocks
-from ...workspace import Location, Run, Workspace
+from ...workspace import Run
 
 #: By table, its rows or the reason why there are none.
 _Results = dict[str, pl.DataFrame | str]
-
-
-def passthrough(
-    shock: float,
-    *,
-    workspace: Location = ".",
-    model: str | None = None,
-    fat_tails: bool = False,
-    parameters: Mapping[str, float] | None = None,
-    by_category: bool = False,
-    months: int = 24,
-) -> ShockResponse:
-    """Response to a permanent change of `shock` in log costs; with `by_category`, that of the mixture of categories.
-
-    `parameters` change the latest calibration, or stand alone if they are a whole model. Either way there is no band.
-    """
-    place, parameters = Workspace.at(workspace), dict(parameters or {})
-    if not 0 <= months <= 600:
-        raise SettingsError(f"months is {months}. Give 0 to 600.")
-    kind = model_class(place.settings.calibration.named(model, fat_tails))
-    needed = [field.name for field in fields(kind) if field.default is MISSING or field.name in kind.fitted]
-    if not by_category and (parameters.keys() >= set(needed) or kind.own(parameters) != parameters):
-        return kind.from_parameters(parameters).shock_response(shock, months)
-    fits: list[StoredFit] = []
-    if place.warehouse.exists():
-        with place.reading() as con:
-            fits = latest_fits(con, kind.name, by_category)
-    if not fits:
-        missing = ",".join(f"{name}=X" for name in needed if name not in parameters)
-        remedy = " --by-category`" if by_category else f"`, or add --set {missing}"
-        raise SettingsError(
-            f"Model {kind.name} is not calibrated here. Run `stickyprices calibrate --model {kind.name}{remedy}."
-        )
-    sectors = [fit.estimate for fit in fits]
-    if parameters:
-        sectors = [Estimate(kind.from_parameters(sector.model.parameters() | parameters)) for sector in sectors]
-    return uncertainty.shock_response(sectors, [fit.weight for fit in fits], shock, months)
-
-
-def costs(*, workspace: Location = ".", model: str | None = None, fat_tails: bool = False) -> pl.DataFrame:
-    """Cost weights, long-run pass-through and upstream stickiness, estimated through a calibrated model."""
-    place = Workspace.at(workspace)
-    name = model_class(place.settings.calibration.named(model, fat_tails)).name
-    with place.reading() as con:
-        history, fits = time_series(con, place.settings)[0], latest_fits(con, name)
-    if not fits:
-        raise SettingsError(f"Model {name} is not calibrated here. Run `stickyprices calibrate --model {name}`.")
-    problem = CostProblem(fits[0].estimate.model, history, place.settings.costs.options())
-    return problem.table(problem.solve())
 
 
 def simulate(con: Connection, run: Run, workers: Workers) -> None:

@@ -1,0 +1,79 @@
+"""The command `calibrate`."""
+
+from collections.abc import Mapping, Sequence
+
+from ... import calibration
+from ...calibration import Calibration, Target
+from ...models.pricing import model_class
+from ...warehouse.periods import YEARS
+from ...warehouse.queries import editions
+from ...warehouse.queries.selection import Filter, Period, Sample
+from ...warehouse.store import results
+from ..errors import SettingsError
+from ..inputs.moments import Targets
+from ..parallel import workers_of
+from ..runner.steps.fitting import fit_warehouse
+from ..runner.steps.scenarios import store_scenarios
+from ..runner.steps.simulation import simulate
+from ..settings import Fitting
+from ..workspace import Location, Workspace
+
+
+def calibrate(
+    *,
+    workspace: Location = ".",
+    model: str | None = None,
+    fat_tails: bool = False,
+    moments: Mapping[str, float] | None = None,
+    parameters: Mapping[str, float] | None = None,
+    hazard: bool | None = None,
+    sample: Sample | None = None,
+    filter: Filter | None = None,
+    exclude: Sequence[Period] | None = None,
+    start: Period | None = None,
+    end: Period | None = None,
+    category: str | None = None,
+    by_category: bool | None = None,
+) -> Calibration:
+    """Fit a model to the warehouse, or to typed monthly `moments`, holding `parameters` at their values.
+
+    The fit and its pass-through are stored, if there is a warehouse. What is left out comes from the settings.
+    Model dkw is for the published economies, and is not stored.
+    """
+    place = Workspace.at(workspace)
+    pairs = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end, "hazard": hazard}
+    if moments is not None and (category or by_category or any(pairs.values())):
+        raise SettingsError("Typed moments have no sample, periods or category. Leave those options out.")
+    usual = place.settings.calibration
+    options = pairs | {"model": usual.named(model, fat_tails), "moments": moments, "by_category": by_category}
+    fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), compare=[], **options)
+    if fitting.model == "dkw":
+        if by_category:
+            raise SettingsError("Model dkw is fitted to one category at a time. Name it with --category.")
+        return _fit_vintages(place, fitting, category)
+    model_class(fitting.model)
+    if not place.warehouse.exists() and fitting.moments:
+        return calibration.calibrate(Target.typed(fitting.moments), fitting.model, fitting.assumed)
+    with place.reading():  # says so if there is no warehouse, before a run makes one
+        pass
+    with place.run("calibrate", parameters=parameters, category=category, **options) as run, run.connect() as con:
+        results.record_inputs(con, run.run_id)
+        workers = workers_of(place.settings.parallel)
+        fit = fit_warehouse(con, run, fitting, workers, category)
+        if category is None:
+            simulate(con, run, workers)
+            store_scenarios(con, run, workers)
+            editions.keep(con, run.run_id, place.edition(con))
+        return fit
+
+
+def _fit_vintages(place: Workspace, fitting: Fitting, category: str | None) -> Calibration:
+    # Loading symengine would slow every calibration.
+    from ...calibration.moments.vintages import ages_needed, calibrate_dkw
+
+    if fitting.moments:
+        return calibrate_dkw(Target.typed(fitting.moments), fitting.assumed)
+    with place.reading() as con:
+        data = Targets(con, place.settings, fitting.changed(hazard=True))
+        data.ages = ages_needed(YEARS[data.calendar.frequency])
+        return calibrate_dkw(data.target(category), data.assumed(category))

@@ -1,0 +1,18 @@
+"""The command `remove`."""
+
+from pathlib import Path
+
+import polars as pl
+
+from ...warehouse.ingest.measuring import measure
+from ...warehouse.store import registry, results
+from ..workspace import Location, Workspace
+
+
+def remove(file: Location, *, workspace: Location = ".") -> pl.DataFrame:
+    """Unload a file, given by its name or by the start of its hash. Quotes that it had revised come back."""
+    with Workspace.at(workspace).require().run("remove", file=file) as run, run.connect() as con:
+        removed = registry.remove(con, Path(file).name, run.run_id)
+        results.record_inputs(con, run.run_id)
+        measure(con, run.settings.measurement.rules(), run.run_id)
+        return removed

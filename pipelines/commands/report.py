@@ -1,0 +1,30 @@
+"""The command `report`."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...reports.main_report import render_report
+from ...warehouse.queries import editions
+from ..runner.steps.exporting import chosen_formats, export_page
+from ..runner.steps.publishing import pages_of, run_name
+from ..workspace import Location, Workspace
+
+log = logging.getLogger("stickyprices")
+
+
+def report(*, workspace: Location = ".", run: int | None = None, export: Sequence[str] = ()) -> Path:
+    """Write the HTML report from the stored results, or that of an earlier `run` again, and give its path.
+
+    `export` takes csv, xlsx and tex for its tables, svg and pdf for its figures, or all. They go to `reports/exports/`.
+    """
+    place, formats = Workspace.at(workspace), chosen_formats(export)
+    with place.reading() as con:
+        edition = place.edition(con) if run is None else editions.of_run(con, run)
+        run_id = editions.matching(con, edition) if run is None else run
+        page = render_report(con, edition, run_id, place.settings.report.min_outlets)
+        path = pages_of(con, place, page, run_id, latest=run is None).write()
+    if formats:
+        folder = place.reports / "exports" / ("draft" if run_id is None else run_name(run_id))
+        log.info("Exports: %s", export_page(page, folder, formats))
+    return path

@@ -1,0 +1,41 @@
+"""The command `schedule`."""
+
+import hashlib
+import logging
+import os
+
+from ..errors import SettingsError
+from ..runner.orchestration import prefect_api, prepare_environment
+from ..workspace import Location, Workspace
+
+log = logging.getLogger("stickyprices")
+
+
+def schedule(cron: str, *, workspace: Location = ".", timezone: str = "UTC", port: int = 0) -> None:
+    """Refresh whenever `cron` says, until interrupted. `port` is that of the local server, if one is started."""
+    place = Workspace.at(workspace).require()
+    root = place.root.resolve()
+    prepare_environment()
+    from prefect.client.schemas.schedules import CronSchedule
+    from prefect.types.entrypoint import EntrypointType
+
+    try:
+        timetable = CronSchedule(cron=cron, timezone=timezone)
+    except ValueError:
+        raise SettingsError(
+            f"Cannot schedule '{cron}' in time zone '{timezone}'. Give five fields, as in '0 7 * * 3' for Wednesdays "
+            "at 07:00, and a zone such as Europe/London."
+        ) from None
+    with prefect_api(place, port, scheduling=True) as address:
+        from ..runner.flow import refresh_flow
+
+        log.info("Refreshing %s at '%s' (%s) through %s. Ctrl-C stops it.", root, cron, timezone, address)
+        refresh_flow.serve(
+            name=f"workspace-{hashlib.sha256(os.fsencode(root)).hexdigest()[:8]}",
+            description=f"Refresh {root}",
+            schedules=[timetable],
+            parameters={"workspace": str(root)},
+            limit=1,
+            print_starting_message=False,
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
