@@ -1,4 +1,4 @@
-"""The commands for facts, hazards and asymmetry."""
+"""The commands that measure prices and test for asymmetry."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -13,6 +13,7 @@ from .options import (
     FormatOption,
     Frequency,
     FromOption,
+    Sample,
     SampleOption,
     ToOption,
     WorkspaceOption,
@@ -29,6 +30,42 @@ OutcomeOption = Annotated[str | None, Option(metavar="NAME", help="The column or
 ShockOption = Annotated[str | None, Option(metavar="NAME", help="A column or series of your own shocks.")]
 
 app = Typer()
+
+
+@app.command()
+def stats(
+    workspace: WorkspaceOption = HERE,
+    by: Annotated[Literal["period", "year", "item", "category"] | None, Option(help="One row for each.")] = None,
+    sample: Annotated[Sample, Option(help="Which pairs count.")] = "all",
+    weights: Annotated[Literal["none", "cpi"], Option(help="Weight quotes and items as the CPI does.")] = "none",
+    start: FromOption = None,
+    end: ToOption = None,
+    source: Annotated[Literal["quotes", "published"] | None, Option(help="Quotes, if there are any.")] = None,
+    form: FormatOption = "table",
+) -> None:
+    """Show how often prices rise and fall, and by how much."""
+    table = api.stats(workspace=workspace, by=by, sample=sample, weights=weights, start=start, end=end, source=source)
+    print_table(table, form)
+
+
+@app.command()
+def series(
+    names: Annotated[list[str] | None, Argument(metavar="[NAME]...")] = None,
+    workspace: WorkspaceOption = HERE,
+    frequency: Annotated[Frequency | None, Option(help="Convert to this frequency.")] = None,
+    how: Annotated[Literal["mean", "last", "sum", "interpolate"], Option(help="How to convert.")] = "mean",
+    form: FormatOption = "table",
+) -> None:
+    """Show macro series side by side, or list those loaded."""
+    print_table(api.series(names or (), workspace=workspace, frequency=frequency, how=how), form)
+
+
+@app.command()
+def query(
+    sql: Annotated[str, Argument(metavar="SQL")], workspace: WorkspaceOption = HERE, form: FormatOption = "table"
+) -> None:
+    """Run read-only SQL on the warehouse."""
+    print_table(api.query(sql, workspace=workspace), form)
 
 
 @app.command()
