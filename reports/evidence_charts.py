@@ -31,7 +31,7 @@ def seasons(facts: pl.DataFrame) -> Figure:
 @chart("Hazard of a price change by the age of the price and by its gap")
 def hazards(ages: pl.DataFrame, gaps: pl.DataFrame, unit: str) -> Figure:
     ages, gaps = _well_measured(ages).head(60), _well_measured(gaps)
-    figure, axes = panels(1, 1 + (gaps.height > 1), height=3.3, sharey=True)
+    figure, axes = panels(1, 2 if gaps.height > 1 else 1, height=3.3, sharey=True)
     _hazard(axes[0], ages["age"], ages)
     if not np.allclose(ages["hazard_within_items"].to_numpy(), ages["hazard"].to_numpy()):
         axes[0].plot(ages["age"], ages["hazard_within_items"], "--", color=MODEL, label="any change, within items")

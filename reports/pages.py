@@ -90,7 +90,9 @@ def _number(value: float | None, digits: int = 4) -> str:
 
 
 def _counted(number: int, noun: str) -> str:
-    return f"{number or 'no':{',' * bool(number)}} {noun}{'s' * (number != 1)}"
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number:,} {noun}s" if number else f"no {noun}s"
 
 
 def _moved(before: str, now: str) -> str:

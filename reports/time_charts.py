@@ -28,7 +28,8 @@ def history(stats: pl.DataFrame, costs: pl.DataFrame, unit: str, events: pl.Data
     if stats["size_up"].is_null().all() and stats["size_down"].is_null().all():
         del titles["size"]
     has_inflation = costs.height > 0 or "size" in titles
-    figure, axes = panels(len(titles) + has_inflation, 1, height=2.2 * (len(titles) + has_inflation), sharex=True)
+    rows = len(titles) + 1 if has_inflation else len(titles)
+    figure, axes = panels(rows, 1, height=2.2 * rows, sharex=True)
     for panel, (measure, title) in zip(axes, titles.items(), strict=False):
         _line(panel, stats["time"], stats[f"{measure}_up"], RISE, "rises")
         _line(panel, stats["time"], stats[f"{measure}_down"], CUT, "cuts")

@@ -60,7 +60,8 @@ class CostSide:
         return self.arrivals(history) @ self.loadings + history.taxes + (self.effects[0] if self.drift else 0)
 
     def seasons(self, history: History) -> Floats:
-        return history.dummies(False, self.seasonal) @ np.asarray(self.effects)[int(self.drift) :]
+        effects = self.effects[1:] if self.drift else self.effects
+        return history.dummies(False, self.seasonal) @ np.asarray(effects)
 
     def inflation(self, model: Prices, history: History) -> Floats:
         costs = self.retail_costs(history)
@@ -116,7 +117,9 @@ class CostProblem:
         found = []
         for column in (size * axes * np.sqrt(np.maximum(variances, 0))).T:
             move = dict(zip((fit.names[index] for index in kept), column, strict=True))
-            effects = np.asarray(side.effects) + move.get("drift", 0) * (np.arange(len(side.effects)) == 0)
+            effects = np.array(side.effects)
+            if side.drift:
+                effects[0] += move["drift"]
             loadings = side.loadings + np.array([move.get(name, 0) for name in names])
             stickiness = side.stickiness + move.get("upstream_stickiness", 0)
             found.append(replace(side, loadings=loadings, stickiness=stickiness, effects=effects))
@@ -141,7 +144,10 @@ class CostProblem:
         names, total, fit = list(self.history.weights), side.loadings.sum(), self._linearised(side)
         gradients = {"long_run_passthrough": (total, dict.fromkeys(names, 1.0))}
         for name, weight in zip(names, side.loadings / total, strict=True):
-            gradients[f"weight of {name}"] = weight, {k: ((k == name) - weight) / total for k in names}
+            gradients[f"weight of {name}"] = (
+                weight,
+                dict.fromkeys(names, -weight / total) | {name: (1 - weight) / total},
+            )
         if side.delayed.any():
             gradients["upstream_stickiness"] = side.stickiness, {"upstream_stickiness": 1.0}
         if side.drift:

@@ -50,13 +50,18 @@ class History:
 
     def dummies(self, constant: bool, seasonal: bool) -> Floats:
         """Columns for a constant, and for seasonal effects that add to zero over a year."""
+        columns = np.ones((len(self), 1 if constant else 0))
+        if not seasonal:
+            return columns
         seasons = np.eye(round(1 / self.period))[self.season]
-        return np.hstack([np.ones((len(self), int(constant))), (seasons[:, 1:] - seasons[:, :1])[:, : 99 * seasonal]])
+        return np.hstack([columns, seasons[:, 1:] - seasons[:, :1]])
 
     def seasonal_choices(self, seasonal: bool | None) -> list[bool]:
         """Unless told, seasons are tried once prices have been seen for three years."""
+        if seasonal is not None:
+            return [seasonal]
         enough = np.isfinite(self.inflation).sum() * self.period >= 3 - 1e-9 and self.period < 1
-        return [False, True][: 1 + enough] if seasonal is None else [seasonal]
+        return [False, True] if enough else [False]
 
 
 def schwarz(residuals: Floats, parameters: int) -> float:

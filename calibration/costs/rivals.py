@@ -30,7 +30,7 @@ class _Shape:
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class RivalEquation:
     """Forecasts of `name`, inflation or freq_up, by iterating a fitted equation."""
 
     name: str
@@ -47,12 +47,12 @@ class Regression:
         return values[origin:].clip(0, 1) if self.name == "freq_up" else values[origin:]
 
 
-def fit_regression(history: History, name: str, with_costs: bool, seasonal: bool | None) -> Regression | None:
+def fit_regression(history: History, name: str, with_costs: bool, seasonal: bool | None) -> RivalEquation | None:
     """None if the series is too short."""
     values = getattr(history, name)
     used = np.isfinite(np.sum([lagged(values, lag) for lag in range(_OWN_LAGS + 1)], axis=0))
     # Until a tax change has been seen, the best guess is that it passes into prices at once.
-    offset = float(name == "inflation" and not history.taxes[used].any())
+    offset = 1.0 if name == "inflation" and not history.taxes[used].any() else 0.0
     scored = []
     for shape in _shapes(history, with_costs, seasonal):
         design = shape.design(history, values)[used]
@@ -61,7 +61,7 @@ def fit_regression(history: History, name: str, with_costs: bool, seasonal: bool
             score = schwarz(values[used] - design @ coefficients, design.shape[1])
             coefficients[shape.own] += offset
             if np.abs(np.roots([1, *-coefficients[: shape.own]])).max(initial=0) < 1:  # else its forecasts explode
-                scored.append((score, Regression(name, shape, coefficients)))
+                scored.append((score, RivalEquation(name, shape, coefficients)))
     # An autoregression keeps a lag, unless none is stable: Schwarz's criterion drops it too readily.
     lagged_ones = [pair for pair in scored if with_costs or pair[1].shape.own]
     return min(lagged_ones or scored, key=lambda pair: pair[0])[1] if scored else None

@@ -156,7 +156,8 @@ def indirect_inference(
             "model_value": search.data + search.root @ search.residuals(best),
         }
     )
-    notes = (f"These hazards do not pin down {' and '.join(loose)}; other errors take that as given.",) * bool(loose)
+    caution = f"These hazards do not pin down {' and '.join(loose)}; other errors take that as given."
+    notes = (caution,) if loose else ()
     named = dict(zip(free, errors.tolist(), strict=True))
     return IndirectFit(model, named, auxiliary, search(best), search.size - len(firm), notes)
 

@@ -61,7 +61,7 @@ class Coordinates:
 
     def _encode(self, values: Sequence[float]) -> Floats:
         triples = zip(values, self.positive, self.share, strict=True)
-        return np.array([math.log(v / (1 - v * share)) if positive else v for v, positive, share in triples])
+        return np.array([math.log(v / (1 - v) if share else v) if positive else v for v, positive, share in triples])
 
 
 class Search(ABC):

@@ -123,10 +123,10 @@ class Calibration:
         verdict = f"cannot fit these data: {gaps}. Treat its predictions with care."
         if self.fits:
             verdict = "fits: each frequency and size is within 5% or two standard errors of the data."
-        others = ", ".join(name for name, *_ in missed if name not in MAIN)
-        return " ".join(
-            [f"Model {self.model.name} {verdict}", *[f"It misses {others}."] * bool(others), *self.cautions]
-        )
+        sentences = [f"Model {self.model.name} {verdict}"]
+        if others := ", ".join(name for name, *_ in missed if name not in MAIN):
+            sentences.append(f"It misses {others}.")
+        return " ".join([*sentences, *self.cautions])
 
     def __str__(self) -> str:
         return f"{self.tidy()}\n{self.moments()}\n{self.note}"
@@ -166,8 +166,11 @@ def fitted(
     best = distance.minimum(starts)
     model = distance.solved(best)
     loose = distance.loose(best)
-    cautions = [f"There are too few moments to fit {' and '.join(held)}, so the values shown are assumed."] * bool(held)
-    cautions += [f"These moments do not pin down {' and '.join(loose)}; other errors take that as given."] * bool(loose)
+    cautions = []
+    if held:
+        cautions.append(f"There are too few moments to fit {' and '.join(held)}, so the values shown are assumed.")
+    if loose:
+        cautions.append(f"These moments do not pin down {' and '.join(loose)}; other errors take that as given.")
     return Calibration(model, target, targeted, free, _slopes(distance, best, loose), (*cautions, *target.cautions))
 
 

@@ -75,7 +75,7 @@ class Target:
                 f"{_FEWEST_CHANGES} are needed. Load more periods, widen the sample, or type --moments."
             )
         drawn = np.random.default_rng(seed).multinomial(
-            count, np.full(count, 1 / count), draws * (count >= FEWEST_CLUSTERS)
+            count, np.full(count, 1 / count), draws if count >= FEWEST_CLUSTERS else 0
         )
         found = _statistics(sums, sizes, np.vstack([np.ones(count), drawn]))
         found = {name: values for name, values in found.items() if np.isfinite(values[0])}

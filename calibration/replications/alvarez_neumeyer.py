@@ -51,7 +51,7 @@ def replicate(argentina: pl.DataFrame | None) -> Replication:
         comparisons += _argentine_peaks(tables["argentina"])
     title = "Alvarez and Neumeyer (2019): the pass-through of large cost shocks"
     about = "At the paper's volatility of 0.20, menu cost of 0.012, elasticity of 7 and discount rate of 0.04."
-    skipped = (_NO_DATA,) * (argentina is None)
+    skipped = (_NO_DATA,) if argentina is None else ()
     return Replication("alvarez-neumeyer", title, about, tuple(comparisons), (), summaries, tables, skipped)
 
 
@@ -123,7 +123,7 @@ def _paths(model: SSModel, shock: float) -> pl.DataFrame:
         return np.where(at < 0, np.outer(model.reset_rates(), at), model.cumulative_resets(shock, at))
 
     rises, cuts = (resets(years + half) - resets(years - half)) * 12
-    cost = shock * (years >= 0)
+    cost = np.where(years >= 0, shock, 0.0)
     price = cost * model.passthrough(shock, years)
     return pl.DataFrame({"month": months, "cost": cost, "price": price, "rises": rises, "cuts": cuts})
 

@@ -78,7 +78,8 @@ def replicate(levels: pl.DataFrame | None, sampling: Sampling) -> Replication:
         _responses({name: list(map(tasks[name].solution, samples[name])) for name in samples}),
     )
     about = "The priors, the discount factor of 0.99 and the capital share of one third are assumed."
-    title, skipped = "Baranowski et al.: state-dependent pricing in Poland", (_NO_DATA,) * (levels is None)
+    title = "Baranowski et al.: state-dependent pricing in Poland"
+    skipped = (_NO_DATA,) if levels is None else ()
     return Replication("baranowski", title, about, tuple(comparisons), plots, tables, skipped=skipped)
 
 

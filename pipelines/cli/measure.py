@@ -134,8 +134,10 @@ def hazard(
     print_table(getattr(found, show or "ages"), form)
     if show is None and form == "table" and found.regressions.height:
         print_table(found.regressions.drop("specification"), form, aside=True)
-    for note in [*found.notes, *[ENDOGENOUS] * (show == "gaps")]:
+    for note in found.notes:
         say(note, "Note")
+    if show == "gaps":
+        say(ENDOGENOUS, "Note")
 
 
 @app.command()

@@ -81,7 +81,9 @@ def indirect(
     recipe = guess, replications, free, growth.tolist(), settings.seed, [panel.regression.terms() for panel in panels]
     saved = Checkpoint(database.state_folder(place.warehouse) / f"indirect-{name}.npz", recipe)
     fit = indirect_inference(panels, simulate, guess, free, replications, saved)
-    notes = [*designs["consumer"].notes, *[_ONE_PANEL] * (is_chain and len(panels) == 1)]
+    notes = list(designs["consumer"].notes)
+    if is_chain and len(panels) == 1:
+        notes.append(_ONE_PANEL)
     return replace(fit, notes=(*fit.notes, *dict.fromkeys(notes)))
 
 

@@ -35,7 +35,7 @@ def scenario(
         fits = latest_fits(con, name, by_category=True) if by_category is not False else []
         fits = fits or ([] if by_category else latest_fits(con, name))
         if not fits:
-            remedy = f"stickyprices calibrate --model {name}{' --by-category' * bool(by_category)}"
+            remedy = f"stickyprices calibrate --model {name}{' --by-category' if by_category else ''}"
             raise SettingsError(f"Model {name} is not calibrated here. Run `{remedy}`.")
         planner = Planner(con, place.settings, fits, workers_of(place.settings.parallel))
     return planner.table(shocks or {}, months)

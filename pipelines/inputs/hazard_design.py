@@ -67,7 +67,8 @@ class Design:
         return columns
 
     def cells(self, outcome: Outcome) -> Cells:
-        events = self.risks["rises"] * (outcome != "cut") + self.risks["cuts"] * (outcome != "rise")
+        rises, cuts = self.risks["rises"], self.risks["cuts"]
+        events = {"change": rises + cuts, "rise": rises, "cut": cuts}[outcome]
         return Cells(self.row, self.risks["item"], self.risks["cluster"], self.risks["at_risk"], events)
 
     def regression(self, terms: Sequence[str], outcome: Outcome, link: Link, item_effects: bool) -> pl.DataFrame:

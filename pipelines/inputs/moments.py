@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property, partial
 
 import polars as pl
@@ -37,7 +37,7 @@ class Targets:
         if self.source == "quotes":
             self.calendar = require_quotes(con)
             choose(con, self.selection, ages=fitting.hazard)
-        self.ages = AGES * fitting.hazard
+        self.ages = AGES if fitting.hazard else 0
         self._sums: dict[Grouping, dict[str, Sums]] = {}
 
     def __str__(self) -> str:
@@ -48,8 +48,10 @@ class Targets:
         first, end = self.fitting.selection(self.settings.events).days()
         number = self.calendar.number(min(last, end))
         if self.source == "quotes":
-            number = min(number, self.calendar.number(last) - self.selection.window * (self.selection.filter != "none"))
-            number -= self.calendar.start(number + 1).toordinal() - 1 > last.toordinal()  # a week that runs past it
+            if self.selection.filter != "none":
+                number = min(number, self.calendar.number(last) - self.selection.window)
+            if self.calendar.start(number + 1) > last + timedelta(1):  # a week that runs past it
+                number -= 1
         if self.calendar.start(number) < first:
             raise WarehouseError("The calibration starts after the backtest's first origin. Raise `training`.")
         stopped = replace(self.selection, end=self.calendar.label(number))

@@ -96,7 +96,7 @@ class Grid:
 
 def possible_impulses(settings: Settings, chosen: Impulses) -> list[str]:
     named = [name for name, needs in NEEDS.items() if needs and all(getattr(chosen, need) for need in needs)]
-    return named + ["costs"] * bool(settings.costs.weights)
+    return [*named, "costs"] if settings.costs.weights else named
 
 
 def named_experiment(con: Connection, impulse: str, chosen: Impulses, settings: Settings) -> Experiment:

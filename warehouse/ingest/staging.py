@@ -107,7 +107,8 @@ class Staging:
         self.outlets.save(self.con)
         self.con.register("held", pl.concat(self.held).to_arrow())
         self.con.register("suspects", pl.concat(self.suspects.values()).to_frame("key").to_arrow())
-        self.con.execute(f"CREATE TEMP VIEW incoming AS FROM held {'UNION ALL FROM overflow' * self.has_overflow}")
+        incoming = "FROM held UNION ALL FROM overflow" if self.has_overflow else "FROM held"
+        self.con.execute(f"CREATE TEMP VIEW incoming AS {incoming}")
         run(self.con, "load_quotes", parts=list(self.suspects))
         self.con.execute("DROP VIEW incoming")
         self.con.unregister("held")

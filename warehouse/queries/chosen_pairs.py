@@ -66,7 +66,7 @@ def _statement(selection: Selection, ages: bool, weighted: bool) -> str:
         source=source,
         ages=sql("choose_ages") if ages else "SELECT *, NULL AS age FROM kept",
         weight="quote_weight * scale" if weighted else "NULL",
-        weights=weights * weighted,
+        weights=weights if weighted else "",
     )
 
 

@@ -59,9 +59,12 @@ class Selection:
 
     def __str__(self) -> str:
         span = [f"{word} {edge}" for word, edge in (("from", self.start), ("to", self.end)) if edge is not None]
-        filtered = [f"with the {self.filter} filter"] * (self.filter != "none")
-        excluded = [f"without {', '.join(map(str, self.excluded))}"] * bool(self.excluded)
-        return " ".join([f"sample '{self.sample}'", *span, *filtered, *excluded])
+        words = [f"sample '{self.sample}'", *span]
+        if self.filter != "none":
+            words.append(f"with the {self.filter} filter")
+        if self.excluded:
+            words.append(f"without {', '.join(map(str, self.excluded))}")
+        return " ".join(words)
 
 
 def period_numbers(calendar: Calendar, periods: Iterable[Period]) -> list[int]:

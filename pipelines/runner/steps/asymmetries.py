@@ -126,5 +126,5 @@ def project(experiment: Experiment, chosen: Impulses, split: Split, panel: bool)
 def _store_projections(con: Connection, run: Run, experiment: Experiment) -> None:
     for panel in [False, True] if experiment.panels else [False]:
         for split in get_args(Split):
-            with omitting(con, run, "projections", f"Projections by {split}{' in the panel' * panel}: "):
+            with omitting(con, run, "projections", f"Projections by {split}{' in the panel' if panel else ''}: "):
                 results.save(con, "projections", run.run_id, project(experiment, run.settings.asymmetry, split, panel))

@@ -45,4 +45,5 @@ def backtest_warehouse(
 
     found = run_backtest(history, fitter, settings.costs.options(), trial.training, workers)
     dated = found.forecasts.with_columns(periods.gather(found.forecasts[c]).alias(c) for c in ("origin", "period"))
-    return replace(found, forecasts=dated.cast({"origin": pl.Date}), notes=(_TYPED,) * (data.source == "typed"))
+    notes = (_TYPED,) if data.source == "typed" else ()
+    return replace(found, forecasts=dated.cast({"origin": pl.Date}), notes=notes)
