@@ -136,7 +136,7 @@ class _Text:
         records = islice(self.records(), done, None)
         schema = {f"c{i}": pl.String for i in range(width)}
         while batch := list(islice(records, max(BATCH_CELLS // 8 // width, 1))):
-            fields = [min(len(row), width) + any(map(str.strip, row[width:])) for row in batch]
+            fields = [width + 1 if any(map(str.strip, row[width:])) else min(len(row), width) for row in batch]
             cells = pl.DataFrame([(row + [""] * width)[:width] for row in batch], schema=schema, orient="row")
             yield numbered(cells, done + 1).with_columns(fields=pl.Series(fields, dtype=pl.Int32))
             done += len(batch)
