@@ -38,13 +38,24 @@ Fitter = Callable[[int], Fit]
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """`scores` has a row for each model and horizon, and `forecasts` one for each forecast."""
+    """Out-of-sample forecasts, and their errors.
+
+    Attributes:
+        scores: a row for each `model` and `horizon`. `rmse` is in that period's inflation, over so many `forecasts`;
+            `ratio` is it over that of the `best_rival`, and `p_value` the Diebold-Mariano test that the two are equal.
+            `rmse_freq_up`, `best_rival_freq_up`, `ratio_freq_up` and `p_value_freq_up` are the same for the frequency
+            of rises.
+        forecasts: each `forecast` of a `target` by a `model`, made at an `origin` for a `period` at a `horizon`, beside
+            the `actual` value.
+        notes: what to beware of.
+    """
 
     scores: pl.DataFrame
     forecasts: pl.DataFrame
     notes: tuple[str, ...] = ()
 
     def tidy(self) -> pl.DataFrame:
+        """The `scores`."""
         return self.scores
 
 

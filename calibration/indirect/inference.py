@@ -73,7 +73,16 @@ class HazardPanel:
 
 @dataclass(frozen=True, eq=False)
 class IndirectFit:
-    """`auxiliary` has the regression's coefficients in the data and in the model. The test is of their equality."""
+    """A model fitted to a hazard regression.
+
+    Attributes:
+        model: the model at the estimate.
+        std_errors: of each fitted parameter; NaN for one that is not pinned down.
+        auxiliary: each `panel` and `term` of the regression, with its `data_value`, `std_error` and `model_value`.
+        chi_square: the statistic of the test that the two sets of coefficients are equal.
+        freedom: its degrees of freedom.
+        notes: what to beware of.
+    """
 
     model: Parametric
     std_errors: dict[str, float]
@@ -84,9 +93,14 @@ class IndirectFit:
 
     @property
     def p_value(self) -> float:
+        """Of that test, or NaN if it has no degrees of freedom."""
         return float(stats.chi2.sf(self.chi_square, self.freedom)) if self.freedom else math.nan
 
     def tidy(self) -> pl.DataFrame:
+        """Each `parameter`, its `estimate` and `std_error`, and whether it is `fitted`.
+
+        Every row repeats the test's `chi_square`, `freedom` and `p_value`.
+        """
         rows = [
             (name, float(value), self.std_errors.get(name, math.nan), name in self.std_errors)
             for name, value in self.model.parameters().items()

@@ -24,7 +24,13 @@ _TOLERANCE = 0.05
 class Calibration:
     """A fitted model. Judge it by `fits` and `moments`, never by the optimiser having stopped.
 
-    `slopes` has the derivative of each identified parameter in each of the `targeted` moments.
+    Attributes:
+        model: the pricing model at the estimate.
+        target: the data's moments.
+        targeted: the moments that the fit aimed at.
+        free: the parameters that were fitted.
+        slopes: the derivative of each identified parameter in each of the `targeted` moments.
+        cautions: what to beware of.
     """
 
     model: Any  # a PricingModel, or a DKWPricing
@@ -36,7 +42,7 @@ class Calibration:
 
     @cached_property
     def estimate(self) -> Estimate:
-        """Each bootstrap draw of the moments is refitted by one Gauss-Newton step."""
+        """The model with the covariance of its parameters. Each bootstrap draw is refitted by one Gauss-Newton step."""
         if not self.target.draws:
             return Estimate(self.model)
         covariance = np.atleast_2d(np.cov([self.target.draws[name] for name in self.targeted]))
@@ -45,10 +51,14 @@ class Calibration:
 
     @property
     def std_errors(self) -> dict[str, float]:
+        """The standard error of each free parameter, or NaN where the data give none."""
         return {name: math.sqrt(self.estimate.covariance.get((name, name), math.nan)) for name in self.free}
 
     def tidy(self) -> pl.DataFrame:
-        """One row for each parameter, with its standard error and 90% interval if it is `fitted`."""
+        """Each `parameter` and its `estimate`.
+
+        One that is `fitted` has a `std_error`, and a 90% interval from `lower` to `upper`.
+        """
         rows = [
             (name, float(value), self.std_errors.get(name, math.nan), *self._interval(name), name in self.free)
             for name, value in self.model.parameters().items()
@@ -69,7 +79,10 @@ class Calibration:
         return self.model.statistics(self.target.period, self.target.ages)
 
     def moments(self) -> pl.DataFrame:
-        """Data beside model. A moment `matches` within 5% or within two standard errors."""
+        """Each `moment`: its `data_value`, `std_error` and `model_value`, and whether it was `targeted`.
+
+        It `matches` within 5% or within two standard errors.
+        """
         names = list(dict.fromkeys([*(name for name in CORE if name in self._fitted), *self.target.values]))
         data, fitted = (
             np.array([each.get(name, math.nan) for name in names]) for each in (self.target.values, self._fitted)
@@ -86,7 +99,10 @@ class Calibration:
         )
 
     def sensitivity(self) -> pl.DataFrame:
-        """How each `parameter` moves with each `moment` (Andrews, Gentzkow and Shapiro 2017)."""
+        """The `derivative` and `elasticity` of each `parameter` in each `moment`.
+
+        This is the sensitivity of Andrews, Gentzkow and Shapiro (2017).
+        """
         rows = [
             (name, moment, slope, slope * self.target.values[moment] / (getattr(self.model, name) or math.nan))
             for name, slopes in self.slopes.items()
@@ -96,7 +112,7 @@ class Calibration:
         return pl.DataFrame(rows, schema, orient="row").fill_nan(None)
 
     def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
-        """The model's response, with a 90% band where the data give standard errors."""
+        """The response to a `shock` in log costs over `months`, with a 90% band where the data give standard errors."""
         return shock_response([self.estimate], [1], shock, months)
 
     @property
@@ -133,9 +149,20 @@ class Calibration:
 
 
 def calibrate(target: Target, model: str = "ss", assumed: Mapping[str, float] | None = None) -> Calibration:
-    """Fit the model's free parameters to `target`, holding those in `assumed` at their values.
+    """Fit a pricing model to moments.
 
     A model with no parameter for the shape of changes is fitted to frequencies and sizes alone, if those suffice.
+
+    Args:
+        target: the moments.
+        model: its name, such as "ss" or "calvo-plus".
+        assumed: parameters to hold, with their values.
+
+    Returns:
+        The fit, which says whether it matches.
+
+    Raises:
+        ModelError: if the model or a parameter is unknown, or there are fewer moments than free parameters.
     """
     kind, assumed = model_class(model), dict(assumed or {})
     core, free = [name for name in CORE if name in target.values], kind.fitted.keys() - assumed.keys()

@@ -28,7 +28,15 @@ _ENOUGH_CLUSTERS = 30
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """Moments sampled every `period` years. `draws` holds bootstrap replicates of each, where there are quotes."""
+    """The moments that a model is fitted to.
+
+    Attributes:
+        values: each moment, by name.
+        period: years between two readings of a price.
+        draws: bootstrap replicates of each moment, where there are quotes.
+        pairs: how many pairs of quotes are behind them, if that is known.
+        cautions: what to beware of.
+    """
 
     values: Mapping[str, float]
     period: float = MONTH
@@ -38,7 +46,11 @@ class Target:
 
     @classmethod
     def typed(cls, values: Mapping[str, float], period: float = MONTH) -> Self:
-        """From published or typed figures. Any may be left out."""
+        """From published or typed `values`, of prices read every `period` years. Any moment may be left out.
+
+        Raises:
+            ModelError: if a moment is unknown or out of range.
+        """
         for name, value in values.items():
             if name not in (*CORE, *SHAPE) and not re.fullmatch(r"hazard_[1-9]\d?", name):
                 raise ModelError(f"There is no moment '{name}'. Choose from: {', '.join(CORE + SHAPE)}, hazard_1, ...")
@@ -63,10 +75,19 @@ class Target:
         draws: int = 200,
         seed: int = 0,
     ) -> Self:
-        """From a row of `sums` for each cluster, and the `count` of its changes of each absolute `size`.
+        """From sums over clusters of pairs, with a bootstrap of the clusters.
 
-        The sums are `pairs`, `increases`, `decreases`, `sum_up`, `sum_down`, the powers `d2` to `d4`, and optionally
-        `at_risk_N` and `ended_N` for ages N.
+        Args:
+            sums: a row for each `cluster`, in order, with `pairs`, `increases`, `decreases`, `sum_up`, `sum_down`, the
+                powers `d2` to `d4`, and optionally `at_risk_N` and `ended_N` for ages N.
+            sizes: the `count` of each cluster's changes of each absolute `size`.
+            period: years between two readings of a price.
+            cluster: what a cluster is, such as "item", for messages.
+            draws: bootstrap draws.
+            seed: of those draws.
+
+        Raises:
+            ModelError: if there are under 30 changes.
         """
         count, pairs, changes = sums.height, int(sums["pairs"].sum()), int(sizes["count"].sum())
         if changes < _FEWEST_CHANGES:
@@ -86,7 +107,7 @@ class Target:
 
     @classmethod
     def of_panel(cls, panel: Panel, period: float = MONTH, draws: int = 200, seed: int = 0) -> Self:
-        """From simulated firms, each a cluster."""
+        """From a `panel` of firms read every `period` years, with `draws` bootstrap draws of the firms from `seed`."""
         changes = np.diff(panel.log_prices, axis=0)
         changes[np.abs(changes) <= NO_CHANGE] = 0
         terms = {"pairs": np.ones_like(changes), "increases": changes > 0, "decreases": changes < 0}
@@ -99,13 +120,16 @@ class Target:
 
     @property
     def moments(self) -> Moments:
+        """The frequencies and sizes among the `values`."""
         return Moments(**{name: value for name, value in self.values.items() if name in CORE})
 
     @property
     def ages(self) -> int:
+        """The highest age whose hazard is among the `values`, or 0."""
         return max((int(name.removeprefix("hazard_")) for name in self.values if name.startswith("hazard")), default=0)
 
     def std_error(self, name: str) -> float:
+        """The bootstrap standard error of the moment `name`, or NaN if there are no draws."""
         return float(np.std(self.draws[name], ddof=1)) if self.draws else math.nan
 
 

@@ -52,9 +52,17 @@ def curves(series: Mapping[str, pl.DataFrame], x: str, panels: Sequence[str]) ->
 
 @dataclass(frozen=True, eq=False)
 class Replication:
-    """`tables` holds the data behind the figures, and `summaries` the tables to show, by title.
+    """A paper's published numbers beside ours.
 
-    `skipped` says what needs data that were not given.
+    Attributes:
+        name: that which `replicate` takes.
+        title: the heading of its page.
+        about: what was computed, in words.
+        comparisons: one for each published number or claim.
+        plots: its figures.
+        summaries: tables to show, by title.
+        tables: the data behind the figures.
+        skipped: what needs data that were not given.
     """
 
     name: str
@@ -67,5 +75,6 @@ class Replication:
     skipped: tuple[str, ...] = ()
 
     def tidy(self) -> pl.DataFrame:
+        """Each `quantity`, `published` and `computed`, with its `tolerance`, `verdict`, `note` and `section`."""
         table = pl.DataFrame([comparison.row() for comparison in self.comparisons], infer_schema_length=None)
         return table.cast(dict.fromkeys(["published", "computed", "tolerance"], pl.Float64))

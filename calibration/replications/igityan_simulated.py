@@ -42,7 +42,10 @@ _SOURCES = {
 
 
 def armenian_problem(data: pl.DataFrame) -> Problem:
-    """All of the paper's priors, for a table with any of the `OBSERVABLES`, demeaned and in percent a quarter."""
+    """Igityan's (2021) estimation problem, with all of the paper's priors.
+
+    `data` has any of the `OBSERVABLES` as columns, demeaned and in percent a quarter.
+    """
     return Problem(armenian_economy(), PRIORS, data)
 
 

@@ -27,9 +27,32 @@ def asymmetry(
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
 ) -> Asymmetry:
-    """Test each impulse that the settings allow, or one `impulse`; or an `outcome` against a `shock` of your own.
+    """Test whether positive and negative, or large and small, shocks have the same effects.
 
-    Those two are columns of `file`, or else macro series of the warehouse.
+    With no `impulse` or `shock`, it tests every impulse that the settings allow. Options left out come from
+    `[asymmetry]` in the settings.
+
+    Args:
+        file: a table with a row for each period. Without it, the warehouse is used.
+        workspace: the workspace's folder.
+        impulse: "taylor", "rate-change", "rate-gap", "money", "supplied" or "costs".
+        outcome: the column of `file`, or the macro series, that responds; or one outcome of the impulse.
+        shock: the column or series of your own shocks, in place of an impulse.
+        lags: the last lag of the shock.
+        first_lag: its first: by default 1 for measures of the interest rate, and otherwise 0.
+        draws: bootstrap draws.
+        start, end: the first and last period, both included, such as 2022 or "2022-01".
+        frequency: the length of a period, where the dates do not tell.
+        decimal: the file's decimal mark, "point" or "comma".
+        date_order: "dmy" or "mdy", for dates such as 01/02/2024.
+
+    Returns:
+        The tests, the equations behind the shocks, and the censored VAR's responses.
+
+    Raises:
+        SettingsError: if there is nothing to test, or an option is wrong.
+        WarehouseError: if the file cannot be read, or a series is missing.
+        ModelError: if the series are too short, or the shock has one sign only.
     """
     place, reading = Workspace.at(workspace), ReadOptions(decimal=decimal, date_order=date_order)
     options = {"lags": lags, "first_lag": first_lag, "draws": draws, "start": start, "end": end, "frequency": frequency}

@@ -35,10 +35,32 @@ def calibrate(
     category: str | None = None,
     by_category: bool | None = None,
 ) -> Calibration:
-    """Fit a model to the warehouse, or to typed monthly `moments`, holding `parameters` at their values.
+    """Fit a pricing model to the warehouse, or to typed moments.
 
-    The fit and its pass-through are stored, if there is a warehouse. What is left out comes from the settings.
-    Model dkw is for the published economies, and is not stored.
+    The fit and its pass-through are stored, if there is a warehouse; a fit of model "dkw" is not. Options left out come
+    from `[calibration]` in the settings.
+
+    Args:
+        workspace: the workspace's folder.
+        model: the pricing model, by default that of `[calibration]`.
+        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
+        moments: monthly moments to fit in place of the warehouse's, such as freq_up, freq_down, size_up and size_down.
+        parameters: those to hold, with their values.
+        hazard: whether to fit the hazards at ages 1 to 6 too.
+        sample: which pairs count: "all", "comparable" or "regular".
+        filter: how to take out sales that have no flags: "none", "v" or "reference".
+        exclude: events or periods to leave out.
+        start, end: the first and last period, both included, such as 2022 or "2022-01".
+        category: the one category to fit.
+        by_category: whether to fit and store each category too.
+
+    Returns:
+        The fit to all the data, or to `category`.
+
+    Raises:
+        ModelError: if the model or a moment is unknown, or the data are too thin.
+        WarehouseError: if there are no such pairs.
+        SettingsError: if the options contradict each other, or the category is unknown.
     """
     place = Workspace.at(workspace)
     pairs = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end, "hazard": hazard}

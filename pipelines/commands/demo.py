@@ -17,7 +17,17 @@ _HEADING = "# The stickyprices demo. Its quotes and costs are synthetic, from th
 
 
 def demo(directory: Location = "demo") -> Refresh:
-    """Make a workspace of synthetic quotes and cost series in `directory`, and refresh it."""
+    """Make a workspace of synthetic quotes and cost series, and refresh it.
+
+    Args:
+        directory: a new folder, or that of an earlier demo.
+
+    Returns:
+        The result of the refresh, with the path of its report.
+
+    Raises:
+        SettingsError: if the folder holds another workspace.
+    """
     write_demo(directory)
     return refresh(workspace=directory)
 

@@ -23,7 +23,27 @@ def facts(
     start: Period | None = None,
     end: Period | None = None,
 ) -> pl.DataFrame:
-    """One row for each `fact`, and each value of `by`. What is left out comes from `[evidence]` in the settings."""
+    """Durations, quantiles, kurtosis, synchronisation and the margins of inflation.
+
+    Options left out come from `[evidence]` in the settings.
+
+    Args:
+        workspace: the workspace's folder.
+        by: the facts of each "period", "year", "season", "event", "category" or "item".
+        weights: "cpi" weights quotes and items as the CPI does.
+        sample: which pairs count: "all", "comparable" or "regular".
+        filter: how to take out sales that have no flags: "none", "v" or "reference".
+        exclude: events or periods to leave out.
+        start, end: the first and last period, both included, such as 2022 or "2022-01".
+
+    Returns:
+        A row for each `fact` and each value of `by`, with its `estimate`, its clustered `std_error`, and the `outlets`
+        behind it. Durations are in periods.
+
+    Raises:
+        WarehouseError: if there are no such pairs, groups or weights.
+        SettingsError: if an option is wrong.
+    """
     check_choice("weights", weights, get_args(statistics.Weights))
     place = Workspace.at(workspace)
     chosen = place.settings.evidence.changed(sample=sample, filter=filter, exclude=exclude, start=start, end=end)

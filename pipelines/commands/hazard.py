@@ -24,7 +24,30 @@ def hazard(
     start: Period | None = None,
     end: Period | None = None,
 ) -> Hazard:
-    """Hazards by age and by gap, and regressions on `terms`: the usual eight, or those that the options single out."""
+    """The chance of a price change by the price's age and by its gap, and hazard regressions.
+
+    There are eight regressions, unless `outcome`, `link` or `item_effects` single some out. Options left out come from
+    `[evidence]` in the settings.
+
+    Args:
+        workspace: the workspace's folder.
+        terms: the regressors: "age", "log_age", "age_dummies", "inflation", "costs", "huang-willis" or macro series.
+        outcome: what is explained: a "change", a "rise" or a "cut".
+        link: "linear", "logit" or "cloglog".
+        item_effects: whether each item has its own intercept; by default, both ways.
+        sample: which pairs count: "all", "comparable" or "regular".
+        filter: how to take out sales that have no flags: "none", "v" or "reference".
+        exclude: events or periods to leave out.
+        start, end: the first and last period, both included, such as 2022 or "2022-01".
+
+    Returns:
+        The hazards, the regressions, and notes.
+
+    Raises:
+        WarehouseError: if no price has a known age, or a term names no series.
+        ModelError: if a regression that was singled out cannot be run.
+        SettingsError: if an option is wrong.
+    """
     check_choice("outcome", outcome, (None, *get_args(Outcome)))
     check_choice("link", link, (None, *get_args(Link)))
     place = Workspace.at(workspace)

@@ -49,10 +49,28 @@ def indirect(
     end: Period | None = None,
     category: str | None = None,
 ) -> IndirectFit:
-    """Fit a pricing model, or the production `chain`, to a linear hazard regression on `terms`.
+    """Fit a pricing model, or the production chain, to a linear hazard regression.
 
-    The chain is driven by the series `money` of the settings, and the others by the cost index. A run that is killed
-    goes on where it was.
+    Model "chain" is driven by the series `money` of the settings, and the others by the cost index. A run that is
+    killed goes on where it was.
+
+    Args:
+        workspace: the workspace's folder.
+        model: the pricing model, by default that of `[calibration]`.
+        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
+        parameters: those to hold, with their values.
+        terms: the regressors, as in `hazard`.
+        sample: which pairs count: "all", "comparable" or "regular".
+        start, end: the first and last period, both included, such as 2022 or "2022-01".
+        category: the one category to fit.
+
+    Returns:
+        The fit, which is not stored.
+
+    Raises:
+        SettingsError: if the chain has no series of money, or an option is wrong.
+        WarehouseError: if the quotes and the driving series share too few periods.
+        ModelError: if the regression has fewer coefficients than the model has free parameters.
     """
     place, assumed = Workspace.at(workspace), dict(parameters or {})
     settings, name = place.settings, place.settings.calibration.named(model, fat_tails)

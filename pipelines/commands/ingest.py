@@ -32,10 +32,29 @@ def ingest(
     sheet: str | None = None,
     panel: Panel = "consumer",
 ) -> Ingest:
-    """Load files or folders in the order given, making the workspace if need be.
+    """Load quotes, weights, macro series or published counts, making the workspace if need be.
 
-    A file that cannot be read is quarantined and the others load. If none can be read, this raises `FileError`.
-    Producer prices go to a workspace of their own, in the folder `producer`.
+    A file that cannot be read is quarantined, and the others load.
+
+    Args:
+        files: files or folders. Later ones revise earlier ones.
+        workspace: the workspace's folder.
+        columns: the column of each role, as a mapping or as "period=date,item=code,price=price". The roles are period,
+            item, outlet, price, weight, sale and category, and "a+b" joins columns. Known layouts need none.
+        frequency: the length of a period, where the dates do not tell.
+        wide: whether there is one column of prices for each date.
+        decimal: the decimal mark, "point" or "comma", for numbers such as 1.234.
+        date_order: "dmy" or "mdy", for dates such as 01/02/2024.
+        encoding: the code page of text that is not Unicode.
+        sheet: the one sheet of a workbook to read.
+        panel: "producer" loads into a workspace of its own, in the folder `producer`.
+
+    Returns:
+        What became of each file, and what the checks found.
+
+    Raises:
+        FileError: if a file does not exist, or none can be read.
+        WarehouseError: if an option is wrong, or the warehouse cannot be written.
     """
     options = ReadOptions(parse_columns(columns), frequency, wide, decimal, date_order, encoding, sheet)
     check_roles(options)

@@ -8,7 +8,18 @@ from ..workspace import SETTINGS_FILE, Location, Workspace, template
 
 
 def init(directory: Location, *, preset: Literal["ons"] | None = None) -> Path:
-    """Make a workspace with a commented settings file, and give that file's path."""
+    """Make a workspace with a commented settings file. Settings that are already there are kept.
+
+    Args:
+        directory: its folder, which is made if need be.
+        preset: "ons" adds a source that downloads the UK's quotes and weights.
+
+    Returns:
+        The path of the settings file.
+
+    Raises:
+        SettingsError: if the preset is unknown, or other settings stand where it would go.
+    """
     if preset not in (None, "ons"):
         raise SettingsError(f"There is no preset '{preset}'. Choose from: ons.")
     workspace = Workspace.at(directory)

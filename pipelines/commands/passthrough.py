@@ -21,9 +21,24 @@ def passthrough(
     by_category: bool = False,
     months: int = 24,
 ) -> ShockResponse:
-    """Response to a permanent change of `shock` in log costs; with `by_category`, that of the mixture of categories.
+    """Follow a permanent, unexpected cost shock into prices, from the steady state.
 
-    `parameters` change the latest calibration, or stand alone if they are a whole model. Either way there is no band.
+    Args:
+        shock: the change in log costs: 0.1 is about 10%.
+        workspace: the workspace's folder.
+        model: the pricing model, by default that of `[calibration]`.
+        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
+        parameters: changes to the latest calibration, or a whole model, which needs no workspace. Either way there is
+            no band.
+        by_category: whether to use the mixture of the categories' fits.
+        months: months to follow, from 0 to 600.
+
+    Returns:
+        Pass-through, frequencies and sizes by month. Month 0 is the impact.
+
+    Raises:
+        SettingsError: if the model is neither calibrated nor given whole.
+        ModelError: if the shock or a parameter cannot be used.
     """
     place, parameters = Workspace.at(workspace), dict(parameters or {})
     if not 0 <= months <= 600:

@@ -31,7 +31,28 @@ def projections(
     start: Period | None = None,
     end: Period | None = None,
 ) -> pl.DataFrame:
-    """Local projections on the two parts of a shock, which is chosen as in `asymmetry` and is by default `costs`."""
+    """Local projections on the two parts of a shock, by default that to costs.
+
+    Args:
+        file: a table with a row for each period. Without it, the warehouse is used.
+        workspace: the workspace's folder.
+        impulse: "taylor", "rate-change", "rate-gap", "money", "supplied" or "costs".
+        outcome: the column of `file`, or the macro series, that responds; or one outcome of the impulse.
+        shock: the column or series of your own shocks, in place of an impulse.
+        split: part the shock by "sign" or by "size".
+        panel: whether to use the panel of categories, with Driscoll-Kraay errors.
+        horizon: periods to follow.
+        start, end: the first and last period, both included, such as 2022 or "2022-01".
+
+    Returns:
+        A row for each `impulse`, `outcome`, `split`, `panel`, `horizon` and `term`, with its `estimate` per unit of the
+        shock, `std_error`, `p_value` and `observations`.
+
+    Raises:
+        SettingsError: if there is no shock, or an option is wrong.
+        WarehouseError: if a series is missing, or a panel has under two categories.
+        ModelError: if the series are too short.
+    """
     check_choice("split", split, get_args(Split))
     place = Workspace.at(workspace)
     chosen = (Impulses() if file else place.settings.asymmetry).changed(horizon=horizon, start=start, end=end)

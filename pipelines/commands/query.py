@@ -7,6 +7,17 @@ from ..workspace import Location, Workspace
 
 
 def query(sql: str, *, workspace: Location = ".") -> pl.DataFrame:
-    """The result of read-only SQL on the warehouse."""
+    """Run read-only SQL on the warehouse.
+
+    Args:
+        sql: a query in DuckDB's dialect. It cannot read other files.
+        workspace: the workspace's folder.
+
+    Returns:
+        The query's rows.
+
+    Raises:
+        WarehouseError: if the SQL is wrong or would write, or there is no warehouse.
+    """
     with Workspace.at(workspace).reading() as con:
         return run_query(con, sql)

@@ -13,7 +13,18 @@ if TYPE_CHECKING:
 def refresh(*, workspace: Location = ".", rebuild: bool = False) -> "Refresh":
     """Load what is new in the inbox and the sources, then measure, calibrate, simulate and report.
 
-    `rebuild` measures every period again. It is all or nothing, apart from the result's `problems`.
+    It is all or nothing, apart from the files and sources named in the result's `problems`.
+
+    Args:
+        workspace: the workspace's folder.
+        rebuild: whether to measure and fit again even if nothing is new.
+
+    Returns:
+        What was loaded and measured, and the path of the report.
+
+    Raises:
+        SettingsError: if the folder is no workspace, a setting is wrong, or Prefect cannot be reached.
+        WarehouseError: if the warehouse cannot be written.
     """
     place = Workspace.at(workspace).require()
     # Locking first keeps two refreshes from setting up the same Prefect database at once.

@@ -10,7 +10,18 @@ from ..workspace import Location, Workspace
 
 
 def remove(file: Location, *, workspace: Location = ".") -> pl.DataFrame:
-    """Unload a file, given by its name or by the start of its hash. Quotes that it had revised come back."""
+    """Unload a file, or dismiss a quarantined one. Quotes that it had revised come back.
+
+    Args:
+        file: its name, or at least eight characters from the start of its hash.
+        workspace: the workspace's folder.
+
+    Returns:
+        One row: `file`, its new `status`, and its `sha256`.
+
+    Raises:
+        WarehouseError: if no file has that name, or several have.
+    """
     with Workspace.at(workspace).require().run("remove", file=file) as run, run.connect() as con:
         removed = registry.remove(con, Path(file).name, run.run_id)
         results.record_inputs(con, run.run_id)

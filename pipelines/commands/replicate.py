@@ -66,10 +66,22 @@ def replicate(
     series: Sequence[str] | None = None,
     draws: int | None = None,
 ) -> Replication:
-    """Compare a paper's numbers with ours, and write its figures to `reports/NAME.html` in the workspace.
+    """Set a paper's published numbers beside ours, and write its figures to `reports/NAME.html`.
 
-    Parts that need real data take them from the file `data`, or else from the warehouse. Posterior `draws`, and the
-    checkpoints from which a killed run goes on, are kept in `reports/NAME/`.
+    Posterior draws, and the checkpoints from which a killed run goes on, are kept in `reports/NAME/`.
+
+    Args:
+        name: "alvarez-neumeyer", "lie", "baranowski", "igityan" or "huang-willis".
+        workspace: the workspace's folder.
+        data: a file of the real data that parts of it need. Without it, they come from the warehouse if they can.
+        series: for "baranowski", your own series of real output, prices and the interest rate.
+        draws: from each posterior chain, where there are any.
+
+    Returns:
+        The comparisons, and the data behind the figures.
+
+    Raises:
+        SettingsError: if the name is unknown, the paper takes no such option, or the file lacks a series.
     """
     if name not in _PAPERS:
         raise SettingsError(f"There is no replication '{name}'. Choose from: {', '.join(_PAPERS)}.")

@@ -14,9 +14,19 @@ log = logging.getLogger("stickyprices")
 
 
 def report(*, workspace: Location = ".", run: int | None = None, export: Sequence[str] = ()) -> Path:
-    """Write the HTML report from the stored results, or that of an earlier `run` again, and give its path.
+    """Write the HTML report from stored results.
 
-    `export` takes csv, xlsx and tex for its tables, svg and pdf for its figures, or all. They go to `reports/exports/`.
+    Args:
+        workspace: the workspace's folder.
+        run: an earlier run, whose report is drawn again.
+        export: "csv", "xlsx" and "tex" for its tables, "svg" and "pdf" for its figures, or "all". They go to
+            `reports/exports/`.
+
+    Returns:
+        The path of the report.
+
+    Raises:
+        WarehouseError: if there is no warehouse, that run made no report, or a format is unknown.
     """
     place, formats = Workspace.at(workspace), chosen_formats(export)
     with place.reading() as con:

@@ -22,10 +22,27 @@ def scenario(
     by_category: bool | None = None,
     months: int = 12,
 ) -> pl.DataFrame:
-    """Inflation and frequencies if the cost series in `shocks` jump next period, by a log change or as in "20%".
+    """Follow new cost shocks from the state in which the observed costs have left firms.
 
-    There are rows for each `sector` if categories have been calibrated. `effect` is the shocks' effect on the log
-    price level so far, `baseline` is inflation without them, and `pipeline` what past costs have added so far.
+    Args:
+        shocks: the jump of each cost series next period: a log change, or a percentage such as "20%".
+        workspace: the workspace's folder.
+        model: the pricing model, by default that of `[calibration]`.
+        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
+        by_category: whether to use the categories' fits; by default, if there are any.
+        months: months to follow, from 1 to 600.
+
+    Returns:
+        A row for each `sector` and `period`, so many periods `ahead`. `inflation`, `freq_up` and `freq_down` are with
+        the shocks, and `effect` is what those have added to the log price level so far. Each has a 90% band:
+        `inflation_lower`, `inflation_upper`, `freq_up_lower`, `freq_up_upper`, `freq_down_lower`, `freq_down_upper`,
+        `effect_lower` and `effect_upper`. `baseline` is inflation with no new shock, and `pipeline` is what past costs
+        have added so far.
+
+    Raises:
+        SettingsError: if the model is not calibrated, or a shock cannot be read.
+        WarehouseError: if there is no cost index.
+        ModelError: if a shock names no cost series.
     """
     place = Workspace.at(workspace)
     if not 1 <= months <= 600:

@@ -12,7 +12,17 @@ log = logging.getLogger("stickyprices")
 
 
 def schedule(cron: str, *, workspace: Location = ".", timezone: str = "UTC", port: int = 0) -> None:
-    """Refresh whenever `cron` says, until interrupted. `port` is that of the local server, if one is started."""
+    """Refresh on a schedule, until interrupted.
+
+    Args:
+        cron: when, in five fields: "0 7 * * 3" is Wednesdays at 07:00.
+        workspace: the workspace's folder.
+        timezone: that of the schedule, such as "Europe/London".
+        port: that of the local Prefect server, if one is started. 0 takes a free one.
+
+    Raises:
+        SettingsError: if the schedule cannot be read, or Prefect cannot be reached.
+    """
     place = Workspace.at(workspace).require()
     root = place.root.resolve()
     prepare_environment()

@@ -16,7 +16,21 @@ def series(
     frequency: Frequency | None = None,
     how: macro.Conversion = "mean",
 ) -> pl.DataFrame:
-    """Macro series side by side at one frequency; with no names, a list of those loaded."""
+    """Macro series side by side at one frequency; with no names, a list of those loaded.
+
+    Args:
+        names: the series. "FILE:SERIES" reaches one whose name another file uses too.
+        workspace: the workspace's folder.
+        frequency: by default the finest that all of them have.
+        how: "mean", "last" or "sum" of a finer series, or "interpolate" a coarser one.
+
+    Returns:
+        `period`, and a column for each name. The list has `series`, `frequency`, `first_period`, `last_period`,
+        `observations` and `title`.
+
+    Raises:
+        WarehouseError: if a series is not loaded, or is too coarse for `frequency`.
+    """
     with Workspace.at(workspace).reading() as con:
         if not names:
             return macro.catalogue(con)

@@ -11,7 +11,16 @@ from ..workspace import Location, Workspace
 
 @dataclass(frozen=True, eq=False)
 class Status:
-    """`summary` is one row of counts and dates. `files` and `findings` are the views of those names."""
+    """The state of a workspace.
+
+    Attributes:
+        summary: one row. It counts `quotes`, rows `set_aside`, `pairs`, `items`, `macro_series`, `weighted_items`,
+            `published_periods`, `files` and those `quarantined`. It gives the quotes' `frequency`, `first_period` and
+            `last_period`; the `last_load` and `last_refresh` in UTC, and `days_since_load`; whether the data are
+            `synthetic`; and the `format_version`.
+        files: the warehouse's view `files`.
+        findings: its view `findings`, warnings first.
+    """
 
     summary: pl.DataFrame
     files: pl.DataFrame
@@ -23,7 +32,17 @@ class Status:
 
 
 def status(*, workspace: Location = ".") -> Status:
-    """What is loaded, how fresh it is, and what the checks found."""
+    """What is loaded, how fresh it is, and what the checks found.
+
+    Args:
+        workspace: the workspace's folder.
+
+    Returns:
+        A summary, the files, and the findings.
+
+    Raises:
+        SettingsError: if the folder is no workspace.
+    """
     place = Workspace.at(workspace).require()
     with place.reading() if place.warehouse.exists() else overview.nothing_loaded() as con:
         summary, files, findings = overview.overview(con), overview.files(con), overview.findings(con)

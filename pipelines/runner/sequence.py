@@ -22,7 +22,16 @@ log = logging.getLogger("stickyprices")
 
 @dataclass(frozen=True, eq=False)
 class Refresh:
-    """`problems` are the files quarantined and the sources that failed. Everything else was refreshed."""
+    """The result of a refresh.
+
+    Attributes:
+        run_id: its number in the table `runs`.
+        files: each file seen, as in `Ingest`.
+        findings: those of the checks on what was loaded.
+        periods_measured: how many periods were measured, or measured again.
+        problems: why each file was quarantined, and each source failed. Everything else was refreshed.
+        report: the path of the report.
+    """
 
     run_id: int
     files: pl.DataFrame
@@ -32,6 +41,7 @@ class Refresh:
     report: Path
 
     def tidy(self) -> pl.DataFrame:
+        """The `files`."""
         return self.files
 
 

@@ -32,7 +32,17 @@ _VAR_DRAWS = 199
 
 @dataclass(frozen=True, eq=False)
 class Asymmetry:
-    """The tests; the equations whose residuals are the shocks; the censored VAR's responses; and notes."""
+    """Tests of asymmetry. Each table names the `impulse`.
+
+    Attributes:
+        tests: a row for each `outcome`, `test` and `term`, with its `estimate`, `std_error`, `p_value`,
+            `bootstrap_std_error`, `bootstrap_p_value` and `observations`. Terms include "sum_positive", "sum_negative"
+            and their "difference".
+        equations: each `term` of the equation whose residuals are the shocks.
+        responses: the censored VAR's `response` of each outcome at each `horizon`, to a `shock` of so many standard
+            `deviations`, with a 90% band from `lower` to `upper`.
+        notes: what to beware of.
+    """
 
     tests: pl.DataFrame
     equations: pl.DataFrame
@@ -40,6 +50,7 @@ class Asymmetry:
     notes: tuple[str, ...]
 
     def tidy(self) -> pl.DataFrame:
+        """The `tests`."""
         return self.tests
 
 

@@ -38,7 +38,18 @@ USUAL_REGRESSIONS += [("rise", "logit", True), ("cut", "logit", True)]
 
 @dataclass(frozen=True, eq=False)
 class Hazard:
-    """Hazards by the price's age and by its gap, regressions, and what to beware of."""
+    """When prices change.
+
+    Attributes:
+        ages: the life table, with a row for each `age` in periods. It counts prices `at_risk`, `rises`, `cuts` and
+            `outlets`. The `hazard` has a `std_error` and a 95% band from `lower` to `upper`, and splits into
+            `hazard_up` and `hazard_down`. `hazard_within_items` holds the mix of items fixed. `survival`, `ended_up`
+            and `ended_down` are the chances that a new price outlasts this age, or has ended each way.
+        gaps: the same counts and hazards for each bin of the price `gap`.
+        regressions: a row for each `term` of each `specification`, `outcome`, `link` and choice of `item_effects`, with
+            its `estimate`, `std_error`, `p_value` and `observations`.
+        notes: what to beware of.
+    """
 
     ages: pl.DataFrame
     gaps: pl.DataFrame
@@ -46,6 +57,7 @@ class Hazard:
     notes: tuple[str, ...]
 
     def tidy(self) -> pl.DataFrame:
+        """The life table, `ages`."""
         return self.ages
 
 

@@ -17,7 +17,13 @@ _OUTCOME = {"file": pl.String, "status": pl.String, "kind": pl.String, "rows_rea
 
 @dataclass(frozen=True, eq=False)
 class Ingest:
-    """`files` has each file's status. `findings` are those of the checks on what was loaded."""
+    """The result of loading files.
+
+    Attributes:
+        files: each `file`, with its `status`, the `kind` of data in it, its `rows_read`, and the `reason` if it is
+            quarantined.
+        findings: those of the checks on what was loaded, as in the view `findings`.
+    """
 
     files: pl.DataFrame
     findings: pl.DataFrame
@@ -28,6 +34,7 @@ class Ingest:
         return self.files["reason"].drop_nulls().to_list()
 
     def tidy(self) -> pl.DataFrame:
+        """The `files`."""
         return self.files
 
 
