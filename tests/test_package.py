@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+import stickyprices.pipelines as sp
 from support import ROOT
 
 MAY_IMPORT = {
@@ -17,18 +18,46 @@ MAY_IMPORT = {
 }
 
 
-def folders_imported(path):
+#: Inside `pipelines`, each place may import those before it. Only the top modules are open to all.
+LAYERS = ["inputs", "runner", "commands", "cli"]
+
+
+def imports(path):
+    """Each name that a module imports from our own code, in full and without `stickyprices`."""
+    package = path.relative_to(ROOT).parts[:-1]
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert "stickyprices" not in ast.unparse(node), f"{path}: imports of our own code are relative"
-        if isinstance(node, ast.ImportFrom) and node.level == len(path.relative_to(ROOT).parts):
-            yield from [node.module.split(".")[0]] if node.module else [alias.name for alias in node.names]
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = (*package[: len(package) - node.level + 1], *(node.module.split(".") if node.module else ()))
+            yield from ((*module, alias.name) for alias in node.names)
+
+
+def imports_under(folder):
+    return {name for path in (ROOT / folder).rglob("*.py") for name in imports(path)}
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_import_table(folder):
-    imported = {name for path in (ROOT / folder).rglob("*.py") for name in folders_imported(path)}
-    assert imported - {folder} == MAY_IMPORT[folder]
+    assert {name[0] for name in imports_under(folder)} - {folder} == MAY_IMPORT[folder]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_no_layer_of_the_pipelines_imports_one_above_it(layer):
+    above = {("pipelines", name) for name in LAYERS[LAYERS.index(layer) + 1 :]}
+    assert [name for name in imports_under(f"pipelines/{layer}") if name[:2] in above] == []
+
+
+def test_commands_have_a_module_each_and_import_only_each_others_public_function():
+    modules = {path.stem for path in (ROOT / "pipelines/commands").glob("[a-z]*.py")}
+    assert modules == {name for name in sp.__all__ if name.islower()}
+    shared = [name[2:] for name in imports_under("pipelines/commands") if name[:2] == ("pipelines", "commands")]
+    assert ("refresh", "refresh") in shared
+    assert [name for name in shared if name != (name[0], name[0])] == []
+
+
+def test_no_private_name_is_imported():
+    assert [name for folder in MAY_IMPORT for name in imports_under(folder) if name[-1].startswith("_")] == []
 
 
 def test_wheel_holds_every_module_and_data_file_in_one_namespace(tmp_path):
