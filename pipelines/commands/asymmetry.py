@@ -7,7 +7,7 @@ from ...warehouse.queries.selection import Period
 from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions
 from ..inputs.experiments import chosen_experiments
 from ..runner.steps.asymmetries import Asymmetry, run_tests
-from ..settings import Impulses
+from ..settings.analysis import Impulses
 from ..workspace import Location, Workspace
 
 

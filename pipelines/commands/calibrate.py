@@ -15,7 +15,7 @@ from ..parallel import workers_of
 from ..runner.steps.fitting import fit_warehouse
 from ..runner.steps.scenarios import store_scenarios
 from ..runner.steps.simulation import simulate
-from ..settings import Fitting
+from ..settings.analysis import Fitting
 from ..workspace import Location, Workspace
 
 

@@ -25,7 +25,7 @@ from ...warehouse.store.statements import Connection
 from ..errors import SettingsError
 from ..inputs.hazard_design import Design
 from ..inputs.moments import Targets
-from ..settings import Evidence
+from ..settings.analysis import Evidence
 from ..workspace import Location, Workspace
 
 log = logging.getLogger("stickyprices")

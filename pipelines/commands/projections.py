@@ -12,7 +12,7 @@ from ..inputs.experiments import chosen_experiments
 from ..runner.steps.asymmetries import (
     project,
 )
-from ..settings import Impulses
+from ..settings.analysis import Impulses
 from ..workspace import Location, Workspace
 
 log = logging.getLogger("stickyprices")

@@ -19,7 +19,7 @@ from ..errors import SettingsError
 from ..inputs.cost_series import cost_history, latest_stretch
 from ..parallel import workers_of
 from ..runner.steps.publishing import write_page
-from ..settings import Costs
+from ..settings.analysis import Costs
 from ..workspace import Location, Workspace
 from .ingest import ingest
 

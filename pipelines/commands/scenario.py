@@ -9,7 +9,7 @@ from ..errors import SettingsError
 from ..inputs.stored_fits import latest_fits
 from ..parallel import workers_of
 from ..runner.steps.scenarios import Planner
-from ..settings import Size
+from ..settings.analysis import Size
 from ..workspace import Location, Workspace
 
 

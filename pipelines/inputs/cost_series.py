@@ -10,7 +10,8 @@ from ...warehouse.queries import macro, statistics
 from ...warehouse.queries.selection import period_numbers
 from ...warehouse.store.registry import quote_calendar
 from ...warehouse.store.statements import Connection, fetch
-from ..settings import Costs, Settings
+from ..settings import Settings
+from ..settings.analysis import Costs
 
 
 def cost_history(con: Connection, costs: Costs) -> pl.DataFrame:

@@ -7,7 +7,7 @@ from ...warehouse.ingest.series_file import read_series
 from ...warehouse.queries.selection import check_choice
 from ...warehouse.reading.options import ReadOptions
 from ..errors import SettingsError
-from ..settings import Impulses
+from ..settings.analysis import Impulses
 from ..workspace import Location, Workspace
 from .shock_series import NEEDS, Experiment, Grid, given_experiment, macro_series, named_experiment, possible_impulses
 

@@ -16,7 +16,7 @@ from ...warehouse.queries import macro
 from ...warehouse.queries.grouping import level_of_quotes
 from ...warehouse.queries.selection import require_quotes
 from ...warehouse.store.statements import Connection
-from ..settings import Costs, Evidence
+from ..settings.analysis import Costs, Evidence
 
 Outcome = Literal["change", "rise", "cut"]
 

@@ -18,7 +18,8 @@ from ...warehouse.queries.selection import Selection, require_quotes
 from ...warehouse.store.registry import quote_calendar
 from ...warehouse.store.statements import Connection
 from ..errors import SettingsError
-from ..settings import Fitting, Settings
+from ..settings import Settings
+from ..settings.analysis import Fitting
 
 Sums = list[pl.DataFrame]  # by cluster, by size of change, and the count of outlets
 

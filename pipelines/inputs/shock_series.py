@@ -18,7 +18,8 @@ from ...warehouse.queries.chosen_pairs import choose
 from ...warehouse.queries.selection import Selection, period_numbers
 from ...warehouse.store.registry import quote_calendar
 from ...warehouse.store.statements import Connection
-from ..settings import Impulses, Settings
+from ..settings import Settings
+from ..settings.analysis import Impulses
 
 #: Each impulse, with the settings under [asymmetry] that it needs.
 NEEDS = {

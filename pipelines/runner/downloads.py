@@ -20,7 +20,7 @@ import httpx
 
 from ...warehouse.reading import limits
 from ...warehouse.store.database import replace_durably
-from ..settings import Source
+from ..settings.loading import Source
 
 log = logging.getLogger("stickyprices")
 

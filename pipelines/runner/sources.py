@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...warehouse.ingest.file_tables import Input
 from ...warehouse.reading.containers import natural_order
-from ..settings import Source
+from ..settings.loading import Source
 from ..workspace import Workspace
 
 _UNFINISHED = re.compile(r"^[.~]|^(thumbs\.db|desktop\.ini)$|(~|\.part|\.partial|\.tmp|\.crdownload)$", re.IGNORECASE)

@@ -22,7 +22,7 @@ from ...inputs.shock_series import (
     possible_impulses,
 )
 from ...omissions import noting, omitting
-from ...settings import Impulses
+from ...settings.analysis import Impulses
 from ...workspace import Run
 
 log = logging.getLogger("stickyprices")

@@ -19,7 +19,8 @@ from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.hazard_design import Design, Outcome
 from ...omissions import noting, omitting
-from ...settings import Evidence, Settings
+from ...settings import Settings
+from ...settings.analysis import Evidence
 from ...workspace import Run
 
 log = logging.getLogger("stickyprices")

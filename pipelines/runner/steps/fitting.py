@@ -17,7 +17,7 @@ from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.moments import Targets
 from ...omissions import omitting
-from ...settings import Fitting
+from ...settings.analysis import Fitting
 from ...workspace import Run
 
 log = logging.getLogger("stickyprices")

@@ -15,7 +15,8 @@ from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.cost_series import time_series
 from ...inputs.moments import Targets
-from ...settings import Fitting, Settings, Trial
+from ...settings import Settings
+from ...settings.analysis import Fitting, Trial
 from ...workspace import Run
 
 _TYPED = (

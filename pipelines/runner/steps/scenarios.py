@@ -14,7 +14,8 @@ from ....warehouse.store.statements import Connection
 from ...inputs.cost_series import time_series
 from ...inputs.stored_fits import StoredFit, fits_of
 from ...omissions import omitting
-from ...settings import Settings, Size, log_change
+from ...settings import Settings
+from ...settings.analysis import Size, log_change
 from ...workspace import Run
 
 log = logging.getLogger("stickyprices")

@@ -16,7 +16,7 @@ from ....warehouse.store.statements import Connection
 from ...inputs.cost_series import cost_history, time_series
 from ...inputs.stored_fits import StoredFit, fits_of
 from ...omissions import omitting
-from ...settings import Shocks
+from ...settings.analysis import Shocks
 from ...workspace import Run
 
 #: By table, its rows or the reason why there are none.

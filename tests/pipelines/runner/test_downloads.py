@@ -9,7 +9,8 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines.runner.downloads import download
-from stickyprices.pipelines.settings import Source, read_settings
+from stickyprices.pipelines.settings import read_settings
+from stickyprices.pipelines.settings.loading import Source
 from support import ONS_HEADER, refresh, rows
 
 

@@ -1,0 +1,83 @@
+"""The contents of `stickyprices.toml`."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PositiveFloat, ValidationError, field_validator, model_validator
+
+from ...warehouse.queries.selection import Period
+from ..errors import SettingsError
+from .analysis import Costs, Evidence, Fitting, Impulses, Shocks, Size, Trial, log_change
+from .loading import Measurement, Reading, Source
+from .reporting import Reporting
+from .section import Section, explain
+
+
+class Parallel(Section):
+    cores: Annotated[int, Field(ge=1)] | None = None
+    dask_address: str | None = None
+    timeout: PositiveFloat = 30.0
+
+
+class Synthetic(Section):
+    """Marks the data as simulated. `truth` holds the generating parameters of each category."""
+
+    truth: dict[str, dict[str, float]] = {}
+
+
+class Settings(Section):
+    title: str = "Price stickiness and the pass-through of costs"
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    memory_limit: str = "2GB"
+    inbox: Reading = Reading()
+    sources: list[Source] = []
+    measurement: Measurement = Measurement()
+    costs: Costs = Costs()
+    events: dict[str, list[Period]] = {}
+    evidence: Evidence = Evidence()
+    asymmetry: Impulses = Impulses()
+    calibration: Fitting = Fitting()
+    backtest: Trial = Trial()
+    passthrough: Shocks = Shocks()
+    scenarios: dict[str, dict[str, Size]] = {}
+    report: Reporting = Reporting()
+    parallel: Parallel = Parallel()
+    synthetic: Synthetic | None = None
+
+    @field_validator("events", mode="before")
+    @classmethod
+    def _as_lists(cls, events: Any) -> Any:
+        return {k: v if isinstance(v, list) else [v] for k, v in events.items()} if isinstance(events, dict) else events
+
+    @model_validator(mode="after")
+    def _check_scenarios(self) -> Self:
+        for name, series, size in ((n, *shock) for n, shocks in self.scenarios.items() for shock in shocks.items()):
+            if series not in self.costs.weights:
+                raise ValueError(f"scenario '{name}' moves '{series}', which has no weight under [costs]; give it one")
+            log_change(size)
+        return self
+
+    @field_validator("memory_limit")
+    @classmethod
+    def _check_size(cls, value: str) -> str:
+        if not re.fullmatch(r"\d+(\.\d+)? ?[MGT]i?B", value):
+            raise ValueError('write a size such as "2GB" or "500MB"')
+        return value
+
+
+def read_settings(path: Path) -> Settings:
+    """The settings in a file, or the defaults if there is none."""
+    if not path.exists():
+        return Settings()
+    content = path.read_bytes()
+    try:
+        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return Settings.model_validate(tomllib.loads(text))
+    except UnicodeDecodeError:
+        raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(f"{path} is not valid TOML: {error}. Mend that line; text needs quotes.") from None
+    except ValidationError as error:
+        raise SettingsError(f"{path}: {explain(error.errors()[0])}") from None

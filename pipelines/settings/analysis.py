@@ -1,0 +1,138 @@
+"""The sections that say what is estimated, and on which data."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from ...warehouse.periods import Frequency
+from ...warehouse.queries.selection import Filter, Period, Sample, Selection
+from ..errors import SettingsError
+from .section import Section
+
+if TYPE_CHECKING:  # loading SciPy would slow every command
+    from ...calibration.costs.cost_side import CostOptions
+
+#: A log change, or a percentage such as "20%".
+Size = float | str
+
+
+def log_change(size: Size) -> float:
+    try:
+        percent = isinstance(size, str) and size.strip().endswith("%")
+        change = math.log1p(float(str(size).strip()[:-1]) / 100) if percent else float(size)
+    except ValueError:
+        change = math.nan
+    if not abs(change) < 3:
+        raise SettingsError(
+            f"Cannot take '{size}' as a shock. Give a percentage such as 20%, or a log change such as 0.2."
+        )
+    return change
+
+
+class Costs(Section):
+    weights: dict[str, PositiveFloat] = {}
+    invert: list[str] = []
+    price_index: str | None = None
+    estimate: bool = True
+    upstream: bool | list[str] = True
+    seasonal: bool | None = None
+    taxes: dict[str, Annotated[float, Field(gt=-0.5, lt=0.5)]] = {}
+
+    @model_validator(mode="after")
+    def _check_weights(self) -> Self:
+        if self.weights and not math.isclose(sum(self.weights.values()), 1, abs_tol=1e-6):
+            raise ValueError(f"the weights add to {sum(self.weights.values()):g}; make them add to 1")
+        for setting, names in (("invert", self.invert), ("upstream", self.upstream)):
+            if strays := [name for name in (names if isinstance(names, list) else []) if name not in self.weights]:
+                raise ValueError(f"{setting} names '{strays[0]}', which has no weight; give it one, or take it out")
+        return self
+
+    def options(self) -> "CostOptions":
+        from ...calibration.costs.cost_side import CostOptions
+
+        return CostOptions(self.estimate, self.upstream, self.seasonal)
+
+    def series(self) -> list[str]:
+        """The macro series named, or none if there is no cost index."""
+        return [*self.weights, *filter(None, [self.price_index])] if self.weights else []
+
+
+class Span(Section):
+    start: Annotated[Period | None, Field(alias="from")] = None
+    end: Annotated[Period | None, Field(alias="to")] = None
+    exclude: list[Period] = []
+
+    def excluded(self, events: Mapping[str, list[Period]]) -> tuple[Period, ...]:
+        """`exclude`, with each event's name replaced by its periods."""
+        for entry in self.exclude:
+            if isinstance(entry, str) and entry not in events and not re.search(r"^\d|\d{4}$", entry):
+                raise SettingsError(f"'{entry}' is neither a period nor an event. Name it under [events].")
+        return tuple(period for entry in self.exclude for period in events.get(str(entry), [entry]))
+
+
+class Pairs(Span):
+    sample: Sample = "regular"
+    filter: Filter = "none"
+    window: Annotated[int, Field(ge=1, le=60)] = 3
+
+    def selection(self, events: Mapping[str, list[Period]]) -> Selection:
+        return Selection(self.sample, self.start, self.end, self.filter, self.window, self.excluded(events))
+
+
+class Evidence(Pairs):
+    small: PositiveFloat = 0.025
+    gap_width: PositiveFloat = 0.02
+    terms: list[str] | None = None
+    producer_prices: str | None = None
+    money: str | None = None
+    demand: str | None = None
+
+
+class Impulses(Span):
+    """The macro series of the asymmetry tests, and how those are run."""
+
+    rate: str | None = None
+    prices: str | None = None
+    output: str | None = None
+    money: str | None = None
+    shock: str | None = None
+    instruments: list[str] = []
+    frequency: Frequency | None = None
+    lags: Annotated[int, Field(ge=0, le=60)] = 4
+    first_lag: Annotated[int, Field(ge=0, le=60)] | None = None
+    var_lags: Annotated[int, Field(ge=1, le=24)] = 2
+    horizon: Annotated[int, Field(ge=1, le=60)] = 12
+    draws: Annotated[int, Field(ge=19, le=100_000)] = 499
+    seasonal: bool = False
+    detrend: bool = False
+    source: str | None = None
+
+
+class Fitting(Pairs):
+    model: str = "ss"
+    compare: list[str] = ["ss", "calvo", "calvo-plus", "random-menu-cost", "random-menu-cost-fat"]
+    moments: dict[str, float] | None = None
+    hazard: bool = False
+    draws: Annotated[int, Field(ge=20, le=10_000)] = 200
+    by_category: bool = False
+    assumed: Annotated[dict[str, float], Field(alias="set")] = {}
+
+    def named(self, model: str | None, fat_tails: bool) -> str:
+        """The model that a command's options name."""
+        name = model or self.model
+        return f"{name.removesuffix('-fat')}-fat" if fat_tails else name
+
+
+class Trial(Section):
+    """The backtest. With no `models`, a refresh runs none."""
+
+    models: list[str] = ["ss", "calvo-plus", "random-menu-cost"]
+    training: Annotated[int, Field(ge=24)] = 36
+
+
+class Shocks(Section):
+    shocks: Annotated[list[float], Field(min_length=1)] = [0.01, 0.1, -0.1]
+    months: Annotated[int, Field(ge=1, le=600)] = 24

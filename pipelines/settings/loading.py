@@ -1,0 +1,62 @@
+"""The sections that say where files come from, and how they are read and measured."""
+
+import re
+from dataclasses import fields
+from typing import Annotated, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from ...warehouse.ingest.measuring import Rules
+from ...warehouse.layouts.named_quotes import check_roles
+from ...warehouse.periods import Frequency
+from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, parse_columns
+from .section import Section
+
+
+class Reading(Section):
+    """How to read the files of a source. The names are those of the options of `ingest`."""
+
+    columns: str | dict[str, str] | None = None
+    frequency: Frequency | None = None
+    wide: bool = False
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    @model_validator(mode="after")
+    def _check_options(self) -> Self:
+        check_roles(self.options())
+        return self
+
+    def options(self) -> ReadOptions:
+        values = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
+        return ReadOptions(**values | {"columns": parse_columns(self.columns)})
+
+
+class Source(Reading):
+    folder: str | None = None
+    url: str | None = None
+    page: str | None = None
+    pattern: re.Pattern[str] | None = None
+    pause: Annotated[float, Field(ge=0)] = 1.0
+    timeout: PositiveFloat = 60.0
+    recheck: Annotated[int, Field(ge=0)] | None = None
+
+    @model_validator(mode="after")
+    def _check_place(self) -> Self:
+        if sum(place is not None for place in (self.folder, self.url, self.page)) != 1:
+            raise ValueError("give exactly one of folder, url and page")
+        if self.folder is None and not re.match(r"https?://[^/\s]", self.url or self.page or ""):
+            raise ValueError("the address must start with http:// or https://")
+        return self
+
+
+class Measurement(Section):
+    bridge_gaps: Annotated[int, Field(ge=0, le=366)] = Rules.bridge_gaps
+    outlier_ratio: Annotated[float, Field(gt=1)] = Rules.outlier_ratio
+    trim_outliers: bool = Rules.trim_outliers
+    coverage_drop: Annotated[float, Field(gt=0, lt=1)] = Rules.coverage_drop
+
+    def rules(self) -> Rules:
+        return Rules(**self.model_dump())

@@ -1,0 +1,11 @@
+"""The section that says what a report may show."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from .section import Section
+
+
+class Reporting(Section):
+    min_outlets: Annotated[int, Field(ge=1)] = 3
