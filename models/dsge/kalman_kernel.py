@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from ..arrays import Floats, Ints
+from ..compiled import kernel
 
 
-@njit(cache=True)
+@kernel()
 def stationary_covariance(transition: Floats, noise: Floats) -> Floats:
     """By doubling. It is not finite if the transition has a unit root."""
     covariance, power = noise.copy(), transition.copy()
@@ -20,7 +20,7 @@ def stationary_covariance(transition: Floats, noise: Floats) -> Floats:
     return covariance * np.inf
 
 
-@njit(cache=True)
+@kernel()
 def filter_states(
     transition: Floats, noise: Floats, start: Floats, observed: Ints, errors: Floats, data: Floats
 ) -> tuple[float, Floats, Floats]:

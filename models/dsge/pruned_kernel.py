@@ -1,12 +1,13 @@
 """The compiled loops of a pruned second-order simulation, parallel over paths."""
 
 import numpy as np
-from numba import njit, prange
+from numba import prange
 
 from ..arrays import Floats
+from ..compiled import kernel
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _dot(row: Floats, values: Floats) -> float:
     """Over the length of `values`. BLAS would start threads of its own inside the parallel loop."""
     total = 0.0
@@ -15,7 +16,7 @@ def _dot(row: Floats, values: Floats) -> float:
     return total
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _multiply_out(z: Floats, products: Floats) -> None:
     k = 0
     for i in range(z.size):
@@ -24,7 +25,7 @@ def _multiply_out(z: Floats, products: Floats) -> None:
             k += 1
 
 
-@njit(cache=True, parallel=True, fastmath=True)
+@kernel(parallel=True, fastmath=True)
 def simulate_paths(
     linear: Floats, quadratic: Floats, risk: Floats, starts: Floats, shocks: Floats, outputs: int
 ) -> Floats:

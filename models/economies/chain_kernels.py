@@ -7,25 +7,26 @@ is uniform. Values have the axes (aggregate state, cost bin, gap).
 import math
 
 import numpy as np
-from numba import njit, prange
+from numba import prange
 
 from ..arrays import Floats, Ints
+from ..compiled import kernel
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _parabola(values: Floats, middle: int, position: float) -> float:
     middle = min(max(middle, 1), values.size - 2)
     x, left, centre, right = position - middle, values[middle - 1], values[middle], values[middle + 1]
     return centre + x * (right - left) / 2 + x * x * (right + left - 2 * centre) / 2
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _at(values: Floats, position: float) -> float:
     """The parabola through the three nearest points."""
     return _parabola(values, int(position + 0.5), position)
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _peak(values: Floats) -> tuple[float, float]:
     """The position and height of the top. Two parabolas are blended, as a jump between them would make values cycle."""
     middle = min(max(int(np.argmax(values)), 1), values.size - 2)
@@ -36,7 +37,7 @@ def _peak(values: Floats) -> tuple[float, float]:
     return middle + x, own + abs(x) * (other - own)
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _blended(values: Floats, corners: Ints, weights: Floats) -> Floats:
     """The values between aggregate states."""
     flat, total = values.reshape(len(values), -1), np.zeros(values[0].size)
@@ -48,7 +49,7 @@ def _blended(values: Floats, corners: Ints, weights: Floats) -> Floats:
     return total.reshape(values.shape[1:])
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _add_shifted(total: Floats, values: Floats, shift: float, chance: float) -> None:
     for k in range(len(values)):
         own = values[k]
@@ -56,12 +57,12 @@ def _add_shifted(total: Floats, values: Floats, shift: float, chance: float) -> 
             total[k, i] += chance * _at(own, min(max(i - shift, 0.0), own.size - 1.0))
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _paying(loss: float, low: float, high: float) -> float:
     return min(max((loss - low) / (high - low), 0.0), 1.0)
 
 
-@njit(cache=True, parallel=True, fastmath=True)
+@kernel(parallel=True, fastmath=True)
 def bellman_step(
     value: Floats,
     profit: Floats,
@@ -101,7 +102,7 @@ def bellman_step(
     return new, keeping
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def locate(axes: Floats, sizes: Ints, point: Floats, corners: Ints, weights: Floats) -> None:
     """Fill in the states around a point, and their weights. `axes` has each dimension's first value and spacing."""
     corners[:], weights[:] = 0, 1.0
@@ -114,7 +115,7 @@ def locate(axes: Floats, sizes: Ints, point: Floats, corners: Ints, weights: Flo
             weights[corner] *= position - below if upper else 1 - position + below
 
 
-@njit(cache=True)
+@kernel()
 def locate_all(axes: Floats, sizes: Ints, points: Floats) -> tuple[Ints, Floats]:
     corners, weights = np.empty((len(points), 2**sizes.size), np.int64), np.empty((len(points), 2**sizes.size))
     for row in range(len(points)):
@@ -122,7 +123,7 @@ def locate_all(axes: Floats, sizes: Ints, points: Floats) -> tuple[Ints, Floats]
     return corners, weights
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def sector_step(
     keeping: Floats,
     corners: Ints,
@@ -174,7 +175,7 @@ def sector_step(
     return math.log(index) / (1 - elasticity)
 
 
-@njit(cache=True)
+@kernel()
 def simulate_chain(
     money: Floats,
     state: Floats,

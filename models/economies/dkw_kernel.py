@@ -1,12 +1,12 @@
 """The compiled fixed point of Dotsey-King-Wolman pricing in the steady state."""
 
 import numpy as np
-from numba import njit
 
 from ..arrays import Floats
+from ..compiled import kernel
 
 
-@njit(cache=True)
+@kernel()
 def _look_up(cdf: Floats, integral: Floats, x: float) -> tuple[float, float]:
     """At x on the unit interval: the chance of a lower cost, and the mean of min(cost, x)."""
     cells = cdf.size - 1
@@ -16,7 +16,7 @@ def _look_up(cdf: Floats, integral: Floats, x: float) -> tuple[float, float]:
     return chance, integral[cell] + (position - cell) / cells * (1 - (cdf[cell] + chance) / 2)
 
 
-@njit(cache=True)
+@kernel()
 def solve_vintages(
     cdf: Floats, integral: Floats, highest: float, inflation: float, elasticity: float, beta: float, most: int
 ) -> tuple[Floats, Floats, Floats, float, float]:
