@@ -1,4 +1,4 @@
-"""Facts about items: their CPI weights, and their categories."""
+"""Facts about items: their CPI weights, or those of their ONS segments, and their categories."""
 
 from datetime import date
 
@@ -9,6 +9,7 @@ from ..reading.grid import Grid
 from ..reading.table import Table
 from .base import Context, Records, find_table, first_present
 from .names import TOTAL, USUAL
+from .ons_quotes import ons_code
 from .records import dated_rows, note_skipped, number_columns, once_each
 
 _ITEM = ["item_id", "item", "cs_id"]
@@ -36,6 +37,8 @@ def read_weights(grid: Grid, context: Context) -> Records | None:
     if found.is_empty():
         raise FileError(f"{table.name} has items but no weights. Export or download it again.")
     layout = "ons-item-indices" if table.has("coicop_weight") else "item-weights"
+    if first_present(table, _ITEM) == "cs_id":
+        layout, found = "ons-segment-weights", found.with_columns(item=ons_code(found["item"]))
     return Records("weights", layout, once_each(table, found, ["item", "period"]))
 
 

@@ -33,9 +33,9 @@ def read(grid: Grid, context: Context) -> Quotes | None:
 def _rows(table: Table, batch: pl.DataFrame, clock: Clock, mark: DecimalMark) -> QuoteBatch:
     cells = period_columns(table, batch, ["quote_date"], clock)
     data = is_data(batch, cells)
-    outlet = [pl.lit(_code(table.raw(batch, name))) for name in _OUTLET]
+    outlet = [pl.lit(ons_code(table.raw(batch, name))) for name in _OUTLET]
     cells |= {
-        "item": _code(table.raw(batch, "item_id" if table.has("item_id") else "cs_id")),
+        "item": ons_code(table.raw(batch, "item_id" if table.has("item_id") else "cs_id")),
         "outlet": pl.select(pl.concat_str(outlet, separator="|")).to_series(),
         "price": table.raw(batch, "price"),
         "invalid": ~_checked(table, batch, "validity", _validity, data, "Write a number, TRUE or FALSE.").fill_null(
@@ -49,12 +49,12 @@ def _rows(table: Table, batch: pl.DataFrame, clock: Clock, mark: DecimalMark) ->
     if description := first_present(table, ["item_desc"] if table.has("item_id") else ["cs_desc"]):
         cells["description"] = table.raw(batch, description)
     if table.has("cs_id"):
-        cells["segment"] = _code(table.raw(batch, "cs_id"))
+        cells["segment"] = ons_code(table.raw(batch, "cs_id"))
     for role, column in {"weight": "shop_weight", "stratum_weight": "stratum_weight"}.items():
         if table.has(column):
             cells[role] = weights(table, batch, column, mark, used)
     if table.has("stratum_cell"):
-        cells["stratum"] = _code(table.raw(batch, "stratum_cell")).cast(pl.Int32, strict=False)
+        cells["stratum"] = ons_code(table.raw(batch, "stratum_cell")).cast(pl.Int32, strict=False)
     return quote_rows(pl.DataFrame(cells | origin(batch)), mark)
 
 
@@ -82,7 +82,7 @@ def _flags(spellings: pl.Series) -> pl.Series:
     return letters.set(letters.str.len_chars() > 1, None)
 
 
-def _code(cells: pl.Series) -> pl.Series:
+def ons_code(cells: pl.Series) -> pl.Series:
     """ONS codes are numbers, so 0801 and 801.0 are shop 801 whichever program saved the file."""
     if not cells.cast(pl.UInt32, strict=False).has_nulls() and not (cells < "1").any():
         return cells

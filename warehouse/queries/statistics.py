@@ -65,14 +65,11 @@ def _summary(rows: str, by: By | None, weighted: bool) -> str:
 
 
 def weighted_cells(con: Connection, values: dict[str, object]) -> str:
+    """A subquery of the sums for each item and period, with the `scale` that turns their `w_` sums into CPI weights."""
     cells = f"WITH cells AS ({sql('cells')}) SELECT *"
     if scalar(con, "SELECT count(*) FROM store.weight_rows"):
         rows = f"({cells} FROM ({sql('weighted_cells')}))"
-        lacking = "SELECT sum(pairs) FILTER (scale IS NULL) / sum(pairs) FROM "
-        if share := scalar(con, lacking + rows, **values):
-            if share == 1:
-                raise WarehouseError("No item with quotes has a CPI weight. Check that both use the same item codes.")
-            log.warning("Items with no CPI weight are left out of the weighted figures: %.1f%% of pairs.", 100 * share)
+        _check_weights(con, rows, values)
         return rows
     own_weights = "SELECT bool_or(weight IS NOT NULL) AND bool_and(stratum_weight IS NULL) FROM store.quotes"
     if scalar(con, own_weights):
@@ -83,6 +80,27 @@ def weighted_cells(con: Connection, values: dict[str, object]) -> str:
         "No CPI weights are loaded. Ingest ONS item indices or a table with the columns item and weight, or name "
         "a weight column of the quotes."
     )
+
+
+def _check_weights(con: Connection, rows: str, values: dict[str, object]) -> None:
+    old = "year(weight_period) > 1 AND weight_period + INTERVAL 1 YEAR < period"
+    lacking, stale, newest = fetch(
+        con,
+        f"SELECT sum(pairs) FILTER (scale IS NULL) / sum(pairs), sum(pairs) FILTER ({old}) / sum(pairs), "
+        f"max(weight_period) FILTER ({old}) FROM {rows}",
+        **values,
+    ).row(0)
+    if lacking == 1:
+        raise WarehouseError("No item with quotes has a CPI weight. Check that both use the same item codes.")
+    if lacking:
+        log.warning("Items with no CPI weight are left out of the weighted figures: %.1f%% of pairs.", 100 * lacking)
+    if stale:
+        log.warning(
+            "The CPI weights are over a year older than the quotes for %.1f%% of pairs; the newest of those is from "
+            "%s. Load later weights: from 2025-02 the ONS gives them by consumption segment.",
+            100 * stale,
+            f"{newest:%Y-%m}",
+        )
 
 
 def published_frequency(con: Connection) -> Frequency:

@@ -194,15 +194,25 @@ SELECT
 FROM store.published_rows r JOIN store.parts USING (part_id)
 QUALIFY part_id = max(part_id) OVER (PARTITION BY r.frequency, period, category);
 
--- CPI weights of items. Each holds from its period until the next.
+-- Tables of weights by ONS segment. Format 1 stored them as item weights, and there their codes give them away.
+CREATE OR REPLACE VIEW store.segment_weight_parts AS
+WITH labels AS (FROM store.label_rows JOIN store.parts USING (part_id) WHERE segment != '')
+SELECT part_id FROM store.parts WHERE layout = 'ons-segment-weights'
+UNION ALL
+SELECT part_id FROM store.weight_rows JOIN store.parts USING (part_id) WHERE layout = 'item-weights'
+GROUP BY part_id
+HAVING count_if(item IN (SELECT segment FROM labels)) > count_if(item IN (SELECT item FROM labels WHERE layout = 'ons-2025'));
+
+-- CPI weights of items, and of ONS consumption segments. Each holds from its period until the next.
 CREATE OR REPLACE VIEW item_weights AS
 SELECT
-    item,  -- Code of the item.
+    item,  -- Code of the item, or of the segment.
     period,  -- Day from which the weight holds. The year 1 where the file gives none.
     weight,  -- The weight, in the units of the file.
-    name AS file  -- The file it came from.
+    name AS file,  -- The file it came from.
+    part_id IN (FROM store.segment_weight_parts) AS is_segment  -- Whether it is a segment's, which its items share.
 FROM store.weight_rows JOIN store.parts USING (part_id)
-QUALIFY part_id = max(part_id) OVER (PARTITION BY item, period);
+QUALIFY part_id = max(part_id) OVER (PARTITION BY item, period, is_segment);
 
 -- Macro series at the frequencies they were published in. A series can have several, so pick one.
 CREATE OR REPLACE VIEW macro_series AS
