@@ -6,7 +6,7 @@ import logging
 import os
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -40,8 +40,11 @@ class _HostError(_DownloadError):
     """The host is down or has asked to be left alone, so its other files are not tried."""
 
 
-def download(source: Source, folder: Path, problems: list[str]) -> list[Path]:
-    """Bring the copies of a source up to date and list them. Failures are added to `problems`."""
+def download(source: Source, folder: Path, problems: list[str], again: Collection[Path] = ()) -> list[Path]:
+    """Bring the copies of a source up to date and list them. Failures are added to `problems`.
+
+    The copies in `again` are bad, and are fetched whatever `recheck` and the server's dates say.
+    """
     address = source.url or source.page or ""
     home = folder / _digest(address)
     with httpx.Client(
@@ -55,7 +58,8 @@ def download(source: Source, folder: Path, problems: list[str]) -> list[Path]:
             links = []
         for position, link in enumerate(links):
             try:
-                _update(client, link, home / _digest(link), source.recheck is None or position < source.recheck)
+                recheck = source.recheck is None or position < source.recheck
+                _update(client, link, home / _digest(link), recheck, again)
             except _DownloadError as error:
                 problems.append(_failure(link, error))
                 if isinstance(error, _HostError):
@@ -63,13 +67,14 @@ def download(source: Source, folder: Path, problems: list[str]) -> list[Path]:
     return [path for path in home.glob("*/*") if not path.name.startswith(".")]
 
 
-def _update(client: "_PoliteClient", link: str, folder: Path, recheck: bool) -> None:
+def _update(client: "_PoliteClient", link: str, folder: Path, recheck: bool, again: Collection[Path]) -> None:
     target, tags = folder / _file_name(link), folder / ".validators"
-    if target.exists() and not recheck:
+    is_sound = target.exists() and target not in again
+    if is_sound and not recheck:
         return
     conditions: dict[str, str] = {}
     with suppress(OSError, ValueError):
-        conditions = json.loads(tags.read_text(encoding="utf-8")) if target.exists() else {}
+        conditions = json.loads(tags.read_text(encoding="utf-8")) if is_sound else {}
 
     def save(response: httpx.Response) -> None:
         if response.status_code == httpx.codes.NOT_MODIFIED:

@@ -14,7 +14,8 @@ from ...warehouse.ingest.measuring import measure
 from ...warehouse.store import database, results
 from ..omissions import omitting
 from ..workspace import Run, Workspace
-from .sources import Gathered, gather
+from .gaps import name_missing_periods
+from .sources import Gathered, gather, quarantined
 from .steps import asymmetries, evidence, fitting, forecasting, loading, publishing, scenarios, simulation
 
 log = logging.getLogger("stickyprices")
@@ -75,8 +76,8 @@ def run_refresh(
 
 
 def gather_sources(run: Run) -> Gathered:
-    gathered = gather(run.workspace)
     with run.connect() as con:
+        gathered = gather(run.workspace, quarantined(con))
         for problem in gathered.problems:
             results.omit(con, run.run_id, "files", problem)
     return gathered
@@ -91,7 +92,9 @@ def ingest_files(run: Run, gathered: Gathered) -> list[Outcome]:
 
 def measure_prices(run: Run, rebuild: bool) -> int:
     with run.connect() as con:
-        return measure(con, run.settings.measurement.rules(), run.run_id, rebuild=rebuild)
+        measured = measure(con, run.settings.measurement.rules(), run.run_id, rebuild=rebuild)
+        name_missing_periods(con, run)
+        return measured
 
 
 def gather_evidence(run: Run) -> None:

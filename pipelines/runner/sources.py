@@ -1,12 +1,13 @@
 """Gather the files that a refresh should see: the inbox, other folders, and downloads."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...warehouse.ingest.file_tables import Input
 from ...warehouse.reading.containers import natural_order
+from ...warehouse.store.statements import Connection
 from ..settings.loading import Source
 from ..workspace import Workspace
 
@@ -31,15 +32,22 @@ def files_in(folder: Path, pattern: re.Pattern[str] | None = None) -> list[Path]
     return sorted(wanted, key=_arrival)
 
 
-def gather(workspace: Workspace) -> Gathered:
-    """Download what is new, and list every file in the order in which it arrived."""
+def quarantined(con: Connection) -> list[str]:
+    """Where each file that the last refresh could not read lies, from the workspace."""
+    found = con.execute("SELECT origin FROM store.refused_files WHERE status = 'quarantined' AND origin IS NOT NULL")
+    return [origin for (origin,) in found.fetchall()]
+
+
+def gather(workspace: Workspace, unreadable: Collection[str] = ()) -> Gathered:
+    """Download what is new or was `unreadable`, and list every file in the order in which it arrived."""
+    again = {workspace.root / origin for origin in unreadable}
     problems: list[str] = []
     inputs = list(local_inputs(workspace))
     for source in workspace.settings.sources:
         if source.folder is None:
             from .downloads import download  # the HTTP client is slow to import
 
-            paths = download(source, workspace.root / "downloads", problems)
+            paths = download(source, workspace.root / "downloads", problems, again)
             inputs += [Input(path, source.options(), path.relative_to(workspace.root).as_posix()) for path in paths]
         elif not _folder(workspace, source).is_dir():
             problems.append(

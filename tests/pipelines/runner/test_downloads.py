@@ -8,10 +8,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 import stickyprices.pipelines as sp
+from stickyprices.pipelines.runner import sequence
 from stickyprices.pipelines.runner.downloads import download
 from stickyprices.pipelines.settings import read_settings
 from stickyprices.pipelines.settings.loading import Source
-from support import ONS_HEADER, refresh, rows
+from stickyprices.pipelines.workspace import Workspace
+from support import ONS_HEADER, refresh, rows, write
 
 
 class Site(BaseHTTPRequestHandler):
@@ -94,18 +96,58 @@ def test_dead_link_is_reported_and_the_others_are_fetched_with_pauses(site, tmp_
     assert site.log[2][2] - site.log[0][2] >= 0.4
 
 
-def test_ons_preset_loads_a_page_like_the_real_one(site, tmp_path):
-    settings = sp.init(tmp_path, preset="ons")
+def mock_ons(site, folder, files):
+    settings = sp.init(folder, preset="ons")
     page = read_settings(settings).sources[0].page
     settings.write_text(settings.read_text().replace(page, f"{site.address}/page").replace("pause = 2.0", "pause = 0"))
+    site.files = {f"/file?uri=/economy/{name}": text.encode() for name, text in files.items()}
+    site.files["/page"] = "".join(f'<a href="{link}">x</a>' for link in site.files).encode()
+    return read_settings(settings).sources[0]
+
+
+def loaded(folder):
+    """The steps of a refresh that concern files, and the findings about its sources."""
+    with Workspace.at(folder).run("refresh") as run:
+        sequence.ingest_files(run, sequence.gather_sources(run))
+        sequence.measure_prices(run, False)
+    return [message for (message,) in rows(folder, "SELECT message FROM findings WHERE kind = 'source'")]
+
+
+def test_ons_preset_fetches_the_weights_of_consumption_segments(site, tmp_path):
+    names = "consumptionsegmentindicesjuly2026/upload-consumptionsegments202607.csv", "a/upload-2025framework.csv"
+    source = mock_ons(site, tmp_path, dict.fromkeys(names, "CS_ID,CPI_WEIGHT"))
+    assert [path.name for path in download(source, tmp_path, [])] == ["upload-consumptionsegments202607.csv"]
+
+
+def test_months_that_the_page_lacks_are_named_until_they_are_supplied(site, tmp_path):
+    def quotes(*months):
+        return "\n".join([ONS_HEADER, *(f"{month},1,A,3,5,2.2,,1,2,1,1,1" for month in months)])
+
+    mock_ons(site, tmp_path, {f"x/upload-pricequotes{month}.csv": quotes(month) for month in (201812, 201908, 201910)})
+    (message,) = loaded(tmp_path)
+    assert "no quotes for 2019-01 to 2019-07, 2019-09. " in message
+    assert "put them in the inbox" in message and '"previous versions"' in message
+    write(tmp_path / "inbox/rest.csv", quotes(*range(201901, 201908), 201909))
+    assert loaded(tmp_path) == []
+
+
+def test_quarantined_download_is_fetched_again_past_recheck(site, tmp_path):
+    write(tmp_path / "stickyprices.toml", "[[sources]]", f'url = "{site.address}/q.csv"', "recheck = 0", "pause = 0")
+    site.files["/q.csv"] = b"Down for maintenance"
+    loaded(tmp_path)
+    site.files["/q.csv"] = f"{ONS_HEADER}\n201912,1,A,3,5,2.2,,1,2,1,1,1".encode()
+    loaded(tmp_path)
+    assert rows(tmp_path, "SELECT status FROM files") == [("loaded",)]
+
+
+def test_ons_preset_loads_a_page_like_the_real_one(site, tmp_path, undrawn):
     files = {
         "pricequotesdecember2019/upload-pricequotes201912v1.csv": f"{ONS_HEADER}\n201912,1,A,3,5,2.2,,1,2,1,1,1",
         "pricequotes2019/previous/v4/upload-pricequote201911.csv": f"{ONS_HEADER}\n201911,1,A,3,5,2.0,,1,2,1,1,1",
         "itemindices2019/upload-itemindices201912.csv": "INDEX_DATE,ITEM_ID,COICOP_WEIGHT\n201912,1,0.5",
         "glossary/glossary.xlsx": "not wanted",
     }
-    site.files = {f"/file?uri=/economy/{name}": text.encode() for name, text in files.items()}
-    site.files["/page"] = "".join(f'<a href="{link}">x</a>' for link in site.files).encode()
+    mock_ons(site, tmp_path, files)
     first = refresh(tmp_path)
     assert (first.problems, first.files.height) == ([], 3)
     assert rows(tmp_path, "SELECT price, weight FROM price_changes JOIN item_weights USING (item)") == [(2.2, 0.5)]
