@@ -19,7 +19,7 @@ class Prior(ABC):
         sd: the standard deviation.
 
     Raises:
-        ModelError: if the mean is outside the support, or the deviation is 0 or too large for the support.
+        ModelError: if the mean is outside the support, or the deviation is not above 0 or too large for it.
     """
 
     mean: float
@@ -27,8 +27,12 @@ class Prior(ABC):
 
     def __post_init__(self) -> None:
         lower, upper = self.support
-        if not (lower < self.mean < upper and 0 < self.sd**2 <= (self.mean - lower) * (upper - self.mean)):
+        if not (lower < self.mean < upper and self.sd > 0 and self._has_deviation()):
             raise ModelError(f"No distribution is {self}. Move the mean inside its range, or change the deviation.")
+
+    def _has_deviation(self) -> bool:
+        lower, upper = self.support
+        return self.sd**2 < (self.mean - lower) * (upper - self.mean)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -107,8 +111,12 @@ class Gamma(Prior):
 class InverseGamma(Prior):
     """A prior for a standard deviation whose square is inverse gamma.
 
-    `mean` and `sd` are those of the standard deviation, not of its square. `sd` may be infinite.
+    `mean` and `sd` are those of the standard deviation, not of its square. `sd` may be infinite, and must be at least
+    a thousandth of `mean`.
     """
+
+    def _has_deviation(self) -> bool:
+        return self.sd >= self.mean / 1000  # so that the shape is inside the bracket below
 
     @property
     def support(self) -> tuple[float, float]:
