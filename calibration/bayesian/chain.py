@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models import ModelError
 from ...models.arrays import Floats
 
 _ADAPT_EVERY = 100
@@ -27,8 +28,11 @@ def started(density: Callable[[Floats], float], mode: Floats, covariance: Floats
     for spread in 1.5 * 0.9 ** np.arange(200):
         point = mode + spread * np.linalg.cholesky(covariance) @ rng.standard_normal(mode.size)
         if math.isfinite(height := density(point)):
-            break
-    return Chain(point[None], np.array([height]), covariance, 2.38 / math.sqrt(mode.size))
+            return Chain(point[None], np.array([height]), covariance, 2.38 / math.sqrt(mode.size))
+    raise ModelError(
+        "No point near the mode has a likelihood, so no chain can start. Give another start, or priors that keep to "
+        "where the model can be solved."
+    )
 
 
 def extended(density: Callable[[Floats], float], chain: Chain, steps: int, warmup: int, seed: list[int]) -> Chain:

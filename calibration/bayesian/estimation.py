@@ -17,7 +17,8 @@ from ..checkpoint import Checkpoint
 from ..workers import Workers, on_local_cores
 from . import diagnostics
 from .chain import Chain, extended, started
-from .problem import Problem
+from .peak import Peak
+from .problem import Problem, judged_peak, searched_peak
 
 log = logging.getLogger("stickyprices")
 
@@ -33,7 +34,8 @@ class Posterior:
         points: chains by draws by the problem's unbounded coordinates. `draws` has the parameters themselves.
         densities: `Problem.log_density` at each point, as chains by draws.
         mode: the parameters, by name, at the mode of that density.
-        log_laplace: the log marginal likelihood by Laplace's approximation at the mode.
+        log_laplace: the log marginal likelihood by Laplace's approximation at the mode. It is NaN if the search for
+            the mode did not converge.
     """
 
     problem: Problem
@@ -162,7 +164,7 @@ def estimate(
 ) -> Posterior:
     """Find the posterior mode, and then sample from around it by adaptive random-walk Metropolis.
 
-    It logs a warning if the chains disagree, with an R-hat of 1.05 or more.
+    It logs a warning if the search does not converge, or if the chains disagree, with an R-hat of 1.05 or more.
 
     Args:
         problem: the model, priors and data.
@@ -179,8 +181,8 @@ def estimate(
         The kept draws, with the mode and the summaries that follow from them.
 
     Raises:
-        ModelError: if `draws` is under 100, `chains` is under 1 or `warmup` is negative; or if the likelihood cannot be
-            computed at the starting values.
+        ModelError: if `draws` is under 100, `chains` is under 1 or `warmup` is negative; if a starting value is outside
+            its prior's support; or if the likelihood cannot be computed there, or anywhere near the mode.
     """
     warmup = draws // 2 if warmup is None else warmup
     if draws < 100 or chains < 1 or warmup < 0:
@@ -188,47 +190,36 @@ def estimate(
     saved = Checkpoint(
         Path(checkpoint) if checkpoint else None, problem.priors, problem.data.rows(), chains, warmup, seed, start
     )
-    mode, covariance, running = _resumed(problem, saved.load()) or _begun(problem, start, chains, seed)
+    peak, running = _resumed(problem, saved.load()) or _begun(problem, start, chains, seed)
     while (done := len(running[0].points) - 1) < warmup + draws:
         steps = min(_ROUND, warmup + draws - done)
         tasks = [partial(extended, problem.log_density, c, steps, warmup, [seed, n]) for n, c in enumerate(running)]
         running = list(workers(tasks))
         saved.save(
-            mode=mode,
-            shape=covariance,
+            mode=peak.point,
             **{f.name: np.array([getattr(c, f.name) for c in running]) for f in fields(Chain)},
         )
         log.info("Sampling (%d of %d)", done + steps, warmup + draws)
     kept = slice(warmup + 1, warmup + 1 + draws)
-    laplace = problem.log_density(mode) + np.linalg.slogdet(2 * math.pi * covariance)[1] / 2
     points, densities = np.array([c.points[kept] for c in running]), np.array([c.densities[kept] for c in running])
-    posterior = Posterior(problem, points, densities, problem.values(mode), float(laplace))
+    posterior = Posterior(problem, points, densities, problem.values(peak.point), peak.log_laplace)
     if unsettled := [name for name, values in posterior.draws.items() if not diagnostics.r_hat(values) < 1.05]:
         log.warning("The chains disagree on %s: R-hat is over 1.05. Take more draws.", ", ".join(unsettled))
     return posterior
 
 
-def _begun(
-    problem: Problem, start: Mapping[str, float] | None, chains: int, seed: int
-) -> tuple[Floats, Floats, list[Chain]]:
+def _begun(problem: Problem, start: Mapping[str, float] | None, chains: int, seed: int) -> tuple[Peak, list[Chain]]:
     log.info("Finding the posterior mode")
-    mode, covariance = problem.mode(start)
-    return (
-        mode,
-        covariance,
-        [started(problem.log_density, mode, covariance, [seed, number]) for number in range(chains)],
-    )
+    peak = searched_peak(problem, start)
+    return peak, [started(problem.log_density, peak.point, peak.covariance, [seed, n]) for n in range(chains)]
 
 
-def _resumed(problem: Problem, saved: Mapping[str, Floats]) -> tuple[Floats, Floats, list[Chain]] | None:
+def _resumed(problem: Problem, saved: Mapping[str, Floats]) -> tuple[Peak, list[Chain]] | None:
     """None unless the model still gives the saved chain its saved density."""
     if not saved or not math.isclose(
         problem.log_density(saved["points"][0, -1]), saved["densities"][0, -1], rel_tol=1e-9
     ):
         return None
     log.info("Resuming after %d draws", saved["points"].shape[1] - 1)
-    return (
-        saved["mode"],
-        saved["shape"],
-        [Chain(*parts) for parts in zip(*(saved[f.name] for f in fields(Chain)), strict=True)],
-    )
+    chains = [Chain(*parts) for parts in zip(*(saved[f.name] for f in fields(Chain)), strict=True)]
+    return judged_peak(problem, saved["mode"]), chains

@@ -7,14 +7,12 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from scipy.optimize import minimize
 
 from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.dsge import Model, Solution, log_likelihood, solve
+from .peak import Peak, find_peak
 from .priors import Prior
-
-_IMPOSSIBLE = 1e10
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +59,18 @@ class Problem:
         }
 
     def point(self, values: Mapping[str, float]) -> Floats:
-        """The unbounded coordinates of the parameter `values`, by name. Each must be inside its prior's support."""
+        """The unbounded coordinates of the parameter `values`, by name.
+
+        Raises:
+            ModelError: if a value is not inside its prior's support.
+        """
+        for name, prior in self.priors.items():
+            lower, upper = prior.support
+            if not lower < values[name] < upper:
+                raise ModelError(
+                    f"{name} is {values[name]:g}, which its prior rules out. "
+                    f"Give a value strictly between {lower:g} and {upper:g}."
+                )
         return np.array([_unbounded(values[name], *prior.support) for name, prior in self.priors.items()])
 
     def log_density(self, point: Floats) -> float:
@@ -80,7 +89,9 @@ class Problem:
         return total if math.isfinite(total) else -math.inf
 
     def mode(self, start: Mapping[str, float] | None = None) -> tuple[Floats, Floats]:
-        """The highest point of `log_density` that a search of limited length finds, and the covariance there.
+        """The highest point of `log_density` that a search finds, and the covariance there.
+
+        It logs a warning if the search does not converge to a peak.
 
         Args:
             start: parameter values to search from, by name. The others start at their prior means.
@@ -90,38 +101,29 @@ class Problem:
             altered where needed to be positive definite.
 
         Raises:
-            ModelError: if the likelihood cannot be computed at the starting values.
+            ModelError: if a starting value is outside its prior's support, or the likelihood cannot be computed there.
         """
-        values = {name: prior.mean for name, prior in self.priors.items()} | dict(start or {})
-        try:
-            self.log_likelihood(values)
-        except ModelError as error:
-            raise ModelError(f"At the starting values: {error}") from None
-        point = self.point(values)
-        widths = np.array([prior.sd if prior.support[0] == -math.inf else 1.0 for prior in self.priors.values()])
-
-        def loss(scaled: Floats) -> float:
-            return min(-self.log_density(scaled * widths), _IMPOSSIBLE)
-
-        # Gradients stall at the edge of determinacy, so a simplex takes over in between.
-        found = point / widths
-        for method, steps in (("BFGS", 200), ("Nelder-Mead", 30 * point.size), ("BFGS", 200)):
-            result = minimize(loss, found, method=method, options={"maxiter": steps})
-            found = result.x if result.fun <= loss(found) else found
-        return found * widths, _covariance(loss, found) * np.outer(widths, widths)
+        peak = searched_peak(self, start)
+        return peak.point, peak.covariance
 
 
-def _covariance(loss: Callable[[Floats], float], point: Floats, step: float = 2e-3) -> Floats:
-    """The inverse Hessian. What cannot be evaluated, or curves the wrong way, gets a default that sampling mends."""
-    moves, centre = np.eye(point.size) * step, loss(point)
-    along = np.array([loss(point + move) + loss(point - move) - 2 * centre for move in moves])
-    hessian = np.diag(along)
-    for i, j in zip(*np.triu_indices(point.size, 1), strict=True):
-        both = loss(point + moves[i] + moves[j]) + loss(point - moves[i] - moves[j]) - 2 * centre
-        hessian[i, j] = hessian[j, i] = (both - along[i] - along[j]) / 2
-    hessian = np.where(np.abs(hessian) < _IMPOSSIBLE / 100, hessian / step**2, 100 * np.eye(point.size))
-    curvatures, axes = np.linalg.eigh(hessian)
-    return axes / np.maximum(np.abs(curvatures), 0.25) @ axes.T
+def searched_peak(problem: Problem, start: Mapping[str, float] | None) -> Peak:
+    values = {name: prior.mean for name, prior in problem.priors.items()} | dict(start or {})
+    try:
+        point = problem.point(values)
+        problem.log_likelihood(values)
+    except ModelError as error:
+        raise ModelError(f"At the starting values: {error}") from None
+    return find_peak(problem.log_density, point, _widths(problem))
+
+
+def judged_peak(problem: Problem, point: Floats) -> Peak:
+    """At the `point` where an earlier search ended."""
+    return find_peak(problem.log_density, point, _widths(problem), searches=0)
+
+
+def _widths(problem: Problem) -> Floats:
+    return np.array([prior.sd if prior.support[0] == -math.inf else 1.0 for prior in problem.priors.values()])
 
 
 def _bounded(z: float, lower: float, upper: float) -> tuple[float, float]:
