@@ -68,8 +68,11 @@ def _sylvester(feedback: Floats, transition: Floats, constant: Floats) -> Floats
     """X = constant + feedback X (transition ⊗ transition), by doubling the terms of its series."""
     result = constant
     for _ in range(60):
-        addition = np.tensordot(feedback, transition.T @ result @ transition, 1)
-        result, feedback, transition = result + addition, feedback @ feedback, transition @ transition
+        with np.errstate(over="ignore", invalid="ignore"):
+            addition = np.tensordot(feedback, transition.T @ result @ transition, 1)
+            result, feedback, transition = result + addition, feedback @ feedback, transition @ transition
+        if not np.isfinite(result).all():
+            break
         if np.abs(addition).max(initial=0) <= 1e-16 * np.abs(result).max(initial=0):
             return result
     raise ModelError("The second-order terms do not converge: the model has roots too near 1. Make it stationary.")
