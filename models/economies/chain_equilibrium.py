@@ -225,8 +225,10 @@ def solve_chain(
 
     Raises:
         ModelError: if the rules, the frequencies or the firms' values do not settle, or prices outlast the `ages` or
-            stray past the `reach` of the resolution.
+            stray past the `reach` of the resolution; or if `rounds` is under 1, or `frequencies` are not a share for
+            each sector.
     """
+    _check_request(chain, frequencies, rounds)
     resolution = start.resolution if start else resolution or Resolution()
     current = replace(start, chain=chain) if start else _first_guess(chain, resolution, seed)
     money, history = current.random_money(resolution.periods, seed), []
@@ -252,6 +254,17 @@ def solve_chain(
         f"{', '.join(f'{move:.2g}' for move in history[-5:])}, against a tolerance of {tolerance:g}, at frequencies "
         f"{run.frequencies.round(3).tolist()}. Allow more rounds or periods, or spread the menu costs more."
     )
+
+
+def _check_request(chain: Chain, frequencies: Sequence[float] | None, rounds: int) -> None:
+    if rounds < 1:
+        raise ModelError(f"rounds is {rounds}. Allow 1 or more; the rules usually take some tens.")
+    sectors = len(chain.sectors)
+    if frequencies is not None and not (len(frequencies) == sectors and all(0 < f <= 1 for f in frequencies)):
+        raise ModelError(
+            f"The frequencies are {', '.join(f'{f:g}' for f in frequencies)}. Give shares between 0 and 1, one for "
+            f"each of the {sectors} sectors, wholesalers' first."
+        )
 
 
 def _first_guess(chain: Chain, resolution: Resolution, seed: int) -> ChainEquilibrium:

@@ -112,14 +112,16 @@ class DKWPricing(Parametric):
         """The steady state: the `shares` of prices and their `hazards` of a reset, by quarters since the last one.
 
         Raises:
-            ModelError: if there is no steady state with up to 100 vintages.
+            ModelError: if there is no steady state with up to 100 vintages, or the search for it does not converge.
         """
         from .dkw_kernel import solve_vintages  # Numba is slow to import
 
         cdf, integral = _tabulated(type(self).shape, self.free_share)
         arguments = (self.menu_cost, self.gross_inflation, float(self.elasticity), self.beta, _MOST_VINTAGES)
         hazards, thresholds, outlays, reset, cost = solve_vintages(cdf, integral, *arguments)
-        if not (np.isfinite(hazards).all() and (thresholds >= 1).any()):
+        if not np.isfinite([*hazards, reset, cost]).all():
+            raise ModelError("The search for the steady state did not converge. Lower elasticity or menu_cost.")
+        if not (thresholds >= 1).any():
             raise ModelError(
                 f"There is no steady state with up to {_MOST_VINTAGES} vintages. Lower menu_cost, or raise inflation."
             )
@@ -144,7 +146,7 @@ class DKWPricing(Parametric):
             `hazard_1`, `hazard_2` and so on, which are 1 past the oldest vintage.
 
         Raises:
-            ModelError: if there is no steady state with up to 100 vintages.
+            ModelError: if there is no steady state with up to 100 vintages, or the search for it does not converge.
         """
         hazards = np.pad(self.vintages.hazards, (0, ages), constant_values=1)[:ages]
         found = {"mean_change": self.inflation * QUARTER, "frequency": self.vintages.shares[0]}

@@ -22,7 +22,8 @@ def solve_vintages(
 ) -> tuple[Floats, Floats, Floats, float, float]:
     """Hazards, thresholds over `highest` and mean costs paid, by age; the reset price; and marginal cost.
 
-    Output is 1, and the wage is marginal cost. The hazards are NaN if there is no fixed point within `most` ages.
+    Output is 1, and the wage is marginal cost. The hazards are NaN if the iteration does not converge. No threshold
+    reaches 1 if prices outlast `most` ages.
     """
     hazards, thresholds, paid = np.ones(most + 2), np.zeros(most + 2), np.zeros(most + 2)
     revenue, demand = np.empty(most + 1), np.empty(most + 1)

@@ -90,3 +90,16 @@ def test_failure_is_an_error_with_diagnostics():
         solve_chain(CHAIN, COARSE, rounds=3)
     with pytest.raises(ModelError, match="Raise `ages` or `reach`"):
         solve_chain(CHAIN, replace(COARSE, ages=3))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"rounds": 0}, "rounds is 0"),
+        ({"frequencies": (0.35,)}, "one for each of the 2 sectors"),
+        ({"frequencies": (0.35, 0)}, "between 0 and 1"),
+    ],
+)
+def test_a_search_that_cannot_end_is_refused(options, message):
+    with pytest.raises(ModelError, match=message):
+        solve_chain(CHAIN, COARSE, **options)

@@ -104,3 +104,9 @@ def test_asymmetry_and_skewness_vanish_with_every_block_linear():
     assert [*asymmetry(linear), *linear.skewness(shown, 500).values()] == pytest.approx([0] * 4, abs=1e-12)
     prices, output = asymmetry(second_order(first))
     assert prices > 1e-3 and output < -1e-3
+
+
+@pytest.mark.parametrize(("inflation", "menu_cost", "elasticity"), [(0.003, 10, 100), (0.3, 0.05, 3000)])
+def test_vintages_that_do_not_converge_are_not_blamed_on_their_number(inflation, menu_cost, elasticity):
+    with pytest.raises(ModelError, match="did not converge"):
+        _ = replace(POLAND, inflation=inflation, menu_cost=menu_cost, elasticity=elasticity).vintages
