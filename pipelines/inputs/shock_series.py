@@ -187,7 +187,7 @@ def _price_history(con: Connection, settings: Settings) -> tuple[pl.DataFrame, C
     calendar = quote_calendar(con)
     if calendar is None or calendar.numbered:
         raise WarehouseError("Tests of cost shocks need dated quotes, or published counts. Load some.")
-    choose(con, settings.evidence.selection(settings.events), ages=False)
+    choose(con, settings.evidence.selection(settings.events), ages=False, bridged=False)
     return grouping.category_history(con).with_columns(is_total=True), calendar
 
 

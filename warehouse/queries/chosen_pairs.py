@@ -33,8 +33,11 @@ _SET_UP = """
 """
 
 
-def choose(con: Connection, selection: Selection, *, ages: bool = True, weighted: bool = False) -> None:
-    values = selection.values(con) | {"window": selection.window}
+def choose(
+    con: Connection, selection: Selection, *, ages: bool = True, weighted: bool = False, bridged: bool = True
+) -> None:
+    """Without `bridged`, only pairs one period apart are gathered, as anything compared with a model needs."""
+    values = selection.values(con) | {"window": selection.window, "bridged": bridged}
     if weighted:
         scales = f"SELECT item_id, period_number, scale FROM {weighted_cells(con, values)}"
         run_text(con, f"CREATE OR REPLACE TEMP TABLE scales AS {scales}", **values)

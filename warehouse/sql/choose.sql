@@ -8,3 +8,4 @@ WITH source AS ({source}), kept AS (
 ), aged AS ({ages})
 SELECT item_no, outlet_no, period_number, change, age, {weight}
 FROM aged JOIN item_numbers USING (item_id) JOIN outlet_numbers USING (outlet_id) {weights}
+WHERE $bridged OR steps = 1

@@ -12,7 +12,8 @@ WITH sums AS (
         changes / count(*) AS frequency, avg(nullif(change, 0)) AS mean, stddev_pop(nullif(change, 0)) AS deviation
     FROM chosen GROUP BY item_no
 )
-SELECT sums.* REPLACE (CASE WHEN changes >= 10 AND deviation > 1e-6 THEN deviation END AS deviation), item, category
+SELECT sums.* REPLACE (CASE WHEN changes >= 10 AND deviation > 1e-6 THEN deviation END AS deviation), item,
+    CASE WHEN count(category) OVER () > 0 THEN coalesce(category, '(no category)') END AS category
 FROM sums JOIN item_numbers USING (item_no) JOIN main.items USING (item);
 
 -- While one outlet's price stays put, `level` adds up the mean change of the item's other outlets.
