@@ -29,7 +29,7 @@ def scenario(
         workspace: the workspace's folder.
         model: the pricing model, by default that of `[calibration]`.
         fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
-        by_category: whether to use the categories' fits; by default, if there are any.
+        by_category: whether to use the categories' fits; by default, if the model's last calibration made some.
         months: months to follow, from 1 to 600.
 
     Returns:
@@ -49,8 +49,7 @@ def scenario(
         raise SettingsError(f"months is {months}. Give 1 to 600.")
     name = model_class(place.settings.calibration.named(model, fat_tails)).name
     with place.reading() as con:
-        fits = latest_fits(con, name, by_category=True) if by_category is not False else []
-        fits = fits or ([] if by_category else latest_fits(con, name))
+        fits = latest_fits(con, name, by_category)
         if not fits:
             remedy = f"stickyprices calibrate --model {name}{' --by-category' if by_category else ''}"
             raise SettingsError(f"Model {name} is not calibrated here. Run `{remedy}`.")

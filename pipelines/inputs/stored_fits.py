@@ -1,7 +1,8 @@
 """Fitted models, back from the warehouse."""
 
 import logging
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from ...calibration.moments.uncertainty import Estimate
 from ...models.pricing import model_class
@@ -9,6 +10,8 @@ from ...warehouse.store import results
 from ...warehouse.store.statements import Connection, scalar
 
 log = logging.getLogger("stickyprices")
+
+NOT_FITTED = "(categories not fitted)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +37,31 @@ def fits_of(con: Connection, run_id: int | None) -> list[StoredFit]:
     return found
 
 
-def latest_fits(con: Connection, model: str, by_category: bool = False) -> list[StoredFit]:
-    """The last fit of a model to all the data, or its fits by category, with a warning if they are stale or poor."""
+def sectors_among(fits: Sequence[StoredFit]) -> list[StoredFit]:
+    """A run's fits by category. Categories that could not be fitted keep their weight, with the fit to all the data."""
+    sectors = [fit for fit in fits if fit.category]
+    left = 1 - sum(fit.weight for fit in sectors)
+    if not sectors or left < 1e-9:
+        return sectors
+    name = sectors[0].estimate.model.name
+    pooled = [fit for fit in fits if not fit.category and fit.estimate.model.name == name]
+    return sectors + [replace(fit, category=NOT_FITTED, weight=left) for fit in pooled]
+
+
+def latest_fits(con: Connection, model: str, by_category: bool | None = False) -> list[StoredFit]:
+    """The last fit of a model to all the data, or its last fits by category, with a warning if stale or poor.
+
+    With `by_category` None, it is the fits by category only if the model's last calibration made some.
+    """
     latest = "SELECT max(run_id) FROM calibration_fits WHERE model = $model AND category IS NULL"
     if by_category:
         latest += " AND run_id IN (SELECT run_id FROM calibration_fits WHERE model = $model AND category IS NOT NULL)"
     run_id = scalar(con, latest, model=model)
     if run_id is not None and results.data_changed_since(con, run_id):
         log.warning("The data have changed since this calibration. Run `stickyprices calibrate` to fit again.")
-    found = [f for f in fits_of(con, run_id) if f.estimate.model.name == model and bool(f.category) == by_category]
+    own = [fit for fit in fits_of(con, run_id) if fit.estimate.model.name == model]
+    sectors = [] if by_category is False else sectors_among(own)
+    found = sectors or [fit for fit in own if not fit.category]
     for fit in found:
         if not fit.fits:
             log.warning("%s%s", f"{fit.category}: " if fit.category else "", fit.note)

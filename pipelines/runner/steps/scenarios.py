@@ -12,7 +12,7 @@ from ....warehouse.periods import Calendar, frequency_of
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.cost_series import time_series
-from ...inputs.stored_fits import StoredFit, fits_of
+from ...inputs.stored_fits import StoredFit, fits_of, sectors_among
 from ...omissions import omitting
 from ...settings import Settings
 from ...settings.analysis import Size, log_change
@@ -24,7 +24,7 @@ log = logging.getLogger("stickyprices")
 def store_scenarios(con: Connection, run: Run, workers: Workers) -> None:
     """In the categories' models if there are any, and otherwise in the model that fits best."""
     fits, settings = fits_of(con, run.run_id), run.settings
-    sectors, best = [fit for fit in fits if fit.category], results.ranked_fits(con, run.run_id)["model"][:1].to_list()
+    sectors, best = sectors_among(fits), results.ranked_fits(con, run.run_id)["model"][:1].to_list()
     chosen = sectors if len(sectors) > 1 else [f for f in fits if not f.category and f.estimate.model.name in best]
     if not (chosen and settings.costs.weights):
         return

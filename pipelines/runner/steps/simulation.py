@@ -14,7 +14,7 @@ from ....models import ModelError
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.cost_series import cost_history, time_series
-from ...inputs.stored_fits import StoredFit, fits_of
+from ...inputs.stored_fits import StoredFit, fits_of, sectors_among
 from ...omissions import omitting
 from ...settings.analysis import Shocks
 from ...workspace import Run
@@ -26,7 +26,7 @@ _Results = dict[str, pl.DataFrame | str]
 def simulate(con: Connection, run: Run, workers: Workers) -> None:
     """Store the cost index, and the responses of this run's models to standard shocks and to that index."""
     fits, settings = fits_of(con, run.run_id), run.settings
-    pooled, sectors = ([fit for fit in fits if bool(fit.category) == wanted] for wanted in (False, True))
+    pooled, sectors = [fit for fit in fits if not fit.category], sectors_among(fits)
     economies = {f"{sectors[0].estimate.model.name} by category": sectors} if len(sectors) > 1 else {}
     economies |= {fit.estimate.model.name: [fit] for fit in pooled}
     jobs = [(name, partial(_responses, parts, settings.passthrough)) for name, parts in economies.items()]
