@@ -77,6 +77,8 @@ class Target:
     ) -> Self:
         """From sums over clusters of pairs, with a bootstrap of the clusters.
 
+        If the two tables have a column `weight`, it is the weighted count, and the other sums are weighted too.
+
         Args:
             sums: a row for each `cluster`, in order, with `pairs`, `increases`, `decreases`, `sum_up`, `sum_down`, the
                 powers `d2` to `d4`, and optionally `at_risk_N` and `ended_N` for ages N.
@@ -138,13 +140,14 @@ def _statistics(sums: pl.DataFrame, sizes: pl.DataFrame, weights: Floats) -> dic
     t = {column.name: weights @ column.cast(pl.Float64).to_numpy() for column in sums}
     levels, bins = np.unique(sizes["size"].to_numpy(), return_inverse=True)
     rows = np.searchsorted(sums["cluster"].to_numpy(), sizes["cluster"].to_numpy())
-    histogram = sparse.csr_array((sizes["count"].to_numpy(), (rows, bins)), shape=(sums.height, levels.size))
+    counts = sizes.get_column("weight", default=sizes["count"]).to_numpy()
+    histogram = sparse.csr_array((counts, (rows, bins)), shape=(sums.height, levels.size))
     below = np.cumsum(weights @ histogram, axis=1)
     with np.errstate(all="ignore"):
-        moved = t["increases"] + t["decreases"]
+        moved, pairs = t["increases"] + t["decreases"], t.get("weight", t["pairs"])
         return {
-            "freq_up": t["increases"] / t["pairs"],
-            "freq_down": t["decreases"] / t["pairs"],
+            "freq_up": t["increases"] / pairs,
+            "freq_down": t["decreases"] / pairs,
             "size_up": t["sum_up"] / t["increases"],
             "size_down": t["sum_down"] / t["decreases"],
             **{name: levels[(below < level * below[:, -1:]).sum(axis=1)] for name, level in QUARTILES.items()},

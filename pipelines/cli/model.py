@@ -49,6 +49,7 @@ def calibrate(
     end: ToOption = None,
     category: CategoryOption = None,
     by_category: Annotated[bool | None, Option(help="Also fit and store each category.")] = None,
+    weights: Annotated[Literal["none", "cpi"] | None, Option(help="Weight the moments as the CPI does.")] = None,
     show: Annotated[Literal["moments", "sensitivity"] | None, Option(help="This table instead.")] = None,
     form: FormatOption = "table",
 ) -> None:
@@ -67,6 +68,7 @@ def calibrate(
         end=end,
         category=category,
         by_category=by_category,
+        weights=weights,
     )
     print_table(getattr(fit, show or "tidy")(), form)
     if show is None:

@@ -8,6 +8,7 @@ from ...models.pricing import model_class
 from ...warehouse.periods import YEARS
 from ...warehouse.queries import editions
 from ...warehouse.queries.selection import Filter, Period, Sample
+from ...warehouse.queries.statistics import Weights
 from ...warehouse.store import results
 from ..errors import SettingsError
 from ..inputs.moments import Targets
@@ -34,6 +35,7 @@ def calibrate(
     end: Period | None = None,
     category: str | None = None,
     by_category: bool | None = None,
+    weights: Weights | None = None,
 ) -> Calibration:
     """Fit a pricing model to the warehouse, or to typed moments.
 
@@ -53,6 +55,7 @@ def calibrate(
         start, end: the first and last period, both included, such as 2022 or "2022-01".
         category: the one category to fit.
         by_category: whether to fit and store each category too.
+        weights: "cpi" weights the moments as the CPI does. Unless this or the settings say so, they are unweighted.
 
     Returns:
         The fit to all the data, or to `category`.
@@ -64,10 +67,11 @@ def calibrate(
     """
     place = Workspace.at(workspace)
     pairs = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end, "hazard": hazard}
-    if moments is not None and (category or by_category or any(pairs.values())):
-        raise SettingsError("Typed moments have no sample, periods or category. Leave those options out.")
+    if moments is not None and (category or by_category or weights == "cpi" or any(pairs.values())):
+        raise SettingsError("Typed moments have no sample, periods, weights or category. Leave those options out.")
     usual = place.settings.calibration
     options = pairs | {"model": usual.named(model, fat_tails), "moments": moments, "by_category": by_category}
+    options["weights"] = weights or usual.weights or "none"
     fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), compare=[], **options)
     if fitting.model == "dkw":
         if by_category:

@@ -1,6 +1,7 @@
 """The moments to fit: those of the quotes, of published counts, or typed ones."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property, partial
@@ -37,12 +38,26 @@ class Targets:
         )
         if self.source == "quotes":
             self.calendar = require_quotes(con)
-            choose(con, self.selection, ages=fitting.hazard)
+        self.weighted = self._choose_pairs() if self.source == "quotes" else False
+        if self.source == "published" and fitting.weights == "cpi":
+            raise SettingsError("Published counts have no items to weight. Leave out `weights`.")
         self.ages = AGES if fitting.hazard else 0
         self._sums: dict[Grouping, dict[str, Sums]] = {}
 
     def __str__(self) -> str:
-        return {"typed": "typed moments", "published": "published counts"}.get(self.source, str(self.selection))
+        if self.source != "quotes":
+            return "typed moments" if self.source == "typed" else "published counts"
+        return f"{self.selection}, with CPI weights" if self.weighted else str(self.selection)
+
+    def _choose_pairs(self) -> bool:
+        """Gather the pairs, and say whether they are weighted. A pair that spans a gap is not one period's change."""
+        gather = partial(choose, self.con, self.selection, ages=self.fitting.hazard, bridged=False)
+        if self.fitting.weights is None and moment_sums.has_item_weights(self.con):
+            with suppress(WarehouseError):  # the weights are of other items
+                gather(weighted=True)
+                return True
+        gather(weighted=self.fitting.weights == "cpi")
+        return self.fitting.weights == "cpi"
 
     def stop_at(self, last: date) -> None:
         """Use nothing after `last`. A sales filter looks ahead, so with one the pairs stop that much earlier."""
@@ -65,13 +80,13 @@ class Targets:
 
     @cached_property
     def histogram(self) -> pl.DataFrame:
-        return moment_sums.change_histogram(self.con)
+        return moment_sums.change_histogram(self.con, self.weighted)
 
     @cached_property
     def categories(self) -> dict[str, float]:
         """Each category's weight."""
         if self.source == "quotes":
-            return dict(sorted(moment_sums.category_weights(self.con).items()))
+            return moment_sums.category_weights(self.con, self.selection, self.weighted)
         if self.source == "typed":
             return {}
         pairs = self._published().drop_nulls("category").group_by("category").agg(pl.sum("pairs")).sort("category")
@@ -95,6 +110,8 @@ class Targets:
             known = {name: values[name] for name in CORE if values[name] is not None}
             return partial(replace, Target.typed(known, period), pairs=int(rows["pairs"].sum()))
         sums, sizes, _ = self._cluster_sums(category)
+        if sums.is_empty():
+            raise WarehouseError("None of these items has a CPI weight. Load their weights, or set weights to none.")
         cluster = "outlet" if sums["by_outlet"][0] else "item"
         return partial(Target.of_clusters, sums, sizes, period, cluster, self.fitting.draws, self.settings.seed)
 
@@ -133,8 +150,8 @@ class Targets:
     def _cluster_sums(self, category: str | None) -> Sums:
         by: Grouping = "all" if category is None else "category"
         if by not in self._sums:
-            groups = grouped(self.con, by)
-            tables = *moment_sums.cluster_sums(groups, self.ages), groups.outlets("grp")
+            groups = grouped(self.con, by, weighted=self.weighted)
+            tables = *moment_sums.cluster_sums(groups, self.ages, self.weighted), groups.outlets("grp")
             self._sums[by] = {label: [t.filter(grp=n) for t in tables] for n, label in enumerate(groups.labels)}
         return self._sums[by][category or ""]
 

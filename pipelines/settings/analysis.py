@@ -9,6 +9,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from ...warehouse.periods import Frequency
 from ...warehouse.queries.selection import Filter, Period, Sample, Selection
+from ...warehouse.queries.statistics import Weights
 from ..errors import SettingsError
 from .section import Section
 
@@ -115,6 +116,7 @@ class Fitting(Pairs):
     model: str = "ss"
     compare: list[str] = ["ss", "calvo", "calvo-plus", "random-menu-cost", "random-menu-cost-fat"]
     moments: dict[str, float] | None = None
+    weights: Weights | None = None  # unset: a refresh uses CPI weights where they are loaded
     hazard: bool = False
     draws: Annotated[int, Field(ge=20, le=10_000)] = 200
     by_category: bool = False

@@ -1,53 +1,78 @@
 """What calibration needs of the chosen pairs. Sums are decimals, so that they do not depend on the order of rows."""
 
+from contextlib import suppress
+
 import polars as pl
 
-from ..store.statements import Connection, fetch
+from ..errors import WarehouseError
+from ..store.statements import Connection, fetch, scalar
 from .grouping import Groups, seller
+from .selection import Selection
+from .statistics import weighted_cells
+
+_CHANGE_TERMS = {"sum_up": "greatest(change, 0)", "sum_down": "greatest(-change, 0)"}
+_CHANGE_TERMS |= {f"d{power}": " * ".join(["change"] * power) for power in (2, 3, 4)}
+# The median passes over the months in which one item has retired and its successor has no pair yet.
+_CATEGORY_WEIGHTS = """
+    SELECT category, median(weight)::DOUBLE AS weight FROM (
+        SELECT chosen_items.category, sum((scale * w_pairs)::DECIMAL(38, 12)) AS weight
+        FROM {cells} JOIN chosen_items USING (item) SEMI JOIN chosen_periods USING (period_number)
+        GROUP BY chosen_items.category, period_number
+    ) GROUP BY category
+"""
 
 
-def cluster_sums(groups: Groups, ages: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+def has_item_weights(con: Connection) -> bool:
+    return bool(scalar(con, "SELECT count(*) FROM store.weight_rows"))
+
+
+def cluster_sums(groups: Groups, ages: int, weighted: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Sums for each group and cluster; and the count of its changes of each absolute size, to four decimals."""
-    exact = {"sum_up": "greatest(change, 0)", "sum_down": "greatest(-change, 0)"}
-    exact |= {f"d{power}": " * ".join(["change"] * power) for power in (2, 3, 4)}
-    columns = [
-        f"coalesce(sum(({term})::DECIMAL(18, 12)) FILTER (change != 0), 0)::DOUBLE AS {name}"
-        for name, term in exact.items()
-    ]
+
+    def total(where: str, term: str | None = None) -> str:
+        if weighted:
+            return f"coalesce(sum((w * {term or 1})::DECIMAL(38, 18)) FILTER ({where}), 0)::DOUBLE"
+        if term is None:
+            return f"count(*) FILTER ({where})"
+        return f"coalesce(sum(({term})::DECIMAL(18, 12)) FILTER ({where}), 0)::DOUBLE"
+
+    columns = {"pairs": "count(*)", "weight": total("true")}
+    columns |= {"increases": total("change > 0"), "decreases": total("change < 0")}
+    columns |= {name: total("change != 0", term) for name, term in _CHANGE_TERMS.items()}
     for age in range(1, ages + 1):
-        columns += [f"count(*) FILTER (age = {age}) AS at_risk_{age}"]
-        columns += [f"count(*) FILTER (age = {age} AND change != 0) AS ended_{age}"]
-    sums = fetch(
-        groups.con,
-        "SELECT grp, cluster, by_outlet, count(*) AS pairs, count(*) FILTER (change > 0) AS increases, "
-        f"count(*) FILTER (change < 0) AS decreases, {', '.join(columns)} "
-        f"FROM ({groups.rows}) GROUP BY ALL ORDER BY 1, 2",
-    )
+        columns |= {f"at_risk_{age}": total(f"age = {age}"), f"ended_{age}": total(f"age = {age} AND change != 0")}
+    named = ", ".join(f"{sql} AS {name}" for name, sql in columns.items())
+    sums = f"SELECT grp, cluster, by_outlet, {named} FROM ({groups.rows}) GROUP BY ALL ORDER BY 1, 2"
     sizes = (
-        f"SELECT grp, cluster, round(abs(change), 4) AS size, count(*) AS count FROM ({groups.rows}) WHERE change != 0"
+        f"SELECT grp, cluster, round(abs(change), 4) AS size, count(*) AS count, {total('true')} AS weight "
+        f"FROM ({groups.rows}) WHERE change != 0 GROUP BY ALL ORDER BY ALL"
     )
-    return sums, fetch(groups.con, f"{sizes} GROUP BY ALL")
+    return fetch(groups.con, sums), fetch(groups.con, sizes)
 
 
-def category_weights(con: Connection) -> dict[str, float]:
-    """The latest CPI weights of each category's items if every category has some; else its share of the pairs."""
+def category_weights(con: Connection, selection: Selection, weighted: bool) -> dict[str, float]:
+    """Each category's CPI weight in a typical period, if every category has one; else its share of the pairs."""
     table = fetch(
         con,
-        """
-        SELECT category, sum(pairs) AS pairs, sum(weight) AS weight
-        FROM chosen_items JOIN (SELECT item_no, count(*) AS pairs FROM chosen GROUP BY 1) USING (item_no)
-        LEFT JOIN (SELECT item, arg_max(weight, period) AS weight FROM item_weights GROUP BY 1) USING (item)
-        WHERE category IS NOT NULL GROUP BY 1
-        """,
+        "SELECT category, count(*)::DOUBLE AS weight FROM chosen JOIN chosen_items USING (item_no) "
+        "WHERE category IS NOT NULL GROUP BY 1 ORDER BY 1",
     )
-    weights = table["pairs" if table["weight"].has_nulls() else "weight"].cast(pl.Float64)
-    return dict(zip(table["category"], weights / weights.sum(), strict=True))
+    if table.height and (weighted or has_item_weights(con)):
+        with suppress(WarehouseError):  # the weights are of other items
+            values = selection.values(con)
+            cpi = fetch(con, _CATEGORY_WEIGHTS.format(cells=weighted_cells(con, values)), **values)
+            cpi = table.drop("weight").join(cpi, on="category", how="left", maintain_order="left")
+            if weighted or not cpi["weight"].has_nulls():
+                table = cpi.filter(pl.col("weight") > 0)
+    return dict(zip(table["category"], table["weight"] / table["weight"].sum(), strict=True))
 
 
-def change_histogram(con: Connection) -> pl.DataFrame:
+def change_histogram(con: Connection, weighted: bool) -> pl.DataFrame:
     """The `data_share` of changes, and their `outlets`, in each `bin`, whose lower edge is the bin times 0.02."""
-    return fetch(
+    mass, kept = ("sum(weight::DECIMAL(38, 18))::DOUBLE", "AND weight > 0") if weighted else ("count(*)", "")
+    bins = fetch(
         con,
-        "SELECT floor(change / 0.02)::BIGINT AS bin, count(*) / sum(count(*)) OVER () AS data_share, "
-        f"count(DISTINCT {seller(con)}_no) AS outlets FROM chosen WHERE change != 0 GROUP BY bin",
+        f"SELECT floor(change / 0.02)::BIGINT AS bin, {mass} AS data_share, "
+        f"count(DISTINCT {seller(con)}_no) AS outlets FROM chosen WHERE change != 0 {kept} GROUP BY bin ORDER BY bin",
     )
+    return bins.with_columns(pl.col("data_share") / pl.sum("data_share"))
