@@ -38,7 +38,7 @@ def facts(
 
     Returns:
         A row for each `fact` and each value of `by`, with its `estimate`, its clustered `std_error`, and the `outlets`
-        behind it. Durations are in periods.
+        behind it, the largest of which has `top_share` of the pairs. Durations are in periods.
 
     Raises:
         WarehouseError: if there are no such pairs, groups or weights.

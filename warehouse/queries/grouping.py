@@ -1,7 +1,7 @@
 """Sums of the chosen pairs by group and cluster, for the estimators. Call `chosen_pairs.choose` first."""
 
 import calendar as months
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, get_args
@@ -68,9 +68,12 @@ class Groups:
         )
 
     def outlets(self, by: Literal["grp", "age", "gap"], width: float = 0) -> pl.DataFrame:
-        """How many `outlets` are behind each group, age or bin of gaps."""
+        """How many `outlets` are behind each group, age or bin of gaps, and the `top_share` of one in its pairs."""
         rows = sql("gaps").format(grouped=self.rows) if by == "gap" else self.rows
-        counted = f"SELECT {by}, count(DISTINCT {seller(self.con)}_no) AS outlets FROM ({rows}) GROUP BY 1"
+        counted = (
+            f"SELECT {by}, count(*) AS outlets, max(pairs) / sum(pairs) AS top_share "
+            f"FROM (SELECT {by}, count(*) AS pairs FROM ({rows}) GROUP BY {by}, {seller(self.con)}_no) GROUP BY 1"
+        )
         return fetch(self.con, counted, **{"width": width} if by == "gap" else {})
 
     def cluster_name(self) -> str:
@@ -79,7 +82,9 @@ class Groups:
 
 def seller(con: Connection) -> Literal["outlet", "item"]:
     """Where the quotes name no outlets, each item is taken to have its own."""
-    return "outlet" if scalar(con, "SELECT count(*) FROM store.outlets WHERE outlet != ''") else "item"
+    # `store.outlets` keeps the names of files that were removed, so ask the pairs.
+    named = "SELECT 1 FROM store.matches SEMI JOIN (FROM store.outlets WHERE outlet != '') USING (outlet_id) LIMIT 1"
+    return "outlet" if scalar(con, named) else "item"
 
 
 def grouped(con: Connection, by: Grouping = "all", events: Events | None = None, weighted: bool = False) -> Groups:
@@ -131,14 +136,18 @@ def _period_labels(con: Connection, periods: pl.DataFrame, by: Grouping, events:
     if by == "event":
         if not events:
             raise WarehouseError('No events are named. Add some under [events], such as vat_cut = "2008-12".')
-        named = {number: name for name, spans in events.items() for number in period_numbers(calendar, spans)}
-        return pl.Series([named.get(number, "other periods") for number in periods["period_number"]])
+        return pl.Series(event_labels(calendar, events, periods["period_number"]))
     if by not in ("year", "season"):
         return pl.repeat("", periods.height, eager=True)
     if calendar.numbered or (by == "season" and calendar.frequency == "year"):
         raise WarehouseError(f"These quotes count in {calendar}, which have no {by}s. Use --by period.")
-    return pl.Series([str(day.year) if by == "year" else _season(day, calendar) for day in periods["period"]])
+    return pl.Series([str(day.year) if by == "year" else season_label(day, calendar) for day in periods["period"]])
 
 
-def _season(day: date, calendar: Calendar) -> str:
+def event_labels(calendar: Calendar, events: Events, numbers: Iterable[int]) -> list[str]:
+    named = {number: name for name, spans in events.items() for number in period_numbers(calendar, spans)}
+    return [named.get(number, "other periods") for number in numbers]
+
+
+def season_label(day: date, calendar: Calendar) -> str:
     return _SEASONS[12 + (day.month - 1) // 3 if calendar.frequency == "quarter" else day.month - 1]

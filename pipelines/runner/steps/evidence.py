@@ -43,9 +43,10 @@ class Hazard:
 
     Attributes:
         ages: the life table, with a row for each `age` in periods. It counts prices `at_risk`, `rises`, `cuts` and
-            `outlets`. The `hazard` has a `std_error` and a 95% band from `lower` to `upper`, and splits into
-            `hazard_up` and `hazard_down`. `hazard_within_items` holds the mix of items fixed. `survival`, `ended_up`
-            and `ended_down` are the chances that a new price outlasts this age, or has ended each way.
+            `outlets`, the largest of which has `top_share` of the prices. The `hazard` has a `std_error` and a 95%
+            band from `lower` to `upper`, and splits into `hazard_up` and `hazard_down`. `hazard_within_items` holds
+            the mix of items fixed. `survival`, `ended_up` and `ended_down` are the chances that a new price outlasts
+            this age, or has ended each way.
         gaps: the same counts and hazards for each bin of the price `gap`.
         regressions: a row for each `term` of each `specification`, `outcome`, `link` and choice of `item_effects`, with
             its `estimate`, `std_error`, `p_value` and `observations`.
