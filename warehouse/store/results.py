@@ -1,14 +1,27 @@
 """Runs, and the results that they store."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Literal
 
 import polars as pl
 
 from .statements import Connection, append, fetch, scalar
+
+Result = Literal["evidence", "backtest", "fits", "scenarios"]
+Staleness = Literal["data", "settings"]
+
+# Settings are listed by what does not depend on them, so that a new section counts as an input until it is listed.
+# How files are read is an input too, but a file that is read again shows as a change in the data.
+_NO_INPUT = {"title", "memory_limit", "parallel", "report", "inbox", "sources", "options"}
+_NOT_READ: dict[Result, set[str]] = {
+    "evidence": {"calibration", "backtest", "passthrough", "scenarios"},
+    "backtest": {"evidence", "asymmetry", "passthrough", "scenarios"},
+    "fits": {"evidence", "asymmetry", "backtest", "passthrough", "scenarios"},
+    "scenarios": {"evidence", "asymmetry", "backtest"},
+}
 
 
 @dataclass(frozen=True)
@@ -74,10 +87,31 @@ def latest_analysis(con: Connection) -> int | None:
 
 
 def analysis_is_due(con: Connection, run_id: int) -> bool:
-    """Whether the data, the settings or the code differ from those of the last analysis."""
-    last = latest_analysis(con)
-    recipes = "SELECT count(DISTINCT (settings, package_version)) FROM runs WHERE run_id IN ($last, $run)"
-    return last is None or scalar(con, recipes, last=last, run=run_id) > 1 or data_changed_since(con, last)
+    """Whether a refresh has work to do: a result is missing or stale, is of other code, or was fitted by hand."""
+    settings, runs = settings_of(con, run_id), latest_runs(con)
+    versions = "SELECT count(DISTINCT package_version) FROM runs WHERE run_id IN ($last, $run)"
+    return any(
+        last is None
+        or staleness(con, result, last, settings) is not None
+        or scalar(con, versions, last=last, run=run_id) > 1
+        or scalar(con, "SELECT command FROM runs WHERE run_id = $last", last=last) != "refresh"
+        for result, last in runs.items()
+    )
+
+
+def latest_runs(con: Connection) -> dict[Result, int | None]:
+    """The run that last computed each kind of result, or tried to."""
+    evidence, analysis = latest_evidence(con), latest_analysis(con)
+    return {"evidence": evidence, "backtest": evidence, "fits": analysis, "scenarios": analysis}
+
+
+def staleness(con: Connection, result: Result, run_id: int, settings: Mapping[str, Any]) -> Staleness | None:
+    """Which inputs of a run's `result` are no longer today's. `settings` are today's, in the form that runs record."""
+    if data_changed_since(con, run_id):
+        return "data"
+    then = settings_of(con, run_id)
+    sections = (then.keys() | settings.keys()) - _NO_INPUT - _NOT_READ[result]
+    return "settings" if any(then.get(name) != settings.get(name) for name in sections) else None
 
 
 def stored(con: Connection, table: str, run_id: int | None) -> pl.DataFrame:
