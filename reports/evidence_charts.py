@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .pages import in_words
 from .style import CUT, DATA, MODEL, RISE, band, chart, in_percent, legend_above, legend_below, panels
+from .wording import in_words
 
 _FEWEST_AT_RISK = 30
 _Z90 = 1.645

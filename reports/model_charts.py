@@ -7,7 +7,6 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .pages import in_words
 from .style import (
     DATA,
     FAINT,
@@ -20,6 +19,7 @@ from .style import (
     legend_below,
     panels,
 )
+from .wording import growth, in_words
 
 
 @chart("Histogram of price changes in the data and in the model")
@@ -97,7 +97,7 @@ def shocks(responses: pl.DataFrame) -> Figure:
             "markersize": 3.5,
             "linestyle": "-" if shock > 0 else "--",
         }
-        level.plot(path["month"], path["passthrough"], label=f"shock of {100 * shock:+g}%".replace("-", "−"), **look)
+        level.plot(path["month"], path["passthrough"], label=f"shock of {growth(shock)}", **look)
         if path["lower"].count():
             band(level, path["month"], path["lower"], path["upper"], look["color"])
         moving.plot(path["month"], path["freq_up"] + path["freq_down"], **look)

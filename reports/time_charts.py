@@ -39,7 +39,7 @@ def history(stats: pl.DataFrame, costs: pl.DataFrame, unit: str, events: pl.Data
         _line(axes[-1], costs["period"], costs["inflation"], DATA, "prices")
         axes[-1].set_title(f"Inflation and cost growth in a {costs['frequency'][0]}")
     elif has_inflation:
-        _line(axes[-1], stats["time"], stats["mean_change"], DATA, "all pairs in the sample")
+        _line(axes[-1], stats["time"], stats["mean_change"], DATA, "prices in the sample")
         axes[-1].set_title(f"Mean change of prices in a {unit}")
     return _over_time(figure, axes, stats["time"], events)
 
@@ -74,7 +74,8 @@ def forecasts(table: pl.DataFrame, ours: str, rival: str, events: pl.DataFrame) 
 @chart("Inflation, the share of prices that change, and the price level, in a scenario")
 def scenario(rows: pl.DataFrame, recent: pl.DataFrame, unit: str) -> Figure:
     figure, (prices, moving, level) = panels(3, 1, height=6.4, sharex=True)
-    whole = rows.filter(sector="all")
+    levels = pl.col("effect", "effect_lower", "effect_upper", "pipeline")
+    whole = rows.filter(sector="all").with_columns(levels.exp() - 1)
     _line(prices, recent["period"], recent["inflation"], DATA, "observed")
     for name, colour in (("observed_freq_up", RISE), ("observed_freq_down", CUT)):
         _line(moving, recent["period"], recent[name], colour, "_observed", linewidth=0.9)

@@ -7,7 +7,7 @@ from pathlib import Path
 from ...reports.main_report import render_report
 from ...warehouse.queries import editions
 from ..runner.steps.exporting import chosen_formats, export_page
-from ..runner.steps.publishing import pages_of, run_name
+from ..runner.steps.publishing import pages_of, run_name, suppression_rule
 from ..workspace import Location, Workspace
 
 log = logging.getLogger("stickyprices")
@@ -30,9 +30,13 @@ def report(*, workspace: Location = ".", run: int | None = None, export: Sequenc
     """
     place, formats = Workspace.at(workspace), chosen_formats(export)
     with place.reading() as con:
-        edition = place.edition(con) if run is None else editions.of_run(con, run)
+        if run is None:
+            today = place.settings.model_dump(mode="json", by_alias=True)
+            edition = editions.current(con, place.settings.title, place.settings.events, today)
+        else:
+            edition = editions.of_run(con, run)
         run_id = editions.matching(con, edition) if run is None else run
-        page = render_report(con, edition, run_id, place.settings.report.min_outlets)
+        page = render_report(con, edition, run_id, suppression_rule(place))
         path = pages_of(con, place, page, run_id, latest=run is None).write()
     if formats:
         folder = place.reports / "exports" / ("draft" if run_id is None else run_name(run_id))

@@ -9,3 +9,4 @@ from .section import Section
 
 class Reporting(Section):
     min_outlets: Annotated[int, Field(ge=1)] = 3
+    max_share: Annotated[float, Field(gt=0, le=1)] = 0.85

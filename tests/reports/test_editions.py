@@ -47,7 +47,7 @@ def test_thin_cells_are_in_neither_the_report_nor_its_exports(tmp_path):
     (tmp_path / "inbox").mkdir()
     name, rare = "=1+1 & 50% <b>", pl.col("item") < "006"
     quotes = panel(months=12, items=9, shops=6).with_columns(
-        kind=pl.when(rare).then(pl.lit("rare")).otherwise(pl.lit(name))
+        kind=pl.when(rare).then(pl.lit("rare")).when(item="006").then(pl.lit("small")).otherwise(pl.lit(name))
     )
     quotes.filter((pl.col("shop") < "s2") | (~rare & (pl.col("month") != "2020-12"))).write_csv(
         tmp_path / "inbox/q.csv"
@@ -60,11 +60,12 @@ def test_thin_cells_are_in_neither_the_report_nor_its_exports(tmp_path):
     folder = tmp_path / "reports/exports/run-0001"
     assert {path.stem for path in folder.glob("*.csv") if "rare" in path.read_text()} == {"by_category"}
     assert pl.read_csv(folder / "by_period.csv").filter("suppressed").select("period", "freq_up", "pairs").rows() == [
-        ("2020-12", None, None)
+        ("2020-04", None, None),  # the smallest of the others, or the total would give the last away
+        ("2020-12", None, None),
     ]
     sheet = pl.read_excel(folder / "tables.xlsx", sheet_name="by_category")
     shown = sp.stats(workspace=tmp_path, by="category").filter(category=name)["freq_up"][0]
-    assert sheet.select("category", "freq_up").rows() == [(name, pytest.approx(shown)), ("rare", None)]
+    assert sheet.select("category", "freq_up").rows() == [(name, pytest.approx(shown)), ("rare", None), ("small", None)]
     assert "'=1+1" in (folder / "by_category.csv").read_text()
     assert r"=1+1 \& 50\% \textless{}b\textgreater{} & " in (folder / "by_category.tex").read_text()
     assert (folder / "history.pdf").read_bytes().startswith(b"%PDF")

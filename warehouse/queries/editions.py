@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
 import polars as pl
 
@@ -11,38 +11,32 @@ from ..periods import Calendar
 from ..store import results
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar
-from . import overview, statistics
+from . import overview, report_cells, statistics
 from .grouping import Events, seller
 from .selection import Selection, period_numbers
 
 Tables = dict[str, pl.DataFrame]
 
-_OUTLETS = """
-    WITH sellers AS (
-        SELECT tier, {key} AS key, {seller}_id AS seller FROM store.pairs {joins} GROUP BY ALL
-    )
-    SELECT sample, key, count(DISTINCT seller) AS outlets FROM sellers JOIN store.samples ON tier >= lowest_tier
-    GROUP BY ALL
-"""
-_CELLS = {
-    "sample": ("''", ""),
-    "period": ("label", "JOIN store.periods USING (period_number)"),
-    "category": ("category", "JOIN store.items USING (item_id) JOIN main.items USING (item)"),
-}
+_RESULTS = {"result": pl.String, "run_id": pl.Int64, "stale": pl.String}
 
 
-def current(con: Connection, title: str, events: Events) -> Tables:
-    analysis = results.latest_analysis(con)
-    settings = results.settings_of(con, analysis)
-    sample = settings.get("options", {}).get("sample") or settings.get("calibration", {}).get("sample", "regular")
+def current(con: Connection, title: str, events: Events, settings: Mapping[str, Any] | None = None) -> Tables:
+    """`settings` are today's, in the form that runs record; by default, those of the last run."""
+    if settings is None:
+        settings = results.settings_of(con, scalar(con, "SELECT max(run_id) FROM runs"))
+    runs = results.latest_runs(con)
+    stale = {name: results.staleness(con, name, run, settings) for name, run in runs.items() if run is not None}
+    fitted = runs["fits"] is not None and stale["fits"] != "data"
     published = statistics.default_source(con) == "published"
     calendar = Calendar(statistics.published_frequency(con)) if published else quote_calendar(con)
-    tables = _statistics(con, calendar, sample, published) if calendar else {}
+    selection = _headline_selection(results.settings_of(con, runs["fits"]) if fitted else settings)
+    tables = report_cells.tables(con, calendar, selection, published) if calendar else {}
+    tables["results"] = pl.DataFrame([(n, run, stale.get(n)) for n, run in runs.items()], _RESULTS, orient="row")
     about = {
         "title": title,
-        "analysis_run": analysis,
-        "evidence_run": results.latest_evidence(con),
-        "stale": analysis is not None and results.data_changed_since(con, analysis),
+        "analysis_run": runs["fits"],
+        "evidence_run": runs["evidence"],
+        "stale": any(stale.values()),
         "published": published,
         "unit": calendar.frequency if calendar else "period",
         "seller": seller(con),
@@ -78,7 +72,8 @@ def of_run(con: Connection, run_id: int) -> Tables:
     if not rows:
         known = ", ".join(map(str, listed(con)["run_id"].head(12))) or "none yet"
         raise WarehouseError(f"Run {run_id} made no report of its own. The latest runs that did: {known}.")
-    return {name: pl.read_parquet(content) for name, content in rows}
+    tables = {name: pl.read_parquet(content) for name, content in rows}
+    return tables if "results" in tables else _from_first_format(con, tables)
 
 
 def listed(con: Connection) -> pl.DataFrame:
@@ -88,38 +83,39 @@ def listed(con: Connection) -> pl.DataFrame:
     )
 
 
-def _statistics(con: Connection, calendar: Calendar, sample: Any, published: bool) -> Tables:
-    samples: list[Any] = ["all"] if published else ["all", "comparable", "regular"]
-    totals = pl.concat(
-        statistics.price_stats(con, Selection(n)).select(pl.lit(n).alias("sample"), pl.all()) for n in samples
+def selection_of(settings: Mapping[str, Any], section: str) -> Selection:
+    """The pairs that a run chose for its "evidence" or its "calibration", from its recorded settings and options."""
+    chosen, events = dict(settings.get(section, {})), settings.get("events", {})
+    if section == "calibration":
+        options = settings.get("options", {}).items()
+        chosen |= {{"start": "from", "end": "to"}.get(k, k): value for k, value in options if value is not None}
+    excluded = tuple(period for entry in chosen.get("exclude", []) for period in events.get(str(entry), [entry]))
+    span = chosen.get("from"), chosen.get("to")
+    return Selection(
+        chosen.get("sample", "regular"), *span, chosen.get("filter", "none"), chosen.get("window", 3), excluded
     )
-    selection = Selection(sample if totals.filter(sample=sample)["pairs"].sum() else "all")
-    periods = statistics.price_stats(con, selection, "period")
-    if periods.is_empty():
-        return {}
-    has_categories = published or scalar(con, "SELECT count(category) FROM items")
-    tables = {"sample": totals, "period": periods}
-    tables |= {"category": statistics.price_stats(con, selection, "category")} if has_categories else {}
-    counted = {by: _with_outlets(con, table, by, selection.sample, published) for by, table in tables.items()}
-    counted["period"] = _timeline(counted["period"], calendar).with_columns(sample=pl.lit(selection.sample))
-    return {f"by_{by}": table for by, table in counted.items()}
 
 
-def _with_outlets(con: Connection, table: pl.DataFrame, by: str, sample: str, published: bool) -> pl.DataFrame:
-    if published:
-        return table.with_columns(outlets=pl.lit(None, pl.Int64))
-    counts = fetch(con, _OUTLETS.format(key=_CELLS[by][0], joins=_CELLS[by][1], seller=seller(con)))
-    counts = counts.drop("key") if by == "sample" else counts.filter(sample=sample).drop("sample").rename({"key": by})
-    return table.join(counts, on=by, how="left", nulls_equal=True, maintain_order="left")
+def _headline_selection(settings: Mapping[str, Any]) -> Selection:
+    """Every period of the sample that is fitted, with the fit's sales filter or else that of the evidence."""
+    fitted = selection_of(settings, "calibration")
+    filtered = fitted if fitted.filter != "none" else selection_of(settings, "evidence")
+    return Selection(fitted.sample, filter=filtered.filter, window=filtered.window)
 
 
-def _timeline(periods: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
-    """A row for every period from the first to the last, so that lines break where data are missing."""
-    ends = period_numbers(calendar, [periods["period"][0], periods["period"][-1]])
-    numbers = range(ends[0], ends[-1] + 1)
-    times = numbers if calendar.numbered else map(calendar.start, numbers)
-    grid = pl.DataFrame({"period": map(calendar.label, numbers), "time": times})
-    return grid.join(periods, on="period", how="left", maintain_order="left")
+def _from_first_format(con: Connection, tables: Tables) -> Tables:
+    """The first release kept plain figures, and noted only whether the fits were stale. Its files tell more."""
+    about, loaded = tables["about"].row(0, named=True), set(tables["files"].filter(status="loaded")["sha256"])
+    rows = []
+    for result in get_args(results.Result):
+        of_fits = result in ("fits", "scenarios")
+        run = about["analysis_run" if of_fits else "evidence_run"]
+        inputs = results.stored(con, "runs", run)["input_hashes"].to_list()
+        stale = about["stale"] or any(set(hashes or []) != loaded for hashes in inputs)
+        rows.append((result, run, "data" if stale and run is not None else None))
+    plain = {"top_share": pl.lit(None, pl.Float64), "weights": pl.lit("none"), "filter": pl.lit("none")}
+    cells = {name: table.with_columns(**plain) for name, table in tables.items() if name.startswith("by_")}
+    return tables | cells | {"results": pl.DataFrame(rows, _RESULTS, orient="row")}
 
 
 def _events(events: Mapping[str, Any], calendar: Calendar) -> pl.DataFrame:

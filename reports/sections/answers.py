@@ -1,0 +1,123 @@
+"""The answers of the first screen."""
+
+import polars as pl
+
+from ..blocks import bold, link, sentences
+from ..shown import Row, Shown
+from ..suppression.cells import Rule
+from ..wording import counted, growth, moved, percent
+from . import backtest, fits, history, responses, scenarios
+
+_FEWEST_TO_RANK = 6
+
+
+def byline(about: Row, kept: Row | None) -> str:
+    """`kept` is the run that kept this report."""
+    quotes = f"{about['quotes']:,} {'synthetic quotes' if about['synthetic'] else 'quotes'}"
+    held = f"{quotes} of {counted(about['items'], 'item')}, {about['first_period']} to {about['last_period']}."
+    made = f"Run {kept['run_id']}, {kept['started_at']:%Y-%m-%d}." if kept else "A draft, which is not kept."
+    return sentences(held if about["quotes"] else None, made)
+
+
+def how_often(shown: Shown, rule: Rule) -> str:
+    latest, unit = history.latest(shown), shown.about["unit"]
+    if "by_period" not in shown.tables:
+        return "Not measured: there are no pairs of quotes."
+    if latest is None:
+        return f"The periods have {rule.words(shown.about['seller'])}, so all are suppressed."
+    prices = "prices" if latest["sample"] == "all" else f"{latest['sample']} prices"
+    when = "In period" if shown.calendar.numbered else {"day": "On", "week": "In the week of"}.get(unit, "In")
+    changed = bold(f"{percent(latest['frequency'])} of {prices} changed")
+    ways = f"{percent(latest['freq_up'])} rose and {percent(latest['freq_down'])} fell"
+    usual = shown["by_sample"].filter(sample=latest["sample"], filter=latest["filter"]).row(0, named=True)
+    overall = f"{percent(usual['freq_up'])} of {prices} rise and {percent(usual['freq_down'])} fall"
+    return sentences(
+        f"{when} {latest['period']}, " + changed + f"{_treatment(latest)}: {ways}.",
+        rank(history.frequencies(shown)["frequency"], unit, shown["by_period"]["suppressed"].any()),
+        None if usual["suppressed"] else f"Over all the data, {overall} in a {unit}.",
+    )
+
+
+def _treatment(row: Row) -> str:
+    weighted = ", with CPI weights" if row["weights"] == "cpi" else ""
+    return weighted + ("" if row["filter"] == "none" else f", after the {row['filter']} filter of sales")
+
+
+def rank(frequencies: pl.Series, unit: str, some_hidden: bool) -> str | None:
+    """Where the last frequency stands among the earlier ones."""
+    *earlier, last = frequencies.to_list()
+    if len(earlier) < _FEWEST_TO_RANK:
+        return None
+    lower, higher = len([f for f in earlier if f < last]), len([f for f in earlier if f > last])
+    if len(earlier) in (lower, higher):
+        return f"That is the {'most' if lower else 'least'} of any {unit} {'shown' if some_hidden else 'so far'}."
+    if not (lower or higher):
+        return f"That is the same as in every earlier {unit}."
+    side = "more" if lower >= higher else "less"
+    return f"That is {side} than in {max(lower, higher):,} of {len(earlier):,} earlier {unit}s."
+
+
+def since(now: Shown, earlier: tuple[Row, Shown] | None) -> str:
+    """`earlier` is the last refresh before this report, and what its report showed."""
+    if earlier is None:
+        return "There is no earlier refresh to compare with."
+    run, before = earlier
+    periods = counted(len(_periods(now) - _periods(before)), f"new {now.about['unit']}")
+    added, removed = len(_files(now) - _files(before)), len(_files(before) - _files(now))
+    files = counted(added, "new file") + (f", with {removed} removed" if removed else "")
+    ends = [growth(row["pipeline"], 2) for each in (before, now) if (row := scenarios.pipeline(each))]
+    return sentences(
+        f"Against run {run['run_id']} of {run['started_at']:%Y-%m-%d}: " + bold(periods) + f" and {files}.",
+        frequency_moved(before, now),
+        model_moved(before.fits["model"].to_list(), now.fits["model"].to_list()),
+        f"What is still to come {moved(*ends)}." if len(ends) == 2 else None,
+    )
+
+
+def _periods(shown: Shown) -> set[str]:
+    if "by_period" not in shown.tables:
+        return set()
+    return set(shown["by_period"].filter(pl.col("pairs").is_not_null() | pl.col("suppressed"))["period"])
+
+
+def _files(shown: Shown) -> set[str]:
+    return set(shown["files"].filter(status="loaded")["sha256"])
+
+
+def frequency_moved(before: Shown, now: Shown) -> str | None:
+    then, latest = history.latest(before), history.latest(now)
+    if then is None or latest is None:
+        return None
+    if history.basis(before) != history.basis(now):
+        return f"Its share of prices changing is not comparable, as it was of {history.basis(before)}."
+    return f"The latest share of prices changing {moved(percent(then['frequency']), percent(latest['frequency']))}."
+
+
+def model_moved(before: list[str], now: list[str]) -> str | None:
+    """Each list has the models that a run fitted, the best first. Only the same contest can have a new winner."""
+    if not (before and now):
+        return None
+    if len(now) == 1:
+        return None if before == now else f"Only {now[0]} was fitted this time."
+    if set(before) != set(now):
+        return "Other models were compared this time."
+    return f"The best fit {moved(before[0], now[0])}."
+
+
+def which_model(shown: Shown) -> str:
+    if shown.fits.is_empty():
+        chosen: str = "None is shown; " + link("the calibration", "#models") + " says why."
+    else:
+        chosen = sentences(fits.winner(shown.fits), fits.verdict(shown))
+    contest = backtest.contest(shown["backtests"])
+    return sentences(chosen, contest.sentence() if contest else None)
+
+
+def still_to_come(shown: Shown) -> str:
+    if row := scenarios.pipeline(shown):
+        amount = bold(f"{growth(row['pipeline'], 2)} within a year")
+        start = f"In model {row['model']}, costs up to {scenarios.today(shown)} will move prices by another "
+        known: str = start + amount + ", beyond their trend."
+    else:
+        known = "Not known; " + link("the scenarios", "#scenarios") + " say why."
+    return sentences(known, responses.speed(shown.best("passthrough")))

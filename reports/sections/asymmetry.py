@@ -1,0 +1,95 @@
+"""Whether rises and falls, and large and small shocks, have the same effects."""
+
+import polars as pl
+
+from .. import evidence_charts
+from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, cautions, estimate, keyed, left_out
+from ..shown import Row, Shown
+from ..wording import in_words, number, p_value
+
+_OF_COSTS = pl.col("impulse") == "costs"
+_TESTS = {
+    "difference": "p, signs",
+    "size_difference": "p, sizes",
+    "slope_test": "p, VAR slopes",
+    "response_test": "p, VAR responses",
+}
+_READING = (
+    "Each effect is a sum over lags, in points per point of the shock, so symmetry means that the two are equal. A "
+    "small p-value rejects symmetry; those for signs and sizes are from a bootstrap through both stages. Among many "
+    "tests, one in twenty falls under 0.05 by chance."
+)
+_COINCIDE = "Under symmetry the two lines coincide."
+
+
+def section(shown: Shown) -> list[Block]:
+    blocks: list[Block] = [Heading("Do rises and falls have the same effects?", "asymmetry")]
+    tests = shown["asymmetry_tests"]
+    if tests.is_empty():
+        return blocks + left_out(shown.why_missing("asymmetry_tests", otherwise="Run stickyprices refresh."))
+    blocks.append(Paragraph(_READING))
+    if tests.filter(_OF_COSTS).height:
+        blocks += _costs(shown)
+    if tests.filter(~_OF_COSTS).height:
+        blocks += _policy(shown)
+    return blocks + cautions(shown.cautions.get("asymmetry_tests")) + left_out(shown.why_missing("asymmetry_tests"))
+
+
+def _costs(shown: Shown) -> list[Block]:
+    title = "Cost shocks, in the synthetic data" if shown.about["synthetic"] else "Cost shocks"
+    blocks: list[Block] = [Heading(title, level=3), _table(shown["asymmetry_tests"].filter(_OF_COSTS))]
+    for position, rows in enumerate(shown["projections"].filter(_OF_COSTS).partition_by("split", "panel")):
+        panel = rows["panel"][0]
+        bands = "90% bands from Driscoll-Kraay errors" if panel else "90% bands"
+        caption = f"Local projections on surprises in cost growth, with {bands}. {_COINCIDE}"
+        figure = Figure(evidence_charts.projections(rows), caption)
+        summary = f"Projections by {rows['split'][0]}{', in the panel of categories' if panel else ''}"
+        blocks.append(Folded(summary, [figure]) if position else figure)
+    return blocks + left_out(shown.why_missing("projections"))
+
+
+def _policy(shown: Shown) -> list[Block]:
+    blocks: list[Block] = [Heading("Monetary shocks", level=3)]
+    if source := shown.evidence_settings["asymmetry"]["source"]:
+        blocks.append(Paragraph(f"{source.rstrip('.')}.", "notice"))
+    blocks.append(_table(shown["asymmetry_tests"].filter(~_OF_COSTS)))
+    if rule := keyed(shown["shock_equations"].filter(impulse="taylor"), "term"):
+        blocks.append(Paragraph(taylor_rule(rule), "quiet"))
+    responses = shown["asymmetry_responses"].filter(~_OF_COSTS).filter(pl.col("impulse") == pl.col("impulse").first())
+    if responses.height:
+        blocks.append(Figure(evidence_charts.responses(responses, "Points"), var_caption(responses), of_quotes=False))
+    return blocks
+
+
+def taylor_rule(terms: dict[str, Row]) -> str:
+    smoothing, inflation, gap = (terms[n]["estimate"] for n in ("smoothing", "inflation_response", "gap_response"))
+    return (
+        f"The Taylor rule, by GMM, has smoothing {number(smoothing, 2)}, and responds by {number(inflation, 3)} to "
+        f"expected inflation and {number(gap, 2)} to the output gap. The p-value of its J test is "
+        f"{p_value(terms['j_test']['p_value'])}."
+    )
+
+
+def var_caption(responses: pl.DataFrame) -> str:
+    drawn = responses.filter(deviations=2).row(0, named=True)
+    moved = {"money": "money growth", "supplied": "the supplied shock"}.get(drawn["impulse"], "the interest rate")
+    return (
+        f"Censored VAR: a shock of two standard deviations, {number(drawn['shock'], 2)} points, to {moved}, with 90% "
+        f"bootstrap bands. {_COINCIDE}"
+    )
+
+
+def significance(row: Row | None) -> Cell:
+    """The bootstrap's p-value where there is one, marked if it is under 0.05."""
+    p = row and (row["p_value"] if row["bootstrap_p_value"] is None else row["bootstrap_p_value"])
+    return Cell(p_value(p), look="miss" if p < 0.05 else None) if isinstance(p, float) else Cell("–")
+
+
+def _table(tests: pl.DataFrame) -> Table:
+    rows: list[list[Cell | str]] = []
+    for impulse, outcomes in keyed(tests, "impulse", "outcome", "term").items():
+        for position, (outcome, terms) in enumerate(outcomes.items()):
+            effects = (estimate(terms.get(name)) for name in ("sum_positive", "sum_negative"))
+            chances = (significance(terms.get(name)) for name in _TESTS)
+            rows.append(["" if position else in_words(impulse), in_words(outcome), *effects, *chances])
+    return Table(["Shock", "Outcome", "Effect of positive", "Effect of negative", *_TESTS.values()], rows, ["Outcome"])

@@ -1,0 +1,94 @@
+"""What to distrust. A new caveat is one more `yield`."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ..blocks import Block, Paragraph, bold, code, link, sentences
+from ..shown import Shown
+from ..suppression.cells import Rule
+from ..wording import counted, number
+from . import backtest, costs, history
+
+_TAILS = ["hazards", "gap_hazards", "change_distribution"]  # nearly all data have a few thin ones
+_REFRESH = "Run " + code("stickyprices refresh") + "."
+
+
+def caveats(shown: Shown, rule: Rule) -> list[str]:
+    return [
+        *of_data(shown, rule),
+        *of_staleness(shown["results"]),
+        *of_model(shown),
+        *of_forecasts(shown),
+        *of_costs(shown),
+    ]
+
+
+def of_data(shown: Shown, rule: Rule) -> Iterator[str]:
+    if shown.about["synthetic"]:
+        yield sentences(bold("Synthetic data."), "The quotes and costs were simulated, and describe no real economy.")
+    if warnings := shown["findings"].filter(severity="warning").height:
+        yield "The checks on the data raised " + link(counted(warnings, "warning"), "#quality") + "."
+    if shown["suppressed"].filter(~pl.col("table").is_in(_TAILS)).height:
+        yield f"Cells with {rule.words(shown.about['seller'])}, are " + link("suppressed", "#suppression") + "."
+    latest = history.latest(shown)
+    if latest and latest["weights"] == "none":
+        yield "The figures are unweighted, so they are not those of the CPI basket."
+    elif latest and shown.fits.height and "CPI weights" not in shown.fits["target"][0]:
+        yield "The model is not fitted with CPI weights, so its moments differ from the figures above."
+    if latest is None and shown.fits.is_empty():
+        yield "There is no result to show yet."
+
+
+def of_staleness(results: pl.DataFrame) -> Iterator[str]:
+    for inputs, fate in (("data", "Left out"), ("settings", "Shown as they were")):
+        if names := results.filter(stale=inputs)["result"].to_list():
+            listed = ", ".join(f"the {name}" for name in names)
+            yield sentences(bold(f"The {inputs} have changed since some results."), f"{fate}: {listed}.", _REFRESH)
+
+
+def stale_notice(shown: Shown, result: str | None) -> list[Block]:
+    """For the head of a section. One whose data have changed is left out, and says so itself."""
+    if (result, "settings") not in shown["results"].select("result", "stale").rows():
+        return []
+    return [
+        Paragraph(sentences(bold("Stale."), "Its settings have changed since this was computed.", _REFRESH), "warning")
+    ]
+
+
+def of_model(shown: Shown) -> Iterator[str]:
+    if shown.fits.is_empty():
+        return
+    if shown.fits["verdict"][0] != "fits":
+        yield "The model misses the data, so what it predicts is a rough guide."
+    if shown.best("calibrations").filter("fitted")["std_error"].has_nulls():
+        yield "Some " + link("parameters", "#models") + " have no standard error, so any bands are too narrow."
+    if shown.fits["target"][0] == "typed moments":
+        yield "The models are fitted to typed moments, and not to quotes."
+    yield "Costs are taken as given, with no feedback from prices or policy."
+
+
+def of_forecasts(shown: Shown) -> Iterator[str]:
+    contest = backtest.contest(shown["backtests"])
+    if contest is None and shown.fits.height:
+        yield "No test of forecasts out of sample is shown."
+    if contest and contest.significant and contest.ratio > 1:
+        yield "Menu costs " + link("forecast worse", "#backtest") + " here than a simpler rule."
+
+
+def of_costs(shown: Shown) -> Iterator[str]:
+    if shown.best("cost_path").is_empty():
+        return
+    if not costs.trends(shown).agree:
+        yield (
+            "The cost index has " + link("another trend", "#costs") + " than these prices, and may not be their costs."
+        )
+    errors = costs.errors(costs.path(shown))
+    if errors and errors.model > 0.95 * errors.constant:
+        yield "These costs " + link("explain next to nothing", "#costs") + " of inflation, so the scenarios are weak."
+    for row in shown.best("cost_estimates").filter(pl.col("estimate") > 1.5, term="long_run_passthrough").to_dicts():
+        start = f"The estimated long-run pass-through, {number(row['estimate'], 2)}, is far above 1"
+        if row["std_error"] is None or row["estimate"] - 2 * row["std_error"] > 1:
+            yield f"{start}: other costs may have moved with these."
+        else:
+            yield f"{start}, but within two standard errors of it."

@@ -1,0 +1,109 @@
+"""The best model, run through observed costs, against observed inflation."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from ...warehouse.periods import YEARS, Calendar
+from .. import time_charts
+from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, estimate, left_out, sentences
+from ..shown import Shown
+from ..wording import growth, in_words, number, points
+from . import history
+
+_UNOBSERVED = "There is no observed inflation for these periods. Name a price_index under [costs] in stickyprices.toml."
+
+
+@dataclass(frozen=True)
+class Trends:
+    """Yearly log growth."""
+
+    prices: float
+    costs: float
+
+    @property
+    def agree(self) -> bool:
+        return abs(self.prices - self.costs) <= max(0.03, abs(self.costs) / 3)
+
+    def warning(self) -> str:
+        return (
+            f"The fitted trend of prices, {growth(self.prices)} a year, is far from the mean growth of costs, "
+            f"{growth(self.costs)}. The index may not describe the costs of these items."
+        )
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Root mean squared misses of observed inflation, over the periods from `first` to `last`."""
+
+    model: float
+    index: float
+    constant: float
+    unit: str
+    first: str
+    last: str
+
+    def sentence(self) -> str:
+        miss = bold(f"{points(self.model, 2)} log points a {self.unit}")
+        worse = "The model does worse than a constant: these costs, or this model, do not explain these prices."
+        return sentences(
+            f"From {self.first} to {self.last}, the model misses observed inflation by " + miss,
+            f"(root mean square, in sample). The cost index itself misses by {points(self.index, 2)}, and the sample "
+            f"mean by {points(self.constant, 2)}.",
+            worse if self.model > self.constant else None,
+        )
+
+
+def section(shown: Shown) -> list[Block]:
+    blocks: list[Block] = [Heading("Predicted against observed inflation", "costs")]
+    if shown.best("cost_path").is_empty():
+        return blocks + left_out(shown.why_missing("cost_index", "cost_path", otherwise="This needs a fitted model."))
+    drawn, estimates = path(shown), shown.best("cost_estimates").to_dicts()
+    blocks.append(Figure(time_charts.cost_path(drawn, drawn["frequency"][0], shown["events"]), caption(shown)))
+    if estimates:
+        blocks.append(Table(["Cost side", "Estimate"], [[in_words(row["term"]), estimate(row)] for row in estimates]))
+    blocks += left_out(shown.why_missing("cost_estimates"))
+    if not (found := trends(shown)).agree:
+        blocks.append(Paragraph(found.warning(), "warning"))
+    missed = errors(drawn)
+    return [*blocks, Paragraph(missed.sentence())] if missed else blocks + left_out([_UNOBSERVED])
+
+
+def path(shown: Shown) -> pl.DataFrame:
+    """The prediction beside what was observed; over the periods of the quotes, if there are enough."""
+    unit = shown["cost_index"]["frequency"][0]
+    observed = shown["cost_index"].select("period", "frequency", "cost_growth", observed="inflation")
+    found = shown.best("cost_path").drop("cost_growth").join(observed, "period", "left", maintain_order="left")
+    found = found.join(history.observed_frequencies(shown, unit), "period", "left", maintain_order="left")
+    quoted = found.drop_nulls("observed_freq_up")["period"]
+    return found.filter(pl.col("period").is_between(quoted[0], quoted[-1])) if len(quoted) >= 6 else found
+
+
+def errors(path: pl.DataFrame) -> Errors | None:
+    both = path.drop_nulls("observed")
+    if both.height < 3:
+        return None
+    misses = ((pl.col("inflation", "cost_growth") - pl.col("observed")) ** 2).mean().sqrt()
+    model, index, constant = both.select(misses, pl.col("observed").std(ddof=0)).row(0)
+    calendar = Calendar(both["frequency"][0])
+    first, last = (calendar.label(calendar.number(day)) for day in both["period"][[0, -1]])
+    return Errors(model, index, constant, calendar.frequency, first, last)
+
+
+def trends(shown: Shown) -> Trends:
+    costs = shown.best("cost_path")["cost_growth"].to_numpy().mean() / YEARS[shown["cost_index"]["frequency"][0]]
+    return Trends(shown.best("calibrations").filter(parameter="inflation")["estimate"][0], float(costs))
+
+
+def caption(shown: Shown) -> str:
+    calendar, costs = Calendar(shown["cost_index"]["frequency"][0]), shown.costs
+    start = calendar.label(calendar.number(shown.best("cost_path")["period"][0]))
+    parts = [f"{n}{' inverted' if n in costs['invert'] else ''} ({number(w)})" for n, w in costs["weights"].items()]
+    side = "the model has the estimated cost side below" if shown.best("cost_estimates").height else "these are assumed"
+    seen = history.observed_frequencies(shown, calendar.frequency).height
+    return sentences(
+        f"Model {shown.fits['model'][0]}, run through costs from {start}. Growth rates are log changes.",
+        f"The cost index drawn has the weights {', '.join(parts)}; {side}.",
+        history.observed_prices(costs),
+        f"Observed rises are from {history.basis(shown)}." if seen else None,
+    )

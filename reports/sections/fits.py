@@ -1,0 +1,156 @@
+"""Which model fits, and its parameters."""
+
+import polars as pl
+
+from .. import model_charts
+from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, keyed, left_out, sentences
+from ..shown import POOLED, Row, Shown
+from ..wording import in_words, number, parameter_words, percent, points, prose
+
+_NO_FIT = "No model has been fitted. Run stickyprices calibrate, or stickyprices refresh."
+_RANKED = "They are ranked by distance from the data, with a penalty of 2 for each parameter."
+
+
+def section(shown: Shown) -> list[Block]:
+    blocks: list[Block] = [Heading("Which model fits", "models")]
+    if shown.fits.is_empty():
+        return blocks + left_out(shown.why_missing("calibration_fits", otherwise=_NO_FIT))
+    fit, parameters = shown.fits.row(0, named=True), shown.best("calibrations")
+    chart = model_charts.fit(shown.best("calibration_moments").filter(pl.col("moment") != "kurtosis"))
+    blocks += [
+        Paragraph(introduction(shown.fits)),
+        _moments(shown),
+        Paragraph(prose(fit["note"]), "notice" if fit["verdict"] == "fits" else "warning"),
+        Figure(chart, f"The data, and model {fit['model']}. Sizes are log changes."),
+        _parameters(parameters),
+        Paragraph(parameter_note(parameters), "quiet"),
+        *_sensitivities(shown.best("calibration_sensitivities")),
+    ]
+    if (bins := shown.best("change_distribution"))["data_share"].sum():
+        figure = Figure(model_charts.distribution(bins), histogram_caption(bins))
+        blocks += [Heading("The distribution of changes", level=3), figure]
+    return blocks + _categories(shown) + left_out(shown.why_missing("calibrations"))
+
+
+def winner(fits: pl.DataFrame) -> str:
+    """`fits` are ranked with a penalty, so the first need not be the closest."""
+    best, closest = fits["model"][0], fits.sort("distance", maintain_order=True)["model"][0]
+    if fits.height == 1:
+        return "The only model fitted is " + bold(best) + "."
+    if best == closest:
+        return f"Of {fits.height} models, the closest to the data is " + bold(best) + "."
+    return f"Of {fits.height} models, " + bold(best) + f" is best after a penalty for parameters; {closest} is closest."
+
+
+def verdict(shown: Shown) -> str:
+    """Published counts may have no sizes to fit."""
+    known = shown.best("calibration_moments").drop_nulls("data_value")["moment"]
+    judged = "frequency and size" if known.is_in(["size_up", "size_down"]).any() else "frequency"
+    return f"Model {shown.fits['model'][0]} {shown.fits['verdict'][0]} the {judged} of changes."
+
+
+def introduction(fits: pl.DataFrame) -> str:
+    fit = fits.row(0, named=True)
+    pairs = f", {fit['pairs']:,} pairs" if fit["pairs"] else ""
+    subject = "Each model" if fits.height > 1 else "The model"
+    return sentences(
+        f"{subject} is read once a {fit['frequency']}, as the data are, and fitted to {fit['target']}{pairs}.",
+        _RANKED if fits.height > 1 else None,
+        "Misses are marked. Sizes are log changes, times 100.",
+    )
+
+
+def moment(name: str, value: float | None) -> str:
+    if name == "kurtosis":
+        return number(value, 3)
+    return points(value, 2) if name.startswith("size") else percent(value, 2)
+
+
+def parameter_note(parameters: pl.DataFrame) -> str:
+    bootstrap = "Standard errors are from a bootstrap of items, or of outlets where items are few."
+    return sentences(
+        "Rates are per year. The menu cost is a share of a year's profit, and scales with the assumed elasticity.",
+        bootstrap if parameters["std_error"].count() else None,
+    )
+
+
+def histogram_caption(bins: pl.DataFrame) -> str:
+    hidden = "Suppressed bins are drawn empty." if bins["data_share"].has_nulls() else None
+    return sentences(f"Bins are 2 log points wide. The model is {bins['model'][0]}.", hidden)
+
+
+def _moments(shown: Shown) -> Table:
+    models, rows = shown.fits["model"].to_list(), []
+    for name, by_model in keyed(shown["calibration_moments"].filter(POOLED), "moment", "model").items():
+        data = [moment(name, by_model[models[0]][column]) for column in ("data_value", "std_error")]
+        cells: list[Cell | str] = [in_words(name), *data, *(_modelled(by_model[model]) for model in models)]
+        rows.append(cells)
+    rows.append(["Distance", "", "", *(f"{distance:.1f}" for distance in shown.fits["distance"])])
+    rows.append(["Parameters fitted", "", "", *map(str, shown.fits["parameters"])])
+    return Table(["Moment", "Data", "Standard error", *models], rows)
+
+
+def _modelled(row: Row) -> Cell:
+    return Cell(moment(row["moment"], row["model_value"]), look="miss" if row["matches"] is False else None)
+
+
+def _parameters(parameters: pl.DataFrame) -> Table:
+    rows = [
+        [
+            parameter_words(row["parameter"]),
+            number(row["estimate"]),
+            number(row["std_error"], 2) if row["fitted"] else "assumed",
+            "" if row["lower"] is None else f"{number(row['lower'], 3)} to {number(row['upper'], 3)}",
+        ]
+        for row in parameters.filter(pl.col("fitted") | ~pl.col("parameter").str.starts_with("jump")).to_dicts()
+    ]
+    return Table(["Parameter", "Value", "Standard error", "90% interval"], rows)
+
+
+def _sensitivities(table: pl.DataFrame) -> list[Block]:
+    if table.is_empty():
+        return []
+    by_moment = keyed(table.with_columns(pl.col("elasticity").round(2)), "moment", "parameter")
+    names = table["parameter"].unique(maintain_order=True).to_list()
+    rows = [[in_words(moment), *(number(each[n]["elasticity"]) for n in names)] for moment, each in by_moment.items()]
+    summary = "Percent change in each parameter for 1% in each moment"
+    return [Folded(summary, [Table(["Moment", *map(parameter_words, names)], rows)])]
+
+
+def _categories(shown: Shown) -> list[Block]:
+    fits, fitted = shown["calibration_fits"].filter(~POOLED), shown["calibrations"].filter(~POOLED, "fitted")
+    if fits.is_empty():
+        return []
+    if fitted["true_value"].count():
+        return _recovered(fitted.drop_nulls("true_value"))
+    names, found = fitted["parameter"].unique(maintain_order=True).to_list(), keyed(fitted, "category", "parameter")
+    rows = [
+        [
+            category,
+            *(number(found.get(category, {}).get(name, {}).get("estimate"), 3) for name in names),
+            Cell(judged, look=None if judged == "fits" else "miss"),
+        ]
+        for category, judged in fits.select("category", "verdict").rows()
+    ]
+    table = Table(["Category", *map(parameter_words, names), "Verdict"], rows)
+    return [Heading(f"By category, in model {fits['model'][0]}", level=3), table]
+
+
+def _recovered(parameters: pl.DataFrame) -> list[Block]:
+    rows = [
+        [
+            row["category"] if row["first"] else "",
+            parameter_words(row["parameter"]),
+            *(number(row["true_value"]), number(row["estimate"]), number(row["std_error"], 2)),
+            percent(row["estimate"] / row["true_value"] - 1 if row["true_value"] else None, 1, "+"),
+        ]
+        for row in parameters.with_columns(first=pl.col("category").is_first_distinct()).to_dicts()
+    ]
+    return [
+        Heading("True against recovered parameters", level=3),
+        Paragraph(
+            f"Each synthetic sector is fitted on its own, in model {parameters['model'][0]}, from its quotes alone. "
+            "The fits above pool them, so they have no true values."
+        ),
+        Table(["Sector", "Parameter", "True", "Recovered", "Standard error", "Error"], rows, ["Parameter"]),
+    ]

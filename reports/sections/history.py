@@ -1,0 +1,95 @@
+"""How often and how much prices change: in each sample, period and category."""
+
+import polars as pl
+
+from .. import time_charts
+from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, left_out, sentences
+from ..shown import NO_CATEGORY, Row, Shown
+from ..wording import percent, points
+
+_COLUMNS = ["Pairs", "Rise", "Fall", "Size of rises", "Size of cuts"]
+_NO_PAIRS = "There are no pairs of quotes yet. Load quotes of the same items and outlets for two consecutive periods."
+_SAMPLES = (
+    "Comparable pairs leave out replacements and size changes; regular pairs also leave out sales. The samples differ "
+    "only where the data flag these."
+)
+
+
+def section(shown: Shown) -> list[Block]:
+    blocks: list[Block] = [Heading("How often and how much prices change", "evidence")]
+    if "by_period" not in shown.tables:
+        return blocks + left_out([_NO_PAIRS])
+    if shown["by_period"]["pairs"].count():
+        blocks.append(_figure(shown))
+    totals = [_statistics(_sample(row), row) for row in shown["by_sample"].to_dicts()]
+    blocks += [Table(["Sample", *_COLUMNS], totals), Paragraph(note(shown), "quiet")]
+    if "by_category" in shown.tables and shown["by_category"].height:
+        rows = [_statistics(row["category"] or NO_CATEGORY, row) for row in shown["by_category"].to_dicts()]
+        blocks.append(Folded(f"By category: {basis(shown)}", [Table(["Category", *_COLUMNS], rows)], len(rows) <= 15))
+    return blocks
+
+
+def frequencies(shown: Shown) -> pl.DataFrame:
+    """The periods that can be shown, with their `frequency`."""
+    if "by_period" not in shown.tables:
+        return pl.DataFrame(schema={"period": pl.String, "frequency": pl.Float64})
+    return shown["by_period"].with_columns(frequency=pl.col("freq_up") + pl.col("freq_down")).drop_nulls("frequency")
+
+
+def latest(shown: Shown) -> Row | None:
+    return next(iter(frequencies(shown).tail(1).to_dicts()), None)
+
+
+def basis(shown: Shown) -> str:
+    """What the figures by period and by category are of."""
+    if shown.about["published"]:
+        return "published counts"
+    row = shown["by_period"].row(0, named=True)
+    return f"sample {_sample(row)}, {'with CPI weights' if row['weights'] == 'cpi' else 'unweighted'}"
+
+
+def note(shown: Shown) -> str:
+    sizes = "Sizes are mean log changes, times 100."
+    if shown.about["published"]:
+        return sizes
+    weighted = shown["by_period"]["weights"][0] == "cpi"
+    return sentences("Shares and sizes have CPI weights." if weighted else "Nothing is weighted.", sizes, _SAMPLES)
+
+
+def observed_frequencies(shown: Shown, unit: str) -> pl.DataFrame:
+    """With no rows, unless the quotes are dated and of this `unit`."""
+    history = shown.tables.get("by_period")
+    if history is None or history["time"].dtype != pl.Date or shown.about["unit"] != unit:
+        history = pl.DataFrame(schema={"time": pl.Date, "freq_up": pl.Float64, "freq_down": pl.Float64})
+    return history.select(period="time", observed_freq_up="freq_up", observed_freq_down="freq_down")
+
+
+def observed_prices(costs: Row) -> str:
+    index = costs.get("price_index")
+    return (
+        f"Observed inflation is {f'that of {index}' if index else 'the unweighted mean change of comparable quotes'}."
+    )
+
+
+def _sample(row: Row) -> str:
+    return row["sample"] if row["filter"] == "none" else f"{row['sample']} after the {row['filter']} filter"
+
+
+def _figure(shown: Shown) -> Figure:
+    up, down = (pl.col(f"freq_{way}") * pl.col(f"size_{way}").fill_null(0) for way in ("up", "down"))
+    timeline, costs = shown["by_period"].with_columns(mean_change=up - down), shown["cost_index"]
+    dated = timeline["time"].dtype == pl.Date
+    costs = costs.filter(pl.col("period").is_between(*timeline["time"][[0, -1]]) if dated else False)
+    costs = costs.head(0) if costs.height < 2 else costs
+    caption = sentences(
+        f"From {basis(shown)}. Sizes and growth rates are log changes.",
+        observed_prices(shown.costs) if costs["inflation"].count() else None,
+    )
+    return Figure(time_charts.history(timeline, costs, shown.about["unit"], shown["events"]), caption)
+
+
+def _statistics(name: str, row: Row) -> list[Cell | str]:
+    if row["suppressed"]:
+        return [name, Cell("suppressed", look="quiet", span=len(_COLUMNS))]
+    shares, sizes = (row["freq_up"], row["freq_down"]), (row["size_up"], row["size_down"])
+    return [name, f"{row['pairs']:,}", *map(percent, shares), *map(points, sizes)]

@@ -1,0 +1,60 @@
+"""Pass-through of small and large cost shocks."""
+
+import polars as pl
+
+from .. import model_charts
+from ..blocks import Block, Figure, Heading, Paragraph, Table, left_out, sentences
+from ..shown import Shown
+from ..wording import growth, percent
+
+_MONTHS = {0: "On impact", 1: "After 1 month", 3: "3 months", 12: "12 months"}
+
+
+def section(shown: Shown) -> list[Block]:
+    blocks: list[Block] = [Heading("Small against large cost shocks", "passthrough")]
+    own = shown.best("passthrough")
+    if own.is_empty():
+        return blocks + left_out(shown.why_missing("passthrough", otherwise="This needs a fitted model."))
+    blocks.append(Figure(model_charts.shocks(own), caption(own)))
+    blocks.append(table("Change in costs", {growth(path["shock"][0]): path for path in own.partition_by("shock")}))
+    shock = max(own["shock"])
+    models = {path["model"][0]: path for path in shown["passthrough"].filter(shock=shock).partition_by("model")}
+    if len(models) > 1:
+        start = f"How much the answer depends on the model, for the shock of {growth(shock)}."
+        instant = "In model ss the impact is an instant; in the others it is one round of decisions."
+        blocks += [Paragraph(sentences(start, instant if "ss" in models else None)), table("Model", models)]
+    return blocks
+
+
+def speed(responses: pl.DataFrame) -> str | None:
+    """How fast the highest of one model's shocks reaches prices."""
+    if responses.is_empty():
+        return None
+    shock = max(responses["shock"])
+    share = dict(responses.filter(shock=shock).select("month", "passthrough").rows())
+    change = f"{'rise' if shock > 0 else 'fall'} of {growth(shock, sign='').lstrip('−')}"
+    return (
+        f"Once a new {change} in costs has reached retailers, {percent(share[0], 0)} of it is in prices at once, and "
+        f"{percent(share[1], 0)} within a month."
+    )
+
+
+def caption(responses: pl.DataFrame) -> str:
+    bands = ", with 90% bands" if responses["lower"].count() else ""
+    by_size = responses.filter(pl.col("shock") > 0, month=1).sort("shock")["passthrough"]
+    faster = len(by_size) > 1 and by_size[-1] > by_size[0] + 0.01
+    return sentences(
+        f"Model {responses['model'][0]}: a permanent, unexpected change in retailers' costs, from the steady "
+        f"state{bands}. Pass-through is the move of log prices over that of log costs.",
+        "In this model the largest rise passes through faster than the smallest." if faster else None,
+    )
+
+
+def table(heading: str, paths: dict[str, pl.DataFrame]) -> Table:
+    rows = []
+    for name, path in paths.items():
+        share, half_life = dict(path.select("month", "passthrough").rows()), path["half_life"][0]
+        rows.append(
+            [name, *(percent(share.get(m), 0) for m in _MONTHS), "–" if half_life is None else f"{half_life:.2f}"]
+        )
+    return Table([heading, *_MONTHS.values(), "Half-life, months"], rows)

@@ -1,0 +1,62 @@
+"""What new shocks would do, from where observed costs end. Effects are stored in logs, and shown as percentages."""
+
+import polars as pl
+
+from ...warehouse.periods import YEARS, Calendar
+from .. import time_charts
+from ..blocks import Block, Figure, Heading, Paragraph, Table, keyed, left_out, sentences
+from ..shown import Row, Shown
+from ..wording import counted, growth
+from . import history
+
+_NEEDS = "This needs a fitted model, and a cost index under [costs]."
+_BANDS = "The 90% bands hold the sampling error of the estimates, and for inflation also the model's usual miss."
+
+
+def section(shown: Shown) -> list[Block]:
+    blocks: list[Block] = [Heading("Scenarios from today", "scenarios")]
+    if shown["scenarios"].is_empty():
+        return blocks + left_out(shown.why_missing("scenarios", otherwise=_NEEDS))
+    unit = shown["cost_index"]["frequency"][0]
+    recent = shown["cost_index"].drop_nulls("cost_growth").tail(round(1 / YEARS[unit]) + 1)
+    recent = recent.join(history.observed_frequencies(shown, unit), "period", "left", maintain_order="left")
+    start = f"Firms and their suppliers start where costs up to {today(shown)} have left them."
+    blocks.append(Paragraph(f"{start} The shocks come in the next {unit}; otherwise each series grows at its mean."))
+    for rows in shown["scenarios"].partition_by("scenario"):
+        figure = Figure(time_charts.scenario(rows, recent, unit), caption(rows))
+        blocks += [Heading(rows["scenario"][0], level=3), figure, table(rows, unit)]
+    return blocks
+
+
+def today(shown: Shown) -> str:
+    """The last period of observed costs."""
+    costs = shown["cost_index"].drop_nulls("cost_growth")
+    calendar = Calendar(costs["frequency"][0])
+    return calendar.label(calendar.number(costs["period"][-1]))
+
+
+def pipeline(shown: Shown) -> Row | None:
+    """The whole economy, at the end of the first scenario."""
+    whole = shown["scenarios"].filter(sector="all")
+    return next(iter(whole.filter(pl.col("ahead") == pl.max("ahead")).to_dicts()), None)
+
+
+def caption(rows: pl.DataFrame) -> str:
+    shocks = rows["shocks"][0].replace("_", " ").replace(" -", " −") or "none"
+    return sentences(
+        f"Shocks: {shocks}. Model {rows['model'][0]}{', by category' if rows['sector'].n_unique() > 1 else ''}.",
+        "Lines before the gap are observed. Inflation is a log change.",
+        _BANDS if rows["inflation_lower"].count() else None,
+    )
+
+
+def table(rows: pl.DataFrame, unit: str) -> Table:
+    last = max(rows["ahead"])
+    steps, lines = sorted({1, max(last // 4, 1), last}), []
+    for sector, path in keyed(rows, "sector", "ahead").items():
+        lower, upper = path[last]["effect_lower"], path[last]["effect_upper"]
+        band = "–" if lower is None else f"{growth(lower)} to {growth(upper)}"
+        lines.append(
+            [sector, *(growth(path[step]["effect"]) for step in steps), band, growth(path[last]["pipeline"], 2)]
+        )
+    return Table(["Added to prices", *(counted(step, unit) for step in steps), "90% band", "By past costs"], lines)

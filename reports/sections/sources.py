@@ -1,0 +1,115 @@
+"""Methods, confidentiality, the checks on the data, and provenance."""
+
+import json
+
+import polars as pl
+from markupsafe import Markup
+
+from ..blocks import Block, Bullets, Folded, Heading, Paragraph, Table, Verbatim, bold, code, sentences
+from ..shown import Row, Shown
+from ..suppression.cells import Rule
+from ..wording import counted, in_words
+
+_MOST_WARNINGS = 12
+_METHODS: list[Block] = [
+    Paragraph(
+        Markup(
+            "<b>Models.</b> A firm's log price drifts from its best level with trend inflation π and its own shocks of "
+            "volatility σ. It loses the square of that gap g, and weighs that loss against the cost of a reset."
+        )
+    ),
+    Paragraph("dg = −π dt − σ dW", "formula"),
+    Paragraph(
+        Markup(
+            "In <i>ss</i> the cost is fixed (Alvarez and Neumeyer 2019). In <i>calvo</i> free chances come at random, "
+            "and no others. <i>Calvo-plus</i> has both, and in <i>random-menu-cost</i> the cost is drawn afresh. The "
+            "suffix <i>-fat</i> adds rare large shocks. Each is fitted by simulated moments, with errors from a "
+            "clustered bootstrap. A model fits if each frequency and size is within 5% or two standard errors."
+        )
+    ),
+    Paragraph(
+        Markup(
+            "<b>Costs.</b> Growth c in the cost series reaches retailers through an upstream stage, in which a share θ "
+            "of prices stays put. The weights, long-run pass-through and θ are fitted to inflation by least squares."
+        )
+    ),
+    Paragraph("u(t) = θ u(t − 1) + (1 − θ) c(t)", "formula"),
+    Paragraph(
+        "What is still to come is the path of prices with no new shock, less the path had costs always grown at their "
+        "mean."
+    ),
+]
+
+
+def section(shown: Shown, rule: Rule, fitted: Row | None, kept: Row | None) -> list[Block]:
+    """`fitted` is the run that fitted the models, and `kept` the one that kept this report."""
+    hidden = confidentiality(shown["suppressed"]["cells"].to_list(), rule, shown.about["seller"])
+    blocks: list[Block] = [
+        Heading("Methods and provenance", "methods"),
+        Paragraph(sentences(bold("Measurement."), measurement(shown.settings.get("measurement", {})))),
+        *_METHODS,
+        Paragraph(sentences(bold("Confidentiality."), hidden), anchor="suppression"),
+        Heading("Checks on the data", "quality", level=3),
+        *checks(shown["findings"]),
+    ]
+    if aside := [[reason, f"{rows:,}"] for reason, rows in shown["set_aside"].rows()]:
+        blocks.append(Table(["Rows set aside, by reason", "Rows"], aside))
+    blocks.append(Heading("Provenance", level=3))
+    if fitted:
+        settings = Verbatim(json.dumps(shown.settings, indent=2, ensure_ascii=False))
+        blocks += [Paragraph(provenance(fitted, kept, shown.about)), Folded("Settings", [settings], look="screen")]
+    return [*blocks, _files(shown["files"])]
+
+
+def measurement(rules: Row) -> str:
+    gaps = rules.get("bridge_gaps")
+    apart = f"with up to {counted(gaps, 'missing period')} between them" if gaps else "in consecutive periods"
+    trimmed = rules.get("trim_outliers")
+    return sentences(
+        f"A series is one item at one outlet. A pair is two of its quotes {apart}, and its change is their log "
+        "difference. Frequency is changes over pairs; size is the mean absolute change.",
+        f"Pairs that move by a factor over {rules['outlier_ratio']:g} are left out." if trimmed else None,
+    )
+
+
+def confidentiality(cells: list[int], rule: Rule, seller: str) -> str:
+    """`cells` counts those suppressed in each table."""
+    if not rule.on:
+        return "Suppression is off, so this report may disclose the prices of one outlet."
+    if not cells:
+        return f"No cell has {rule.words(seller)}, so none is suppressed."
+    return sentences(
+        f"Cells with {rule.words(seller)}, are left out of this report and its exports, with others that would give "
+        f"them away: {sum(cells):,} in all. Totals include them. The settings are under " + code("[report]") + "."
+    )
+
+
+def checks(findings: pl.DataFrame) -> list[Block]:
+    """The warnings come first in `findings`."""
+    texts = [sentences(bold(f"{in_words(kind)}."), message) for kind, message in findings["kind", "message"].rows()]
+    first = min(findings.filter(severity="warning").height, _MOST_WARNINGS)
+    clean = Paragraph("The checks on coverage, units and files raised no warning.")
+    blocks: list[Block] = [Bullets(texts[:first]) if first else clean]
+    if rest := texts[first:]:
+        blocks.append(Folded(counted(len(rest), "more finding" if first else "note"), [Bullets(rest)], look="screen"))
+    return blocks
+
+
+def provenance(fitted: Row, kept: Row | None, about: Row) -> str:
+    evidence = about["evidence_run"]
+    return sentences(
+        f"The models were fitted in run {fitted['run_id']} (" + code(fitted["command"]) + "),",
+        f"started {fitted['started_at']:%Y-%m-%d %H:%M} UTC, with stickyprices {fitted['package_version']} and seed "
+        f"{fitted['seed']}.",
+        None if evidence in (None, fitted["run_id"]) else f"The evidence and the backtest are of run {evidence}.",
+        code(f"stickyprices report --run {kept['run_id']}") + " draws this report again." if kept else None,
+    )
+
+
+def _files(files: pl.DataFrame) -> Folded:
+    rows = [
+        [name, status, kind or "", f"{read:,}" if read else "", code(sha256[:12])]
+        for name, status, kind, read, sha256 in files.rows()
+    ]
+    table = Table(["File", "Status", "Holds", "Rows", "SHA-256"], rows, ["Status", "Holds"])
+    return Folded(counted(len(rows), "file").capitalize(), [table], len(rows) <= 8)

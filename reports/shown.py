@@ -1,0 +1,87 @@
+"""All that a report is drawn from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from ..warehouse.periods import Calendar
+from ..warehouse.queries.editions import Tables
+from ..warehouse.store.results import Result
+
+Row = dict[str, Any]
+
+#: The tables of each kind of result.
+RESULTS: dict[Result, tuple[str, ...]] = {
+    "evidence": (
+        *("facts", "hazards", "gap_hazards", "hazard_regressions"),
+        *("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections"),
+    ),
+    "backtest": ("backtests", "backtest_forecasts"),
+    "fits": (
+        *("calibration_fits", "calibrations", "calibration_moments", "calibration_sensitivities"),
+        "change_distribution",
+    ),
+    "scenarios": ("passthrough", "cost_index", "cost_estimates", "cost_path", "scenarios"),
+}
+POOLED = pl.col("category").is_null()
+#: How the facts and the fits label items that have none.
+NO_CATEGORY = "(no category)"
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """Tables, and what their runs recorded. The best of the fits to all the data is first in `calibration_fits`.
+
+    `settings` are those of the run that fitted the models. `omitted` and `cautions` are by table, and so is `withheld`,
+    which says why stored rows are not here.
+    """
+
+    tables: Tables
+    settings: Row = field(default_factory=dict)
+    evidence_settings: Row = field(default_factory=dict)
+    omitted: dict[str, list[str]] = field(default_factory=dict)
+    cautions: dict[str, list[str]] = field(default_factory=dict)
+    withheld: dict[str, str] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> pl.DataFrame:
+        return self.tables[name]
+
+    @property
+    def about(self) -> Row:
+        return self["about"].row(0, named=True)
+
+    @property
+    def costs(self) -> Row:
+        return self.settings.get("costs", {})
+
+    @property
+    def calendar(self) -> Calendar:
+        numbered = "by_period" in self.tables and self["by_period"]["time"].dtype != pl.Date
+        return Calendar(self.about["unit"].replace("period", "month"), numbered)
+
+    @property
+    def fits(self) -> pl.DataFrame:
+        """The fits to all the data, the best first."""
+        return self["calibration_fits"].filter(POOLED)
+
+    def best(self, name: str) -> pl.DataFrame:
+        """The rows of a table that are of the best fit to all the data."""
+        rows = self[name].filter(pl.col("model").is_in(self.fits["model"].head(1).to_list()))
+        return rows.filter(POOLED) if "category" in rows else rows
+
+    def withhold(self, names: Iterable[str], reason: str, which: pl.Expr | None = None) -> None:
+        """Take all the rows out of these tables, or just `which`."""
+        for name in names:
+            kept = self[name].clear() if which is None else self[name].filter(~which)
+            if kept.height < self[name].height:
+                self.withheld.setdefault(name, reason)
+            self.tables[name] = kept
+
+    def why_missing(self, *names: str, otherwise: str | None = None) -> list[str]:
+        """Why the first of these tables that has a reason lacks rows."""
+        for name in names:
+            if reasons := [self.withheld[name]] if name in self.withheld else self.omitted.get(name):
+                return list(dict.fromkeys(reasons))
+        return [otherwise] if otherwise else []

@@ -1,0 +1,1 @@
+"""What a report may not show, and whatever would give that away."""

@@ -1,0 +1,37 @@
+"""The checks on the data, in words that name no item and quote no cell of a file."""
+
+from typing import Any
+
+import polars as pl
+
+from ...warehouse.periods import Calendar
+
+#: Checks whose messages hold only the names of files and series, and counts of rows. Any other is reworded.
+_OF_FILES = ("source", "set aside", "revision")
+#: Checks that count the quotes of a period.
+_OF_PERIODS = ("coverage", "outliers")
+_WORDS = {
+    "coverage": "the number of quotes, or of those that continue a series, is out of line",
+    "outliers": "some prices moved by more than the outlier ratio",
+    "unit jump": "many prices jumped by a factor over 1.5, so their unit may have changed",
+    "quarantine": "it could not be loaded",
+    "reading": "there is a remark on how the data were read",
+}
+
+
+def discreet(findings: pl.DataFrame, calendar: Calendar, periods_hidden: bool) -> pl.DataFrame:
+    harmless = _OF_FILES if periods_hidden else _OF_FILES + _OF_PERIODS
+    messages = [row["message"] if row["kind"] in harmless else _reworded(row, calendar) for row in findings.to_dicts()]
+    return findings.with_columns(message=pl.Series(messages, dtype=pl.String)).unique(maintain_order=True)
+
+
+def _reworded(finding: dict[str, Any], calendar: Calendar) -> str:
+    where = finding["file"] or "The data"
+    if finding["period"] is not None:
+        where = finding["message"].partition(": ")[0] if calendar.numbered else _label(finding["period"], calendar)
+    words = _WORDS.get(finding["kind"], "this check found something")
+    return f"{where}: {words}. The view findings in the warehouse has the details."
+
+
+def _label(day: Any, calendar: Calendar) -> str:
+    return calendar.label(calendar.number(day))

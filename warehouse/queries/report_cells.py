@@ -1,0 +1,134 @@
+"""Frequency and size by sample, period and category, with the outlets behind each figure, for a report's edition."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+import polars as pl
+
+from ..errors import WarehouseError
+from ..periods import Calendar
+from ..store.statements import Connection, fetch, scalar
+from . import statistics
+from .chosen_pairs import choose
+from .grouping import seller
+from .selection import Sample, Selection, period_numbers
+
+By = Literal["period", "category"] | None
+
+_KEYS = {None: "''", "period": "label", "category": "category"}
+# Only the pairs that are in a figure may vouch for it: not those that are trimmed, or that have no weight.
+_MEASURED_PAIRS = """
+    FROM store.pairs JOIN store.periods USING (period_number) JOIN store.items USING (item_id)
+    JOIN main.items USING (item) {weighted} CROSS JOIN store.rules
+    WHERE tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample)
+        AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))
+"""
+_FILTERED_PAIRS = """
+    SELECT
+        label, period, category, item_no AS item_id, outlet_no AS outlet_id, 1 AS pairs, 1 AS w_pairs, {scale} AS scale,
+        (change > 0)::INT AS increases, (change < 0)::INT AS decreases, increases AS w_increases,
+        decreases AS w_decreases, greatest(change, 0) AS w_sum_up, greatest(-change, 0) AS w_sum_down
+    FROM sampled JOIN store.periods USING (period_number) JOIN item_numbers USING (item_no) JOIN main.items USING (item)
+"""
+_OUTLETS = """
+    SELECT key, count(*) AS outlets, max(n) / sum(n) AS top_share
+    FROM (SELECT {key} AS key, count(*) AS n {pairs} GROUP BY key, {seller}_id) GROUP BY key
+"""
+# Decimal sums do not depend on the order of rows, so the same data give the same edition.
+_SUMS = ", ".join(f"sum((scale * w_{name})::DECIMAL(38, 18))::DOUBLE AS total_{name}" for name in statistics.SUMS)
+_STATISTICS = f"""
+    SELECT key, pairs, increases, decreases,
+        total_increases / nullif(total_pairs, 0) AS freq_up, total_decreases / nullif(total_pairs, 0) AS freq_down,
+        total_sum_up / nullif(total_increases, 0) AS size_up, total_sum_down / nullif(total_decreases, 0) AS size_down
+    FROM (
+        SELECT {{key}} AS key, min(period) AS period, sum(pairs)::BIGINT AS pairs, sum(increases)::BIGINT AS increases,
+            sum(decreases)::BIGINT AS decreases, {_SUMS}
+        FROM {{rows}} GROUP BY key
+    ) ORDER BY {{order}}
+"""
+
+
+@dataclass(frozen=True)
+class _Source:
+    """`weighted` is SQL for the sums of each item and period with their CPI weights, if any are loaded."""
+
+    con: Connection
+    published: bool
+    weighted: str | None
+
+    def cells(self, chosen: Selection, by: By) -> pl.DataFrame:
+        """A selection with a filter must have been given to `choose`."""
+        if self.published:
+            table = statistics.price_stats(self.con, chosen, by)
+            table = table.with_columns(outlets=pl.lit(None, pl.Int64), top_share=pl.lit(None, pl.Float64))
+        else:
+            table = self._statistics(chosen, by).join(
+                self._outlets(chosen, by), on="key", how="left", nulls_equal=True, maintain_order="left"
+            )
+            table = table.select(pl.col("key").alias(by), pl.exclude("key", by)) if by else table.drop("key")
+        return table.with_columns(weights=pl.lit("cpi" if self.weighted else "none"), filter=pl.lit(chosen.filter))
+
+    @property
+    def _filtered(self) -> str:
+        return f"({_FILTERED_PAIRS.format(scale='weight' if self.weighted else '1::DOUBLE')})"
+
+    def _statistics(self, chosen: Selection, by: By) -> pl.DataFrame:
+        rows = self.weighted if chosen.filter == "none" else self._filtered
+        if rows is None:
+            return statistics.price_stats(self.con, chosen, by).with_columns(key=pl.col(by) if by else pl.lit(""))
+        query = _STATISTICS.format(key=_KEYS[by], rows=rows, order="period" if by == "period" else "key")
+        return fetch(self.con, query, **chosen.values(self.con))
+
+    def _outlets(self, chosen: Selection, by: By) -> pl.DataFrame:
+        if chosen.filter != "none":
+            pairs = f"FROM {self._filtered} WHERE scale > 0"
+        elif self.weighted:
+            having_weight = f"SEMI JOIN (FROM {self.weighted} WHERE scale > 0) USING (item_id, period_number)"
+            pairs = _MEASURED_PAIRS.format(weighted=having_weight)
+        else:
+            pairs = _MEASURED_PAIRS.format(weighted="")
+        query = _OUTLETS.format(key=_KEYS[by], pairs=pairs, seller=seller(self.con))
+        return fetch(self.con, query, **chosen.values(self.con))
+
+
+def tables(con: Connection, calendar: Calendar, chosen: Selection, published: bool) -> dict[str, pl.DataFrame]:
+    """`by_sample`, `by_period` and, if there are categories, `by_category`; with CPI weights if any are loaded."""
+    source = _Source(con, published, None if published else _weighted_cells(con))
+    samples: tuple[Sample, ...] = ("all",) if published else get_args(Sample)
+    totals = {Selection(name): source.cells(Selection(name), None) for name in samples}
+    if not totals[Selection("all")]["pairs"].sum():
+        return {}
+    if published:
+        chosen = Selection("all")
+    elif not totals[Selection(chosen.sample)]["pairs"].sum():
+        chosen = replace(chosen, sample="all")
+    if chosen.filter != "none":
+        choose(con, chosen, ages=False, weighted=source.weighted is not None)
+        totals[chosen] = source.cells(chosen, None)
+    periods = source.cells(chosen, "period")
+    basis = {"sample": chosen.sample, "weights": periods["weights"][0], "filter": chosen.filter}
+    found = {
+        "by_sample": pl.concat(t.select(pl.lit(each.sample).alias("sample"), pl.all()) for each, t in totals.items()),
+        "by_period": _timeline(periods.drop("weights", "filter"), calendar).with_columns(
+            pl.lit(value).alias(name) for name, value in basis.items()
+        ),
+    }
+    if published or scalar(con, "SELECT count(category) FROM items"):
+        found["by_category"] = source.cells(chosen, "category")
+    return found
+
+
+def _weighted_cells(con: Connection) -> str | None:
+    try:
+        return statistics.weighted_cells(con, Selection("all").values(con))
+    except WarehouseError:
+        return None
+
+
+def _timeline(periods: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
+    """A row for every period from the first to the last, so that lines break where data are missing."""
+    ends = period_numbers(calendar, [periods["period"][0], periods["period"][-1]])
+    numbers = range(ends[0], ends[-1] + 1)
+    times = numbers if calendar.numbered else map(calendar.start, numbers)
+    grid = pl.DataFrame({"period": map(calendar.label, numbers), "time": times})
+    return grid.join(periods, on="period", how="left", maintain_order="left")
