@@ -88,6 +88,14 @@ def test_each_result_knows_its_settings(con, sections, expected):
     assert results.analysis_is_due(con, run_id) == bool(expected)
 
 
+def test_a_setting_that_an_earlier_release_lacked_is_no_change_until_it_is_set(con):
+    con.execute("""UPDATE runs SET settings = json_merge_patch(settings, '{"calibration": {"weights": null}}')""")
+    run_id, today = recorded(con)
+    assert results.staleness(con, "fits", 1, today) is None
+    assert results.analysis_is_due(con, run_id)
+    assert results.staleness(con, "fits", 1, recorded(con, calibration={"weights": "cpi"})[1]) == "settings"
+
+
 def test_a_refresh_follows_a_fit_by_hand_or_an_upgrade(con):
     assert results.analysis_is_due(con, recorded(con, version="2")[0])
     results.omit(con, recorded(con, "calibrate")[0], "calibration_fits", "no data")

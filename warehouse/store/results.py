@@ -92,7 +92,8 @@ def analysis_is_due(con: Connection, run_id: int) -> bool:
     versions = "SELECT count(DISTINCT package_version) FROM runs WHERE run_id IN ($last, $run)"
     return any(
         last is None
-        or staleness(con, result, last, settings) is not None
+        or data_changed_since(con, last)
+        or _read_by(result, settings_of(con, last)) != _read_by(result, settings)
         or scalar(con, versions, last=last, run=run_id) > 1
         or scalar(con, "SELECT command FROM runs WHERE run_id = $last", last=last) != "refresh"
         for result, last in runs.items()
@@ -109,9 +110,19 @@ def staleness(con: Connection, result: Result, run_id: int, settings: Mapping[st
     """Which inputs of a run's `result` are no longer today's. `settings` are today's, in the form that runs record."""
     if data_changed_since(con, run_id):
         return "data"
-    then = settings_of(con, run_id)
-    sections = (then.keys() | settings.keys()) - _NO_INPUT - _NOT_READ[result]
-    return "settings" if any(then.get(name) != settings.get(name) for name in sections) else None
+    then, now = (_given(_read_by(result, each)) for each in (settings_of(con, run_id), settings))
+    return None if then == now else "settings"
+
+
+def _read_by(result: Result, settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if name not in _NO_INPUT | _NOT_READ[result]}
+
+
+def _given(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those that are unset, which an earlier release may not have had."""
+    return {
+        k: _given(value) if isinstance(value, dict) else value for k, value in settings.items() if value is not None
+    }
 
 
 def stored(con: Connection, table: str, run_id: int | None) -> pl.DataFrame:
