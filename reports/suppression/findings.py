@@ -1,5 +1,6 @@
 """The checks on the data, in words that name no item and quote no cell of a file."""
 
+import re
 from typing import Any
 
 import polars as pl
@@ -10,6 +11,8 @@ from ...warehouse.periods import Calendar
 _OF_FILES = ("source", "set aside", "revision")
 #: Checks that count the quotes of a period.
 _OF_PERIODS = ("coverage", "outliers")
+#: Reasons for quarantine that are known to quote nothing of the file.
+_PLAIN_REASON = re.compile(r" is (a web page or XML, not a table|empty|over the limit of [\d,]+ \w+)\.")
 _WORDS = {
     "coverage": "the number of quotes, or of those that continue a series, is out of line",
     "outliers": "some prices moved by more than the outlier ratio",
@@ -29,6 +32,8 @@ def _reworded(finding: dict[str, Any], calendar: Calendar) -> str:
     where = finding["file"] or "The data"
     if finding["period"] is not None:
         where = finding["message"].partition(": ")[0] if calendar.numbered else _label(finding["period"], calendar)
+    if finding["kind"] == "quarantine" and (reason := _PLAIN_REASON.search(finding["message"])):
+        return f"{where}{reason[0]}"
     words = _WORDS.get(finding["kind"], "this check found something")
     return f"{where}: {words}. The view findings in the warehouse has the details."
 
