@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .style import CUT, DATA, MODEL, RISE, band, chart, in_percent, legend_above, legend_below, panels
+from .style import CUT, DATA, MODEL, RISE, band, chart, in_log_points, in_percent, legend_above, legend_below, panels
 from .wording import in_words
 
 _FEWEST_AT_RISK = 30
@@ -39,8 +39,8 @@ def hazards(ages: pl.DataFrame, gaps: pl.DataFrame, unit: str) -> Figure:
     axes[0].xaxis.set_major_locator(MaxNLocator(integer=True))
     if gaps.height > 1:
         _hazard(axes[1], gaps["gap"], gaps)
-        axes[1].set(title="By price gap", xlabel="Drift against other outlets since the price was set")
-        in_percent(axes[1].xaxis)
+        axes[1].set(title="By price gap, in log points", xlabel="Drift against other outlets since the price was set")
+        in_log_points(axes[1].xaxis)
     axes[0].set_ylim(0, None)
     legend_below(figure, axes[0])
     return figure

@@ -14,6 +14,7 @@ from .style import (
     SERIES,
     band,
     chart,
+    in_log_points,
     in_percent,
     legend_above,
     legend_below,
@@ -54,8 +55,8 @@ def distribution(bins: pl.DataFrame) -> Figure:
 
 def _histogram_frame(figure: Figure, reach: float, top: float) -> Figure:
     (axes,) = figure.axes
-    axes.set(title="Share of price changes", xlabel="Log change", xlim=(-reach, reach), ylim=(0, top))
-    in_percent(axes.xaxis)
+    axes.set(title="Share of price changes", xlabel="Change, in log points", xlim=(-reach, reach), ylim=(0, top))
+    in_log_points(axes.xaxis)
     in_percent(axes.yaxis)
     legend_above(axes)
     return figure
@@ -79,7 +80,8 @@ def fit(moments: pl.DataFrame) -> Figure:
     axes.plot(moments["model_value"], rows, "D", color=MODEL, markerfacecolor="none", markersize=8, label="model")
     axes.set_yticks(rows, [in_words(name) for name in moments["moment"]])
     axes.set(title="Data and model", ylim=(moments.height - 0.5, -0.5), xlim=(0, None))
-    in_percent(axes.xaxis)
+    axes.set_xlabel("Shares in percent, sizes in log points")
+    in_log_points(axes.xaxis)
     legend_below(figure, axes)
     return figure
 

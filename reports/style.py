@@ -122,6 +122,11 @@ def in_percent(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 6) + 0:g}%".replace("-", "−")))
 
 
+def in_log_points(axis: Any) -> None:
+    """For log changes, of which 0.7 is a doubling and not 70%."""
+    axis.set_major_formatter(lambda value, _: f"{round(100 * value, 6) + 0:g}".replace("-", "−"))
+
+
 def band(axes: Axes, x: Any, lower: Any, upper: Any, colour: str) -> None:
     axes.fill_between(x, lower, upper, color=colour, alpha=0.15, linewidth=0)
 

@@ -14,11 +14,14 @@ from .style import (
     RISE,
     band,
     chart,
+    in_log_points,
     in_percent,
     legend_above,
     panels,
     with_dates,
 )
+
+_LOGS = "Log points"  # a panel with this label is not in percent
 
 
 @chart("Frequency and size of price rises and cuts over time, with inflation and cost growth")
@@ -33,14 +36,14 @@ def history(stats: pl.DataFrame, costs: pl.DataFrame, unit: str, events: pl.Data
     for panel, (measure, title) in zip(axes, titles.items(), strict=False):
         _line(panel, stats["time"], stats[f"{measure}_up"], RISE, "rises")
         _line(panel, stats["time"], stats[f"{measure}_down"], CUT, "cuts")
-        panel.set(title=title, ylim=(0, None))
+        panel.set(title=title, ylim=(0, None), ylabel=_LOGS if measure == "size" else "")
     if costs.height:
         _line(axes[-1], costs["period"], costs["cost_growth"], COST, "cost index")
         _line(axes[-1], costs["period"], costs["inflation"], DATA, "prices")
-        axes[-1].set_title(f"Inflation and cost growth in a {costs['frequency'][0]}")
+        axes[-1].set(title=f"Inflation and cost growth in a {costs['frequency'][0]}", ylabel=_LOGS)
     elif has_inflation:
         _line(axes[-1], stats["time"], stats["mean_change"], DATA, "prices in the sample")
-        axes[-1].set_title(f"Mean change of prices in a {unit}")
+        axes[-1].set(title=f"Mean change of prices in a {unit}", ylabel=_LOGS)
     return _over_time(figure, axes, stats["time"], events)
 
 
@@ -55,7 +58,7 @@ def cost_path(path: pl.DataFrame, unit: str, events: pl.DataFrame | None = None)
     few = path["observed_freq_up"].count() < path.height / 4
     _line(rises, path["period"], path["observed_freq_up"], DATA, "observed", markersize=5 if few else 2.5)
     _line(rises, path["period"], path["freq_up"], MODEL, "predicted")
-    prices.set_title(f"Inflation in a {unit}")
+    prices.set(title=f"Inflation in a {unit}", ylabel=_LOGS)
     rises.set(title=f"Share of prices that rise in a {unit}", ylim=(0, None))
     return _over_time(figure, [prices, rises], path["period"], events)
 
@@ -67,7 +70,7 @@ def forecasts(table: pl.DataFrame, ours: str, rival: str, events: pl.DataFrame) 
     _line(axes[0], mine["period"], mine["actual"], DATA, "observed")
     _line(axes[0], mine["period"], mine["forecast"], MODEL, ours)
     _line(axes[0], theirs["period"], theirs["forecast"], COST, rival)
-    axes[0].set_title("Inflation, forecast 3 periods before")
+    axes[0].set(title="Inflation, forecast 3 periods before", ylabel=_LOGS)
     return _over_time(figure, axes, mine["period"], events)
 
 
@@ -90,7 +93,7 @@ def scenario(rows: pl.DataFrame, recent: pl.DataFrame, unit: str) -> Figure:
         if whole[f"{name}_lower"].count():
             band(panel, whole["period"], whole[f"{name}_lower"], whole[f"{name}_upper"], colour)
     _line(level, whole["period"], whole["pipeline"], COST, "past costs")
-    prices.set_title(f"Inflation in a {unit}")
+    prices.set(title=f"Inflation in a {unit}", ylabel=_LOGS)
     moving.set(title=f"Share of prices that change in a {unit}", ylim=(0, None))
     level.set_title("Added to the price level")
     return _over_time(figure, [prices, moving, level], whole["period"])
@@ -120,7 +123,8 @@ def _over_time(figure: Figure, axes: list[Axes], time: pl.Series, events: pl.Dat
     if events is not None and events["time"].dtype == time.dtype:
         _mark(axes, events.filter(pl.col("time").is_between(time[0], time[-1])))
     for panel in axes:
-        in_percent(panel.yaxis)
+        in_units = in_log_points if panel.get_ylabel() == _LOGS else in_percent
+        in_units(panel.yaxis)
         panel.margins(x=0.01)
         if panel.get_legend_handles_labels()[0]:
             legend_above(panel)

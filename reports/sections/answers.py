@@ -116,7 +116,8 @@ def which_model(shown: Shown) -> str:
 def still_to_come(shown: Shown) -> str:
     if row := scenarios.pipeline(shown):
         amount = bold(f"{growth(row['pipeline'], 2)} within a year")
-        start = f"In model {row['model']}, costs up to {scenarios.today(shown)} will move prices by another "
+        model, today = scenarios.model(shown["scenarios"]), scenarios.today(shown)
+        start = f"In model {model}, costs up to {today} will move prices by another "
         known: str = start + amount + ", beyond their trend."
     else:
         known = "Not known; " + link("the scenarios", "#scenarios") + " say why."

@@ -40,10 +40,10 @@ class Contest:
         if abs(self.ratio - 1) < 0.005:
             return start + f", ties with {rival}."
         gap = f"errors {percent(abs(self.ratio - 1), 0)} {'smaller' if self.ratio < 1 else 'larger'}"
-        test = "not tested" if self.p is None else f"p-value {p_value(self.p)}"
+        test = "not tested" if self.p is None else f"adjusted p-value {p_value(self.p)}"
         if self.significant:
             return start + f", {'beats' if self.ratio < 1 else 'loses to'} {rival}, with {gap} ({test})."
-        return start + f", has {gap} than {rival}, which could be chance ({test})."
+        return start + f", has {gap} than {rival}; that could be chance ({test})."
 
 
 def ranked(scores: pl.DataFrame) -> pl.DataFrame:
@@ -66,7 +66,7 @@ def section(shown: Shown) -> list[Block]:
     if (found := contest(scores)) is None:
         otherwise = "Name models under [backtest], and run stickyprices refresh."
         return blocks + left_out(shown.why_missing("backtests", otherwise=otherwise))
-    averaged = "That averages errors over horizons, and multiplies the smallest p-value by their number."
+    averaged = "Errors are averaged over horizons. The adjusted p-value is the smallest, times the number of horizons."
     blocks += [Paragraph(sentences(found.sentence(), averaged)), Paragraph(_READING)]
     blocks += [table(scores, suffix) for suffix in _TARGETS if scores[f"rmse{suffix}"].count()]
     forecasts = shown["backtest_forecasts"].filter(target="inflation", horizon=3)

@@ -68,8 +68,10 @@ def moment(name: str, value: float | None) -> str:
 
 def parameter_note(parameters: pl.DataFrame) -> str:
     bootstrap = "Standard errors are from a bootstrap of items, or of outlets where items are few."
+    menu_cost = "The menu cost is a share of a year's profit, and scales with the assumed elasticity."
     return sentences(
-        "Rates are per year. The menu cost is a share of a year's profit, and scales with the assumed elasticity.",
+        "Rates are per year, continuously compounded.",
+        menu_cost if "menu_cost" in parameters["parameter"] else None,
         bootstrap if parameters["std_error"].count() else None,
     )
 

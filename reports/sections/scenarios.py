@@ -41,10 +41,14 @@ def pipeline(shown: Shown) -> Row | None:
     return next(iter(whole.filter(pl.col("ahead") == pl.max("ahead")).to_dicts()), None)
 
 
+def model(rows: pl.DataFrame) -> str:
+    return f"{rows['model'][0]} by category" if rows["sector"].n_unique() > 1 else rows["model"][0]
+
+
 def caption(rows: pl.DataFrame) -> str:
     shocks = rows["shocks"][0].replace("_", " ").replace(" -", " −") or "none"
     return sentences(
-        f"Shocks: {shocks}. Model {rows['model'][0]}{', by category' if rows['sector'].n_unique() > 1 else ''}.",
+        f"Shocks: {shocks}. Model {model(rows)}.",
         "Lines before the gap are observed. Inflation is a log change.",
         _BANDS if rows["inflation_lower"].count() else None,
     )

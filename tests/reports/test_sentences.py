@@ -7,6 +7,7 @@ from datetime import date, datetime
 import polars as pl
 import pytest
 
+from stickyprices.reports import time_charts
 from stickyprices.reports.sections import (
     answers,
     asymmetry,
@@ -140,6 +141,8 @@ def test_a_fit_is_described_by_what_it_had():
         assert fits.verdict(report) == f"Model ss fits the {judged} of changes."
     assert "bootstrap" not in fits.parameter_note(table("calibrations", estimate=[1.0]))
     assert "bootstrap" in fits.parameter_note(table("calibrations", std_error=[1.0]))
+    assert "menu cost" not in fits.parameter_note(table("calibrations", parameter=["free_rate"]))
+    assert "menu cost" in fits.parameter_note(table("calibrations", parameter=["menu_cost"]))
     assert "penalty" not in fits.introduction(table("calibration_fits", model=["ss"]))
     assert "penalty" in fits.introduction(table("calibration_fits", model=["ss", "calvo"]))
     assert "Suppressed" in fits.histogram_caption(table("change_distribution", data_share=[0.5, None]))
@@ -157,13 +160,16 @@ def scores(ours, p_values, best_rival="calvo"):
     [
         (
             scores([0.9, 0.9], [0.3, 0.4]),
-            "10% smaller than the best rival, calvo, which could be chance (p-value 0.600)",
+            "10% smaller than the best rival, calvo; that could be chance (adjusted p-value 0.600)",
         ),
-        (scores([0.9, 0.9], [0.04, 0.4]), "which could be chance (p-value 0.080)"),
-        (scores([0.9, 0.9], [0.01, 0.4]), "beats the best rival, calvo, with errors 10% smaller (p-value 0.020)"),
-        (scores([0.7, 1.1], [0.3, 0.001]), "which could be chance (p-value 0.600)"),
-        (scores([0.9, 0.9], [0.01, 0.01], "flexible"), "which could be chance (not tested)"),
-        (scores([1.2, 1.2], [0.3, 0.3]), "20% larger than the best rival, calvo, which could be chance"),
+        (scores([0.9, 0.9], [0.04, 0.4]), "that could be chance (adjusted p-value 0.080)"),
+        (
+            scores([0.9, 0.9], [0.01, 0.4]),
+            "beats the best rival, calvo, with errors 10% smaller (adjusted p-value 0.020)",
+        ),
+        (scores([0.7, 1.1], [0.3, 0.001]), "that could be chance (adjusted p-value 0.600)"),
+        (scores([0.9, 0.9], [0.01, 0.01], "flexible"), "that could be chance (not tested)"),
+        (scores([1.2, 1.2], [0.3, 0.3]), "20% larger than the best rival, calvo; that could be chance"),
         (scores([1.2, 1.2], [0.01, 0.3]), "loses to the best rival, calvo, with errors 20% larger"),
         (scores([1.001, 1.001], [0.9, 0.9]), "ties with the best rival, calvo."),
     ],
@@ -203,6 +209,16 @@ def test_effects_in_logs_are_shown_as_percentages():
         "a new fall of 70.0% in costs has reached retailers, 50% of it is in prices at once, and 75% within a month."
     )
     assert "+100.0% a year" in costs.Trends(math.log(2), 0).warning()
+
+
+def test_axes_are_in_percent_only_for_percentages():
+    path = {"sector": ["all"], "period": date(2020, 1, 1), "inflation": 0.5, "effect": math.log(2)}
+    recent = pl.DataFrame(
+        schema=dict.fromkeys(["period", "inflation", "observed_freq_up", "observed_freq_down"], float)
+    )
+    inflation, _, level = time_charts.scenario(table("scenarios", **path), recent, "month").draw().axes
+    assert (inflation.get_ylabel(), inflation.yaxis.get_major_formatter()(0.5)) == ("Log points", "50")
+    assert level.lines[0].get_ydata()[0] == pytest.approx(1)
 
 
 def test_means_of_log_changes_are_no_percentages():
