@@ -10,8 +10,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Self
 
+import polars as pl
+
 from ..warehouse.queries import editions
-from ..warehouse.store import database, results
+from ..warehouse.store import database, permissions, results
 from ..warehouse.store.statements import Connection
 from .errors import SettingsError
 from .settings import Settings, read_settings
@@ -21,6 +23,9 @@ log = logging.getLogger("stickyprices")
 Location = str | os.PathLike[str]
 SETTINGS_FILE = "stickyprices.toml"
 _TEMPLATES = Path(__file__).parent / "templates"
+# The first release quoted a failed address whole, with any key in it.
+_WHOLE_ADDRESS = r"(?s)^Could not download https?://.*"
+_NO_ADDRESS = "Could not download a file. Earlier copies stay in use, and the next refresh tries again."
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ class Workspace:
     def create(self, settings_text: str) -> None:
         """Make whatever is missing."""
         for folder in (self.inbox, self.reports):
-            folder.mkdir(parents=True, exist_ok=True)
+            permissions.make_folder(folder)
         if not (self.root / SETTINGS_FILE).exists():
             (self.root / SETTINGS_FILE).write_text(settings_text, encoding="utf-8")
 
@@ -72,7 +77,9 @@ class Workspace:
 
     def edition(self, con: Connection) -> editions.Tables:
         """What a report would now show of the data themselves."""
-        return editions.current(con, self.settings.title, self.settings.events)
+        tables = editions.current(con, self.settings.title, self.settings.events)
+        findings = tables["findings"].with_columns(pl.col("message").str.replace(_WHOLE_ADDRESS, _NO_ADDRESS))
+        return tables | {"findings": findings}
 
     @contextmanager
     def run(self, command: str, **options: object) -> Iterator["Run"]:
@@ -87,6 +94,11 @@ class Workspace:
         with database.drafting(self.warehouse) as draft:
             with database.writing(draft.path) as con:
                 run_id = results.start_run(con, info)
+                con.execute(
+                    "UPDATE omissions SET reason = ? WHERE regexp_matches(reason, ?)", [_NO_ADDRESS, _WHOLE_ADDRESS]
+                )
+            if permissions.is_shared(self.root):  # or the first to write a report would keep the folder to themselves
+                permissions.make_folder(self.reports / "archive")
             yield Run(self, draft, run_id)
 
     def _label(self) -> bool:

@@ -19,7 +19,7 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from ..errors import WarehouseError
-from . import schema
+from . import client_logs, permissions, schema
 from .statements import Connection, quoted
 
 log = logging.getLogger("stickyprices")
@@ -38,16 +38,24 @@ class Draft:
 
 
 def state_folder(warehouse: Path) -> Path:
-    """Where the lock, the draft and other working files live, on the same disk as the warehouse."""
+    """Where the lock, the draft and other working files live. All who may write to the workspace may use it."""
     folder = warehouse.parent / ".stickyprices"
-    folder.mkdir(exist_ok=True, mode=0o700)
+    with suppress(FileExistsError, PermissionError):
+        folder.mkdir(mode=0o700)
+    permissions.keep_for_writers(folder)
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise WarehouseError(
+            f"You may not write to {folder}. Ask the owner of {warehouse.parent.resolve()} to let your group write to "
+            "that folder, and then to run `stickyprices refresh` once."
+        )
     return folder
 
 
 @contextmanager
 def locked(warehouse: Path) -> Iterator[None]:
     """Be the only writer. The system frees the lock if the process dies, and one thread may take it twice."""
-    lock = FileLock(str(state_folder(warehouse).resolve() / "lock"), is_singleton=True)
+    path = state_folder(_followed(warehouse)).resolve() / "lock"
+    lock = FileLock(str(path), is_singleton=True, mode=0o666)  # the folder's rights decide who reaches it
     try:
         lock.acquire(timeout=0)
     except Timeout:
@@ -66,17 +74,19 @@ def locked(warehouse: Path) -> Iterator[None]:
 def drafting(warehouse: Path) -> Iterator[Draft]:
     """A copy of the warehouse in today's format, which replaces the original if the block ends well."""
     with _room_checked(warehouse), locked(warehouse):
-        folder = state_folder(warehouse) / "draft"
-        shutil.rmtree(folder, ignore_errors=True)  # left by a run that was killed
-        folder.mkdir()
+        state = state_folder(_followed(warehouse))  # on the same disk as the file itself
+        for left in state.glob("draft*"):  # by a run that was killed; only its user can clear it
+            shutil.rmtree(left, ignore_errors=True)
+        folder = Path(tempfile.mkdtemp(prefix="draft-", dir=state))
         try:
             draft = Draft(folder / warehouse.name)
-            _copy(warehouse, draft.path)
+            is_foreign = client_logs.has_foreign_log(warehouse)
+            _copy(warehouse, draft.path, with_log=not is_foreign)
             with writing(draft.path) as con:
                 schema.migrate(con)
             yield draft
             if draft.keep:
-                _log_file(warehouse).unlink(missing_ok=True)
+                client_logs.prepare_swap(warehouse, state / "set-aside.wal" if is_foreign else None)
                 replace_durably(draft.path, warehouse)
         finally:
             shutil.rmtree(folder, ignore_errors=True)
@@ -103,13 +113,14 @@ def reading(warehouse: Path) -> Iterator[Connection]:
     # Prefer the workspace for spilled quotes, but let those who may only read it do so.
     state = warehouse.parent / ".stickyprices"
     with tempfile.TemporaryDirectory(dir=state if os.access(state, os.W_OK) else None) as scratch:
+        is_foreign = client_logs.has_foreign_log(warehouse)
         with _connect(Path(scratch), memory_limit="2GB") as con:
-            if _attach_unless_locked(con, warehouse) and schema.is_current(con):
+            if not is_foreign and _attach_unless_locked(con, warehouse) and schema.is_current(con):
                 yield con
                 return
         copy = Path(scratch) / warehouse.name
         with _room_checked(warehouse):
-            _copy(warehouse, copy)
+            _copy(warehouse, copy, with_log=not is_foreign)
             with writing(copy) as con:
                 schema.migrate(con)
         with _connect(Path(scratch), memory_limit="2GB") as con:
@@ -118,11 +129,17 @@ def reading(warehouse: Path) -> Iterator[Connection]:
 
 
 def replace_durably(source: Path, target: Path) -> None:
-    """Rename `source` over `target` so that a power cut leaves one or the other, whole."""
+    """Rename `source` over `target` so that a power cut leaves one or the other, whole.
+
+    The new file has the owner and the rights of the old. If `target` is a link, the file behind it is replaced.
+    """
+    target = _followed(target)
     with source.open("rb+") as file:
         os.fsync(file.fileno())
+    if target.exists():
+        permissions.copy_rights(target, source)
     try:
-        source.replace(target)
+        _rename(source, target)
     except PermissionError:
         raise WarehouseError(
             f"{target} cannot be replaced. Close programs that hold it, or check its rights."
@@ -133,6 +150,24 @@ def replace_durably(source: Path, target: Path) -> None:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def _followed(path: Path) -> Path:
+    return path.resolve() if path.is_symlink() else path
+
+
+def _rename(source: Path, target: Path) -> None:
+    try:
+        source.replace(target)
+    except OSError as error:
+        if error.errno != errno.EXDEV:  # a link has led to another disk
+            raise
+        beside = target.with_name(f".{target.name}.{os.getpid()}")
+        try:
+            shutil.copy2(source, beside)
+            replace_durably(beside, target)
+        finally:
+            beside.unlink(missing_ok=True)
 
 
 def _connect(scratch: Path, **settings: str) -> Connection:
@@ -158,23 +193,18 @@ def _attach_unless_locked(con: Connection, path: Path) -> bool:
     """False if someone has the file open for writing, which is how most DuckDB clients open it."""
     try:
         _attach(con, path, "READ_ONLY")
-    except (duckdb.IOException, duckdb.BinderException):
+    except (duckdb.IOException, duckdb.BinderException, duckdb.ResourceInUseException):
         return False
     return True
 
 
-def _log_file(database: Path) -> Path:
-    return database.with_name(f"{database.name}.wal")
-
-
-def _copy(warehouse: Path, copy: Path) -> None:
-    """Copy the file with its permissions, and with any changes that an analyst's client has only logged so far."""
-    for source, target in ((warehouse, copy), (_log_file(warehouse), _log_file(copy))):
-        if source.exists():
-            shutil.copy(source, target)
-            target.chmod(target.stat().st_mode | 0o200)
-            with suppress(AttributeError, OSError):  # analysts may have access through the group
-                os.chown(target, -1, source.stat().st_gid)
+def _copy(warehouse: Path, copy: Path, with_log: bool) -> None:
+    """Copy the file, and `with_log` any changes that an analyst's client has only logged so far."""
+    if warehouse.exists():
+        shutil.copyfile(warehouse, copy)
+    if with_log:
+        with suppress(FileNotFoundError):
+            shutil.copyfile(client_logs.log_file(warehouse), client_logs.log_file(copy))
 
 
 @contextmanager
