@@ -4,39 +4,35 @@ import hashlib
 import json
 import logging
 import os
-import re
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from html.parser import HTMLParser
 from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
-from urllib.parse import unquote, urldefrag, urljoin, urlsplit
+from urllib.parse import SplitResult, unquote, urlsplit
 
 import httpx
 
 from ...warehouse.reading import limits
 from ...warehouse.store.database import replace_durably
+from ...warehouse.store.permissions import make_folder
 from ..settings.loading import Source
+from . import addresses
+from .proxies import check_proxy
+from .responses import DownloadError, check_file, page_links, receive
 
 log = logging.getLogger("stickyprices")
 
-_DATA_FILE = re.compile(r"\.(csv|tsv|xlsx?|parquet|dta|zip|gz|xz)($|[?&])", re.IGNORECASE)
 _ATTEMPTS = 4
 _LONGEST_WAIT = 900.0  # a server that asks for more is left alone until the next refresh
-_PAGE_BYTES = 32 * limits.MIB
-_SLOWEST_BYTES_A_SECOND = 1000
+_WHOLE_FILE = (httpx.codes.OK, httpx.codes.NON_AUTHORITATIVE_INFORMATION)
 _T = TypeVar("_T")
 
 
-class _DownloadError(Exception):
-    """One address failed."""
-
-
-class _HostError(_DownloadError):
+class _HostError(DownloadError):
     """The host is down or has asked to be left alone, so its other files are not tried."""
 
 
@@ -45,36 +41,44 @@ def download(source: Source, folder: Path, problems: list[str], again: Collectio
 
     The copies in `again` are bad, and are fetched whatever `recheck` and the server's dates say.
     """
+    check_proxy()
     address = source.url or source.page or ""
     home = folder / _digest(address)
-    with httpx.Client(
-        headers={"User-Agent": f"stickyprices/{version('stickyprices')}"}, timeout=source.timeout, follow_redirects=True
-    ) as http:
+    headers = {"User-Agent": f"stickyprices/{version('stickyprices')}", "Accept-Encoding": "gzip"}
+    with addresses.unlogged(), httpx.Client(headers=headers, timeout=source.timeout, follow_redirects=True) as http:
         client = _PoliteClient(http, source)
         try:
             links = [address] if source.url else client.get(address, {}, lambda page: _links(page, source))
-        except _DownloadError as error:
-            problems.append(_failure(address, error))
+        except DownloadError as error:
+            problems.append(_failure("the page of links", address, error))
             links = []
         for position, link in enumerate(links):
+            target = home / _digest(link) / addresses.file_name(link, address)
+            is_sound = _adopt_copy(target) not in {None, *again}
+            if is_sound and source.recheck is not None and position >= source.recheck:
+                continue
             try:
-                recheck = source.recheck is None or position < source.recheck
-                _update(client, link, home / _digest(link), recheck, again)
-            except _DownloadError as error:
-                problems.append(_failure(link, error))
+                _update(client, link, target, only_if_changed=is_sound)
+            except DownloadError as error:
+                problems.append(_failure(target.name, link, error))
                 if isinstance(error, _HostError):
                     break
-    return [path for path in home.glob("*/*") if not path.name.startswith(".")]
+    return list(home.glob("*/[!.]*"))
 
 
-def _update(client: "_PoliteClient", link: str, folder: Path, recheck: bool, again: Collection[Path]) -> None:
-    target, tags = folder / _file_name(link), folder / ".validators"
-    is_sound = target.exists() and target not in again
-    if is_sound and not recheck:
-        return
+def _adopt_copy(target: Path) -> Path | None:
+    """Where a link's copy was, if it has one. An earlier release may have left a key in its name."""
+    copy = target if target.exists() else next(target.parent.glob("[!.]*"), None)
+    if copy and copy != target:
+        copy.rename(target)
+    return copy
+
+
+def _update(client: "_PoliteClient", link: str, target: Path, only_if_changed: bool) -> None:
+    tags = target.with_name(".validators")
     conditions: dict[str, str] = {}
     with suppress(OSError, ValueError):
-        conditions = json.loads(tags.read_text(encoding="utf-8")) if is_sound else {}
+        conditions = json.loads(tags.read_text(encoding="utf-8")) if only_if_changed else {}
 
     def save(response: httpx.Response) -> None:
         if response.status_code == httpx.codes.NOT_MODIFIED:
@@ -83,39 +87,27 @@ def _update(client: "_PoliteClient", link: str, folder: Path, recheck: bool, aga
         _save_whole(response, target, client.source.timeout)
         validators = {"If-None-Match": "ETag", "If-Modified-Since": "Last-Modified"}
         known = {ask: response.headers[told] for ask, told in validators.items() if told in response.headers}
+        tags.unlink(missing_ok=True)  # it may be another user's
         tags.write_text(json.dumps(known), encoding="utf-8")
 
     client.get(link, conditions, save)
 
 
 def _save_whole(response: httpx.Response, target: Path, timeout: float) -> None:
-    """Write under a hidden name, and rename only when the last byte has come."""
-    if "html" in response.headers.get("Content-Type", "") and target.exists():
-        raise _DownloadError("the server sent a web page in place of the file")
-    target.parent.mkdir(parents=True, exist_ok=True)
+    """Write under a hidden name, and rename only when the last byte has come and the content is sound."""
+    make_folder(target.parent)
     partial = target.with_name(".partial")
+    partial.unlink(missing_ok=True)
     try:
         with partial.open("wb") as file:
-            _receive(response, file.write, limits.FILE_BYTES, timeout)
+            receive(response, file.write, limits.FILE_BYTES, timeout)
+        check_file(partial, response.headers.get("Content-Type", ""))
         # The server's date orders a revision after the file it revises, whichever is fetched first.
         if modified := _http_date(response.headers.get("Last-Modified", "")):
             os.utime(partial, (modified.timestamp(), modified.timestamp()))
         replace_durably(partial, target)
     finally:
         partial.unlink(missing_ok=True)
-
-
-def _receive(response: httpx.Response, write: Callable[[bytes], object], limit: int, timeout: float) -> None:
-    declared, size, start = response.headers.get("Content-Length", ""), 0, time.monotonic()
-    if declared.isdecimal() and int(declared) > limit:
-        raise _DownloadError(f"it is over the limit of {limit // limits.MIB:,} MiB")
-    for chunk in response.iter_bytes():
-        size += len(chunk)
-        if size > min(limit, max(limits.EXPANSION_ALLOWANCE, limits.EXPANSION * response.num_bytes_downloaded)):
-            raise _DownloadError("it grew past the size limit")
-        if time.monotonic() - start > timeout + size / _SLOWEST_BYTES_A_SECOND:
-            raise httpx.ReadTimeout("the server is sending too slowly")
-        write(chunk)
 
 
 class _PoliteClient:
@@ -131,29 +123,42 @@ class _PoliteClient:
             wait, busy = self.source.pause, False
             try:
                 with self.http.stream("GET", address, headers=headers) as response:
-                    if response.is_success or response.status_code == httpx.codes.NOT_MODIFIED:
+                    status = response.status_code
+                    if status in _WHOLE_FILE or (headers and status == httpx.codes.NOT_MODIFIED):
                         return use(response)
-                    cause = f"the server answered {response.status_code} {response.reason_phrase}"
-                    busy = response.status_code in (429, 503)
-                    if not (busy or response.is_server_error):
-                        raise _DownloadError(cause)
+                    cause = f"the server answered {status} {httpx.codes.get_reason_phrase(status)}".strip()
+                    busy = status in (429, 503)
+                    if not (busy or response.is_server_error or status == httpx.codes.ACCEPTED):
+                        raise DownloadError(cause)
                     wait = max(wait * 2**attempt, _retry_after(response))
             except httpx.TransportError as error:
                 busy = isinstance(error, httpx.ConnectError | httpx.ConnectTimeout)
-                timed_out = isinstance(error, httpx.TimeoutException)
-                cause = (
-                    f"it timed out after {self.source.timeout:g} s" if timed_out else f"the connection failed ({error})"
-                )
-                if timed_out and attempt:
+                cause = _cause(error, self.source.timeout)
+                if isinstance(error, httpx.TimeoutException) and attempt:
                     break
                 wait *= 2**attempt
-            except (httpx.HTTPError, httpx.InvalidURL) as error:
-                raise _DownloadError(str(error)) from None
+            except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+                raise DownloadError(_cause(error, self.source.timeout)) from None
             finally:
                 self.not_before = time.monotonic() + wait
             if wait > _LONGEST_WAIT:
                 raise _HostError(f"{cause} and asked for a wait of {wait:.0f} s")
-        raise (_HostError if busy else _DownloadError)(cause)
+        raise (_HostError if busy else DownloadError)(cause)
+
+
+def _cause(error: Exception, timeout: float) -> str:
+    """Only the system's own errors are quoted. The others can repeat an address, or what the server said."""
+    if isinstance(error, httpx.TimeoutException):
+        return f"it timed out after {timeout:g} s"
+    if isinstance(error, httpx.NetworkError):
+        return f"the connection failed ({error})"
+    if isinstance(error, httpx.ProxyError):
+        return "the proxy refused the connection"
+    if isinstance(error, httpx.RemoteProtocolError):
+        return "the connection failed (the answer was cut short or malformed)"
+    if isinstance(error, httpx.TooManyRedirects):
+        return "the server redirects it without end"
+    return "its address, or one that it redirects to, cannot be used"
 
 
 def _retry_after(response: httpx.Response) -> float:
@@ -172,51 +177,32 @@ def _http_date(text: str) -> datetime | None:
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-class _Anchors(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.targets: list[str] = []
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self.targets += [value.strip() for name, value in attrs if tag == "a" and name == "href" and value]
-
-
 def _links(page: httpx.Response, source: Source) -> list[str]:
     """The matching links, in the page's order. A page cannot send the client to another site."""
-    content, anchors, site = bytearray(), _Anchors(), str(page.url)
-    _receive(page, content.extend, _PAGE_BYTES, source.timeout)
-    anchors.feed(content.decode("utf-8", "replace"))
-    links = []
-    for target in anchors.targets:
-        with suppress(ValueError):
-            link = urldefrag(urljoin(site, target)).url
-            if (source.pattern or _DATA_FILE).search(unquote(link)):
-                links.append(link)
-    here = [link for link in dict.fromkeys(links) if urlsplit(link)[:2] == urlsplit(site)[:2]]
-    if elsewhere := len(set(links)) - len(here):
-        log.warning("%d link(s) on %s lead to other sites and were not followed.", elsewhere, _public(site))
-    if not here:
-        raise _DownloadError("no link to its own site matches `pattern`, so the page may have changed")
-    return here
+    pattern, site = source.pattern or addresses.DATA_FILE, urlsplit(str(page.url))
+    links = [link for link in page_links(page, source.timeout) if pattern.search(unquote(link))]
+    placed = {link: _on_site(link, site) for link in links}
+    if elsewhere := list(placed.values()).count(None):
+        log.warning("%d link(s) on %s lead to other sites and were not followed.", elsewhere, page.url.host)
+    if here := list(dict.fromkeys(filter(None, placed.values()))):
+        return here
+    raise DownloadError("no link to its own site matches `pattern`, so the page may have changed")
 
 
-def _file_name(link: str) -> str:
-    """The last piece of the address that looks like a data file; the ONS puts it in the query."""
+def _on_site(link: str, site: SplitResult) -> str | None:
+    """The link with the page's user name and password, which a full address lacks; None if it leads elsewhere."""
     parts = urlsplit(link)
-    pieces = re.split(r"[/\\?&=]", unquote(f"{parts.path}?{parts.query}"))
-    name = next((piece for piece in reversed(pieces) if _DATA_FILE.search(piece)), parts.path.rpartition("/")[2])
-    return re.sub(r"[^\w.-]", "_", name)[-100:].lstrip(".") or "download"
+    if parts.scheme != site.scheme or parts.netloc not in (site.netloc, site.netloc.rpartition("@")[2]):
+        return None
+    return link.replace(parts.netloc, site.netloc, 1)
 
 
 def _digest(address: str) -> str:
     return hashlib.sha256(address.encode()).hexdigest()[:12]
 
 
-def _public(address: str) -> str:
-    return re.sub(r"//[^/@]*@", "//", address)
-
-
-def _failure(address: str, error: _DownloadError) -> str:
+def _failure(what: str, address: str, error: DownloadError) -> str:
     return (
-        f"Could not download {_public(address)}: {error}. Earlier copies stay in use, and the next refresh tries again."
+        f"Could not download {what} from {addresses.host(address)}: {error}. Earlier copies stay in use, and the next "
+        "refresh tries again."
     )

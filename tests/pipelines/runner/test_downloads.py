@@ -1,10 +1,17 @@
 """Downloads, against a mock server on loopback."""
 
+import gzip
 import hashlib
+import io
+import logging
+import sys
 import threading
 import time
+import zipfile
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import httpx
 import pytest
 
 import stickyprices.pipelines as sp
@@ -13,15 +20,25 @@ from stickyprices.pipelines.runner.downloads import download
 from stickyprices.pipelines.settings import read_settings
 from stickyprices.pipelines.settings.loading import Source
 from stickyprices.pipelines.workspace import Workspace
-from support import ONS_HEADER, refresh, rows, write
+from stickyprices.warehouse.store import results
+from support import ONS_HEADER, load, panel, refresh, rows, write
+
+KEY = "s3cr3tk3y"
 
 
 class Site(BaseHTTPRequestHandler):
-    """Serves `files`, after first acting out each of `faults`."""
+    """Serves `files`, after first acting out each of `faults`. A tuple is a whole answer: status, headers, body."""
 
     def do_GET(self):
         site = self.server
         body, fault = site.files.get(self.path), site.faults.pop(0) if site.faults else None
+        if isinstance(fault, tuple):
+            self.send_response(fault[0], f"Asked for {self.path}")
+            for name, value in fault[1].items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(fault[2])
+            return
         tag = f'"{hashlib.sha256(body or b"").hexdigest()}"'
         status = 404 if body is None else 304 if self.headers["If-None-Match"] == tag else 200
         status = 429 if isinstance(fault, int) else status
@@ -44,6 +61,8 @@ class Site(BaseHTTPRequestHandler):
 @pytest.fixture
 def site(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    # The mock has no TLS, and reading the certificates would take most of each test's time.
+    monkeypatch.setattr(httpx, "Client", partial(httpx.Client, verify=False))
     with ThreadingHTTPServer(("127.0.0.1", 0), Site) as server:
         server.files, server.faults, server.log = {"/q.csv": b"version one"}, [], []
         server.address = f"http://127.0.0.1:{server.server_port}"
@@ -94,6 +113,120 @@ def test_dead_link_is_reported_and_the_others_are_fetched_with_pauses(site, tmp_
     assert "404" in problems[0]
     assert [path for path, _, _ in site.log] == ["/", "/gone.csv", "/q.csv"]
     assert site.log[2][2] - site.log[0][2] >= 0.4
+
+
+def zipped(content):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("q.csv", content)
+    return buffer.getvalue()
+
+
+TABLE = "".join(f"{number},{number**2}\n" for number in range(500)).encode()
+PACKED, GZIP, HTML = gzip.compress(TABLE), {"Content-Encoding": "gzip"}, {"Content-Type": "text/html"}
+NOT_THE_FILE = {
+    "page": (200, HTML, b"<!DOCTYPE html>\n<p>Back soon"),
+    "page called CSV": (200, {"Content-Type": "text/csv"}, b"\xef\xbb\xbf\n<html>\nBack soon"),
+    "sentence": (200, HTML, b"Back soon"),
+    "JSON": (200, {}, b'{"error": "over quota"}'),
+    "empty": (200, {}, b""),
+    "accepted": (202, {}, b"queued,1\n"),
+    "no content": (204, {}, b""),
+    "part": (206, {}, TABLE[:99]),
+    "half of a packed body": (200, GZIP, PACKED[:999]),
+    "half of a .gz": (200, {}, PACKED[:999]),
+    "half of a .zip": (200, {}, zipped(TABLE)[:999]),
+    "half of a .parquet": (200, {}, b"PAR1" + TABLE),
+}
+
+
+@pytest.mark.parametrize("answer", NOT_THE_FILE)
+def test_what_is_not_the_file_is_neither_kept_nor_put_over_a_good_copy(site, tmp_path, answer):
+    site.faults = [NOT_THE_FILE[answer]] * 9
+    copies, problems = fetch(site, tmp_path, recheck=0)
+    assert (copies, len(problems)) == ([], 1)
+    site.faults = []
+    assert fetch(site, tmp_path, recheck=0) == ([b"version one"], [])
+    site.faults = [NOT_THE_FILE[answer]] * 9
+    assert fetch(site, tmp_path) == ([b"version one"], problems)
+
+
+def test_whole_file_is_taken_however_it_is_labelled_or_packed(site, tmp_path):
+    fetch(site, tmp_path)
+    for headers, body, kept in [
+        (HTML, TABLE, TABLE),
+        (HTML, b"<DATE>,<PRICE>\n1,2", b"<DATE>,<PRICE>\n1,2"),
+        (GZIP, PACKED + PACKED, TABLE + TABLE),
+        ({}, PACKED, PACKED),
+        ({}, archive := zipped(TABLE), archive),
+    ]:
+        site.faults = [(200, headers, body)]
+        assert fetch(site, tmp_path) == ([kept], [])
+
+
+@pytest.mark.parametrize(
+    ("headers", "head", "encoding", "query"),
+    [
+        ({"Content-Type": "text/html; charset=iso-8859-2"}, '<meta charset="utf-8">', "iso-8859-2", "%BF"),
+        (HTML, '<meta http-equiv="Content-Type" content="text/html; charset=windows-1250">', "cp1250", "%BF"),
+        (HTML, "", "utf-16", "%C5%BC"),
+        (HTML, '<meta charset="no-such">', "utf-8", "%C5%BC"),
+    ],
+)
+def test_links_are_read_by_the_base_and_charset_of_their_page(site, tmp_path, headers, head, encoding, query):
+    site.faults = [(200, headers, f'{head}<base href="{site.address}/dane/"><a href="ż.csv?a=ż">'.encode(encoding))]
+    site.files[f"/dane/%C5%BC.csv?a={query}"] = TABLE
+    assert fetch(site, tmp_path, page=site.address.replace("//", "//ann:word@")) == ([TABLE], [])
+
+
+@pytest.mark.parametrize(("scheme", "remedy"), [("socks5", r"httpx\[socks\]"), ("socks4", "Mend or unset")])
+def test_proxy_that_cannot_be_used_is_explained(site, tmp_path, monkeypatch, scheme, remedy):
+    monkeypatch.setitem(sys.modules, "socksio", None)
+    monkeypatch.setenv("all_proxy", site.address.replace("http://", f"{scheme}://ann:{KEY}@"))
+    with pytest.raises(sp.SettingsError, match=remedy) as caught:
+        fetch(site, tmp_path)
+    assert KEY not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "{site}/q.csv?api_key={key}",
+        "ann:{key}@{site}/q.csv",
+        "ann:p@{key}@{site}/q.csv",
+        "{site}/q.csv;jsessionid={key}",
+        "{site}/get?token={key}.zip",
+        "{site}/q-{key}.csv?key={key}",
+    ],
+)
+def test_key_in_an_address_is_in_no_message_log_or_file_name(site, tmp_path, caplog, address):
+    caplog.set_level(logging.DEBUG)
+    url = "http://" + address.format(site=site.address.removeprefix("http://"), key=KEY)
+    said = []
+    for answer in [(404, {}, b""), (302, {"Location": f"http://127.0.0.1:{KEY}/"}, b"")]:
+        site.faults = [answer] * 9
+        said += fetch(site, tmp_path, url=url)[1]
+    site.faults = [(302, {"Location": f"/next?key={KEY}"}, b""), (200, {}, TABLE)]
+    assert fetch(site, tmp_path, url=url) == ([TABLE], [])
+    assert len(said) == 2 and all("from 127.0.0.1" in message for message in said)
+    assert KEY not in f"{said} {caplog.text} {list(tmp_path.rglob('*'))}"
+
+
+def test_copy_that_an_earlier_release_named_otherwise_is_not_listed_twice(site, tmp_path):
+    fetch(site, tmp_path)
+    (copy,) = tmp_path.rglob("q.csv")
+    copy.rename(copy.with_name(f"q.csv_key_{KEY}"))
+    assert fetch(site, tmp_path) == ([b"version one"], [])
+
+
+def test_key_that_an_earlier_release_stored_reaches_no_new_report_and_goes_at_the_next_write(tmp_path, undrawn):
+    load(tmp_path, panel())
+    with Workspace.at(tmp_path).run("refresh") as run, run.connect() as con:
+        results.omit(con, run.run_id, "files", f"Could not download http://127.0.0.1/q.csv?key={KEY}: 404.")
+    page = sp.report(workspace=tmp_path).read_text()
+    assert "Could not download" in page and KEY not in page
+    with Workspace.at(tmp_path).run("ingest"):
+        pass
+    assert KEY not in str(rows(tmp_path, "FROM omissions"))
 
 
 def mock_ons(site, folder, files):
