@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from . import load, measure, model, report
-from .printing import ProgressHandler, say
+from .printing import ProgressHandler, escape_unprintable, say
 
 app = Typer(
     help="How sticky are prices, which model fits them, and how fast will a cost shock reach the CPI?",
@@ -18,6 +18,7 @@ app = Typer(
 
 
 def main() -> None:
+    escape_unprintable()
     logger = logging.getLogger("stickyprices")
     logger.handlers, logger.propagate = [ProgressHandler()], False
     logger.setLevel(logging.INFO)

@@ -1,5 +1,6 @@
 """Tables on standard output, and everything else on standard error. Users' text is never markup or a formula."""
 
+import io
 import json
 import logging
 import re
@@ -33,7 +34,13 @@ def print_table(frame: "pl.DataFrame", form: Format, *, aside: bool = False) -> 
         json.dump([plain_value(row) for row in frame.iter_rows(named=True)], sys.stdout, indent=1)
         print()
     else:
-        write_csv(frame, sys.stdout)
+        _print_csv(frame)
+
+
+def escape_unprintable() -> None:
+    """Show a letter that the output's encoding lacks by its number, as standard error does."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def print_record(frame: "pl.DataFrame") -> None:
@@ -67,6 +74,21 @@ class ProgressHandler(logging.Handler):
         if record.getMessage() != self.last:
             self.last = record.getMessage()
             say(self.last, "Warning" if record.levelno >= logging.WARNING else "")
+
+
+def _print_csv(frame: "pl.DataFrame") -> None:
+    """A program reads this, so no letter may be escaped: where the output's encoding lacks one, all is UTF-8."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.encoding.lower().startswith("utf"):
+        write_csv(frame, text := io.StringIO())
+        if _escaped(text.getvalue()) != text.getvalue():
+            say(f"The output is in UTF-8, since {sys.stdout.encoding} lacks some of its letters.", "Warning")
+            sys.stdout.reconfigure(encoding="utf-8")
+    write_csv(frame, sys.stdout)
+
+
+def _escaped(text: str) -> str:
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def _print_rich(frame: "pl.DataFrame", stderr: bool, spaced: bool) -> None:
@@ -103,4 +125,5 @@ def _shown(value: Any, column: str) -> str:
         return f"{value:.5f}" if abs(value) >= 1e-3 or value == 0 else f"{value:.3g}"
     if isinstance(value, int) and column in _COUNTS:
         return f"{value:,}"
-    return _CONTROL.sub("?", json.dumps(plain_value(value)) if hasattr(value, "to_list") else str(value))
+    text = json.dumps(plain_value(value)) if hasattr(value, "to_list") else str(value)
+    return _escaped(_CONTROL.sub("?", text))  # before the columns are measured

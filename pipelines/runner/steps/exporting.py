@@ -1,6 +1,5 @@
 """A report's tables and figures as files. They are the report's own, so suppressed cells stay suppressed."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -11,11 +10,11 @@ import polars as pl
 from ....reports.main_report import Page
 from ....reports.plain_text import write_csv
 from ....warehouse.queries.selection import check_choice
+from ....warehouse.store.permissions import make_folder
+from .latex import tabular
 
 FigureFormat = Literal["svg", "pdf"]
 _FORMATS = ("csv", "xlsx", "tex", *get_args(FigureFormat))
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", "\n": " ", "\r": ""}
 
 
 def chosen_formats(asked: Sequence[str]) -> set[str]:
@@ -26,7 +25,7 @@ def chosen_formats(asked: Sequence[str]) -> set[str]:
 
 
 def export_page(page: Page, folder: Path, formats: Collection[str]) -> Path:
-    folder.mkdir(parents=True, exist_ok=True)
+    make_folder(folder)
     # An earlier export may hold cells that a higher threshold now suppresses.
     for old in [path for form in _FORMATS for path in folder.glob(f"*.{form}")]:
         old.unlink()
@@ -38,7 +37,7 @@ def export_page(page: Page, folder: Path, formats: Collection[str]) -> Path:
             with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
                 write_csv(table, file)
         if "tex" in formats:
-            (folder / f"{name}.tex").write_text(_latex(table), encoding="utf-8")
+            (folder / f"{name}.tex").write_text(tabular(table), encoding="utf-8")
     if "xlsx" in formats:
         _workbook(tables, folder / "tables.xlsx")
     seen = Counter[str]()
@@ -62,18 +61,3 @@ def _workbook(tables: dict[str, pl.DataFrame], path: Path) -> None:
     with path.open("wb") as file, Workbook(file, options) as book:
         for name, table in tables.items():
             table.write_excel(book, name, dtype_formats={pl.Float64: "General"}, autofit=True)
-
-
-def _latex(table: pl.DataFrame) -> str:
-    """A tabular for the package booktabs. pandas leaves <, > and a leading [ to be misread."""
-
-    def cell(value: object) -> str:
-        if isinstance(value, float):
-            return f"{value:.4g}".replace("-", "$-$")
-        text = "" if value is None else str(value)
-        return re.sub(r"[&%$#_{}\\~^<>|[*\n\r]", lambda found: _LATEX.get(found[0], "\\" + found[0]), text)
-
-    header, *rows = (" & ".join(map(cell, row)) + r" \\" for row in [table.columns, *table.rows()])
-    alignment = "".join("r" if column.dtype.is_numeric() else "l" for column in table)
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
-    return "\n".join([*lines, r"\end{tabular}", ""])
