@@ -29,11 +29,14 @@ def refresh(*, workspace: Location = ".", rebuild: bool = False) -> "Refresh":
     place = Workspace.at(workspace).require()
     # Locking first keeps two refreshes from setting up the same Prefect database at once.
     with database.locked(place.warehouse), prefect_api(place):
-        from ..runner.flow import IncompleteRefresh, refresh_flow
+        from ..runner.flow import RefreshFailed, refresh_flow
 
         state = refresh_flow(str(place.root.resolve()), rebuild, return_state=True)
         keep_task_history(state.state_details.flow_run_id)
         try:
             return state.result()
-        except IncompleteRefresh as incomplete:
-            return incomplete.result
+        except RefreshFailed as failure:
+            outcome = failure.outcome
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome

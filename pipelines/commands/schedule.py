@@ -25,7 +25,7 @@ def schedule(cron: str, *, workspace: Location = ".", timezone: str = "UTC", por
     """
     place = Workspace.at(workspace).require()
     root = place.root.resolve()
-    prepare_environment()
+    prepare_environment(place)
     from prefect.client.schemas.schedules import CronSchedule
     from prefect.types.entrypoint import EntrypointType
 

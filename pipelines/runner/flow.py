@@ -1,12 +1,15 @@
 """The refresh as a Prefect flow. Import this only inside `orchestration.prefect_api`."""
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
+from functools import wraps
 from typing import Any
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from ...calibration.workers import T, Workers, core_count, process_pool, run_job
@@ -15,18 +18,48 @@ from ..settings import Parallel
 from ..workspace import Workspace
 from .sequence import Refresh, run_refresh
 
+log = logging.getLogger("stickyprices")
 
-class IncompleteRefresh(Exception):
-    """Fails the flow run, for Prefect's alerts, after all that could be refreshed has been."""
 
-    def __init__(self, result: Refresh) -> None:
-        # The reasons can quote a file's cells, so they stay out of what the Prefect server is told.
-        super().__init__(f"{len(result.problems)} file(s) or source(s) failed. See `stickyprices status`.")
-        self.result = result
+class RefreshFailed(Exception):
+    """Fails a task or the flow, for Prefect's alerts, without telling Prefect why.
+
+    Prefect stores an exception's text, logs its causes, and pickles it to disk. An error or a result can quote a
+    file's cells, so it travels in `outcome`, which stays in this process. Raise this outside any `except` block.
+    """
+
+    def __init__(self, message: str, outcome: Refresh | Exception) -> None:
+        super().__init__(message)
+        self.outcome = outcome
+
+    def __reduce__(self) -> tuple[type[Exception], tuple[str]]:
+        return RuntimeError, (str(self),)
+
+
+def _discreetly(work: Callable[..., T]) -> Callable[..., T]:
+    @wraps(work)
+    def discreet(*arguments: Any, **options: Any) -> T:
+        try:
+            return work(*arguments, **options)
+        except Exception as error:
+            failure = RefreshFailed(f"A {type(error).__name__} stopped the refresh. Its own output says more.", error)
+        raise failure
+
+    return discreet
 
 
 def _as_task(step: Callable[..., Any]) -> Callable[..., Any]:
-    return task(name=step.__name__.replace("_", "-"), cache_policy=NO_CACHE, persist_result=False)(step)
+    as_task = task(name=step.__name__.replace("_", "-"), cache_policy=NO_CACHE, persist_result=False)(_discreetly(step))
+
+    def run(*arguments: Any) -> Any:
+        try:
+            return as_task(*arguments)
+        except RefreshFailed as failure:
+            error = failure.outcome
+        assert isinstance(error, Exception)
+        raise error  # the sequence knows what to make of the error itself
+
+    return run
 
 
 @task(name="job", cache_policy=NO_CACHE, persist_result=False)
@@ -62,9 +95,19 @@ def _task_workers(parallel: Parallel) -> Iterator[Workers]:
 @flow(name="stickyprices-refresh", persist_result=False)
 def refresh_flow(workspace: str, rebuild: bool = False) -> Refresh:
     """Gather and load new files, measure, calibrate, simulate the cost path, and report."""
-    place = Workspace.at(workspace).require()
-    with _task_workers(place.settings.parallel) as workers:
-        result = run_refresh(place, rebuild, _as_task, workers)
+    result = _discreetly(_refresh)(workspace, rebuild)
     if result.problems:
-        raise IncompleteRefresh(result)
+        raise RefreshFailed(f"{len(result.problems)} file(s) or source(s) failed. See `stickyprices status`.", result)
     return result
+
+
+def _refresh(workspace: str, rebuild: bool) -> Refresh:
+    try:
+        place = Workspace.at(workspace).require()
+        with _task_workers(place.settings.parallel) as workers:
+            return run_refresh(place, rebuild, _as_task, workers)
+    except Exception:
+        context = FlowRunContext.get()
+        if context and context.flow_run and context.flow_run.deployment_id:  # on a schedule, no caller is told
+            log.exception("The refresh of %s failed.", workspace)
+        raise

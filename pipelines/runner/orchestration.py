@@ -5,11 +5,15 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from uuid import UUID
+
+import httpx
 
 from ...warehouse.store import database
 from ..errors import SettingsError
 from ..workspace import Workspace
+from .proxies import check_proxy
 from .server import NO_TELEMETRY, local_server
 
 log = logging.getLogger("stickyprices")
@@ -21,33 +25,73 @@ def prefect_api(place: Workspace, port: int = 0, *, scheduling: bool = False) ->
 
     A server named only in a Prefect profile is not used: it may be a cloud account made for other work.
     """
-    prepare_environment()
+    prepare_environment(place)
     with ExitStack() as stack:
         address = os.environ.get("PREFECT_API_URL")
         if not address:
             log.info("Starting Prefect")
-            home = database.state_folder(place.warehouse) / ("scheduler" if scheduling else "prefect")
+            home = _own_folder(place, "scheduler" if scheduling else "prefect")
             address = stack.enter_context(local_server(home, port, scheduling=scheduling))
-        from prefect import get_client
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
         stack.enter_context(temporary_settings({PREFECT_API_URL: address}))
-        with get_client(sync_client=True) as client:
-            if error := client.api_healthcheck():
-                raise SettingsError(
-                    f"No Prefect server answers at PREFECT_API_URL ({error}). Start it, or unset the variable."
-                )
+        _check_server()
         stack.callback(_drain)
         yield address
 
 
-def prepare_environment() -> None:
+def prepare_environment(place: Workspace) -> None:
     """Prefect reads these when it is imported, and the processes that it starts inherit them."""
+    check_proxy()
     os.environ.update(NO_TELEMETRY)
+    if not _can_work_here():  # Prefect looks for settings in the working folder, and fails if it may not
+        os.chdir(place.root)
+    home = os.path.expanduser("~")  # noqa: PTH111  (pathlib raises for a user who has none)
+    has_home = os.access(home, os.W_OK | os.X_OK) or os.access(Path(home, ".prefect"), os.W_OK)
+    if "PREFECT_HOME" not in os.environ and not has_home:
+        os.environ["PREFECT_HOME"] = str(_own_folder(place, "prefect").resolve())
     for name in ("no_proxy", "NO_PROXY"):
         hosts = os.environ.get(name) or os.environ.get(name.swapcase()) or ""
         if "127.0.0.1" not in hosts and hosts != "*":
             os.environ[name] = f"{hosts},127.0.0.1".lstrip(",")
+
+
+def _can_work_here() -> bool:
+    try:
+        return os.access(Path.cwd(), os.X_OK)
+    except OSError:  # it has been deleted
+        return False
+
+
+def _own_folder(place: Workspace, name: str) -> Path:
+    """Each user of a workspace has a history of their own, since Prefect makes its files for one."""
+    folder = database.state_folder(place.warehouse) / name
+    if os.name == "posix" and folder.exists() and folder.stat().st_uid != os.geteuid():
+        folder = folder.with_name(f"{name}-{os.geteuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    return folder
+
+
+def _check_server() -> None:
+    """A server tells anyone its health, so ask for something more. The client's errors quote the address."""
+    from prefect import get_client
+
+    try:
+        with get_client(sync_client=True) as client:
+            if error := client.api_healthcheck():
+                raise error
+            client.read_flows(limit=1)
+    except Exception as error:
+        status = error.response.status_code if isinstance(error, httpx.HTTPStatusError) else None
+        if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
+            raise SettingsError(
+                "The Prefect server wants a password, or another one. Set PREFECT_API_AUTH_STRING to its "
+                "user:password, or PREFECT_API_KEY for Prefect Cloud."
+            ) from None
+        cause = f"it answered {status}" if status else type(error).__name__
+        raise SettingsError(
+            f"No Prefect server answers at PREFECT_API_URL ({cause}). Start it, or unset the variable."
+        ) from None
 
 
 def _drain() -> None:

@@ -20,6 +20,7 @@ NO_TELEMETRY = {
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
 }
 _START_SECONDS = 180.0
+_PASSED = ("PREFECT_SERVER_API_AUTH_STRING", "PREFECT_SERVER_LOGGING_LEVEL")
 _PROMPT = {
     "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
@@ -30,15 +31,16 @@ _PROMPT = {
 @contextmanager
 def local_server(home: Path, port: int = 0, *, scheduling: bool = False) -> Iterator[str]:
     """Start a server that keeps its history in `home`, and give its API's address."""
-    home.mkdir(parents=True, exist_ok=True)
+    home.mkdir(mode=0o700, parents=True, exist_ok=True)
     address = f"http://127.0.0.1:{(port := _free_port(port))}/api"
-    environment = {**_PROMPT, **os.environ, **NO_TELEMETRY, "PREFECT_HOME": str(home.resolve())}
+    environment = {**_PROMPT, **_inherited(), **NO_TELEMETRY, "PREFECT_HOME": str(home.resolve())}
+    environment["PREFECT_UI_STATIC_DIRECTORY"] = str(home.resolve() / "ui")  # or else inside the installed package
     environment |= {"PREFECT_API_URL": address, "PREFECT_UI_API_URL": address, "PREFECT_UI_ENABLED": str(scheduling)}
     command = [sys.executable, "-P", "-m", __name__, str(port), "scheduling" if scheduling else "temporary"]
     with (home / "server.log").open("wb") as log:
         # In a session of its own, so that Ctrl-C reaches the parent first and it can still report to the server.
         child = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment, start_new_session=True
+            command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment, cwd=home, start_new_session=True
         )
     try:
         import prefect.flows  # noqa: F401  (slow, so do it while the server starts)
@@ -51,6 +53,19 @@ def local_server(home: Path, port: int = 0, *, scheduling: bool = False) -> Iter
         except subprocess.TimeoutExpired:
             child.kill()
             child.wait()
+
+
+def _inherited() -> dict[str, str]:
+    """The environment without Prefect's settings, which could point this server at the database of another.
+
+    Prefect also reads settings from files in the working folder, so the server has `home` for that.
+    """
+    kept = {
+        name: value for name, value in os.environ.items() if name in _PASSED or not name.upper().startswith("PREFECT_")
+    }
+    if paths := kept.get("PYTHONPATH"):
+        kept["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
+    return kept
 
 
 def _free_port(port: int) -> int:
