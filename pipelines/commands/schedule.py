@@ -5,7 +5,7 @@ import logging
 import os
 
 from ..errors import SettingsError
-from ..runner.orchestration import prefect_api, prepare_environment
+from ..runner.orchestration import own_temporary_folder, prefect_api, prepare_environment
 from ..workspace import Location, Workspace
 
 log = logging.getLogger("stickyprices")
@@ -36,7 +36,7 @@ def schedule(cron: str, *, workspace: Location = ".", timezone: str = "UTC", por
             f"Cannot schedule '{cron}' in time zone '{timezone}'. Give five fields, as in '0 7 * * 3' for Wednesdays "
             "at 07:00, and a zone such as Europe/London."
         ) from None
-    with prefect_api(place, port, scheduling=True) as address:
+    with prefect_api(place, port, scheduling=True) as address, own_temporary_folder():
         from ..runner.flow import refresh_flow
 
         log.info("Refreshing %s at '%s' (%s) through %s. Ctrl-C stops it.", root, cron, timezone, address)

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -54,6 +55,18 @@ def prepare_environment(place: Workspace) -> None:
         hosts = os.environ.get(name) or os.environ.get(name.swapcase()) or ""
         if "127.0.0.1" not in hosts and hosts != "*":
             os.environ[name] = f"{hosts},127.0.0.1".lstrip(",")
+
+
+@contextmanager
+def own_temporary_folder() -> Iterator[None]:
+    """Prefect's runner works in `runner_storage` under the temporary folder, which its first user makes their own."""
+    before = tempfile.tempdir
+    with tempfile.TemporaryDirectory(prefix="stickyprices-", ignore_cleanup_errors=True) as folder:
+        tempfile.tempdir = folder
+        try:
+            yield
+        finally:
+            tempfile.tempdir = before
 
 
 def _can_work_here() -> bool:

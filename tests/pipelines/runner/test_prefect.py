@@ -85,6 +85,7 @@ def test_scheduled_run_fires_and_a_refresh_can_share_the_server(tmp_path, monkey
         monkeypatch.setenv(name, "ann:word")
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "home"))
     panel(months=1).write_csv(inbox_workspace(tmp_path) / "inbox/q.csv")
+    monkeypatch.setenv("TMPDIR", str(write(tmp_path / "tmp/runner_storage", "as if another user's").parent))
     log = tmp_path / "schedule.log"
     with log.open("w") as file:
         scheduler = subprocess.Popen([*COMMAND, "schedule", "--cron", "* * * * *", "-w", tmp_path], stderr=file)
