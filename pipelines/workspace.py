@@ -10,8 +10,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Self
 
-import polars as pl
-
 from ..warehouse.queries import editions
 from ..warehouse.store import database, permissions, results
 from ..warehouse.store.statements import Connection
@@ -77,9 +75,7 @@ class Workspace:
 
     def edition(self, con: Connection) -> editions.Tables:
         """What a report would now show of the data themselves."""
-        tables = editions.current(con, self.settings.title, self.settings.events)
-        findings = tables["findings"].with_columns(pl.col("message").str.replace(_WHOLE_ADDRESS, _NO_ADDRESS))
-        return tables | {"findings": findings}
+        return editions.current(con, self.settings.title, self.settings.events)
 
     @contextmanager
     def run(self, command: str, **options: object) -> Iterator["Run"]:

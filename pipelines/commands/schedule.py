@@ -36,16 +36,17 @@ def schedule(cron: str, *, workspace: Location = ".", timezone: str = "UTC", por
             f"Cannot schedule '{cron}' in time zone '{timezone}'. Give five fields, as in '0 7 * * 3' for Wednesdays "
             "at 07:00, and a zone such as Europe/London."
         ) from None
-    with prefect_api(place, port, scheduling=True) as address, own_temporary_folder():
+    with prefect_api(place, port, scheduling=True) as address:
         from ..runner.flow import refresh_flow
 
         log.info("Refreshing %s at '%s' (%s) through %s. Ctrl-C stops it.", root, cron, timezone, address)
-        refresh_flow.serve(
-            name=f"workspace-{hashlib.sha256(os.fsencode(root)).hexdigest()[:8]}",
-            description=f"Refresh {root}",
-            schedules=[timetable],
-            parameters={"workspace": str(root)},
-            limit=1,
-            print_starting_message=False,
-            entrypoint_type=EntrypointType.MODULE_PATH,
-        )
+        with own_temporary_folder():
+            refresh_flow.serve(
+                name=f"workspace-{hashlib.sha256(os.fsencode(root)).hexdigest()[:8]}",
+                description=f"Refresh {root}",
+                schedules=[timetable],
+                parameters={"workspace": str(root)},
+                limit=1,
+                print_starting_message=False,
+                entrypoint_type=EntrypointType.MODULE_PATH,
+            )

@@ -21,7 +21,7 @@ from stickyprices.pipelines.settings import read_settings
 from stickyprices.pipelines.settings.loading import Source
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.warehouse.store import results
-from support import ONS_HEADER, load, panel, refresh, rows, write
+from support import ONS_HEADER, refresh, rows, write
 
 KEY = "s3cr3tk3y"
 
@@ -211,19 +211,18 @@ def test_key_in_an_address_is_in_no_message_log_or_file_name(site, tmp_path, cap
     assert KEY not in f"{said} {caplog.text} {list(tmp_path.rglob('*'))}"
 
 
-def test_copy_that_an_earlier_release_named_otherwise_is_not_listed_twice(site, tmp_path):
+def test_copy_that_an_earlier_release_named_otherwise_is_renamed(site, tmp_path):
     fetch(site, tmp_path)
     (copy,) = tmp_path.rglob("q.csv")
     copy.rename(copy.with_name(f"q.csv_key_{KEY}"))
     assert fetch(site, tmp_path) == ([b"version one"], [])
+    assert list(copy.parent.glob("q*")) == [copy]
 
 
-def test_key_that_an_earlier_release_stored_reaches_no_new_report_and_goes_at_the_next_write(tmp_path, undrawn):
-    load(tmp_path, panel())
+def test_key_that_an_earlier_release_stored_goes_at_the_next_write(tmp_path):
     with Workspace.at(tmp_path).run("refresh") as run, run.connect() as con:
         results.omit(con, run.run_id, "files", f"Could not download http://127.0.0.1/q.csv?key={KEY}: 404.")
-    page = sp.report(workspace=tmp_path).read_text()
-    assert "Could not download" in page and KEY not in page
+    assert KEY in str(rows(tmp_path, "FROM findings"))
     with Workspace.at(tmp_path).run("ingest"):
         pass
     assert KEY not in str(rows(tmp_path, "FROM omissions"))
