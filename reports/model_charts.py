@@ -80,7 +80,7 @@ def fit(moments: pl.DataFrame) -> Figure:
     axes.plot(moments["model_value"], rows, "D", color=MODEL, markerfacecolor="none", markersize=8, label="model")
     axes.set_yticks(rows, [in_words(name) for name in moments["moment"]])
     axes.set(title="Data and model", ylim=(moments.height - 0.5, -0.5), xlim=(0, None))
-    axes.set_xlabel("Shares in percent, sizes in log points")
+    axes.set_xlabel("Percent, or log points")
     in_log_points(axes.xaxis)
     legend_below(figure, axes)
     return figure
