@@ -119,16 +119,15 @@ def from_its_event(tables):
 
 
 def from_the_autoregression(tables):
-    """Fit it again to the months before the origin of its fit, and invert its forecast from the hidden month."""
-    if "backtest_forecasts" not in tables:
+    """Its forecasts from the months on either side give its line, which turns this month's back into the data."""
+    made = tables.get("backtest_forecasts", pl.DataFrame())
+    if made.is_empty() or "freq_up" not in made["target"]:
         return []
-    made = tables["backtest_forecasts"].filter(model="autoregression", target="freq_up", origin=DAY, horizon=1)
-    series, guesses = others(tables).filter(pl.col("period") < THIN)["freq_up"].to_numpy(), []
-    for forecast in made["forecast"]:
-        for known in range(30, len(series) + 1):
-            slope, constant = np.polyfit(series[2 : known - 1], series[3:known], 1)
-            guesses.append((forecast - constant) / slope)
-    return guesses
+    forecasts = dict(made.filter(model="autoregression", target="freq_up", horizon=1)["origin", "forecast"].rows())
+    seen = dict(others(tables)["period", "freq_up"].rows())
+    sides = [date(2023, 1, 1), date(2023, 3, 1)]
+    line = np.polyfit([forecasts[day] for day in sides], [seen[f"{day:%Y-%m}"] for day in sides], 1)
+    return [np.polyval(line, forecasts[DAY])]
 
 
 @pytest.mark.parametrize(
