@@ -1,6 +1,10 @@
 """Errors that a user can cause and mend. Each message gives the cause and a remedy."""
 
 
+class Caution(str):
+    """A note about a file that did load, but may distort results. It is shown as a warning."""
+
+
 class WarehouseError(ValueError):
     """The warehouse cannot do what was asked."""
 

@@ -4,10 +4,17 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, get_args
 
-Frequency = Literal["day", "week", "month", "quarter", "year"]
+Frequency = Literal["day", "week", "month", "quarter", "half-year", "year"]
 FREQUENCIES: tuple[Frequency, ...] = get_args(Frequency)  # finest first
-YEARS: dict[Frequency, float] = {"day": 1 / 365.25, "week": 7 / 365.25, "month": 1 / 12, "quarter": 1 / 4, "year": 1}
-_A_YEAR = {"month": 12, "quarter": 4, "year": 1}
+YEARS: dict[Frequency, float] = {
+    "day": 1 / 365.25,
+    "week": 7 / 365.25,
+    "month": 1 / 12,
+    "quarter": 1 / 4,
+    "half-year": 1 / 2,
+    "year": 1,
+}
+_A_YEAR = {"month": 12, "quarter": 4, "half-year": 2, "year": 1}
 
 
 @dataclass(frozen=True)
@@ -36,10 +43,16 @@ class Calendar:
         start = self.start(number)
         if self.frequency == "quarter":
             return f"{start.year}Q{(start.month + 2) // 3}"
+        if self.frequency == "half-year":
+            return f"{start.year}H{(start.month + 5) // 6}"
         return start.isoformat()[: {"year": 4, "month": 7}.get(self.frequency, 10)]
 
     def __str__(self) -> str:
         return f"numbered {self.frequency}s" if self.numbered else f"{self.frequency}s"
+
+
+def is_finer(one: Frequency, other: Frequency) -> bool:
+    return YEARS[one] < YEARS[other]
 
 
 def frequency_of(years: float) -> Frequency:

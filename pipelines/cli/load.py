@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Exit, Option, Typer
 
 from ... import pipelines as api
-from .options import HERE, FormatOption, Frequency, WorkspaceOption
+from .options import HERE, FormatOption, Frequency, Repeats, WorkspaceOption
 from .printing import Format, print_findings, print_record, print_table, say
 
 if TYPE_CHECKING:
@@ -41,14 +41,28 @@ def ingest(
     workspace: WorkspaceOption = HERE,
     columns: Annotated[
         str | None,
-        Option(metavar="ROLE=COL,...", help="Roles: period, item, outlet, price, weight, sale, category. a+b joins."),
+        Option(
+            metavar="ROLE=COL,...",
+            help="Roles: period, item, outlet, price, quantity, per, cost, weight, sale, category; or period, "
+            "series, value. a+b joins. 'auto' takes the suggestion.",
+        ),
     ] = None,
     frequency: Annotated[Frequency | None, Option(help="Length of a period, if the dates do not tell.")] = None,
-    wide: Annotated[bool, Option("--wide", help="There is one column of prices for each date.")] = False,
+    wide: Annotated[bool, Option("--wide", help="There is one column for each date.")] = False,
     decimal: Annotated[Literal["point", "comma"] | None, Option(help="The decimal mark, for 1.234.")] = None,
     date_order: Annotated[Literal["dmy", "mdy"] | None, Option(help="Day or month first, for 01/02/2024.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Code page of text that is not Unicode.")] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="Read only this sheet of a workbook.")] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="Read only this sheet, or this R data frame.")] = None,
+    repeats: Annotated[
+        Repeats | None, Option(help="What to do with several rows of a series in a period; conflict sets them aside.")
+    ] = None,
+    carry_forward: Annotated[
+        bool, Option("--carry-forward", help="The file is a log of changes: a price holds until the next row.")
+    ] = False,
+    carry_limit: Annotated[
+        int | None, Option(metavar="DAYS", help="The longest that a logged price holds; 366 by default.")
+    ] = None,
+    header_row: Annotated[int | None, Option(metavar="N", help="The row of the column names; 0 for none.")] = None,
     panel: Annotated[Literal["consumer", "producer"], Option(help="Whose prices these are.")] = "consumer",
     form: FormatOption = "table",
 ) -> None:
@@ -63,6 +77,10 @@ def ingest(
         date_order=date_order,
         encoding=encoding,
         sheet=sheet,
+        repeats=repeats,
+        carry_forward=carry_forward,
+        carry_limit=carry_limit,
+        header_row=header_row,
         panel=panel,
     )
     _finish_load(result, form)

@@ -9,7 +9,8 @@ from ..errors import SettingsError
 from .printing import Format
 
 # Written out here, because importing them from the warehouse would load DuckDB for `--help`.
-Frequency = Literal["day", "week", "month", "quarter", "year"]
+Frequency = Literal["day", "week", "month", "quarter", "half-year", "year"]
+Repeats = Literal["conflict", "first", "last", "mode", "mean"]
 Sample = Literal["all", "comparable", "regular"]
 
 WorkspaceOption = Annotated[Path, Option("--workspace", "-w", metavar="DIR", help="The workspace.")]

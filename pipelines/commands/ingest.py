@@ -1,9 +1,12 @@
 """The command `ingest`."""
 
 import os
+import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+
+import polars as pl
 
 from ...warehouse import FileError
 from ...warehouse.ingest.file_tables import Input
@@ -11,16 +14,21 @@ from ...warehouse.ingest.measuring import measure
 from ...warehouse.layouts.named_quotes import check_roles
 from ...warehouse.periods import Frequency
 from ...warehouse.queries.selection import check_choice
-from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, parse_columns
+from ...warehouse.reading.formats.frames import is_frame, save_frame
+from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, Repeats
 from ..runner.sources import files_in
 from ..runner.steps.loading import Ingest, load, summarise
 from ..workspace import Location, Workspace, template
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Panel = Literal["consumer", "producer"]
+Data: TypeAlias = "Location | pl.DataFrame | pl.LazyFrame | pd.DataFrame"
 
 
 def ingest(
-    files: Location | Iterable[Location],
+    files: "Data | Iterable[Data]",
     *,
     workspace: Location = ".",
     columns: str | Mapping[str, str] | None = None,
@@ -30,6 +38,10 @@ def ingest(
     date_order: DateOrder | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    repeats: Repeats | None = None,
+    carry_forward: bool = False,
+    carry_limit: int | None = None,
+    header_row: int | None = None,
     panel: Panel = "consumer",
 ) -> Ingest:
     """Load quotes, weights, macro series or published counts, making the workspace if need be.
@@ -37,16 +49,22 @@ def ingest(
     A file that cannot be read is quarantined, and the others load.
 
     Args:
-        files: files or folders. Later ones revise earlier ones.
+        files: files, folders, or Polars or pandas frames. Later ones revise earlier ones.
         workspace: the workspace's folder.
         columns: the column of each role, as a mapping or as "period=date,item=code,price=price". The roles are period,
-            item, outlet, price, weight, sale and category, and "a+b" joins columns. Known layouts need none.
+            item, outlet, price, quantity, per, cost, weight, sale and category; for macro series, period, series and
+            value. "a+b" joins columns, and "auto" takes the suggestion. Known layouts need none.
         frequency: the length of a period, where the dates do not tell.
-        wide: whether there is one column of prices for each date.
+        wide: whether there is one column for each date.
         decimal: the decimal mark, "point" or "comma", for numbers such as 1.234.
         date_order: "dmy" or "mdy", for dates such as 01/02/2024.
         encoding: the code page of text that is not Unicode.
-        sheet: the one sheet of a workbook to read.
+        sheet: the one sheet of a workbook, or data frame of an R file, to read.
+        repeats: what to do with several rows of a series in a period. "conflict" sets them aside, and the others take
+            the "first", "last", "mode" or "mean". The default is "conflict"; with a quantity "mean", for a log "last".
+        carry_forward: whether the file is a log of changes, in which a price holds until the next row.
+        carry_limit: the most days for which a logged price holds; 366 by default.
+        header_row: the row of the column names, from 1. With 0 there is none, and the columns are called 1, 2, 3.
         panel: "producer" loads into a workspace of its own, in the folder `producer`.
 
     Returns:
@@ -56,11 +74,27 @@ def ingest(
         FileError: if a file does not exist, or none can be read.
         WarehouseError: if an option is wrong, or the warehouse cannot be written.
     """
-    options = ReadOptions(parse_columns(columns), frequency, wide, decimal, date_order, encoding, sheet)
+    options = ReadOptions.of(
+        columns,
+        frequency=frequency,
+        wide=wide,
+        decimal=decimal,
+        date_order=date_order,
+        encoding=encoding,
+        sheet=sheet,
+        repeats=repeats,
+        carry_forward=carry_forward,
+        carry_limit=carry_limit,
+        header_row=header_row,
+    )
     check_roles(options)
-    inputs = [Input(path, options) for path in _paths(files)]
     check_choice("panel", panel, get_args(Panel))
     place = Workspace.at(workspace).producers if panel == "producer" else Workspace.at(workspace)
+    with tempfile.TemporaryDirectory() as scratch:
+        return _ingest(place, [Input(path, options) for path in _paths(files, Path(scratch))], options)
+
+
+def _ingest(place: Workspace, inputs: list[Input], options: ReadOptions) -> Ingest:
     place.create(template("default"))
     with place.run("ingest", **vars(options)) as run, run.connect() as con:
         outcomes = load(con, run, inputs)
@@ -71,10 +105,11 @@ def ingest(
         return summarise(con, run, outcomes)
 
 
-def _paths(files: Location | Iterable[Location]) -> list[Path]:
+def _paths(files: "Data | Iterable[Data]", scratch: Path) -> list[Path]:
+    """Frames are saved in `scratch`, and from there on are files like any other."""
     paths = []
-    for given in [files] if isinstance(files, str | os.PathLike) else files:
-        path = Path(given).expanduser()
+    for given in files if isinstance(files, Iterable) and not (isinstance(files, str) or is_frame(files)) else [files]:
+        path = Path(given).expanduser() if isinstance(given, str | os.PathLike) else save_frame(given, scratch)
         if not (path.is_file() or path.is_dir()):
             raise FileError(f"There is no file {path}. Check the name; a pipe must be saved to a file first.")
         paths += files_in(path) if path.is_dir() else [path]

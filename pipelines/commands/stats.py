@@ -1,10 +1,15 @@
 """The command `stats`."""
 
+import logging
+
 import polars as pl
 
+from ...warehouse.ingest.measuring import rules_changed
 from ...warehouse.queries import statistics
 from ...warehouse.queries.selection import Period, Sample, Selection
 from ..workspace import Location, Workspace
+
+log = logging.getLogger("stickyprices")
 
 
 def stats(
@@ -35,5 +40,8 @@ def stats(
         WarehouseError: if the warehouse lacks the quotes, counts or weights asked for, or an option is wrong.
     """
     selection = Selection(sample, start, end)
-    with Workspace.at(workspace).reading() as con:
+    place = Workspace.at(workspace)
+    with place.reading() as con:
+        if rules_changed(con, place.settings.measurement.rules()):
+            log.warning("The settings under [measurement] have changed. They apply from the next refresh or ingest.")
         return statistics.price_stats(con, selection, by, weights, source)

@@ -1,15 +1,14 @@
 """The sections that say where files come from, and how they are read and measured."""
 
 import re
-from dataclasses import fields
 from typing import Annotated, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from ...warehouse.ingest.measuring import Rules
+from ...warehouse.ingest.measuring import Pick, Rules
 from ...warehouse.layouts.named_quotes import check_roles
 from ...warehouse.periods import Frequency
-from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, parse_columns
+from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, Repeats
 from .section import Section
 
 
@@ -23,6 +22,10 @@ class Reading(Section):
     date_order: DateOrder | None = None
     encoding: str | None = None
     sheet: str | None = None
+    repeats: Repeats | None = None
+    carry_forward: bool = False
+    carry_limit: int | None = None
+    header_row: int | None = None
 
     @model_validator(mode="after")
     def _check_options(self) -> Self:
@@ -30,8 +33,7 @@ class Reading(Section):
         return self
 
     def options(self) -> ReadOptions:
-        values = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
-        return ReadOptions(**values | {"columns": parse_columns(self.columns)})
+        return ReadOptions.of(**{name: getattr(self, name) for name in Reading.model_fields})
 
 
 class Source(Reading):
@@ -57,6 +59,8 @@ class Measurement(Section):
     outlier_ratio: Annotated[float, Field(gt=1)] = Rules.outlier_ratio
     trim_outliers: bool = Rules.trim_outliers
     coverage_drop: Annotated[float, Field(gt=0, lt=1)] = Rules.coverage_drop
+    frequency: Frequency | None = Rules.frequency
+    repeats: Pick = Rules.repeats
 
     def rules(self) -> Rules:
         return Rules(**self.model_dump())

@@ -44,14 +44,14 @@ def read_tables(entry: Input, calendar: Calendar | None, scratch: Path) -> Gener
             if number >= limits.PARTS:
                 raise FileError(f"{name} holds more than the limit of {limits.PARTS:,} tables. Split it.")
             try:
-                grid = open_table()
+                grid = open_table().with_header(entry.options.header_row)
                 reading = recognise(grid, Context(entry.options, calendar, mixed=entry.origin is not None))
             except NotATableError as error:
                 skipped.append(error)
                 yield FileTable(name, None, [f"Not loaded: {error}"])
                 continue
             any_read = True
-            calendar = reading.calendar if isinstance(reading, Quotes) else calendar
+            calendar = reading.clock.calendar if isinstance(reading, Quotes) else calendar
             yield FileTable(grid.name, reading, grid.notes)
     if not any_read:
         # The longest message is the one with columns to suggest, not the one about an empty sheet.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ..errors import FileError
+from ..errors import Caution, FileError
 from ..periods import Calendar
 from ..reading import limits
 from ..reading.options import ReadOptions
@@ -16,6 +16,7 @@ from ..store import registry
 from ..store.registry import LoadedFile
 from ..store.statements import Connection
 from .file_tables import FileTable, Input, read_if_small, read_tables
+from .renumbering import Held, held_calendar
 from .staging import Part, Staging
 
 log = logging.getLogger("stickyprices")
@@ -60,16 +61,15 @@ class _Loader:
         refused = con.execute("SELECT sha256, status FROM store.refused_files").fetchall()
         self.removed = {sha256 for sha256, status in refused if status == "removed"}
         self.any_refused = bool(refused)
-        calendars = con.execute("SELECT file_id, frequency, numbered FROM store.parts WHERE kind = 'quotes'")
-        self.calendars = {file_id: Calendar(*calendar) for file_id, *calendar in calendars.fetchall()}
+        self.held = held_calendar(con)
         self.new_ids: list[int] = []
 
     def previews(self, inputs: Sequence[Input], pool: ThreadPoolExecutor) -> Iterator[Future[_Preview]]:
         """Read the next few files while this one is stored. Until quotes fix the calendar, go one by one."""
         waiting: deque[Future[_Preview]] = deque()
         for entry in inputs:
-            waiting.append(pool.submit(self._preview, entry, self._calendar()))
-            while len(waiting) > (_FILES_AHEAD if self.calendars else 0):
+            waiting.append(pool.submit(self._preview, entry, self.held.calendar if self.held else None))
+            while len(waiting) > (_FILES_AHEAD if self.held else 0):
                 yield waiting.popleft()
         yield from waiting
 
@@ -86,16 +86,17 @@ class _Loader:
         if file_id is None:
             return Outcome(name, "unchanged")
         log.info("Loading %s (%s)", name, position)
-        calendar = self._calendar(apart_from=file_id)
+        held = self._held_by_others(known, entry) if known else self.held
+        calendar = held.calendar if held else None
         tables = preview.tables if preview.calendar == calendar else None
         try:
-            parts, notes = self._stage(tables or read_tables(entry, calendar, self.scratch), file_id)
+            parts, notes = self._stage(tables or read_tables(entry, calendar, self.scratch), file_id, held)
         except FileError as error:
             self.staging.discard(range(file_id * limits.PARTS, (file_id + 1) * limits.PARTS))
             return self._quarantine(entry, preview.sha256, error)
         if known:
             registry.unload(self.con, known.file_id)
-            self.calendars.pop(known.file_id, None)
+            self.held = held
         self._accept(LoadedFile(file_id, name, preview.sha256, entry.origin, entry.options.to_json()), parts, notes)
         return Outcome(name, "loaded", ", ".join(sorted({p.kind for p in parts})), sum(p.rows_read for p in parts))
 
@@ -105,8 +106,11 @@ class _Loader:
         if self.new_ids:
             registry.mark_linked_periods(self.con, self.new_ids)
 
-    def _calendar(self, apart_from: int | None = None) -> Calendar | None:
-        return next((calendar for file_id, calendar in self.calendars.items() if file_id != apart_from), None)
+    def _held_by_others(self, known: LoadedFile, entry: Input) -> Held | None:
+        """The calendar that a file must fit when it is read again. A stated frequency overrules one that was judged."""
+        self.staging.flush()
+        held = held_calendar(self.con, apart_from=known.file_id)
+        return None if held and held.open_to and entry.options.frequency else held
 
     def _preview(self, entry: Input, calendar: Calendar | None) -> _Preview:
         sha256 = self.hashes.of(entry.path, entry.origin)
@@ -125,20 +129,30 @@ class _Loader:
         told_how = entry.origin is not None or entry.options != ReadOptions()
         return known.file_id if told_how and entry.options.to_json() != known.options else None
 
-    def _stage(self, tables: Iterable[FileTable], file_id: int) -> tuple[list[Part], list[str]]:
+    def _stage(self, tables: Iterable[FileTable], file_id: int, held: Held | None) -> tuple[list[Part], list[str]]:
         parts, notes = [], []
         for part_id, table in enumerate(tables, file_id * limits.PARTS):
             if table.reading:
                 parts.append(self.staging.read(table.reading, part_id, table.name, table.notes))
+            if table.reading and (timing := parts[-1].timing):
+                if held:
+                    timing.check(held, table.name)
+                held = timing.joined(held)
             notes += table.notes
-        return parts, notes
+        return parts, list(dict.fromkeys(notes))
 
     def _accept(self, file: LoadedFile, parts: list[Part], notes: list[str]) -> None:
-        self.staging.accept(vars(file) | {"notes": notes, "run_id": self.run_id}, parts)
+        cautions = [str(note) for note in notes if isinstance(note, Caution)]
+        said = {"notes": [note for note in notes if note not in cautions], "cautions": cautions}
+        self.staging.accept(vars(file) | said | {"run_id": self.run_id}, parts)
         self.files[file.sha256] = file
         self.new_ids.append(file.file_id)
-        if calendar := next((part.calendar for part in parts if part.calendar), None):
-            self.calendars[file.file_id] = calendar
+        unsure = self.held is not None and not self.held.firm
+        for part in parts:
+            self.held = part.timing.joined(self.held) if part.timing else self.held
+        if unsure and self.held and not self.held.firm:  # files of one day each tell only when taken together
+            self.staging.flush()
+            self.held = held_calendar(self.con)
         if self.any_refused:
             registry.clear_refusals(self.con, file, self.run_id)
 

@@ -9,9 +9,9 @@ import polars as pl
 
 from ..errors import FileError, NotATableError
 from ..layouts.base import find_table
-from ..layouts.macro_tidy import find_periods
+from ..layouts.guessing.suggest import unknown_layout
+from ..layouts.macro.tidy import find_periods
 from ..layouts.records import dated_rows, number_columns, once_each, with_periods
-from ..layouts.suggest import unknown_layout
 from ..periods import Calendar
 from ..reading.containers import tables_in
 from ..reading.grid import Grid

@@ -8,11 +8,14 @@ import polars as pl
 
 from ..errors import FileError
 from ..layouts.base import Quotes, Reading, Records
-from ..periods import Calendar
+from ..layouts.quote_rows import WHERE_GIVEN
 from ..store.statements import Connection, append, fetch, run
+from .timing import Timing
 
 _FLUSH_ROWS = 1_000_000  # enough to keep every core busy
 _HELD_ROWS = 3_000_000  # past this, the rest of a long file waits in DuckDB, which can spill to disk
+_OVERFLOW = f"FROM more UNION ALL BY NAME SELECT {', '.join(WHERE_GIVEN)} FROM store.full_rows"
+_NEARLY_ALL = 0.8
 _TABLES = {"macro": "macro_rows", "weights": "weight_rows", "categories": "label_rows", "published": "published_rows"}
 
 
@@ -25,7 +28,7 @@ class Part:
     kind: str
     layout: str
     rows_read: int = 0
-    calendar: Calendar | None = None
+    timing: Timing | None = None
     records: dict[str, pl.DataFrame] = field(default_factory=dict)
 
 
@@ -62,6 +65,7 @@ class Staging:
         self.records: defaultdict[str, list[pl.DataFrame]] = defaultdict(list)
         self.held: list[pl.DataFrame] = []
         self.suspects: dict[int, pl.Series] = {}
+        self.pooled: list[int] = []
         self.staged = 0
         self.has_overflow = False
 
@@ -69,7 +73,9 @@ class Staging:
         if isinstance(reading, Records):
             records = {_TABLES[reading.kind]: reading.rows}
             return Part(part_id, name, reading.kind, reading.layout, reading.rows.height, records=records)
-        part = Part(part_id, name, "quotes", reading.layout, calendar=reading.calendar)
+        part = Part(part_id, name, "quotes", reading.layout)
+        if reading.repeats != "conflict":
+            self.pooled.append(part_id)
         self._read_quotes(reading, part, notes)
         return part
 
@@ -77,16 +83,19 @@ class Staging:
         """Forget the quotes of a file that failed part-way."""
         self.held = [rows for rows in self.held if rows["part_id"][0] not in parts]
         self.suspects = {part_id: keys for part_id, keys in self.suspects.items() if part_id not in parts}
+        self.pooled = [part_id for part_id in self.pooled if part_id not in parts]
         if self.has_overflow:
             self.con.execute("DELETE FROM overflow WHERE part_id BETWEEN ? AND ?", [parts[0], parts[-1]])
 
     def accept(self, file: dict[str, object], parts: list[Part]) -> None:
         """Queue a whole file for the store."""
-        self.records["files"].append(pl.DataFrame([file], schema_overrides={"notes": pl.List(pl.String)}))
+        self.records["files"].append(
+            pl.DataFrame([file], schema_overrides=dict.fromkeys(("notes", "cautions"), pl.List(pl.String)))
+        )
         for part in parts:
             row = {name: getattr(part, name) for name in ("part_id", "name", "kind", "layout", "rows_read")}
-            calendar = vars(part.calendar) if part.calendar else {}
-            self.records["parts"].append(pl.DataFrame([row | calendar | {"file_id": file["file_id"]}]))
+            timing = part.timing.columns() if part.timing else {}
+            self.records["parts"].append(pl.DataFrame([row | timing | {"file_id": file["file_id"]}]))
             for table, rows in part.records.items():
                 if rows.height:
                     self.records[table].append(rows.with_columns(part_id=pl.lit(part.part_id, pl.Int64)))
@@ -100,52 +109,61 @@ class Staging:
         if self.suspects:
             self._store_quotes()
         self.con.execute("DROP TABLE IF EXISTS temp.overflow")
-        self.held, self.suspects, self.staged, self.has_overflow = [], {}, 0, False
+        self.held, self.suspects, self.pooled, self.staged, self.has_overflow = [], {}, [], 0, False
 
     def _store_quotes(self) -> None:
         self.items.save(self.con)
         self.outlets.save(self.con)
-        self.con.register("held", pl.concat(self.held).to_arrow())
+        self.con.register("held", pl.concat(self.held, how="diagonal").to_arrow())
         self.con.register("suspects", pl.concat(self.suspects.values()).to_frame("key").to_arrow())
-        incoming = "FROM held UNION ALL FROM overflow" if self.has_overflow else "FROM held"
+        incoming = "FROM held UNION ALL BY NAME FROM overflow" if self.has_overflow else "FROM held"
         self.con.execute(f"CREATE TEMP VIEW incoming AS {incoming}")
-        run(self.con, "load_quotes", parts=list(self.suspects))
+        full = {self.has_overflow or rows["is_full"][0] for rows in self.held}
+        kinds = {"any_full": True in full, "any_plain": self.has_overflow or False in full}
+        run(self.con, "load_quotes", parts=list(self.suspects), pooled=self.pooled, **kinds)
         self.con.execute("DROP VIEW incoming")
         self.con.unregister("held")
 
     def _read_quotes(self, reading: Quotes, part: Part, notes: list[str]) -> None:
         keys, labels, faulty = [], [], []
+        opening = pl.DataFrame()
         for batch in reading.batches:
             part.rows_read += batch.rows.height + batch.faulty.height
             labels.append(batch.labels)
             faulty.append(batch.faulty)
             if batch.rows.height:
-                keys.append(self._hold(batch.rows, part.part_id))
+                rows = self._hold(batch.rows, part.part_id)
+                keys.append(rows["key"])
+                opening = opening if opening.height else rows
         part.records["faulty_rows"] = pl.concat(faulty, how="diagonal")
         _refuse_if_mostly_faulty(part, part.records["faulty_rows"])
+        _refuse_if_all_conflict(reading, part.name, opening)
+        part.timing = Timing.of(reading, opening)
         part.records["label_rows"] = _one_label_each(pl.concat(labels), part.name, notes)
         ordered = np.concatenate(keys)
         ordered.sort()
         self.suspects[part.part_id] = pl.Series(ordered[1:][ordered[1:] == ordered[:-1]])
 
-    def _hold(self, rows: pl.DataFrame, part_id: int) -> pl.Series:
-        """Stage rows, and give the hash of each one's series and period."""
+    def _hold(self, rows: pl.DataFrame, part_id: int) -> pl.DataFrame:
+        """Stage rows, each with a `key`: the hash of its series and date."""
         rows = rows.with_columns(
             item_id=self.items.of(rows),
             outlet_id=self.outlets.of(rows),
             part_id=pl.lit(part_id, pl.Int64),
+            is_full=part_id in self.pooled or any(name in rows.columns for name in WHERE_GIVEN),
             serial=pl.int_range(self.staged, self.staged + rows.height),
         ).drop("item", "outlet")
-        rows = rows.with_columns(key=rows.select("part_id", "period_number", "item_id", "outlet_id").hash_rows())
+        when = "stamp" if "stamp" in rows.columns else "period_number"
+        rows = rows.with_columns(key=rows.select("part_id", when, "item_id", "outlet_id").hash_rows())
         if self.staged < _HELD_ROWS or not self.held:
             self.held.append(rows)
         else:
             self.con.register("more", rows.to_arrow())
-            self.con.execute("CREATE TEMP TABLE IF NOT EXISTS overflow AS FROM more LIMIT 0")
-            self.con.execute("INSERT INTO overflow FROM more")
+            self.con.execute(f"CREATE TEMP TABLE IF NOT EXISTS overflow AS {_OVERFLOW} LIMIT 0")
+            self.con.execute("INSERT INTO overflow BY NAME FROM more")
             self.has_overflow = True
         self.staged += rows.height
-        return rows["key"]
+        return rows
 
 
 def _one_label_each(labels: pl.DataFrame, name: str, notes: list[str]) -> pl.DataFrame:
@@ -160,6 +178,19 @@ def _one_label_each(labels: pl.DataFrame, name: str, notes: list[str]) -> pl.Dat
                 "one. If they are different goods, add the category column to the item: item=CODE+CATEGORY."
             )
     return labels.group_by("item").agg(pl.all().drop_nulls().last())
+
+
+def _refuse_if_all_conflict(reading: Quotes, name: str, rows: pl.DataFrame) -> None:
+    """Judged on the first batch of `rows`, which is the whole of most files."""
+    if reading.repeats != "conflict" or reading.explain_conflicts is None:
+        return
+    priced = rows.filter(pl.col("price") > 0).select("key", "fingerprint").unique()
+    clashing = int(priced["key"].is_duplicated().sum())
+    if clashing >= max(4, _NEARLY_ALL * priced.height):
+        raise FileError(
+            f"{name}: {clashing / priced.height:.0%} of the rows share their item, outlet and period with another, and "
+            f"would be set aside. {reading.explain_conflicts()}"
+        )
 
 
 def _refuse_if_mostly_faulty(part: Part, faulty: pl.DataFrame) -> None:

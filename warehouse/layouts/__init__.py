@@ -1,34 +1,62 @@
 """The file layouts that the warehouse knows. To add one, write a `read` function and list it in `_KNOWN`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from ..errors import NotATableError
+from ..errors import FileError, NotATableError
 from ..reading.grid import Grid
-from . import item_tables, macro_long, macro_tidy, named_quotes, ons_quotes, ons_series, published
+from ..reading.options import ReadOptions
+from . import item_tables, named_quotes, ons_quotes, ons_series, published
 from .base import Context, Reading
-from .suggest import unknown_layout
+from .guessing.suggest import suggest, unknown_layout
+from .macro import stacked, tidy, wide, year_grid
+
+Reader = Callable[[Grid, Context], Reading | None]
 
 #: Each gives None for a grid that is not its own. The first to accept wins, so the loosest is last.
-_KNOWN: list[Callable[[Grid, Context], Reading | None]] = [
+_KNOWN: list[Reader] = [
     ons_quotes.read,
     item_tables.read_weights,
     item_tables.read_categories,
     published.read,
     ons_series.read,
-    macro_long.read,
-    macro_tidy.read,
+    stacked.read,
+    wide.read,
+    year_grid.read,
+    tidy.read,
 ]
 
 
 def recognise(grid: Grid, context: Context) -> Reading:
-    """Read a grid by the columns that the user named, or else as a known layout."""
-    columns = context.options.columns
-    readers: list[Callable[[Grid, Context], Reading | None]] = []
-    if columns or context.options.wide:
-        readers.append(macro_long.read_named if "value" in columns else named_quotes.read)
+    """Read a grid by the columns that the user named, or else as a known layout, or else as suggested if allowed."""
+    options = context.options
+    readers = [_named(options)] if options.columns else []
     if not readers or context.mixed:
         readers += _KNOWN
-    for read in readers:
-        if reading := read(grid, context):
-            return reading
-    raise NotATableError(unknown_layout(grid, context.options))
+    try:
+        reading = next((found for read in readers if (found := read(grid, context))), None)
+    except FileError:
+        if not options.auto or not (reading := _as_suggested(grid, context)):  # the layout only looked familiar
+            raise
+    if reading := reading or (_as_suggested(grid, context) if options.auto else None):
+        return reading
+    raise NotATableError(unknown_layout(grid, options))
+
+
+def _named(options: ReadOptions) -> Reader:
+    if options.is_macro:
+        return wide.read_named if options.wide else stacked.read_named
+    return named_quotes.read
+
+
+def _as_suggested(grid: Grid, context: Context) -> Reading | None:
+    suggestion = suggest(grid)
+    if not suggestion.is_whole:
+        return None
+    options = replace(context.options, columns=suggestion.columns, wide=suggestion.wide)
+    try:
+        reading = _named(options)(grid, replace(context, options=options))
+    except FileError as error:
+        raise FileError(f"{error} It was read with {suggestion}.") from None
+    grid.notes.append(f"{grid.name} was read with {suggestion}.")
+    return reading

@@ -1,14 +1,15 @@
 """What a layout is given, and what it gives back."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import polars as pl
 
 from ..periods import Calendar
+from ..reading.clock import Clock
 from ..reading.grid import Grid, header_key
-from ..reading.options import ReadOptions
+from ..reading.options import ReadOptions, Repeats
 from ..reading.table import Table
 
 
@@ -31,8 +32,11 @@ class Quotes:
     """A table of quotes, typed batch by batch."""
 
     layout: str
-    calendar: Calendar
+    clock: Clock
     batches: Iterable[QuoteBatch]
+    repeats: Repeats = "conflict"
+    carry_days: int | None = None
+    explain_conflicts: Callable[[], str] | None = None  # what to do if nearly all rows conflict
 
 
 @dataclass(frozen=True)
@@ -45,12 +49,13 @@ class Records:
 
 
 Reading = Quotes | Records
+Roles = dict[str, list[str]]
 
 
 def find_table(grid: Grid, *needed: Iterable[str]) -> Table | None:
     """The table under the first row that has, for each entry of `needed`, one of its names."""
     choices = [set(map(header_key, names)) for names in needed]
-    rows = (number for number, keys in enumerate(grid.keys) if all(keys & names for names in choices))
+    rows = (number for number, keys in grid.keys.items() if all(keys & names for names in choices))
     return next((Table(grid, number) for number in rows), None)
 
 
@@ -58,7 +63,14 @@ def first_present(table: Table, names: Iterable[str]) -> str | None:
     return next(filter(table.has, names), None)
 
 
+def named_table(grid: Grid, columns: Mapping[str, str]) -> tuple[Table, Roles] | None:
+    """The table that has every one of the user's `columns`, and the names under each role."""
+    roles = {role: split_names(grid, entry) for role, entry in columns.items()}
+    table = find_table(grid, *([name] for names in roles.values() for name in names))
+    return (table, roles) if table else None
+
+
 def split_names(grid: Grid, entry: str) -> list[str]:
     """The columns that `a+b` joins, unless a column is really called that."""
-    literal = any(entry == cell.strip() for row in grid.head[: len(grid.keys)] for cell in row)
+    literal = any(entry == cell.strip() for row in grid.keys for cell in grid.head[row])
     return [entry] if literal else [name.strip() for name in entry.split("+")]

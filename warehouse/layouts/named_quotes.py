@@ -1,6 +1,8 @@
 """Quotes in any long or wide table, read by the columns that the user names."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
 
 import polars as pl
 
@@ -8,110 +10,114 @@ from ..errors import FileError, WarehouseError
 from ..reading.clock import Clock, read_clock
 from ..reading.dates import is_period
 from ..reading.grid import Grid
-from ..reading.numbers import decimal_mark, is_missing, to_numbers
+from ..reading.numbers import decimal_mark
 from ..reading.options import DecimalMark, ReadOptions
+from ..reading.prices import to_prices
 from ..reading.table import Table
 from ..reading.timeline import largest_first
-from .base import Context, QuoteBatch, Quotes, find_table, split_names
+from .attributes import attributes
+from .base import Context, QuoteBatch, Quotes, Roles, named_table
+from .guessing.suggest import conflict_remedy
 from .names import TOTAL
-from .quote_rows import is_data, origin, period_columns, quote_rows, table_clock, weights
+from .quote_rows import is_data, origin, period_columns, quote_rows, table_clock
+from .years import fill_years
 
-_YES = ["true", "t", "yes", "y", "s", "x", "sale", "promo", "si", "sí", "sim", "oui", "ja", "tak", "wahr", "vrai"]
-_NO = ["false", "f", "no", "n", "r", "regular", "não", "non", "nein", "nie", "falsch", "faux"]
-_TEXT_ROLES = {"item", "outlet", "category"}
+_NUMERIC = ("price", "cost", "quantity", "per", "weight")
 _WIDE_BATCH = 1_000_000
-
-Roles = dict[str, list[str]]
 
 
 def check_roles(options: ReadOptions) -> None:
     """Refuse a set of roles that could describe no file."""
     columns = options.columns
-    if not columns and not options.wide:
+    if options.auto or (not columns and not options.wide):
         return
-    needed = ["period", "value"] if "value" in columns else ["item"] if options.wide else ["period", "item", "price"]
+    if options.wide:
+        if not columns.keys() & {"item", "outlet", "series"}:
+            raise WarehouseError(
+                "The columns do not say what a row of this wide table is. Add item=COLUMN for quotes, or "
+                "series=COLUMN for macro series."
+            )
+        if extra := [role for role in ("period", "price", "value", "quantity", "cost") if role in columns]:
+            raise WarehouseError(f"A wide table has one column of prices for each date. Leave out {extra[0]}=.")
+        return
+    needed = ["period", "value" if options.is_macro else "price"]
     if missing := [role for role in needed if role not in columns]:
         raise WarehouseError(
             f"The columns do not say which is the {missing[0]}. Add {missing[0]}=COLUMN; "
             f"this kind of table needs {', '.join(needed)}."
         )
-    if options.wide and (extra := [role for role in ("period", "price", "value") if role in columns]):
-        raise WarehouseError(f"A wide table has one column of prices for each date. Leave out {extra[0]}=.")
 
 
 def read(grid: Grid, context: Context) -> Quotes | None:
-    roles = {role: split_names(grid, entry) for role, entry in context.options.columns.items()}
-    table = find_table(grid, *([name] for names in roles.values() for name in names))
-    if table is None:
+    if (found := named_table(grid, context.options.columns)) is None:
         return None
-    for role in ("price", "weight", "sale"):
+    table, roles = found
+    for role in (*_NUMERIC, "sale"):
         if len(roles.get(role, [])) > 1:
             raise FileError(f"{table.name}: the {role} cannot be joined from several columns. Name one.")
     return (_wide if context.options.wide else _long)(table, roles, context)
 
 
 def _long(table: Table, roles: Roles, context: Context) -> Quotes:
-    period = largest_first(roles["period"])
+    options, period = context.options, largest_first(roles["period"])
+    fill_years(table, period)
     clock = table_clock(table, period, context)
-    numeric = [table.column(name) for name in roles["price"] + roles.get("weight", [])]
-    mark = decimal_mark(table, numeric, context.options.decimal)
+    numeric = [table.column(name) for role in _NUMERIC for name in roles.get(role, [])]
+    series = [table.column(name) for role in ("item", "outlet") for name in roles.get(role, [])]
+    mark = decimal_mark(table, numeric, options.decimal, series)
 
     def batches() -> Iterator[QuoteBatch]:
         for batch in table.batches():
-            periods = period_columns(table, batch, period, clock)
-            cells = _attributes(table, batch, roles, mark, is_data(batch, periods))
-            yield quote_rows(cells.with_columns(**periods, price=table.raw(batch, *roles["price"])), mark)
+            periods = period_columns(table, batch, period, clock, timed=options.rule != "conflict")
+            cells = attributes(table, batch, roles, mark, is_data(batch, periods))
+            quote = cells.select(pl.col("^(item|outlet)$"), number=periods.get("stamp", periods["period_number"]))
+            price = table.raw(batch, *roles["price"])
+            yield quote_rows(cells.with_columns(**periods, **origin(table, batch, quote), price=price), mark)
 
-    return Quotes("long", clock.calendar, batches())
+    return Quotes("long", clock, batches(), options.rule, options.carry_days, partial(conflict_remedy, table, roles))
 
 
 def _wide(table: Table, roles: Roles, context: Context) -> Quotes | None:
-    taken = {table.column(name) for names in roles.values() for name in names}
+    options, taken = context.options, {table.column(name) for names in roles.values() for name in names}
     others = {f"c{i}": name for i, name in enumerate(table.header) if f"c{i}" not in taken and name}
     if not any(name.isdecimal() or is_period(name) for name in others.values()):
         return None
-    clock = read_clock(others.values(), table.name, [], context.options, context.calendar, table.notes.append)
+    clock = read_clock(others.values(), table.name, [], options, context.calendar, table.notes.append)
     dated = {column: name for column, name in others.items() if name in clock.known}
     if ignored := [name for name in others.values() if name not in clock.known]:
         table.notes.append(f"{table.name}: these columns are not dates and were not read: {', '.join(ignored[:10])}.")
-    mark = decimal_mark(table, list(dated), context.options.decimal)
-    return Quotes("wide", clock.calendar, _unpivoted(table, roles, dated, clock, mark))
+    wide = _Wide(table, roles, dated, clock, decimal_mark(table, list(dated), options.decimal, ["row"]))
+    batches = (
+        wide.unpivoted(batch, blank_holds=options.carry_forward)
+        for whole in table.batches()
+        for batch in whole.iter_slices(max(_WIDE_BATCH // len(dated), 1))
+    )
+    return Quotes("wide", clock, batches, options.rule, options.carry_days, partial(conflict_remedy, table, roles))
 
 
-def _unpivoted(
-    table: Table, roles: Roles, dated: dict[str, str], clock: Clock, mark: DecimalMark
-) -> Iterator[QuoteBatch]:
-    for whole in table.batches():
-        for batch in whole.iter_slices(max(_WIDE_BATCH // len(dated), 1)):
-            has_price = pl.DataFrame([to_numbers(batch[column], mark) for column in dated])
-            data = ~batch["ragged"] & has_price.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
-            series = _attributes(table, batch, roles, mark, data).with_columns(pl.col("item").str.replace(TOTAL, ""))
-            cells = pl.concat(
-                series.with_columns(
-                    period=pl.lit(name), period_number=pl.lit(clock.known[name], pl.Int32), price=batch[column]
-                )
-                for column, name in dated.items()
-            )
-            # Two columns can fall in one period, and then only equal prices count as one quote.
-            yield quote_rows(cells.with_columns(pl.col("fingerprint").xor(pl.col("price").hash())), mark)
+@dataclass(frozen=True)
+class _Wide:
+    """`dated` has the batch columns of prices, with their dates as written."""
 
+    table: Table
+    roles: Roles
+    dated: dict[str, str]
+    clock: Clock
+    mark: DecimalMark
 
-def _attributes(table: Table, batch: pl.DataFrame, roles: Roles, mark: DecimalMark, data: pl.Series) -> pl.DataFrame:
-    """Everything about a row but its period and price."""
-    cells = {role: table.text(batch, *names) for role, names in roles.items() if role in _TEXT_ROLES}
-    if len(roles["item"]) > 1:
-        cells["item"] = cells["item"].str.replace(r"^\|+$", "")
-    if "weight" in roles:
-        cells["weight"] = weights(table, batch, roles["weight"][0], mark, data)
-    if "sale" in roles:
-        cells["flag"] = _sale_flags(table, batch, roles["sale"][0], mark, data)
-    return pl.DataFrame(cells | origin(batch))
+    def unpivoted(self, batch: pl.DataFrame, blank_holds: bool) -> QuoteBatch:
+        """In a log, a blank cell says that nothing changed, and is no row."""
+        priced = pl.DataFrame({c: to_prices(batch[c], self.mark)["price"].is_not_null() for c in self.dated})
+        data = ~batch["ragged"] & priced.select(pl.any_horizontal(pl.all())).to_series()
+        series = attributes(self.table, batch, self.roles, self.mark, data)
+        series = series.with_columns(pl.col("item").str.replace(TOTAL, ""), **origin(self.table, batch))
+        cells = pl.concat(series.with_columns(**self._when(name), price=batch[c]) for c, name in self.dated.items())
+        if blank_holds:
+            cells = cells.filter(pl.col("price").str.strip_chars() != "")
+        # Two columns can fall in one period, and then only equal prices count as one quote.
+        fingerprint = pl.col("fingerprint").xor(pl.col("price").str.strip_chars().hash())
+        return quote_rows(cells.with_columns(fingerprint), self.mark)
 
-
-def _sale_flags(table: Table, batch: pl.DataFrame, column: str, mark: DecimalMark, data: pl.Series) -> pl.Series:
-    cells = table.text(batch, column)
-    words, numbers = cells.str.to_lowercase(), to_numbers(cells, mark)
-    on_sale = words.is_in(_YES) | (numbers > 0).fill_null(False)
-    known = on_sale | words.is_in(_NO) | (numbers == 0).fill_null(False) | is_missing(cells)
-    table.refuse(batch, data & ~known, cells, f"in column '{column}' does not say sale or no sale. Write 1 or 0.")
-    return on_sale.replace_strict({True: "S"}, default=None, return_dtype=pl.String)
+    def _when(self, name: str) -> dict[str, pl.Expr]:
+        when = {"period": pl.lit(name), "period_number": pl.lit(self.clock.known[name], pl.Int32)}
+        return when | ({"stamp": pl.lit(self.clock.stamps[name], pl.Int32)} if self.clock.stamps else {})

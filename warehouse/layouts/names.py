@@ -16,5 +16,25 @@ USUAL = {
     }.items()
 }
 
+#: Words that hint at a role wherever they stand in a name, as in `marketName` or `Valor de Venda`.
+HINTS = {
+    role: set(words.split())
+    for role, words in {
+        "price": "price prices precio preco prix preis prezzo cena prijs pris fiyat harga venda venta 价格 価格 цена",
+        "other price": "old previous prev was list original regular rrp msrp min max change relative base "
+        "compra cost lista anterior id code type date currency index",
+        "item": "item product prod sku upc ean gtin barcode asin article articulo artikel producto produto produit "
+        "produkt prodotto commodity good fuel carburante codein 商品 товар",
+        "outlet": "outlet shop store ret retailer seller vendor merchant market supermarket chain station branch "
+        "tienda comercio sucursal loja revenda posto cnpj magasin filiale sklep impianto 门店 店舗 магазин",
+        "place": "region city town state province district location area ciudad municipio estado",
+        "quantity": "quantity quantities qty units sold move volume cantidad quantidade menge ilosc",
+        "measure": "cost margin profit sales revenue turnover count stock rating reviews rank discount weight sale "
+        "deal promo promotion feat flag ok change index",
+        "value": "value values obs valor valeur wert wartosc index indice ipc cpi ppi hicp rate level",
+        "series": "series serie indicator variable country geo coicop",
+    }.items()
+}
+
 #: An "item" of this name is a sum of the others.
 TOTAL = r"(?i)^(grand |sub-?)?(total|totale|gesamt|summe|razem)\W*$"

@@ -23,11 +23,15 @@ def read(grid: Grid, context: Context) -> Quotes | None:
     table = find_table(grid, ["item_id", "cs_id"], *needed)
     if table is None:
         return None
-    monthly = replace(context, options=replace(context.options, frequency="month"))
+    monthly = replace(
+        context, options=replace(context.options, frequency="month", carry_forward=False, carry_limit=None)
+    )
     clock = table_clock(table, ["quote_date"], monthly)
     mark = decimal_mark(table, [table.column("price")], context.options.decimal)
     layout = "ons-segments" if not table.has("item_id") else "ons-2025" if table.has("cs_id") else "ons"
-    return Quotes(layout, clock.calendar, (_rows(table, batch, clock, mark) for batch in table.batches()))
+    batches = (_rows(table, batch, clock, mark) for batch in table.batches())
+    # A source's rule for repeats is meant for the files that its `columns` describe, if it has any.
+    return Quotes(layout, clock, batches, "conflict" if context.options.columns else monthly.options.rule)
 
 
 def _rows(table: Table, batch: pl.DataFrame, clock: Clock, mark: DecimalMark) -> QuoteBatch:
@@ -55,7 +59,8 @@ def _rows(table: Table, batch: pl.DataFrame, clock: Clock, mark: DecimalMark) ->
             cells[role] = weights(table, batch, column, mark, used)
     if table.has("stratum_cell"):
         cells["stratum"] = ons_code(table.raw(batch, "stratum_cell")).cast(pl.Int32, strict=False)
-    return quote_rows(pl.DataFrame(cells | origin(batch)), mark)
+    quote = pl.DataFrame({name: cells[name] for name in ("period_number", "item", "outlet")})
+    return quote_rows(pl.DataFrame(cells | origin(table, batch, quote)), mark)
 
 
 def _checked(

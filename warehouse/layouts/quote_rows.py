@@ -1,10 +1,13 @@
 """The typed rows that every layout of quotes hands to the loader."""
 
+import numpy as np
 import polars as pl
 
 from ..reading.clock import Clock, read_clock
+from ..reading.dates import seconds_of_day, without_time
 from ..reading.numbers import is_garbled, to_numbers
 from ..reading.options import DecimalMark
+from ..reading.prices import to_prices
 from ..reading.table import Table, by_spelling, distinct, trimmed
 from .base import Context, QuoteBatch
 
@@ -16,27 +19,49 @@ _OPTIONAL = {
     "stratum": pl.lit(None, pl.Int32),
     "stratum_weight": pl.lit(None, pl.Float64),
 }
+_SPACES = list(" \t\xa0\u2007\u202f\u200b\u3000\ufeff")
+WHERE_GIVEN = ("cost", "quantity", "stamp", "second")
 
 
 def table_clock(table: Table, columns: list[str], context: Context) -> Clock:
     spellings: set[str] = set()
     for batch in table.batches():
-        spellings.update(
-            table.text(distinct(pl.DataFrame([table.raw(batch, name) for name in columns])), *columns, separator=" ")
-        )
+        written = distinct(pl.DataFrame([table.raw(batch, name) for name in columns]))
+        spellings.update(without_time(table.text(written, *columns, separator=" ")).unique())
     return read_clock(spellings, table.name, columns, context.options, context.calendar, table.notes.append)
 
 
-def origin(batch: pl.DataFrame) -> dict[str, pl.Series]:
-    """Where each row came from. Rows with the same fingerprint are identical in every column."""
-    fingerprint = pl.DataFrame([column for column in batch if column.name[0] == "c"]).hash_rows()
+def origin(table: Table, batch: pl.DataFrame, quote: pl.DataFrame | None = None) -> dict[str, pl.Series]:
+    """Where each row came from. Rows with the same fingerprint are identical in every column, but for stray spaces.
+
+    Only rows that share a `quote`, their series and period, are ever compared, so in one batch the others need none.
+    """
+    if quote is None or not table.is_one_batch:
+        fingerprint = _fingerprint(batch)
+    else:
+        shared = quote.hash_rows().is_duplicated().arg_true()
+        fingerprint = pl.Series(np.zeros(batch.height, np.uint64)).scatter(shared, _fingerprint(batch[shared]))
     return {"row_number": batch["row"], "ragged": batch["ragged"], "fingerprint": fingerprint}
 
 
-def period_columns(table: Table, batch: pl.DataFrame, columns: list[str], clock: Clock) -> dict[str, pl.Series]:
-    """The period of each row as written, and as a number."""
+def _fingerprint(batch: pl.DataFrame) -> pl.Series:
+    cells = batch.select(pl.col(r"^c\d+$"))
+    spaced = [column.name for column in cells.select(pl.all().str.contains_any(_SPACES).any()) if column[0]]
+    return cells.with_columns(pl.col(spaced).str.replace_many(_SPACES, [""])).hash_rows()
+
+
+def period_columns(
+    table: Table, batch: pl.DataFrame, columns: list[str], clock: Clock, timed: bool = False
+) -> dict[str, pl.Series]:
+    """The period of each row as written and as a number; its stamp, if the clock keeps them; if `timed`, its time."""
     written = table.raw(batch, *columns) if len(columns) == 1 else table.text(batch, *columns, separator=" ")
-    return {"period": written, "period_number": by_spelling(written, clock.numbers)}
+    dates = by_spelling(written, without_time)
+    found = {"period": written, "period_number": by_spelling(dates, clock.numbers)}
+    if clock.stamps:
+        found["stamp"] = dates.replace_strict(clock.stamps, default=None, return_dtype=pl.Int32)
+    if timed:
+        found["second"] = by_spelling(written, seconds_of_day).cast(pl.Int32)
+    return found
 
 
 def is_data(batch: pl.DataFrame, periods: dict[str, pl.Series]) -> pl.Series:
@@ -48,21 +73,34 @@ def quote_rows(cells: pl.DataFrame, mark: DecimalMark) -> QuoteBatch:
     """Type the text column `price`, and part the rows that can be read from those that cannot.
 
     `cells` also has `item`, the columns of `origin` and `period_columns`, and any optional ones and labels.
+    Prices are divided by `per`, if there is one.
     """
-    prices = to_numbers(cells["price"], mark)
+    read = to_prices(cells["price"], mark)
+    prices, garbled = read["price"], is_garbled(cells["price"], read["price"])
+    if "per" in cells.columns:
+        garbled |= (prices > 0).fill_null(False) & cells["per"].is_null()
+        prices = prices / cells["per"].fill_null(1)
     rows = cells.rename({"price": "written"}).with_columns(
         *(default.alias(name) for name, default in _OPTIONAL.items() if name not in cells.columns),
         price=prices,
-        garbled=is_garbled(cells["price"], prices),
+        garbled=garbled,
     )
-    unsound = rows["period_number"].is_null() | rows["ragged"] | (rows["item"] == "") | rows["garbled"]
+    rows = rows.with_columns(stray=_in_another_unit(rows, read["unit"]) if "unit" in read.columns else False)
+    unsound = rows["period_number"].is_null() | rows["ragged"] | (rows["item"] == "") | garbled | rows["stray"]
     faulty, rows = (rows.filter(unsound), rows.filter(~unsound)) if unsound.any() else (None, rows)
     labels = [name for name in ("description", "category", "segment") if name in rows.columns]
+    given = [name for name in WHERE_GIVEN if name in rows.columns]
     return QuoteBatch(
-        rows.select("row_number", "period_number", "item", "price", "fingerprint", *_OPTIONAL),
+        rows.select("row_number", "period_number", "item", "price", "fingerprint", *_OPTIONAL, *given),
         pl.DataFrame() if faulty is None else _with_reasons(faulty),
         pl.DataFrame(map(trimmed, distinct(rows.select("item", *labels)))) if labels else pl.DataFrame(),
     )
+
+
+def _in_another_unit(rows: pl.DataFrame, units: pl.Series) -> pl.Series:
+    """Prices by the kilo in a series that is mostly priced by the piece, and the like."""
+    usual = pl.col("unit").drop_nulls().mode().sort().first().over("item", "outlet")
+    return rows.with_columns(unit=units).select((pl.col("unit") != usual).fill_null(False)).to_series()
 
 
 def _with_reasons(faulty: pl.DataFrame) -> pl.DataFrame:
@@ -72,10 +110,12 @@ def _with_reasons(faulty: pl.DataFrame) -> pl.DataFrame:
         .when("ragged").then(pl.lit("wrong number of fields"))
         .when(undated).then(pl.lit("unreadable period"))
         .when(nameless).then(pl.lit("missing item"))
+        .when("stray").then(pl.lit("different unit"))
         .otherwise(pl.lit("unreadable price"))
     )  # fmt: skip
     written = pl.concat_str("period", "item", "written", separator=" | ").str.head(200)
-    return faulty.select("row_number", "period_number", "item", "outlet", "price", reason=reason, cells=written)
+    kept = ["row_number", "period_number", "item", "outlet", "price", *({"stamp"} & set(faulty.columns))]
+    return faulty.select(*kept, reason=reason, cells=written)
 
 
 def weights(table: Table, batch: pl.DataFrame, column: str, mark: DecimalMark, used: pl.Series) -> pl.Series:

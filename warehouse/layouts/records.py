@@ -4,10 +4,13 @@ import polars as pl
 
 from ..errors import FileError
 from ..periods import Calendar, Frequency
+from ..reading.cadence import plausible_frequencies
+from ..reading.dates import without_time
 from ..reading.numbers import decimal_mark, is_garbled, to_numbers
 from ..reading.options import ReadOptions
 from ..reading.table import Table
-from ..reading.timeline import plausible_frequencies, read_dates
+from ..reading.timeline import read_dates
+from .years import check_order, with_years
 
 
 def dated_rows(table: Table, period: list[str], values: list[str], options: ReadOptions) -> pl.DataFrame:
@@ -17,7 +20,8 @@ def dated_rows(table: Table, period: list[str], values: list[str], options: Read
     `values` are the batch columns that hold numbers.
     """
     rows = table.whole()
-    cells = table.text(rows, *period, separator=" ")
+    written = table.text(rows, *period, separator=" ").str.strip_chars()
+    cells = without_time(pl.Series(with_years(written, numbered=len(period) > 1), dtype=pl.String))
     dates = read_dates(cells.unique(), table.name, period, options)
     if not dates:
         table.refuse(rows, cells.is_not_null(), cells, "is not a period. Write 2024-01-31, 2024-01, 2024Q1 or 2024.")
@@ -35,6 +39,7 @@ def dated_rows(table: Table, period: list[str], values: list[str], options: Read
     table.refuse(
         rows, dated & rows["ragged"], cells, "starts a row with more or fewer fields than the header. Mend it."
     )
+    check_order(table, rows.filter(dated), (cells.str.len_chars() > written.str.len_chars()).filter(dated))
     return rows.filter(dated)
 
 
@@ -44,9 +49,14 @@ def note_skipped(table: Table, rows: pl.DataFrame, why: str) -> None:
         table.notes.append(f"{table.name}: rows with {why} were not loaded: {numbers}.")
 
 
-def number_columns(table: Table, rows: pl.DataFrame, columns: list[str], options: ReadOptions) -> pl.DataFrame:
-    """The batch `columns` as numbers, under the same names. Any other text in them is an error."""
-    mark = decimal_mark(table, columns, options.decimal)
+def number_columns(
+    table: Table, rows: pl.DataFrame, columns: list[str], options: ReadOptions, series: list[str] | None = None
+) -> pl.DataFrame:
+    """The batch `columns` as numbers, under the same names. Any other text in them is an error.
+
+    `series` is as for `decimal_mark`.
+    """
+    mark = decimal_mark(table, columns, options.decimal, series)
     cells = pl.concat([rows[column] for column in columns])
     numbers = to_numbers(cells, mark)
     if len(bad := is_garbled(cells, numbers).arg_true()):
@@ -70,13 +80,13 @@ def with_periods(rows: pl.DataFrame, given: Frequency | None = None) -> pl.DataF
     ).drop("day", "unit")
 
 
-def once_each(table: Table, rows: pl.DataFrame, key: list[str]) -> pl.DataFrame:
+def once_each(table: Table, rows: pl.DataFrame, key: list[str], remedy: str = "Keep one.") -> pl.DataFrame:
     """Drop exact repeats, and refuse two different values for one `key`."""
     rows = rows.unique([column for column in rows.columns if column != "row"], keep="first", maintain_order=True)
     clashes = rows.filter(pl.struct(key).is_duplicated()).sort(*key, "row")
     if clashes.height:
         what = ", ".join(str(value) for value in clashes.select(key).row(0) if value)
         raise FileError(
-            f"{table.name}, rows {clashes['row'][0]} and {clashes['row'][1]}: {what} has two values. Keep one."
+            f"{table.name}, rows {clashes['row'][0]} and {clashes['row'][1]}: {what} has two values. {remedy}"
         )
     return rows.drop("row")

@@ -11,11 +11,11 @@ from ..store.schema import format_version, migrate
 from ..store.statements import Connection, fetch
 
 _OVERVIEW = """
-    WITH measured AS (FROM store.periods JOIN store.period_counts USING (period_number))
+    WITH measured AS (FROM store.periods JOIN store.period_counts USING (period_number)),
+    used AS (SELECT coalesce(sum(quotes), 0)::BIGINT - (SELECT count(*) FROM store.carried) FROM measured)
     SELECT
-        (SELECT coalesce(sum(quotes), 0)::BIGINT FROM measured) AS quotes,
-        (SELECT coalesce(sum(rows_read), 0)::BIGINT FROM store.parts WHERE kind = 'quotes')
-            - (SELECT coalesce(sum(quotes), 0)::BIGINT FROM measured) AS set_aside,
+        (FROM used) AS quotes,
+        (SELECT coalesce(sum(rows_read), 0)::BIGINT FROM store.parts WHERE kind = 'quotes') - (FROM used) AS set_aside,
         (SELECT coalesce(sum(matched), 0)::BIGINT FROM measured) AS pairs,
         (SELECT count(DISTINCT item_id) FROM store.item_stats) AS items,
         $frequency::VARCHAR AS frequency,
@@ -55,7 +55,7 @@ def findings(con: Connection, run_id: int | None = None) -> pl.DataFrame:
         FROM findings
         WHERE $run::INTEGER IS NULL OR file IN (SELECT name FROM store.files WHERE run_id = $run) OR period IN (
             SELECT period FROM store.periods JOIN store.period_counts USING (period_number) WHERE run_id = $run
-        )
+        ) OR (message IN (SELECT message FROM store.checks) AND $run IN (SELECT run_id FROM store.period_counts))
         ORDER BY severity DESC, period DESC NULLS FIRST, kind, message
         """,
         run=run_id,

@@ -9,6 +9,7 @@ from ..errors import WarehouseError
 from ..periods import Calendar, Frequency
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar, sql
+from .overview import overview
 from .selection import Selection, check_choice, require_quotes
 
 log = logging.getLogger("stickyprices")
@@ -48,9 +49,30 @@ def price_stats(
     values = selection.values(con)
     rows = weighted_cells(con, values) if weights == "cpi" else f"({sql('cells')})"
     stats = fetch(con, _summary(rows, by, weighted=weights == "cpi"), **values)
+    _warn_if_thin(con, selection, int(stats["pairs"].sum()))
     if by == "category" and stats.height and stats["category"].null_count() == stats.height:
         log.warning("No item has a category. Name a category column, or load a table of items and categories.")
     return stats
+
+
+def _warn_if_thin(con: Connection, selection: Selection, pairs: int) -> None:
+    held = overview(con).row(0, named=True)
+    # Rows that a rule pooled, or a later file revised, are left out on purpose.
+    lost = "SELECT count(*) FROM rejected_quotes WHERE reason NOT IN ('repeat', 'averaged', 'revised', 'duplicate')"
+    if held["set_aside"] > held["quotes"] and 2 * (count := scalar(con, lost)) > held["set_aside"] + held["quotes"]:
+        log.warning(
+            "Most rows were set aside: %s of %s. `stickyprices status` and the table rejected_quotes say why.",
+            f"{count:,}",
+            f"{held['set_aside'] + held['quotes']:,}",
+        )
+    if not held["pairs"]:
+        log.warning(
+            "There are no pairs: no series has quotes in two consecutive %s. Load more periods, or check the item and "
+            "outlet columns and --frequency.",
+            require_quotes(con),
+        )
+    elif not pairs:
+        log.warning("There are no pairs in %s. Widen it.", selection)
 
 
 def _summary(rows: str, by: By | None, weighted: bool) -> str:

@@ -2,24 +2,36 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 import polars as pl
 
 from ..errors import FileError
-from ..periods import FREQUENCIES, Calendar
+from ..periods import Calendar, Frequency, is_finer
+from .cadence import plausible_frequencies
 from .dates import Dated
 from .options import ReadOptions, how_to_set
-from .timeline import named_unit, plausible_frequencies, read_dates, usual_unit
+from .timeline import claims_iso, named_unit, read_dates, usual_unit
+
+#: Ways of writing periods that leave their numbers open until all files are seen together.
+Written = Literal["day", "month", "week", "iso week"]
 
 _WHOLE_NUMBER = re.compile(r"\d{1,5}(\.0+)?")
-_SAY_FREQUENCY = how_to_set("frequency", "day|week|month|quarter|year")
+_SAY_FREQUENCY = how_to_set("frequency", "day|week|month|quarter|half-year|year")
 
 
 @dataclass(frozen=True)
 class Clock:
+    """`known` numbers each spelling. With `written` set, that and the calendar are a first guess.
+
+    `stamps` keeps what each spelling said, where that may be needed again: the ordinal of a day, or YYYYWW.
+    """
+
     calendar: Calendar
     known: dict[str, int]
+    written: Written | None = None
+    stamps: dict[str, int] = field(default_factory=dict)
 
     def numbers(self, cells: pl.Series) -> pl.Series:
         """The period of each cell, or null."""
@@ -34,29 +46,20 @@ def read_clock(
     loaded: Calendar | None,
     note: Callable[[str], None],
 ) -> Clock:
-    """Settle the calendar of a file from all its spellings of periods. `loaded` is the warehouse's own."""
+    """The calendar of a file, from all its spellings of periods. `loaded` is the warehouse's own."""
     spellings = sorted(spellings)
     dates = read_dates(spellings, name, columns, options, loaded.frequency if loaded else None)
     counts = {text: int(float(text)) for text in spellings if _WHOLE_NUMBER.fullmatch(text)}
     if len(counts.keys() - dates) > len(dates):
-        clock = Clock(_numbered_calendar(name, columns, options, loaded, max(counts.values())), counts)
-    elif dates:
-        calendar = _dated_calendar(list(dates.values()), name, options, loaded)
-        fine_enough = FREQUENCIES[: FREQUENCIES.index(calendar.frequency) + 1]
-        clock = Clock(calendar, {t: calendar.number(d.start) for t, d in dates.items() if d.unit in fine_enough})
-        if serial := next((t for t in dates if t in counts and dates[t].unit == "day"), None):
-            note(f"{name}: periods were read as spreadsheet dates, so that {serial} is {dates[serial].start}.")
-    else:
+        return Clock(_numbered_calendar(name, columns, options, loaded, max(counts.values())), counts)
+    if not dates:
         raise FileError(
             f"{name}: '{spellings[-1][:40]}' in column '{'+'.join(columns)}' is not a period, nor is any other "
             "value there. Write periods as 2024-01-31, 2024-01, 2024Q1 or 2024, or name another column."
         )
-    if loaded and clock.calendar != loaded:
-        raise FileError(
-            f"{name} seems to count in {clock.calendar}, but the warehouse holds quotes in {loaded}. If the file "
-            f"does too, {how_to_set('frequency', loaded.frequency)}. If not, load it into another workspace."
-        )
-    return clock
+    if serial := next((t for t in dates if t in counts and dates[t].unit == "day"), None):
+        note(f"{name}: periods were read as spreadsheet dates, so that {serial} is {dates[serial].start}.")
+    return _dated_clock(dates, name, options, loaded)
 
 
 def _numbered_calendar(
@@ -74,13 +77,29 @@ def _numbered_calendar(
     return calendar
 
 
-def _dated_calendar(dates: list[Dated], name: str, options: ReadOptions, loaded: Calendar | None) -> Calendar:
-    unit = usual_unit(dates)
-    if options.frequency:
-        if FREQUENCIES.index(options.frequency) < FREQUENCIES.index(unit):
-            raise FileError(f"{name} names {unit}s, so its frequency cannot be {options.frequency}. Leave it out.")
-        return Calendar(options.frequency)
+def _dated_clock(dates: dict[str, Dated], name: str, options: ReadOptions, loaded: Calendar | None) -> Clock:
+    unit = usual_unit(dates.values())
+    if options.frequency and is_finer(options.frequency, unit):
+        raise FileError(f"{name} names {unit}s, so its frequency cannot be {options.frequency}. Leave it out.")
+    calendar = Calendar(options.frequency or _first_guess(dates, unit, loaded))
+    dates = {text: dated for text, dated in dates.items() if not is_finer(calendar.frequency, dated.unit)}
+    known = {text: calendar.number(dated.start) for text, dated in dates.items()}
+    if (
+        calendar.frequency == "week"
+        and (weeks := {t: d.week for t, d in dates.items() if d.week}).keys() == known.keys()
+    ):
+        return Clock(calendar, known, "iso week" if claims_iso(dates) else "week", weeks)
+    stamps = {text: dated.start.toordinal() for text, dated in dates.items()}
+    if not options.frequency and unit == "day":
+        return Clock(calendar, known, "day", stamps)
+    if not options.frequency and unit == "month":
+        months = {text: dated.start.replace(day=1).toordinal() for text, dated in dates.items()}
+        return Clock(calendar, known, "month", months)
+    return Clock(calendar, known, None, {} if options.rule == "conflict" else stamps)
+
+
+def _first_guess(dates: dict[str, Dated], unit: Frequency, loaded: Calendar | None) -> Frequency:
     if unit != "day":
-        return Calendar(unit)
-    plausible = plausible_frequencies([dated.start for dated in dates])
-    return Calendar(loaded.frequency if loaded and loaded.frequency in plausible else plausible[0])
+        return unit
+    plausible = plausible_frequencies([dated.start for dated in dates.values()])
+    return loaded.frequency if loaded and loaded.frequency in plausible else plausible[0]

@@ -15,17 +15,18 @@ from typing import IO, Any
 
 from ..errors import FileError
 from . import limits
+from .formats import r_data, statistical
+from .formats.typed import parquet_grid, workbook_grids
 from .grid import Grid
 from .options import ReadOptions
 from .text import text_grid
-from .typed import parquet_grid, stata_grid, workbook_grids
 
 #: Opens one table. Opening is put off so that a notes page can fail without ending the walk through an archive.
 Opener = Callable[[], Grid]
 
-_COMPRESSED: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open, b"BZh9": bz2.open}
+_COMPRESSED: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
+_COMPRESSED |= {b"BZh%d" % level: bz2.open for level in range(1, 10)}
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, OSError)
 
 
@@ -51,19 +52,21 @@ class _Unpacker:
 
     def tables(self, path: Path, name: str, depth: int) -> Iterator[Opener]:
         with path.open("rb") as file:
-            start = file.read(16)
+            start = file.read(32)
         if opener := next((o for magic, o in _COMPRESSED.items() if start.startswith(magic)), None):
             yield from self._unpacked(partial(opener, path), name, depth)
         elif start.startswith(b"PK\x03\x04"):
             yield from self._zipped(path, name, depth)
         elif start.startswith(_OLD_WORKBOOK):
-            yield from workbook_grids(path, name, self.options.sheet)
+            yield from workbook_grids(path, name, self.options)
         elif start.startswith(b"PAR1"):
             yield partial(parquet_grid, path, name)
-        elif _STATA.match(start):
-            yield partial(stata_grid, path, name)
+        elif read := statistical.reader_of(start):
+            yield partial(read, path, name, self.options.encoding)
+        elif r_data.MAGIC.match(start):
+            yield from r_data.frame_grids(path, name, self.options)
         else:
-            yield partial(text_grid, path, name, self.options.encoding, self.folder)
+            yield partial(text_grid, path, name, self.options, self.folder)
 
     def _zipped(self, path: Path, name: str, depth: int) -> Iterator[Opener]:
         with _guarded(name, lambda: zipfile.ZipFile(path)) as archive:
@@ -76,7 +79,7 @@ class _Unpacker:
             if any(m.filename in ("xl/workbook.xml", "xl/workbook.bin", "content.xml") for m in members):
                 if size > limits.IN_MEMORY_BYTES:
                     raise FileError(f"{name} unpacks to over the 2 GiB limit for workbooks. Save it as CSV.")
-                yield from workbook_grids(path, name, self.options.sheet)
+                yield from workbook_grids(path, name, self.options)
                 return
             for member in sorted(members, key=lambda m: natural_order(m.filename)):
                 yield from self._unpacked(partial(archive.open, member), f"{name}/{member.filename}", depth)

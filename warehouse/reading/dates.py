@@ -1,9 +1,11 @@
-"""The usual spellings of one day, week, month, quarter or year."""
+"""The usual spellings of one day, week, month, quarter, half-year or year."""
 
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
+
+import polars as pl
 
 from ..periods import Frequency
 from .grid import header_key
@@ -23,32 +25,75 @@ _MONTH_NAMES = [  # English, Spanish, Portuguese, French, German, Italian, Polis
     "november noviembre novembro novembre listopad listopada",
     "december diciembre dezembro decembre dezember dicembre grudzien grudnia",
 ]
-_TIME = re.compile(r"[ T]\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)?\s*([AP]M)?\s*(Z|UTC|[-+]\d{2}:?\d{2})?$", re.IGNORECASE)
-_LETTERS = {"q": "Q", "t": "Q", "qtr": "Q", "quarter": "Q", "w": "W", "wk": "W", "week": "W", "m": "M"}
-_FILLERS = {"de", "of", "st", "nd", "rd", "th", "r"}
+_TIME = (  # in the syntax that Python and Polars share
+    r"(?i)(?:,? +(?:at +|- +|오[전후] *|[上下]午 *)?|[T_:])"
+    r"(\d{1,2})[:h](\d{2})(?::(\d{2})(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\.?)?"
+    r"\s*(?:[A-Z]{1,5})?\s*(?:[-+]\d{1,2}(?::?\d{2})?)?\s*(?:\[[\w/+-]+\]|\([\w ]+\)|[A-Z]+/[\w/]+|[A-Z]{3,4})?$"
+)
+_WORDS = {
+    "Q": "q t qtr quarter trim trimestre quartal kw kwartal",
+    "W": "w wk week",
+    "M": "m",
+    "H": "h s half hy sem semester semestre halbjahr",
+    "": "de of st nd rd th r p er o yr 年 月 日 년 월 일 "
+    "mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday",
+}
+_LETTERS = {header_key(word): letter for letter, words in _WORDS.items() for word in words.split()}
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_UNITS: dict[str, Frequency] = {"Q": "quarter", "W": "week", "H": "half-year"}
+_ANNUAL_AVERAGE = re.compile(r"(\d{4})\W*(M13|Q05|S03|A01)")  # as the BLS writes it
 _SERIAL_DAYS = range(29_221, 55_154)  # 1980 to 2050 in a spreadsheet; Stata's day counts are lower
 
 
 @dataclass(frozen=True)
 class Dated:
-    """A period's first day, and how precisely it was written."""
+    """A period's first day, and how precisely it was written. `week` is YYYYWW, for a week known by its number."""
 
     start: date
     unit: Frequency
+    week: int | None = None
 
 
 @lru_cache(maxsize=100_000)
 def parse_period(text: str, order: DateOrder = "dmy", subunit: Frequency = "month") -> Dated | None:
     """Read one period, or give None. `order` settles 01/02/2024, and `subunit` what the 2 of "2024 2" counts."""
-    text = _TIME.sub("", text.strip())
+    text = re.sub(_TIME, "", text.strip())
     if len(text) > 40 or re.fullmatch(r"-\d+|\d{4}[.,]\d", text):  # a spreadsheet shows 2020.10 as 2020.1
         return None
+    if annual := _ANNUAL_AVERAGE.fullmatch(text):
+        text = annual[1]
+    # The World Bank's 2019 [YR2019], and the weeks of pandas, 2024-01-01/2024-01-07.
+    text = re.sub(r" \[YR\w+\]$|(?<=^\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d$", "", text)
     shape, numbers = _tokens(re.sub(r"^(\d{4,8})\.0+$", r"\1", text))
     try:
         found = _from_digits(numbers[0], subunit) if shape == "D" else _from_parts(shape, numbers, order, subunit)
     except (ValueError, OverflowError):
         return None
     return found if found and 1700 <= found.start.year <= 2200 else None
+
+
+def without_time(cells: pl.Series) -> pl.Series:
+    """Timestamps cut down to their dates, of which there are far fewer to parse."""
+    return _from_unix(cells).str.replace(_TIME, "")
+
+
+def seconds_of_day(cells: pl.Series) -> pl.Series:
+    """The clock time in each cell, as written, or null."""
+    hour, minute, second, half = _from_unix(cells).str.extract_groups(_TIME).struct.unnest()
+    half = half.str.to_lowercase().set(cells.str.contains("오후|下午"), "p").set(cells.str.contains("오전|上午"), "a")
+    noon = half.replace_strict({"a": 0, "p": 12}, default=None, return_dtype=pl.Int32)
+    hours = (hour.cast(pl.Int32, strict=False) % 12 + noon).fill_null(hour.cast(pl.Int32, strict=False))
+    return 3600 * hours + 60 * minute.cast(pl.Int32, strict=False) + second.cast(pl.Int32, strict=False).fill_null(0)
+
+
+def _from_unix(cells: pl.Series) -> pl.Series:
+    """Seconds or milliseconds since 1970, as UTC. The digits allowed are none that 2024013112 could be taken for."""
+    unix = cells.str.contains(r"^(1[0-8]\d{8}(\d{3}|\.\d+)?|[3-9]\d{11})$")
+    if not unix.any():
+        return cells
+    count = cells.cast(pl.Float64, strict=False).set(~unix, None)
+    milliseconds = count.zip_with(count > 1e11, count * 1000).cast(pl.Int64)
+    return milliseconds.cast(pl.Datetime("ms")).dt.to_string("%F %T").fill_null(cells)
 
 
 def is_period(text: str) -> bool:
@@ -65,7 +110,10 @@ def _tokens(text: str) -> tuple[str, list[int]]:
         elif month := _month(token):
             shape += "N"
             numbers.append(month)
-        elif token not in _FILLERS:
+        elif token in _ROMAN and not re.search("[nN]", shape):
+            shape += "n" if re.search(r"(?i)\b(q|kw|t|sem|h)", text) else "Qn"
+            numbers.append(_ROMAN[token])
+        else:
             shape += _LETTERS.get(token, "?")
     return shape, numbers
 
@@ -78,16 +126,18 @@ def _month(word: str) -> int | None:
 def _from_digits(number: int, subunit: Frequency) -> Dated | None:
     if number in _SERIAL_DAYS:
         return Dated(date(1899, 12, 30) + timedelta(number), "day")
+    if number >= 10**13:  # with a time of day
+        number //= 10**6
     if number >= 10**7:
         return Dated(date(number // 10_000, number // 100 % 100, number % 100), "day")
     if number >= 10**5:
         return _within_year(number // 100, number % 100, subunit)
-    return _within_year(number // 10, number % 10, subunit) if subunit == "quarter" else None
+    return _within_year(number // 10, number % 10, subunit) if subunit in ("quarter", "half-year") else None
 
 
 def _from_parts(shape: str, numbers: list[int], order: DateOrder, subunit: Frequency) -> Dated | None:
-    unit: Frequency = "quarter" if "Q" in shape else "week" if "W" in shape else "month"
-    match shape, numbers:
+    unit: Frequency = next((_UNITS[letter] for letter in shape if letter in _UNITS), "month")
+    match re.sub(r"(?<=Y)H|H(?=n?Y)|(?<=Yn)H", "Q", shape), numbers:
         case "Y", [year]:
             return Dated(date(year, 1, 1), "year")
         case ("Yn", [year, part]) | ("nY", [part, year]):
@@ -108,7 +158,11 @@ def _from_parts(shape: str, numbers: list[int], order: DateOrder, subunit: Frequ
 
 def _within_year(year: int, part: int, unit: Frequency) -> Dated:
     if unit == "week":
-        return Dated(date.fromisocalendar(year, part, 1), "week")
+        if part > 54:
+            raise ValueError(part)
+        return Dated(date.fromisocalendar(year, 1, 1) + timedelta(weeks=part - 1), "week", 100 * year + part)
+    if unit == "half-year":
+        return Dated(date(year, 6 * part - 5, 1), "half-year")
     if unit == "quarter":
         return Dated(date(year, 3 * part - 2, 1), "quarter")
     return Dated(date(year, part, 1), "month")

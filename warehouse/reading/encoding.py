@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -34,6 +35,14 @@ _ALPHABETS = [
     ("cp1252", "àáâãäåçèéêëìíîïñòóôõöùúûüß"),
     ("cp1251", "абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїєґ№"),
 ]
+# Each standard keeps its common characters together: kana and the first level of kanji or hanzi, or Hangul.
+_EVERYDAY = {
+    "gb18030": [("a3c1", "a3fa"), ("b0a1", "d7f9")],
+    "cp950": [("a2cf", "a343"), ("a440", "c67e")],
+    "cp932": [("8152", "815b"), ("8260", "8396"), ("889f", "9872")],
+    "euc_jp": [("a1b3", "a1bc"), ("a3c1", "a5f6"), ("b0a1", "cfd3")],
+    "cp949": [("a3c1", "a3fa"), ("b0a1", "c8fe")],
+}
 
 
 def as_utf8(path: Path, name: str, encoding: str | None, scratch: Path) -> tuple[Path, list[str]]:
@@ -43,7 +52,7 @@ def as_utf8(path: Path, name: str, encoding: str | None, scratch: Path) -> tuple
     marked = next((codec for mark, codec in _MARKS.items() if start.startswith(mark)), None)
     marked = marked or _unmarked_utf16(start)
     if not marked and start.count(0) > len(start) / 20:
-        raise NotATableError(f"{name} is not text, a workbook, Parquet or Stata. Export it as CSV.")
+        raise NotATableError(f"{name} is not text, a workbook, Parquet, Stata, R, SAS or SPSS. Export it as CSV.")
     # Text in a code page is almost never valid UTF-8, so one setting can serve a folder of both kinds.
     if not marked and _first_bad_line(path, "utf-8") is None:
         return path, []
@@ -94,10 +103,37 @@ def _code_page(path: Path, name: str) -> tuple[str, str]:
         decoded = [word.decode(codec, "replace") for word in words]
         if all(_is_word(word, alphabet, latin=codec != "cp1251") for word in decoded):
             return codec, max(decoded, key=len)
+    if not mixed and (found := _east_asian(path)):
+        return found
     raise FileError(
         f"{name}, line {_first_bad_line(path, 'utf-8')}: the text is not UTF-8, and its encoding is mixed or cannot "
         f"be told from its letters. Save it as UTF-8, or {how_to_set('encoding', 'NAME')}, such as cp1252 or gbk."
     )
+
+
+def _east_asian(path: Path) -> tuple[str, str] | None:
+    """The code page, and an example. One is believed only if it gives the everyday characters of its language."""
+    from charset_normalizer import from_bytes
+
+    with path.open("rb") as file:
+        sample = b"".join(islice((line for line in file if not line.isascii()), 2000))
+    examples = {}
+    for codec in _EVERYDAY:
+        with suppress(UnicodeDecodeError):
+            words = re.findall(r"[^\0-\x7f]+", sample.decode(codec))
+            # An accented letter and its neighbour can pass for one character, but not for a run of them.
+            if len(longest := max(words, key=len, default="")) > 1 and _is_everyday("".join(words), codec):
+                examples[codec] = longest[:20]
+    if len(examples) < 2:
+        return next(iter(examples.items()), None)
+    best = from_bytes(sample, cp_isolation=list(examples)).best()
+    return (best.encoding, examples[best.encoding]) if best and best.encoding in examples else None
+
+
+def _is_everyday(text: str, codec: str) -> bool:
+    letters = [character.encode(codec).hex() for character in set(text) if character.isalpha()]
+    common = sum(any(low <= code <= high for low, high in _EVERYDAY[codec]) for code in letters if len(code) == 4)
+    return common >= max(0.85 * len(letters), 2)
 
 
 def _foreign_words(path: Path) -> Iterator[bytes]:
@@ -115,4 +151,6 @@ def _is_word(word: str, alphabet: str, latin: bool) -> bool:
     if latin:  # a pound sign before letters is a Polish Ł, and a row of accents is another script
         return not re.search(r"[£¥¾¼][A-Za-z]|[À-ɏ]{4}", word)
     letters = "".join(filter(str.isalpha, word))
-    return not re.search("[A-Za-z]", word) and (letters[1:] in (letters[1:].lower(), letters[1:].upper()))
+    return not re.search(r"[A-Za-z]|[а-яА-Я][»«№§µ©®°·]+[а-я]", word) and (
+        letters[1:] in (letters[1:].lower(), letters[1:].upper())
+    )

@@ -3,12 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import polars as pl
 
-from ..errors import FileError
+from ..errors import FileError, NotATableError
 from . import limits
 
 HEAD_ROWS = 120
@@ -29,15 +29,28 @@ class Grid:
     body: Callable[[int], Iterator[pl.DataFrame]]
     delimiter: str | None = None  # None where the format keeps cells apart by itself
     notes: list[str] = field(default_factory=list)
+    header: int | None = None  # the row of `head` that has the column names, if that is known
 
     def __post_init__(self) -> None:
         if max(map(len, self.head), default=0) > limits.COLUMNS:
             raise FileError(f"{self.name} has more than the limit of {limits.COLUMNS:,} columns. Split it.")
 
     @cached_property
-    def keys(self) -> list[set[str]]:
+    def keys(self) -> dict[int, set[str]]:
         """The rows that could be a header, as sets of column names."""
-        return [set(map(header_key, row)) for row in self.head[:_HEADER_ROWS]]
+        rows = range(min(len(self.head), _HEADER_ROWS)) if self.header is None else [self.header]
+        return {row: set(map(header_key, self.head[row])) for row in rows}
+
+    def with_header(self, row: int | None) -> "Grid":
+        """This grid with its header in `row`, counted from 1. With 0, the columns are called 1, 2, 3."""
+        if row is None:
+            return self
+        if row > len(self.head):
+            raise NotATableError(f"{self.name} has no row {row}. Give another --header-row.")
+        if row > 0:
+            return replace(self, header=row - 1)
+        names = [str(number + 1) for number in range(len(self.head[0]) or max(map(len, self.head)))]
+        return replace(self, head=[names, *self.head], body=lambda skip: self.body(skip - 1), header=0)
 
 
 def numbered(cells: pl.DataFrame, first_row: int) -> pl.DataFrame:
@@ -46,6 +59,12 @@ def numbered(cells: pl.DataFrame, first_row: int) -> pl.DataFrame:
     return cells.fill_null("").with_columns(
         row=pl.int_range(first_row, first_row + cells.height), fields=pl.lit(cells.width, pl.Int32)
     )
+
+
+def name_words(name: str) -> set[str]:
+    """The words of a column's name, be it `shop_id`, `Shop ID` or `shopID`."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z0-9])", " ", name)
+    return {*header_key(name).split("_"), *header_key(parted).split("_")}
 
 
 @lru_cache(maxsize=4096)

@@ -4,7 +4,7 @@ GIB = 2**30
 MIB = 2**20
 
 FILE_BYTES = 64 * GIB  # one file, unpacked; all UK quotes since 1988 are about 6 GiB
-IN_MEMORY_BYTES = 2 * GIB  # one workbook, unpacked
+IN_MEMORY_BYTES = 2 * GIB  # one workbook or R file, unpacked
 EXPANSION = 200  # unpacked over packed size; real quote files reach about 30
 EXPANSION_ALLOWANCE = 64 * MIB  # anything may unpack to this much
 ARCHIVE_DEPTH = 3
@@ -12,3 +12,6 @@ PARTS = 10_000  # files in an archive, or sheets in a workbook
 COLUMNS = 50_000
 WORKBOOK_CELLS = 100_000_000
 LINE_BYTES = 4 * MIB
+HEADER_ROW = 10_000
+JSON_BYTES = 512 * MIB  # one document, which takes about ten times that in memory; JSON Lines are streamed
+JSON_DEPTH = 32

@@ -4,12 +4,17 @@ import codecs
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Literal
+from typing import Any, Literal, Self, get_args
 
 from ..errors import WarehouseError
 from ..periods import FREQUENCIES, Frequency
+from . import limits
 
-ROLES = ("period", "item", "outlet", "price", "weight", "sale", "category", "series", "value")
+ROLES = (
+    "period", "item", "outlet", "price", "quantity", "per", "cost", "weight", "sale", "category", "series", "value"
+)  # fmt: skip
+CARRY_DAYS = 366
+Repeats = Literal["conflict", "first", "last", "mode", "mean"]
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["point", "comma"]
 
@@ -25,9 +30,26 @@ class ReadOptions:
     date_order: DateOrder | None = None
     encoding: str | None = None
     sheet: str | None = None
+    repeats: Repeats | None = None
+    carry_forward: bool = False
+    carry_limit: int | None = None
+    header_row: int | None = None
+    auto: bool = False  # the columns are "auto"
+
+    @classmethod
+    def of(cls, columns: str | Mapping[str, str] | None, **others: Any) -> Self:
+        """The options as a user gives them."""
+        if isinstance(columns, str) and columns.strip().lower() == "auto":
+            return cls(auto=True, **others)
+        return cls(parse_columns(columns), **others)
 
     def __post_init__(self) -> None:
-        choices = {"frequency": FREQUENCIES, "decimal": ("point", "comma"), "date_order": ("dmy", "mdy")}
+        choices = {
+            "frequency": FREQUENCIES,
+            "decimal": get_args(DecimalMark),
+            "date_order": get_args(DateOrder),
+            "repeats": get_args(Repeats),
+        }
         for name, allowed in choices.items():
             if getattr(self, name) not in (None, *allowed):
                 raise WarehouseError(f"{name} is '{getattr(self, name)}'. Choose from: {', '.join(allowed)}.")
@@ -37,9 +59,32 @@ class ReadOptions:
             codecs.encode("", self.encoding or "utf-8").decode(self.encoding or "utf-8")
         except (LookupError, TypeError, AttributeError):
             raise WarehouseError(f"'{self.encoding}' is not an encoding. Try cp1252 or utf-8.") from None
+        if self.header_row is not None and not 0 <= self.header_row <= limits.HEADER_ROW:
+            raise WarehouseError(
+                f"header_row is {self.header_row}. Give a row from 1 to {limits.HEADER_ROW:,}, or 0 for no header."
+            )
+        if self.carry_limit is not None and not (self.carry_forward and 0 < self.carry_limit <= 36_600):
+            raise WarehouseError("carry_limit goes with carry_forward, and is from 1 to 36,600 days. Check both.")
+
+    @property
+    def is_macro(self) -> bool:
+        """Whether the columns are those of macro series, and not of quotes."""
+        return "value" in self.columns or ("series" in self.columns and "price" not in self.columns)
+
+    @property
+    def rule(self) -> Repeats:
+        """What becomes of several rows of a series in one period."""
+        return self.repeats or ("mean" if "quantity" in self.columns else "last" if self.carry_forward else "conflict")
+
+    @property
+    def carry_days(self) -> int | None:
+        """How long a price holds, if the file is a log of changes."""
+        return (self.carry_limit or CARRY_DAYS) if self.carry_forward else None
 
     def to_json(self) -> str:
-        return json.dumps({name: value for name, value in asdict(self).items() if value}, sort_keys=True)
+        """Only the options given, so that a file is not read again when a release adds one."""
+        unset = asdict(ReadOptions())
+        return json.dumps({k: v for k, v in asdict(self).items() if v not in (unset[k], "")}, sort_keys=True)
 
 
 def parse_columns(columns: str | Mapping[str, str] | None) -> dict[str, str]:

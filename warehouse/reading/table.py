@@ -21,6 +21,17 @@ class Table:
         self.keys = [header_key(name) for name in self.header]
         self.preamble = header_row + 1  # rows before the data
 
+    def name_blanks(self) -> None:
+        """Call each column that has no name by its place, as `#2`, so that it can be asked for."""
+        self.header = [name or f"#{number}" for number, name in enumerate(self.header, 1)]
+        self.keys = [header_key(name) for name in self.header]
+
+    def below(self, *names: str) -> list[list[str]]:
+        """The trimmed cells of some columns in the first rows, blank rows apart."""
+        indices = [int(self.column(name)[1:]) for name in names]
+        rows = (row for row in self.grid.head[self.preamble :] if len(row) > max(indices) and any(row))
+        return [[row[index].strip() for index in indices] for row in rows]
+
     def has(self, name: str) -> bool:
         return header_key(name) in self.keys
 
@@ -46,6 +57,10 @@ class Table:
         """The rows under the header, blank ones apart. `ragged` marks those with too few or too many fields."""
         opening = self._opening
         return iter(opening) if len(opening) < 2 else chain(opening, islice(self._read(), 2, None))
+
+    @property
+    def is_one_batch(self) -> bool:
+        return len(self._opening) < 2
 
     def whole(self) -> pl.DataFrame:
         return pl.concat(self.batches())

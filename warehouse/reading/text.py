@@ -5,7 +5,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -16,23 +16,28 @@ from numpy.typing import NDArray
 from ..errors import FileError, NotATableError
 from . import limits
 from .encoding import as_utf8
+from .formats.json_records import is_json, json_grid
 from .grid import BATCH_CELLS, HEAD_ROWS, Grid, numbered
+from .options import ReadOptions
 
 _DELIMITERS = "\t;|,"  # the comma is last because it also stands inside numbers
 _BLOCK_BYTES = 32 * limits.MIB
 
 
-def text_grid(path: Path, name: str, encoding: str | None, scratch: Path) -> Grid:
-    path, notes = as_utf8(path, name, encoding, scratch)
-    lines = list(islice(_lines(path, name), HEAD_ROWS))
+def text_grid(path: Path, name: str, options: ReadOptions, scratch: Path) -> Grid:
+    path, notes = as_utf8(path, name, options.encoding, scratch)
+    if is_json(path):
+        return replace(json_grid(path, name), notes=notes)
+    above = max((options.header_row or 0) - 1, 0)
+    lines = list(islice(_lines(path, name), above + HEAD_ROWS))
     if not any(line.strip() for line in lines):
         raise NotATableError(f"{name} is empty. Export or download it again.")
     if re.match(r"\s*<(!doctype|html|\?xml)", lines[0], re.IGNORECASE):
         raise NotATableError(f"{name} is a web page or XML, not a table. Download it again as CSV.")
-    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines[above:]]
     delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(unquoted, candidate))
     text = _Text(path, name, delimiter, padded=any(f'{delimiter} "' in line for line in lines))
-    head = list(islice(text.records(), HEAD_ROWS))
+    head = list(islice(text.records(), above + HEAD_ROWS))
     return Grid(name, head, lambda skip: text.batches(head, skip), delimiter, notes)
 
 
@@ -83,7 +88,7 @@ class _Text:
         return any(line.count(self.delimiter) >= max(len(record) - 1, 2) for line in later_lines)
 
     def batches(self, head: list[list[str]], skip: int) -> Iterator[pl.DataFrame]:
-        width = max(map(len, head[skip - 1 : skip + 1]))
+        width = max(map(len, head[max(skip - 1, 0) : skip + 1])) or max(map(len, head))
         done = skip
         if not self.padded and not any("\n" in cell or "\r" in cell for row in head[:skip] for cell in row):
             for block in self._blocks(skip):

@@ -1,29 +1,32 @@
-"""What a whole column of dates says: whether the day or the month comes first, and how often it ticks."""
+"""What a whole column of dates says: whether the day or the month comes first, and what 2024-04 counts."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable
-from datetime import date, timedelta
-from itertools import pairwise
+from dataclasses import replace
 
 from ..errors import FileError
 from ..periods import FREQUENCIES, Calendar, Frequency
+from .cadence import week_numbers
 from .dates import Dated, parse_period
-from .grid import header_key
+from .grid import header_key, name_words
 from .options import DateOrder, ReadOptions, how_to_set
 
 _UNIT_NAMES: dict[Frequency, tuple[str, ...]] = {
-    "year": ("year", "yr", "ano", "anio", "annee", "jahr", "anno", "rok"),
-    "quarter": ("quarter", "qtr", "q", "trimestre", "quartal", "kwartal", "kwartał"),
-    "month": ("month", "mon", "mes", "mois", "monat", "mese", "miesiac"),
-    "week": ("week", "wk", "semana", "semaine", "woche", "tydzien"),
-    "day": ("day", "dia", "jour", "tag", "dzien"),
+    "year": ("year", "yr", "ano", "anio", "annee", "jahr", "anno", "rok", "年", "년"),
+    "half-year": ("half", "halfyear", "semester", "semestre", "halbjahr"),
+    "quarter": ("quarter", "qtr", "q", "trimestre", "quartal", "kwartal", "kwartał", "yearquarter", "yearqtr", "yyyyq"),
+    "month": ("month", "mon", "mes", "mois", "monat", "mese", "miesiac", "月", "월"),
+    "week": ("week", "wk", "semana", "semaine", "woche", "tydzien", "yearweek", "yrwk", "yyyyww", "weekno"),
+    "day": ("day", "dia", "jour", "tag", "dzien", "日", "일"),
 }
 
 
 def named_unit(column: str) -> Frequency | None:
     """The unit of time that a column's name mentions, as `week_no` does."""
-    words = set(header_key(column).split("_"))
-    return next((unit for unit, names in _UNIT_NAMES.items() if words & set(names)), None)
+    words = name_words(column)
+    units = [unit for unit, names in _UNIT_NAMES.items() if words & set(map(header_key, names))]
+    return units[1] if len(units) == 2 and units[0] == "year" else next(iter(units), None)  # `year_week` counts weeks
 
 
 def largest_first(columns: list[str]) -> list[str]:
@@ -36,19 +39,58 @@ def read_dates(
     spellings: Iterable[str], name: str, columns: list[str], options: ReadOptions, expected: Frequency | None = None
 ) -> dict[str, Dated]:
     """The spellings that are dates, all read in one order of day and month."""
-    named = named_unit(columns[-1]) if columns else None
-    subunit = next((unit for unit in (named, options.frequency) if unit in ("quarter", "week")), "month")
     spellings = list(spellings)
+    subunit = _subunit(spellings, name, named_unit(columns[-1]) if columns else None, options.frequency)
 
     def reading(order: DateOrder) -> dict[str, Dated]:
         return {text: dated for text in spellings if (dated := parse_period(text, order, subunit))}
 
-    if options.date_order:
-        return reading(options.date_order)
-    day_first, month_first = reading("dmy"), reading("mdy")
-    if day_first == month_first:
-        return day_first
-    return _likelier(day_first, month_first, name, options.frequency or expected)
+    dates = reading(options.date_order or "dmy")
+    if not options.date_order and dates != (month_first := reading("mdy")):
+        dates = _likelier(dates, month_first, name, options.frequency or expected)
+    weeks = week_numbers({dated.week for dated in dates.values() if dated.week}, iso=claims_iso(dates))
+    return {text: replace(d, start=Calendar("week").start(weeks[d.week])) if d.week else d for text, d in dates.items()}
+
+
+def claims_iso(spellings: Iterable[str]) -> bool:
+    """Whether weeks are written as ISO 8601 has them, 2024-W05. Stata writes 2024w5."""
+    return any(re.search(r"\d-?W\d\d", text) for text in spellings)
+
+
+def _subunit(spellings: list[str], name: str, named: Frequency | None, given: Frequency | None) -> Frequency:
+    """What the last number of 2024-04, 202404 or "2024 4" counts."""
+    found = [m for text in spellings if (m := re.fullmatch(r"((?:19|20)\d\d)\W?(\d\d?)(?:\.0+)?", text))]
+    parts = {int(m[2]) for m in found}
+    hint = next((unit for unit in (named, given) if unit in ("week", "quarter", "half-year")), None)
+    if named == "month" and max(parts, default=0) <= 13:
+        return "month"
+    if hint == "quarter" or hint == "half-year":
+        return hint if _counts_in(hint, found, name, is_named=named == hint) else "month"
+    late = [m[0] for m in found if 12 < int(m[2]) <= 53 and m[0].isdecimal()]
+    if late and not hint and not given and int(min(late)) % 100 - 1 in {*parts, 51, 52}:
+        raise FileError(
+            f"{name}: '{min(late)}' is no month. If the periods are a year and a week, "
+            f"{how_to_set('frequency', 'week')}. If they are months, say month, and such rows are set aside."
+        )
+    return hint or "month"
+
+
+def _counts_in(unit: Frequency, found: list[re.Match[str]], name: str, is_named: bool) -> bool:
+    """Whether the 04 of 2024-04 numbers a quarter or half-year, and is not the month that labels one."""
+    a_year = 4 if unit == "quarter" else 2
+    if any(int(m[2]) > a_year for m in found):
+        return False
+    numbers = {a_year * int(m[1]) + int(m[2]) for m in found}
+    if not all(m[2].startswith("0") for m in found) or not found or any(n + 1 in numbers for n in numbers):
+        return True
+    if is_named and found[0][0].isdecimal():
+        return True
+    if second := next((m[0] for m in found if m[2] == "02"), None):
+        raise FileError(
+            f"{name}: '{second}' is ambiguous: February, or the second {unit}? Write it as "
+            f"{second[:4]}{unit[0].upper()}2 or as {second[:4]}-02-01."
+        )
+    return False
 
 
 def _likelier(
@@ -79,22 +121,3 @@ def _are_month_starts(dates: Collection[Dated], frequency: Frequency | None) -> 
 
 def usual_unit(dates: Iterable[Dated]) -> Frequency:
     return Counter(dated.unit for dated in dates).most_common(1)[0][0]
-
-
-def plausible_frequencies(days: Collection[date]) -> list[Frequency]:
-    """The frequencies that a set of days may stand for, the likeliest first."""
-    ordered = sorted(set(days))
-    if len(ordered) == 1:
-        at_edge = 1 in (ordered[0].day, (ordered[0] + timedelta(1)).day)
-        return ["month", "quarter", "year", "week", "day"] if at_edge else ["day", "week"]
-    closest = min((later - earlier).days for earlier, later in pairwise(ordered))
-    same_weekday = len({day.weekday() for day in ordered}) == 1
-    shortest: dict[Frequency, int] = {"year": 330, "quarter": 80, "month": 15, "week": 4 if same_weekday else 5}
-    found = [unit for unit, length in shortest.items() if closest >= length and _one_each(ordered, unit)]
-    if "quarter" in found and "year" not in found and len({day.month % 3 for day in ordered}) > 1:
-        found.remove("quarter")
-    return [*found, "day"] if len(ordered) == 2 or not found else found
-
-
-def _one_each(days: list[date], frequency: Frequency) -> bool:
-    return len(set(map(Calendar(frequency).number, days))) == len(days)

@@ -16,13 +16,23 @@ JOIN single ON single.segment = l.item
 JOIN store.items was ON was.item = l.item
 JOIN store.items linked ON linked.item = single.item;
 
+-- `slot` tells apart the dates that fall in one period.
 CREATE OR REPLACE VIEW store.linked_rows AS
-SELECT r.* REPLACE (coalesce(l.linked_id, r.item_id) AS item_id)
+SELECT r.* REPLACE (coalesce(l.linked_id, r.item_id) AS item_id), coalesce(stamp, own_number, 0) AS slot
 FROM store.rows r LEFT JOIN store.links l ON l.part_id = r.part_id AND l.item_id = r.item_id;
 
-CREATE OR REPLACE VIEW store.quotes AS
-SELECT * FROM store.linked_rows ANTI JOIN store.revised USING (part_id, period_number, item_id, outlet_id)
+CREATE OR REPLACE VIEW store.standing_rows AS
+SELECT * FROM store.linked_rows ANTI JOIN store.revised USING (part_id, period_number, item_id, outlet_id, slot)
 WHERE reason IS NULL;
+
+CREATE OR REPLACE VIEW store.read_quotes AS
+SELECT
+    part_id, row_number, period_number, item_id, outlet_id, coalesce(mean_price, price) AS price, flag, weight, stratum,
+    stratum_weight, coalesce(mean_cost, cost) AS cost
+FROM store.standing_rows WHERE outcome IS NULL;
+
+-- Every price that is measured.
+CREATE OR REPLACE VIEW store.quotes AS FROM store.read_quotes UNION ALL FROM store.carried;
 
 -- The one definition of a change, and of the samples: tier 1 is in all, 2 also comparable, 3 also regular.
 CREATE OR REPLACE MACRO store.change(earlier, later) AS
@@ -60,14 +70,15 @@ SELECT
     period_number,  -- Consecutive periods have consecutive numbers. Numbered periods keep their own.
     item,  -- Code of the item.
     outlet,  -- Code of the outlet, its columns joined by |. Empty where there is none.
-    price,  -- The price, in the units of the file.
+    price,  -- The price of one unit, or the mean of the rows that were averaged.
     flag::VARCHAR AS flag,  -- ONS indicator, or S where the sale column is set.
     weight,  -- Weight of the quote. In ONS files, the shop weight.
     stratum,  -- ONS stratum cell.
     stratum_weight,  -- ONS weight of that stratum within the item.
     name AS file,  -- The file it came from.
-    row_number AS file_row  -- Its row in that file.
-FROM store.quotes
+    row_number AS file_row,  -- Its row in that file.
+    cost  -- The outlet's own unit cost, where the file gives one.
+FROM store.read_quotes
 JOIN store.periods USING (period_number) JOIN store.items USING (item_id) JOIN store.outlets USING (outlet_id)
 JOIN store.parts USING (part_id);
 
@@ -77,8 +88,10 @@ WITH readable AS (
     SELECT * REPLACE (reason::VARCHAR AS reason) FROM store.linked_rows WHERE reason IS NOT NULL
     UNION ALL
     SELECT * REPLACE ('revised' AS reason)
-    FROM store.linked_rows SEMI JOIN store.revised USING (part_id, period_number, item_id, outlet_id)
+    FROM store.linked_rows SEMI JOIN store.revised USING (part_id, period_number, item_id, outlet_id, slot)
     WHERE reason IS NULL
+    UNION ALL
+    SELECT * REPLACE (outcome::VARCHAR AS reason) FROM store.linked_rows WHERE outcome IS NOT NULL
 ), aside AS (
     SELECT part_id, row_number, reason, period_number, item, outlet, price, flag, NULL::VARCHAR AS cells
     FROM readable JOIN store.items USING (item_id) JOIN store.outlets USING (outlet_id)
@@ -288,6 +301,8 @@ WITH aside AS (
         SELECT part_id, reason, row_count, first_row FROM store.row_counts WHERE reason IN ('duplicate', 'conflict')
         UNION ALL
         SELECT part_id, reason, 1, row_number FROM store.faulty_rows
+        UNION ALL
+        SELECT part_id, 'conflict', 1, row_number FROM store.full_rows WHERE outcome = 'conflict'
     ) JOIN store.parts USING (part_id)
     GROUP BY ALL
 )
@@ -298,6 +313,10 @@ SELECT 'source', 'warning', NULL, reason FROM omissions
 WHERE result = 'files' AND run_id = (SELECT max(run_id) FROM runs WHERE command = 'refresh')
 UNION ALL
 SELECT 'reading', 'note', name, unnest(notes) FROM store.files
+UNION ALL
+SELECT 'reading', 'warning', name, unnest(cautions) FROM store.files
+UNION ALL
+SELECT kind, 'warning', NULL, message FROM store.checks
 UNION ALL
 SELECT 'reading', 'warning', NULL, format(
     'The categories {} are kept apart, though only their spelling differs. If they are one, write them one way.',
@@ -331,7 +350,7 @@ FROM store.revised JOIN store.parts p USING (part_id) JOIN store.files f USING (
 -- What the checks on the loaded data found.
 CREATE OR REPLACE VIEW findings AS
 SELECT
-    kind,  -- The check: coverage, unit jump, outliers, quarantine, source, reading, set aside or revision.
+    kind,  -- The check: coverage, unit jump, outliers, quarantine, source, reading, codes, change log, set aside or revision.
     severity,  -- 'warning' if it may distort results, else 'note'.
     period,  -- First day of the period concerned, for a finding about a period.
     NULL::VARCHAR AS file,  -- The file concerned, for a finding about a file.

@@ -12,7 +12,8 @@ from ..reading import limits
 from .statements import Connection, append, fetch
 
 _PART_TABLES = (
-    "rows",
+    "plain_rows",
+    "full_rows",
     "faulty_rows",
     "row_counts",
     "label_rows",

@@ -1,6 +1,5 @@
-"""Workbooks, Parquet and Stata files. Their cells become text, so that one set of rules reads every format."""
+"""Workbooks and Parquet, and what all formats with typed columns share."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -11,23 +10,25 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet
 
-from ..errors import FileError, NotATableError
-from . import limits
-from .grid import BATCH_CELLS, HEAD_ROWS, Grid, numbered
+from ...errors import FileError, NotATableError
+from .. import limits
+from ..grid import BATCH_CELLS, HEAD_ROWS, Grid, numbered
+from ..options import ReadOptions
 
 
-def workbook_grids(path: Path, name: str, only: str | None) -> Iterator[Callable[[], Grid]]:
-    with _blaming(name, "workbook", fastexcel.FastExcelError):
+def workbook_grids(path: Path, name: str, options: ReadOptions) -> Iterator[Callable[[], Grid]]:
+    only, head_rows = options.sheet, HEAD_ROWS + (options.header_row or 0)
+    with blaming(name, "workbook", fastexcel.FastExcelError):
         book = fastexcel.read_excel(path.read_bytes())
     if only is not None and only not in book.sheet_names:
         raise FileError(f"{name} has no sheet '{only}'. Its sheets are: {', '.join(book.sheet_names)}.")
     for sheet in book.sheet_names if only is None else [only]:
-        yield partial(_sheet_grid, book, sheet, f"{name}/{sheet}" if len(book.sheet_names) > 1 else name)
+        yield partial(_sheet_grid, book, sheet, f"{name}/{sheet}" if len(book.sheet_names) > 1 else name, head_rows)
 
 
-def _sheet_grid(book: fastexcel.ExcelReader, sheet: str, name: str) -> Grid:
+def _sheet_grid(book: fastexcel.ExcelReader, sheet: str, name: str, head_rows: int) -> Grid:
     load = partial(book.load_sheet, sheet, header_row=None, skip_rows=0)
-    with _blaming(name, "workbook", fastexcel.FastExcelError):
+    with blaming(name, "workbook", fastexcel.FastExcelError):
         as_text = load(dtypes="string")
         if as_text.width * as_text.total_height > limits.WORKBOOK_CELLS:
             raise FileError(f"{name} is over the limit of {limits.WORKBOOK_CELLS:,} cells. Save it as CSV.")
@@ -42,19 +43,18 @@ def _sheet_grid(book: fastexcel.ExcelReader, sheet: str, name: str) -> Grid:
                 exact[column].zip_with(mask.fill_null(False), cells[column]) for column, mask in rounded.items()
             )
     batch = numbered(cells, 1)
-    head = [list(row) for row in batch.drop("row", "fields").head(HEAD_ROWS).rows()]
+    head = [list(row) for row in batch.drop("row", "fields").head(head_rows).rows()]
     return Grid(name, head, lambda skip: iter([batch.slice(skip)]))
 
 
 def parquet_grid(path: Path, name: str) -> Grid:
     def frames() -> Iterator[pl.DataFrame]:
-        with _blaming(name, "Parquet file", pa.ArrowException, OSError), pyarrow.parquet.ParquetFile(path) as file:
-            if file.metadata.num_rows * file.metadata.num_columns > limits.FILE_BYTES // 4:
-                raise FileError(f"{name} is over the limit of {limits.FILE_BYTES // 4:,} cells. Split it.")
+        with blaming(name, "Parquet file", pa.ArrowException, OSError), pyarrow.parquet.ParquetFile(path) as file:
+            check_cells(name, file.metadata.num_rows, file.metadata.num_columns)
             for batch in file.iter_batches(BATCH_CELLS // max(file.metadata.num_columns, 1)):
                 yield pl.DataFrame(_with_month_names(batch))
 
-    return _records_grid(name, frames)
+    return records_grid(name, frames)
 
 
 def _with_month_names(batch: pa.RecordBatch) -> pa.RecordBatch:
@@ -69,21 +69,14 @@ def _with_month_names(batch: pa.RecordBatch) -> pa.RecordBatch:
     return batch
 
 
-def stata_grid(path: Path, name: str) -> Grid:
-    import pandas as pd  # slow to import, and needed for nothing else here
-
-    def frames() -> Iterator[pl.DataFrame]:
-        with _blaming(name, "Stata file", Exception), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            with pd.read_stata(path, chunksize=BATCH_CELLS // 20, compression=None) as reader:
-                for chunk in reader:
-                    labelled = chunk.select_dtypes("category").columns
-                    yield pl.from_pandas(chunk.astype(dict.fromkeys(labelled, "string")))
-
-    return _records_grid(name, frames)
+def check_cells(name: str, rows: int, columns: int) -> None:
+    if columns > limits.COLUMNS:
+        raise FileError(f"{name} has more than the limit of {limits.COLUMNS:,} columns. Split it.")
+    if rows * columns > limits.FILE_BYTES // 4:
+        raise FileError(f"{name} is over the limit of {limits.FILE_BYTES // 4:,} cells. Split it.")
 
 
-def _records_grid(name: str, frames: Callable[[], Iterator[pl.DataFrame]]) -> Grid:
+def records_grid(name: str, frames: Callable[[], Iterator[pl.DataFrame]]) -> Grid:
     """A format with named columns. Row 1 is its first record."""
 
     def body(skip: int) -> Iterator[pl.DataFrame]:
@@ -93,13 +86,16 @@ def _records_grid(name: str, frames: Callable[[], Iterator[pl.DataFrame]]) -> Gr
             done += frame.height
 
     first = next(frames(), None)
-    if first is None:
+    if first is None or first.is_empty():
         raise NotATableError(f"{name} has no rows. Export or download it again.")
-    rows = _as_text(first.head(HEAD_ROWS)).fill_null("").rows()
-    return Grid(name, [first.columns, *map(list, rows)], body)
+    head = _as_text(first.head(HEAD_ROWS)).fill_null("")
+    return Grid(name, [head.columns, *map(list, head.rows())], body)
 
 
 def _as_text(frame: pl.DataFrame) -> pl.DataFrame:
+    while structs := [name for name, kind in frame.schema.items() if isinstance(kind, pl.Struct)]:
+        frame = frame.unnest(structs, separator=".")
+
     def text(name: str, kind: pl.DataType) -> pl.Expr:
         column = pl.nth(frame.get_column_index(name))
         if kind.is_nested() or kind in (pl.Binary, pl.Duration, pl.Object):
@@ -112,7 +108,7 @@ def _as_text(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 @contextmanager
-def _blaming(name: str, kind: str, *errors: type[Exception]) -> Iterator[None]:
+def blaming(name: str, kind: str, *errors: type[Exception]) -> Iterator[None]:
     try:
         yield
     except FileError:

@@ -1,0 +1,1 @@
+"""Tables of macro series, in each of the shapes that they are published in."""

@@ -1,0 +1,69 @@
+"""Macro series one to a row, with a column for each period, as the World Bank and Eurostat ship them."""
+
+import re
+
+import polars as pl
+
+from ...errors import FileError
+from ...reading.dates import is_period
+from ...reading.grid import Grid
+from ...reading.options import ReadOptions
+from ...reading.table import Table
+from ...reading.timeline import read_dates
+from ..base import Context, Records, find_table, first_present, named_table
+from ..records import note_skipped, number_columns, once_each, with_periods
+from .stacked import MORE_COLUMNS
+
+_EUROSTAT_CORNER = re.compile(r"\\time(_period)?$", re.IGNORECASE)  # as in freq,unit,geo\TIME_PERIOD
+_INDICATOR = ["indicator_code", "series_code"]
+
+
+def read(grid: Grid, context: Context) -> Records | None:
+    if table := find_table(grid, ["country_code"], _INDICATOR):
+        return _by_row(table, "world-bank", ["country_code", first_present(table, _INDICATOR) or ""], context.options)
+    for number in grid.keys:
+        corner = next(
+            (i for i, cell in enumerate(grid.head[number][:20]) if _EUROSTAT_CORNER.search(cell.strip())), None
+        )
+        if corner is not None:
+            table = Table(grid, number)
+            return _by_row(table, "eurostat", table.header[: corner + 1], context.options)
+    return None
+
+
+def read_named(grid: Grid, context: Context) -> Records | None:
+    found = named_table(grid, context.options.columns)
+    return found and _by_row(found[0], "wide-series", found[1]["series"], context.options)
+
+
+def _by_row(table: Table, layout: str, series: list[str], options: ReadOptions) -> Records | None:
+    taken = set(map(table.column, series))
+    others = {f"c{i}": name for i, name in enumerate(table.header) if f"c{i}" not in taken and is_period(name)}
+    dates = read_dates(others.values(), table.name, [], options)
+    dated = {column: dates[name] for column, name in others.items() if name in dates}
+    if not dated:
+        return None
+    rows = _data_rows(table, series, list(dated))
+    names = table.text(rows, *series, separator=".")
+    values = (
+        number_columns(table, rows, list(dated), options, series=["row"])
+        .with_columns(row=rows["row"], series=names.str.replace_all(",", ".") if layout == "eurostat" else names)
+        .unpivot(index=["row", "series"])
+        .drop_nulls("value")
+    )
+    if values.is_empty():
+        raise FileError(f"{table.name} has periods but no values. Export or download it again.")
+    periods = pl.DataFrame([(c, d.start, d.unit) for c, d in dated.items()], ["variable", "day", "unit"], orient="row")
+    found = values.join(with_periods(periods, options.frequency), "variable").drop("variable")
+    return Records("macro", layout, once_each(table, found, ["series", "frequency", "period"], MORE_COLUMNS))
+
+
+def _data_rows(table: Table, series: list[str], columns: list[str]) -> pl.DataFrame:
+    """Those with a name and a number. The others are headings, legends and footnotes."""
+    rows = table.whole()
+    has_number = rows.select(pl.any_horizontal(pl.col(columns).str.contains(r"^\W*\d"))).to_series()
+    named = table.text(rows, *series, separator="") != ""
+    note_skipped(table, rows.filter(has_number & ~named), "no name")
+    rows = rows.filter(has_number & named)
+    table.refuse(rows, rows["ragged"], rows["c0"], "starts a row with more or fewer fields than the header. Mend it.")
+    return rows
