@@ -7,7 +7,7 @@ import polars as pl
 
 from ..errors import WarehouseError
 from ..periods import Calendar, Frequency, is_finer
-from ..reading.cadence import judge_frequency, plausible_frequencies, week_numbers
+from ..reading.cadence import judge_frequency, log_frequency, week_numbers
 from ..store.statements import Connection, fetch, run, scalar
 
 _SAMPLE_ROWS = 500_000
@@ -47,8 +47,8 @@ def held_calendar(con: Connection, apart_from: int | None = None) -> Held | None
     unit: Frequency = "month" if "month" in written else "day"
     rows = f"store.rows WHERE part_id IN (SELECT part_id FROM {others})"
     days = [date.fromordinal(n) for n in fetch(con, f"SELECT DISTINCT stamp FROM {rows}", file=apart_from)["stamp"]]
-    if parts["carry_days"].count():  # the gaps of a log are the lives of prices
-        frequency = plausible_frequencies(days)[0] if unit == "day" else unit
+    if parts["carry_days"].count():
+        frequency = log_frequency(days) if unit == "day" else unit
     else:
         visits = fetch(
             con,

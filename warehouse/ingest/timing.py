@@ -9,7 +9,7 @@ import polars as pl
 from ..errors import FileError
 from ..layouts.base import Quotes
 from ..periods import Calendar, is_finer
-from ..reading.cadence import judge_frequency, plausible_frequencies
+from ..reading.cadence import judge_frequency, log_frequency, plausible_frequencies
 from ..reading.options import Repeats, how_to_set
 from .renumbering import Held
 
@@ -39,6 +39,8 @@ class Timing:
             judged = judge_frequency(pl.concat([visits, all_days], how="diagonal"), clock.written)
             others = plausible_frequencies(list(map(date.fromordinal, stamps))) if clock.written == "day" else []
             fits = [Calendar(judged), clock.calendar, *map(Calendar, others)]
+            if reading.carry_days and clock.written == "day":
+                fits = [Calendar(log_frequency(list(map(date.fromordinal, stamps)))), *fits, Calendar("day")]
         return cls(clock.calendar, fits, clock.written, len(stamps), reading.repeats, reading.carry_days)
 
     @property

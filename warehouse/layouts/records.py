@@ -3,7 +3,7 @@
 import polars as pl
 
 from ..errors import FileError
-from ..periods import Calendar, Frequency
+from ..periods import Calendar, Frequency, is_finer
 from ..reading.cadence import plausible_frequencies
 from ..reading.dates import without_time
 from ..reading.numbers import decimal_mark, is_garbled, to_numbers
@@ -69,7 +69,8 @@ def number_columns(
 
 
 def with_periods(rows: pl.DataFrame, given: Frequency | None = None) -> pl.DataFrame:
-    """Replace `day` and `unit` by `period` and `frequency`. Full dates may stand for months or quarters."""
+    """Replace `day` and `unit` by `period` and `frequency`. Full dates and months may stand for longer periods."""
+    rows = _months_as_labels(rows, given)
     days = rows.filter(pl.col("unit") == "day")["day"].unique().to_list()
     frequency = (given or plausible_frequencies(days)[0]) if days else "day"
     starts = {day: Calendar(frequency).start(Calendar(frequency).number(day)) for day in days}
@@ -78,6 +79,19 @@ def with_periods(rows: pl.DataFrame, given: Frequency | None = None) -> pl.DataF
         period=pl.when(full_date).then(pl.col("day").replace(starts)).otherwise("day") if days else "day",
         frequency=pl.when(full_date).then(pl.lit(frequency)).otherwise("unit"),
     ).drop("day", "unit")
+
+
+def _months_as_labels(rows: pl.DataFrame, given: Frequency | None) -> pl.DataFrame:
+    """2020-01, 2020-04, 2020-07 and 2020-10 are quarters."""
+    months = rows["day"].unique().to_list()
+    if len(months) < (2 if given else 4) or (rows["unit"] != "month").any():
+        return rows
+    plausible = plausible_frequencies(months)
+    calendar = Calendar(given if given and given in plausible else plausible[0])
+    if not is_finer("month", calendar.frequency):
+        return rows
+    starts = {day: calendar.start(calendar.number(day)) for day in months}
+    return rows.with_columns(pl.col("day").replace(starts), unit=pl.lit(calendar.frequency))
 
 
 def once_each(table: Table, rows: pl.DataFrame, key: list[str], remedy: str = "Keep one.") -> pl.DataFrame:

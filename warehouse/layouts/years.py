@@ -19,7 +19,7 @@ def with_years(cells: Iterable[str], numbered: bool = False) -> list[str]:
     filled, year = [], None
     for cell in map(str.strip, cells):
         if found := _YEAR.search(cell):
-            year = found[0] if parse_period(cell) or parse_period(cell, subunit="week") else year
+            year = found[0] if found.start() == 0 or parse_period(cell) else year
         elif year and is_part_of_year(cell, numbered) and not parse_period(cell):
             cell = f"{year} {cell}"
         filled.append(cell)

@@ -29,6 +29,13 @@ def plausible_frequencies(days: Collection[date]) -> list[Frequency]:
     return [*found, "day"] if len(ordered) == 2 or not found else found
 
 
+def log_frequency(days: Collection[date]) -> Frequency:
+    """The gaps of a log of changes are the lives of prices, so it is daily unless its dates keep to a calendar."""
+    if len(days) > 1 and (all(day.day == 1 for day in days) or all((day + timedelta(1)).day == 1 for day in days)):
+        return "month"
+    return "week" if len(days) > 3 and len({day.weekday() for day in days}) == 1 else "day"
+
+
 def judge_frequency(visits: pl.DataFrame, unit: Frequency) -> Frequency:
     """The frequency that the gaps within series point to.
 

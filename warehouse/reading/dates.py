@@ -64,7 +64,7 @@ def parse_period(text: str, order: DateOrder = "dmy", subunit: Frequency = "mont
         text = annual[1]
     # The World Bank's 2019 [YR2019], and the weeks of pandas, 2024-01-01/2024-01-07.
     text = re.sub(r" \[YR\w+\]$|(?<=^\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d$", "", text)
-    shape, numbers = _tokens(re.sub(r"^(\d{4,8})\.0+$", r"\1", text))
+    shape, numbers = _tokens(re.sub(r"(^\d{4,8}| \d+)\.0+(?= |$)", r"\1", text))
     try:
         found = _from_digits(numbers[0], subunit) if shape == "D" else _from_parts(shape, numbers, order, subunit)
     except (ValueError, OverflowError):
@@ -88,6 +88,10 @@ def seconds_of_day(cells: pl.Series) -> pl.Series:
 
 def _from_unix(cells: pl.Series) -> pl.Series:
     """Seconds or milliseconds since 1970, as UTC. The digits allowed are none that 2024013112 could be taken for."""
+    timed_serial = cells.str.contains(r"^[34]\d{4}\.\d*[1-9]\d*$")  # a spreadsheet's days, with a fraction
+    if timed_serial.any():
+        seconds = (cells.cast(pl.Float64, strict=False).set(~timed_serial, None) - 25_569) * 86_400
+        cells = (1000 * seconds.round()).cast(pl.Int64).cast(pl.Datetime("ms")).dt.to_string("%F %T").fill_null(cells)
     unix = cells.str.contains(r"^(1[0-8]\d{8}(\d{3}|\.\d+)?|[3-9]\d{11})$")
     if not unix.any():
         return cells

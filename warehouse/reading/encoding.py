@@ -43,6 +43,8 @@ _EVERYDAY = {
     "euc_jp": [("a1b3", "a1bc"), ("a3c1", "a5f6"), ("b0a1", "cfd3")],
     "cp949": [("a3c1", "a3fa"), ("b0a1", "c8fe")],
 }
+_RARE_VOWELS = {2, 3, 7, 10, 14, 15, 16, 19}  # by their places in Unicode's order of syllables
+_USUAL_FINALS = {0, 1, 4, 8, 16, 17, 19, 21}
 
 
 def as_utf8(path: Path, name: str, encoding: str | None, scratch: Path) -> tuple[Path, list[str]]:
@@ -124,10 +126,19 @@ def _east_asian(path: Path) -> tuple[str, str] | None:
             # An accented letter and its neighbour can pass for one character, but not for a run of them.
             if len(longest := max(words, key=len, default="")) > 1 and _is_everyday("".join(words), codec):
                 examples[codec] = longest[:20]
+    if "cp949" in examples and len(examples) > 1 and not _sounds_korean(sample.decode("cp949")):
+        del examples["cp949"]
     if len(examples) < 2:
         return next(iter(examples.items()), None)
     best = from_bytes(sample, cp_isolation=list(examples)).best()
     return (best.encoding, examples[best.encoding]) if best and best.encoding in examples else None
+
+
+def _sounds_korean(text: str) -> bool:
+    """Chinese read as Korean is Hangul too, but with vowels and final consonants that Korean seldom uses."""
+    syllables = [divmod((ord(letter) - ord("가")) % 588, 28) for letter in set(text) if "가" <= letter <= "힣"]
+    usual = sum(vowel not in _RARE_VOWELS and final in _USUAL_FINALS for vowel, final in syllables)
+    return usual >= 0.7 * len(syllables)
 
 
 def _is_everyday(text: str, codec: str) -> bool:

@@ -101,11 +101,16 @@ def _smoother(batch: pl.DataFrame, columns: list[str], series: Sequence[str]) ->
 
 
 def _looks_grouped(cells: pl.Series) -> bool:
-    """Whether 1.050 stands among whole hundreds. Whoever writes three decimals there would write 990.000 too."""
-    bare = _bare(cells.unique())
-    whole = bare.filter(bare.str.contains(r"^[1-9]\d*$"))
-    padded = bare.str.contains(r"\.\d\d0$").any()
-    return padded and len(whole) > 0 and bool((whole.str.len_chars() == 3).all())
+    """Whether 1.050 may have a thousands separator, though the format has decimal points.
+
+    Whoever writes three decimals there would write 990.000 too, and no shop shows a dollar price with a third zero.
+    """
+    cells = cells.unique()
+    bare, signed = _bare(cells), cells.str.contains(r"\p{Sc}").any()
+    whole, marked = bare.filter(bare.str.contains(r"^[1-9]\d*$")), bare.filter(bare.str.contains(r"\.\d{3}$"))
+    padded = marked.str.ends_with("0")
+    among_hundreds = len(whole) > 0 and (whole.str.len_chars() == 3).all()
+    return len(marked) > 0 and ((among_hundreds and (signed or padded.any())) or (signed and padded.all()))
 
 
 def _settle_doubt(table: Table, row: int, cell: str, suspect: bool) -> DecimalMark:

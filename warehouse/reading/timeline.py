@@ -66,8 +66,9 @@ def _subunit(spellings: list[str], name: str, named: Frequency | None, given: Fr
         return "month"
     if hint == "quarter" or hint == "half-year":
         return hint if _counts_in(hint, found, name, is_named=named == hint) else "month"
-    late = [m[0] for m in found if 12 < int(m[2]) <= 53 and m[0].isdecimal()]
-    if late and not hint and not given and int(min(late)) % 100 - 1 in {*parts, 51, 52}:
+    late = [m[0] for m in found if 12 < int(m[2]) <= 53 and (m[0].isdecimal() or m[2] != "13")]
+    # One such value among months is a slip, unless it is the 13 that follows a 12.
+    if late and not hint and not given and (len(late) > 1 or len(found) < 3 or {12, 13} <= parts):
         raise FileError(
             f"{name}: '{min(late)}' is no month. If the periods are a year and a week, "
             f"{how_to_set('frequency', 'week')}. If they are months, say month, and such rows are set aside."

@@ -83,6 +83,8 @@ def test_periods_land_where_they_belong(read, periods, frequency, labels):
 def test_unclear_periods_are_refused(read):
     with pytest.raises(FileError, match=r"202313.*--frequency week"):
         read(table("202311", "202312", "202313"), ROLES)
+    with pytest.raises(FileError, match=r"202351.*--frequency week"):
+        read(table("202351", "202352", "202401", "202402"), ROLES)
     with pytest.raises(FileError, match="February, or the second quarter"):
         read(table("2020-02"), ROLES, frequency="quarter")
 

@@ -75,6 +75,11 @@ def test_logged_price_holds_until_the_next_row_the_limit_or_the_end_of_the_log(s
     assert store.timing() == ("day", 4)
 
 
+def test_sparse_log_is_still_daily(store):
+    store.load(HEADER + "2024-01-03,a,x,1 / 2024-01-17,a,x,2 / 2024-01-29,a,x,3", carry_forward=True)
+    assert store.timing() == ("day", 26)
+
+
 def test_log_is_recognised_and_a_panel_with_gaps_is_not(store):
     days = [1, 2, 5, 7, 8, 12, 15, 16, 20, 23, 27, 28]
     log = HEADER + " / ".join(f"2024-01-{day:02},a,x,{100 + day}" for day in days)

@@ -44,8 +44,9 @@ def test_series_settles_what_its_prices_mean(read, written, prices):
 def test_thousands_are_told_in_wide_and_macro_tables_and_doubted_across_items(read):
     assert read("item,2024-01,2024-02 / a,990,1.050", "item=item", wide=True)[1][3] == 1050
     assert read("date,rate / 2024-01,990 / 2024-02,1.050")["rate"]["2024-02"] == 1050
-    with pytest.raises(FileError, match=r"ambiguous.*--decimal"):
-        read("date,item,price / 2024-01,a,$990 / 2024-01,b,$1.050", ROLES)
+    for one, other in (("$990", "$1.055"), ("990", "1.050"), ("$1.090", "$1.050")):
+        with pytest.raises(FileError, match=r"ambiguous.*--decimal"):
+            read(f"date,item,price / 2024-01,a,{one} / 2024-01,b,{other}", ROLES)
 
 
 @pytest.mark.parametrize(

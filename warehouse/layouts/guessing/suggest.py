@@ -14,6 +14,7 @@ from ...reading.options import ROLES, ReadOptions, how_to_set
 from ...reading.table import Table
 from ..base import Roles, split_names
 from ..codes import rounded, rounding_message
+from ..years import is_part_of_year
 from .columns import Columns, hints
 
 _UNKNOWN = "COLUMN"
@@ -47,6 +48,8 @@ def unknown_layout(grid: Grid, options: ReadOptions) -> str:
             f"{grid.name} seems to have no header: row {table.header_row + 1} is {listed}. To number its columns, "
             f"{how_to_set('header_row', '0')}, and try {numbered}."
         )
+    if not any(map(any, grid.head[table.preamble :])) and len(table.header) > 2:
+        return f"{grid.name} has a header but no rows. Export or download it again."
     named = [name for entry in options.columns.values() for name in split_names(grid, entry)]
     if absent := [name for name in named if not table.has(name)]:
         close = get_close_matches(header_key(absent[0]), table.keys, n=1)
@@ -67,7 +70,8 @@ def unknown_layout(grid: Grid, options: ReadOptions) -> str:
 def suggest(grid: Grid) -> Suggestion:
     """Roles by what the columns hold, and by their names where the content leaves a choice."""
     table = _likeliest_table(grid)
-    if _is_data(table) or len(table.header) < 2:
+    by_month = sum(len(name) > 2 and is_part_of_year(name) for name in table.header) > 1  # no roles describe a grid
+    if _is_data(table) or len(table.header) < 2 or by_month:
         return _BLANK
     try:
         columns = Columns(table)

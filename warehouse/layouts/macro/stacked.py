@@ -36,11 +36,19 @@ def read_named(grid: Grid, context: Context) -> Records | None:
 
 
 def _dimensions(table: Table) -> list[str]:
-    """The columns that name an SDMX series. Their ids are all in one case, unlike the labels that may stand between."""
+    """The columns that name an SDMX series. They have ids in one case, or hold codes, unlike the labels between."""
     time, value = table.keys.index("time_period"), table.keys.index("obs_value")
     before = table.header[:time] if time < value else table.header[:time:-1]  # attributes lie past the value
     names = [name for name in before if name and header_key(name) not in _SDMX_PREAMBLE]
-    return [name for name in names if re.fullmatch("[A-Z0-9_]+|[a-z0-9_]+", name.partition(":")[0])] or names
+
+    def is_dimension(name: str) -> bool:
+        if re.fullmatch("[A-Z0-9_]+|[a-z0-9_]+", name.partition(":")[0]):
+            return True
+        return not table.has("structure_name") and all(
+            re.fullmatch("[A-Z0-9_]+", cell) for (cell,) in table.below(name)
+        )
+
+    return list(filter(is_dimension, names)) or names
 
 
 def _stacked(

@@ -16,7 +16,11 @@ from ..names import USUAL
 from ..records import dated_rows, number_columns, once_each, with_periods
 from ..years import is_part_of_year, with_years
 
-_UNIT = re.compile(r"^[(\[].*[)\]]$|^%|[$€£¥]|= ?100|(?i:^(index|per ?cent|units?|usd|eur|[mb]illions?)\b)")
+_PANEL_ROWS = 20_000
+_UNIT_LABELS = {"unit", "units", "unidad", "unidade", "unite", "einheit", "jednostka"}
+_UNIT = re.compile(
+    r"^[(\[].*[)\]]$|^%|[$€£¥]|= ?100|(?i:^(index|per ?cent|units?|usd|eur|[mb]illions?|tonnes?|barrels?|kg|litres?)\b)"
+)
 
 
 def read(grid: Grid, context: Context) -> Records | None:
@@ -106,7 +110,7 @@ def _with_months(table: Table, name: str) -> list[str]:
     rows = [row for row in table.grid.head[table.preamble :] if len(row) > after and row[after].strip()]
     if after == len(table.header) or not rows:
         return [name]
-    years = all(len(cell) < 5 or not is_period(cell) for cell in (row[after - 1].strip(" *") for row in rows))
+    years = all(dated.unit == "year" for row in rows if (dated := parse_period(row[after - 1])))
     # With no name, 1 to 12 are months only where the year is left blank.
     numbered = not table.header[after].strip("#0123456789") and any(not row[after - 1].strip() for row in rows)
     if not years or 2 * sum(is_part_of_year(row[after].strip(), numbered) for row in rows) <= len(rows):
@@ -129,7 +133,9 @@ def _is_metadata(table: Table) -> bool:
 
 def _are_units(row: list[str]) -> bool:
     cells = [cell.strip() for cell in row[1:] if cell.strip()]
-    return bool(cells) and not is_period(row[0]) and 2 * sum(bool(_UNIT.search(cell)) for cell in cells) >= len(cells)
+    if not cells or is_period(row[0]):
+        return False
+    return header_key(row[0]) in _UNIT_LABELS or 2 * sum(bool(_UNIT.search(cell)) for cell in cells) >= len(cells)
 
 
 def _cells(table: Table, columns: list[str]) -> list[str]:
@@ -142,5 +148,8 @@ def _holds_periods(table: Table, columns: list[str]) -> bool:
 
 
 def _repeats_periods(table: Table, columns: list[str]) -> bool:
-    cells = _cells(table, columns)
+    """A panel that is sorted by series repeats its periods only far down."""
+    rows = next(table.batches()).head(_PANEL_ROWS)
+    written = table.text(rows, *columns, separator=" ")
+    cells = list(filter(None, with_years(written, numbered=len(columns) > 1)))
     return len(set(cells)) < 0.6 * len(cells)

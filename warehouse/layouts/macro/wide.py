@@ -14,7 +14,7 @@ from ..base import Context, Records, find_table, first_present, named_table
 from ..records import note_skipped, number_columns, once_each, with_periods
 from .stacked import MORE_COLUMNS
 
-_EUROSTAT_CORNER = re.compile(r"\\time(_period)?$", re.IGNORECASE)  # as in freq,unit,geo\TIME_PERIOD
+_EUROSTAT_CORNER = re.compile(r"\\time(.period)?$", re.IGNORECASE)  # as in freq,unit,geo\TIME_PERIOD
 _INDICATOR = ["indicator_code", "series_code"]
 
 
@@ -27,7 +27,9 @@ def read(grid: Grid, context: Context) -> Records | None:
         )
         if corner is not None:
             table = Table(grid, number)
-            return _by_row(table, "eurostat", table.header[: corner + 1], context.options)
+            return _by_row(
+                table, "eurostat", [n for n in table.header[: corner + 1] if not is_period(n)], context.options
+            )
     return None
 
 

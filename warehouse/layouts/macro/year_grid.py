@@ -9,6 +9,7 @@ from ...errors import FileError
 from ...reading.dates import parse_period
 from ...reading.grid import Grid, header_key
 from ...reading.table import Table
+from ...reading.timeline import named_unit
 from ..base import Context, Records, first_present
 from ..names import USUAL
 from ..records import note_skipped, number_columns, once_each
@@ -32,10 +33,11 @@ def _months_across(table: Table) -> tuple[int, dict[str, str]] | None:
     """The column that has the years, and the batch columns with their months."""
     numbers = [int(name) for name in table.header if name.isdecimal()]
     across = {f"c{i}": name for i, name in enumerate(table.header) if _is_part(name, numbers == _ONE_TO_TWELVE)}
-    if len({parse_period(f"2000 {name}") for name in across.values()}) < 3:
+    if len({parse_period(f"2000 {name}") for name in across.values()}) < 2:
         return None
-    before = range(int(next(iter(across))[1:]))
-    down = next((i for i in before if sum(bool(re.match(_YEAR, cell)) for cell in _column(table, i)[:3])), None)
+    others = [i for i in range(len(table.header)) if f"c{i}" not in across]
+    others = [i for i in others if named_unit(table.header[i]) == "year" or i < int(next(iter(across))[1:])]
+    down = next((i for i in others if sum(bool(re.match(_YEAR, cell)) for cell in _column(table, i)[:3])), None)
     return None if down is None else (down, across)
 
 
