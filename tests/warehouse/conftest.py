@@ -40,7 +40,9 @@ class Store:
         self.rules = Rules(**rules) if rules else self.rules
         measure(self.con, self.rules, next(self.runs))
         counted = "SELECT (SELECT count(*) FROM quotes) + (SELECT count(*) FROM rejected_quotes)"
-        assert self.column(counted) == self.column("SELECT coalesce(sum(rows_read), 0) FROM store.parts")
+        assert self.column(counted) == self.column(
+            "SELECT coalesce(sum(rows_read), 0) FROM store.parts WHERE kind = 'quotes'"
+        )
 
     def column(self, query):
         return [row[0] for row in self.con.execute(query).fetchall()]
