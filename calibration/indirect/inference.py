@@ -22,7 +22,7 @@ from ...models.econometrics.regression import Columns, Regression
 from ...models.pricing import PricingModel
 from ...models.pricing.base import NO_CHANGE, Parametric
 from ..checkpoint import Checkpoint
-from ..moments.distance import Coordinates, Search
+from ..moments.distance import UNCONVERGED, Coordinates, Search
 
 log = logging.getLogger("stickyprices")
 
@@ -171,9 +171,11 @@ def indirect_inference(
         }
     )
     caution = f"These hazards do not pin down {' and '.join(loose)}; other errors take that as given."
-    notes = (caution,) if loose else ()
+    notes = [caution] if loose else []
+    if not search.converged:
+        notes.append(UNCONVERGED)
     named = dict(zip(free, errors.tolist(), strict=True))
-    return IndirectFit(model, named, auxiliary, search(best), search.size - len(firm), notes)
+    return IndirectFit(model, named, auxiliary, search(best), search.size - len(firm), tuple(notes))
 
 
 def firm_risks(model: PricingModel, growth: Floats, firms: int, seed: int, period: float) -> tuple[Floats, Floats]:

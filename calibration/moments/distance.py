@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, lsq_linear
 
 from ...models import ModelError
 from ...models.arrays import Floats
@@ -18,6 +18,9 @@ _STEP = 1e-4
 _FAILED = 1e3  # the residual at parameters where the model cannot be solved
 _CORE_SLACK, _SHAPE_SLACK = 0.01, 0.10
 _FLAT = 0.5
+_WORTH_GAINING = 1.0
+_MOST_EVALUATIONS = 40
+UNCONVERGED = "The search ran out of steps before it converged, so a better fit may exist."
 
 
 def scales(target: Target, names: Sequence[str]) -> Floats:
@@ -70,6 +73,7 @@ class Search(ABC):
     def __init__(self, coordinates: Coordinates, size: int) -> None:
         self.coordinates, self.size = coordinates, size
         self.known: dict[bytes, Floats] = {}
+        self.converged = True  # of the last search
 
     @abstractmethod
     def errors(self, model: Any) -> Floats:
@@ -107,7 +111,7 @@ class Search(ABC):
         points = [self.coordinates.of(start) for start in starts]
         if not self.coordinates.free:
             return points[0]
-        return self.search(min((self.search(point, 8) for point in points), key=self), 40)
+        return self.search(min((self.search(point, 8) for point in points), key=self), _MOST_EVALUATIONS)
 
     def search(self, start: Floats, evaluations: int, tolerance: float = 1e-5) -> Floats:
         bounds, units = (self.coordinates.lower, self.coordinates.upper), np.where(self.coordinates.positive, 1, 0.1)
@@ -123,7 +127,14 @@ class Search(ABC):
             gtol=1e-6,
             max_nfev=evaluations,
         )
+        # Steps can run out while creeping along a flat valley; that is converged if no step could gain much.
+        self.converged = found.status > 0 or self._attainable(start + found.x) < _WORTH_GAINING
         return start + found.x
+
+    def _attainable(self, point: Floats) -> float:
+        """What the sum of squares could still fall by within one unit of `point`, if the errors were linear."""
+        room = np.maximum(self.coordinates.lower - point, -1) - 1e-9, np.minimum(self.coordinates.upper - point, 1)
+        return self(point) - 2 * lsq_linear(self.jacobian(point), -self.residuals(point), room).cost
 
     def loose(self, point: Floats) -> list[str]:
         """Parameters at the edge of their range, or that can move by a factor of e with hardly any effect."""

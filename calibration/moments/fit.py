@@ -13,7 +13,7 @@ from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.pricing import Moments, ShockResponse, model_class
 from ...models.pricing.base import Parametric
-from .distance import Coordinates, Distance, scales
+from .distance import UNCONVERGED, Coordinates, Distance, scales
 from .target import CORE, MAIN, Target
 from .uncertainty import Z90, Estimate, shock_response
 
@@ -193,7 +193,7 @@ def fitted(
     best = distance.minimum(starts)
     model = distance.solved(best)
     loose = distance.loose(best)
-    cautions = []
+    cautions = [] if distance.converged else [UNCONVERGED]
     if held:
         cautions.append(f"There are too few moments to fit {' and '.join(held)}, so the values shown are assumed.")
     if loose:

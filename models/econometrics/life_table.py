@@ -1,5 +1,6 @@
 """Hazards of a price change by bin, from counts of prices `at_risk` and of their `rises` and `cuts`."""
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,9 @@ from scipy.special import expit, logit
 from ..arrays import Floats
 from .clustered import estimates
 
+log = logging.getLogger("stickyprices")
+
+_MOST_ROUNDS = 5000
 _COUNTS = ("at_risk", "rises", "cuts")
 _Z = 1.959963984540054
 
@@ -61,11 +65,14 @@ def _within_items(risks: pl.DataFrame) -> Floats:
     age, item = (np.unique(cells[name].to_numpy(), return_inverse=True)[1] for name in ("age", "item"))
     at_risk, changes = cells["at_risk"].to_numpy(), (cells["rises"] + cells["cuts"]).to_numpy()
     by_age = np.ones(age.max() + 1)
-    for _ in range(500):
+    for _ in range(_MOST_ROUNDS):
         by_item = np.bincount(item, changes) / np.maximum(np.bincount(item, at_risk * by_age[age]), 1e-300)
         exposure = np.bincount(age, at_risk * by_item[item])
         before, by_age = by_age, np.bincount(age, changes) / np.maximum(exposure, 1e-300)
         if np.allclose(before, by_age, rtol=1e-10, atol=0):
             break
+    else:
+        log.warning("The hazard within items did not converge, so it is left out.")
+        return np.full(by_age.size, np.nan)
     mix = np.average(by_item[item[age == 0]], weights=at_risk[age == 0])
     return np.where(exposure > 0, np.minimum(by_age * mix, 1), np.nan)

@@ -113,4 +113,9 @@ def without_local_level(series: Floats) -> Floats:
     """Less a slowly moving mean, as Igityan (2021) removes breaks from growth rates."""
     from statsmodels.tsa.statespace.structural import UnobservedComponents
 
-    return series - UnobservedComponents(series, "local level").fit(disp=False).level.smoothed
+    fit = UnobservedComponents(series, "local level").fit(disp=False, warn_convergence=False)
+    if not fit.mle_retvals["converged"]:  # its line search often stalls where a variance is zero
+        fit = fit.model.fit(fit.params, method="nm", maxiter=2000, disp=False, warn_convergence=False)
+    if not fit.mle_retvals["converged"]:
+        raise ModelError("The local level of an outcome did not converge. Set detrend = false under [asymmetry].")
+    return series - fit.level.smoothed

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from stickyprices.calibration import Target, calibrate
+from stickyprices.calibration.moments.distance import Search
+from stickyprices.calibration.moments.fit import fitted
 from stickyprices.models import ModelError
 from stickyprices.models.pricing import SSModel, model_class
 
@@ -108,3 +110,10 @@ def test_thin_data_are_refused_or_flagged():
     with pytest.raises(ModelError, match="too thin"):
         simulated_target(TRUTHS[0], 5, 6, seed=0)
     assert "thin" in calibrate(simulated_target(TRUTHS[0], 20, 12, seed=0)).note
+
+
+def test_search_that_runs_out_of_steps_says_so(monkeypatch):
+    target, far = Target.typed(vars(TRUTHS[0].moments())), [SSModel(1.0, 1.5, 2.0)]
+    assert "ran out of steps" not in fitted(far, target, list(target.values), {}).note
+    monkeypatch.setattr(Search, "minimum", lambda self, starts: self.search(self.coordinates.of(starts[0]), 2))
+    assert "ran out of steps" in fitted(far, target, list(target.values), {}).note

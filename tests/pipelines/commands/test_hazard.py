@@ -159,3 +159,9 @@ def test_real_hazards_count_every_completed_spell(tmp_path, file, columns, macro
     completed = sp.query("SELECT count(*) FROM spells WHERE NOT (left_censored OR right_censored)", workspace=tmp_path)
     assert (found.ages["rises"] + found.ages["cuts"]).sum() == completed.item()
     assert found.regressions.filter(term="inflation", outcome="rise")["estimate"][0] > 0
+
+
+def test_hazard_within_items_that_does_not_converge_is_left_out(small, monkeypatch, caplog):
+    monkeypatch.setattr("stickyprices.models.econometrics.life_table._MOST_ROUNDS", 1)
+    assert sp.hazard(workspace=small[0], link="linear").ages["hazard_within_items"].count() == 0
+    assert "did not converge" in caplog.text
