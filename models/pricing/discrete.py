@@ -27,6 +27,7 @@ from .base import (
 from .hazard_rule import Rule
 from .innovations import Innovations
 from .stepping import Stepper
+from .transitions import Transitions
 
 FAT_TAILS = {"jump_rate": (0.02, 50.0), "jump_share": (0.02, 0.99)}
 
@@ -164,6 +165,18 @@ class DiscreteModel(PricingModel):
         tails = {"jump_rate": rate / 3, "jump_share": 0.6} if "jump_share" in cls.fitted else {}
         drift = {"inflation": target.mean_change / period, "volatility": 1.2 * target.size * math.sqrt(rate)}
         return cls.from_parameters({"step": min(period, MONTH), **drift, **tails, **guesses, **assumed})
+
+
+def transitions(model: DiscreteModel, period: float) -> Transitions:
+    stepper, steps = model._over(period)
+    deviations = stepper.innovations.deviations
+    reach = steps * (stepper.rule.bands.width + 5 * deviations[-1])
+    return Transitions(
+        stepper.points,
+        deviations[0] * math.sqrt(steps),
+        reach,
+        lambda growth: stepper.transition(growth / steps, steps),
+    )
 
 
 def _moments(stepper: Stepper, shares: Floats, growth: float, steps: int, landing: Floats) -> Moments:

@@ -68,9 +68,7 @@ class Mixture:
 
     def cost_path_response(self, cost_growth: ArrayLike, period: float = MONTH) -> CostPathResponse:
         """The response to `cost_growth`, the log change of all sectors' costs in each period of `period` years."""
-        responses = [sector.cost_path_response(cost_growth, period) for sector in self.sectors]
-        means = {name: self._mean(responses, name) for name in ("cost_growth", "inflation", "pending")}
-        return CostPathResponse(**means, **self._moments(responses))
+        return mixed_path(self, [sector.cost_path_response(cost_growth, period) for sector in self.sectors])
 
     def cost_path_inflation(self, cost_growth: ArrayLike, period: float = MONTH) -> Floats:
         """The `inflation` alone of `cost_path_response` for `cost_growth` and `period`."""
@@ -102,3 +100,9 @@ class Mixture:
             with np.errstate(invalid="ignore"):
                 moments[size] = self._shares @ moved / moments[frequency]
         return moments
+
+
+def mixed_path(mixture: Mixture, responses: Sequence[CostPathResponse]) -> CostPathResponse:
+    """The whole economy's response, from that of each sector."""
+    means = {name: mixture._mean(responses, name) for name in ("cost_growth", "inflation", "pending")}
+    return CostPathResponse(**means, **mixture._moments(responses))

@@ -28,6 +28,7 @@ from .base import (
 )
 from .diffusion import Diffusion, Gaps, quadrature
 from .ss_firms import simulate_firms
+from .transitions import Transitions
 
 
 @dataclass(frozen=True)
@@ -254,3 +255,15 @@ class SSModel(PricingModel):
             gaps = step.advance(gaps, nodes)
             means.append(gaps.mean)
         return moments, np.array(means)
+
+
+def transitions(model: SSModel, period: float) -> Transitions:
+    bands, spread = model.bands, model.volatility * math.sqrt(period)
+    reach = 2 * bands.width + 3 * spread
+
+    def interval(growth: float) -> Diffusion:
+        return Diffusion(bands, growth / period, model.volatility, period)
+
+    nodes = interval(abs(model.inflation * period) + reach).nodes // 2
+    points, weights = quadrature([bands.lower, bands.reset, bands.upper], nodes)
+    return Transitions(points, spread, reach, lambda growth: interval(growth).transition(points, weights))

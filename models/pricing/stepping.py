@@ -56,6 +56,17 @@ class Stepper:
         for_each_reset = np.append(np.linalg.solve(np.eye(staying.shape[1]) - staying[:-1].T, staying[-1]), 1.0)
         return Gaps(self.points, for_each_reset / for_each_reset.sum())
 
+    def transition(self, growth: float, steps: int) -> tuple[Floats, Floats]:
+        """Over `steps` steps: the chance of going from each point to each, and that the first reset is a rise."""
+        (nodes, _, hazards), bands, landing = self._nodes, self.rule.bands, self.landing(growth)
+        staying = landing * (1 - hazards)
+        at_once = landing @ np.where(nodes < bands.reset, hazards, 0)
+        at_once += self.innovations.at(growth).beyond(self.points, bands.lower, -1)[0]
+        rises = at_once
+        for _ in range(steps - 1):
+            rises = at_once + staying @ rises[:-1]
+        return np.linalg.matrix_power(np.column_stack([staying, 1 - staying.sum(axis=1)]), steps), rises
+
     def rough_changes(self, shares: Floats, growth: float, landing: Floats) -> tuple[Floats, Floats]:
         """One step's changes, with those beyond each band lumped at their mean. Exact for frequencies and sizes."""
         (nodes, _, hazards), bands, innovations = self._nodes, self.rule.bands, self.innovations.at(growth)

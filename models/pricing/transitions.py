@@ -1,0 +1,24 @@
+"""One period of a pricing model, as a matrix on the cross-section of price gaps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Transitions:
+    """How firms move among the gaps `points` in one period.
+
+    Attributes:
+        points: the gaps at which firms can be at the end of a period.
+        spread: the smallest change in cost growth that the response depends on in earnest.
+        reach: how far cost growth must be from trend for any more of it to pass into prices at once.
+        step: given the period's cost growth, the chance of going from each point (rows) to each (columns), and the
+            chance at each point that the period's first reset is a rise.
+    """
+
+    points: Floats
+    spread: float
+    reach: float
+    step: Callable[[float], tuple[Floats, Floats]]
