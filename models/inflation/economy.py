@@ -1,0 +1,196 @@
+"""Inflation from costs. In each period, the growth of sector s's desired prices is
+
+    B(s) u + (1 - B(s)) phi v + trend + taxes + unseen shocks.
+
+u is the growth of the measured costs, and v that of last period's price level, each as it arrives through suppliers
+of whom a share theta keep their prices. B(s) is the sector's measured share; the rest of its costs are domestic.
+Inflation is the firms' exact response, plus drifting seasons and noise. The trend, the shocks and the seasons are
+filtered from observed inflation.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import lfilter
+
+from ..arrays import Floats, Ints, Mask
+from . import kernels
+from .history import History
+from .kernels import ECHO, EXPOSURE, OWED, SEASONS, TREND, Drift, Linkage
+from .sectors import Sectors
+
+FIRST_PERIODS = 12  # those from which the filter takes its starting point
+# These are for a month, and are scaled to other periods.
+_USUAL_INFLATION = 0.003  # where the trend of domestic costs heads, unless the data say otherwise
+_TREND_PERSISTENCE, _EXPOSURE_PERSISTENCE, _NOISE_PERSISTENCE = 0.985, 0.85, 0.92
+_EXPOSURE_NOISE, _SEASON_NOISE = 900.0, 0.003
+
+
+@dataclass(frozen=True, eq=False)
+class CostSide:
+    """The parameters of the equation above. The defaults pass the measured costs on in full and at once.
+
+    Attributes:
+        weights: of each series within the measured costs.
+        delayed: which series arrive through suppliers.
+        measured_share: the share of all costs that the series measure (B).
+        price_share: the share of domestic costs that follows past prices (phi).
+        stickiness: the share of suppliers' prices that stay put in a period (theta).
+        blend: the share of the economy in the fast and slow sectors, where the data are to say.
+        tilt: from -1 to 1. At 1, the fastest sector bears nearly all of the measured costs.
+        anchor: what the trend heads for in a period, beyond the usual.
+        cost_noise, trend_noise: the variances of unseen cost shocks and of the trend's steps, over the noise's.
+        first_noise, first_seasons: those of the noise and of the seasons at the start, over that of inflation.
+    """
+
+    weights: Floats
+    delayed: Mask
+    measured_share: float = 1.0
+    price_share: float = 0.0
+    stickiness: float = 0.0
+    blend: float = 0.0
+    tilt: float = 0.0
+    anchor: float = 0.0
+    cost_noise: float = 1.0
+    trend_noise: float = 0.0
+    first_noise: float = 1.0
+    first_seasons: float = 0.0
+
+    @property
+    def feedback(self) -> float:
+        """The share of all costs that follows last period's price level."""
+        return (1 - self.measured_share) * self.price_share
+
+    @property
+    def long_run_passthrough(self) -> float:
+        return self.measured_share / (1 - self.feedback)
+
+    def arrivals(self, growth: Floats, before: Floats) -> Floats:
+        """Each series' growth as it reaches firms, given how it last did."""
+        smooth = before + lfilter([1 - self.stickiness], [1, -self.stickiness], growth - before, axis=0)
+        return np.where(self.delayed, smooth, growth)
+
+
+class Steps(NamedTuple):
+    """For each period: inflation and the share of rises as predicted a period before, and what was then learnt."""
+
+    predicted: Floats
+    variance: Floats
+    rises: Floats
+    unseen: Floats
+    misses: Floats
+    seasons: Floats
+
+
+class Paths(NamedTuple):
+    """By period and sector, with no seasons."""
+
+    costs: Floats
+    inflation: Floats
+    rises: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Where firms, suppliers and the unseen states stand between two periods."""
+
+    firms: Floats
+    arrivals: Floats
+    inputs: float
+    unseen: Floats
+    covariance: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Economy:
+    sectors: Sectors
+    side: CostSide
+
+    @cached_property
+    def shares(self) -> Floats:
+        return self.sectors.shares(self.side.blend)
+
+    def steady(self, history: History) -> State:
+        """Firms in their steady state, with nothing unseen."""
+        firms = np.zeros((self.shares.size, self.sectors.tables.steps.shape[-1]))
+        firms[:, -1] = 1
+        size = SEASONS + history.seasons
+        return State(firms, history.growth[:FIRST_PERIODS].mean(axis=0), 0.0, np.zeros(size), np.zeros((size, size)))
+
+    def start(self, history: History) -> State:
+        """As if the first observed inflation had always been the rule, with wide doubts about that."""
+        steady, side, first = self.steady(history), self.side, history.seen[:FIRST_PERIODS]
+        mean, costs, spread = history.inflation[first].mean(), history.growth[first] @ side.weights, _spread(history)
+        settling = np.zeros((FIRST_PERIODS, 1)) + mean * (1 - self._linkage.feedback) + self.sectors.trends
+        kernels.project(self.sectors.tables, self._linkage, steady.firms, mean, settling, np.zeros(FIRST_PERIODS))
+        unseen, covariance = steady.unseen, steady.covariance
+        unseen[TREND] = mean * (1 - side.feedback) - side.measured_share * costs.mean()
+        covariance[OWED, OWED], covariance[TREND, TREND] = 4 * spread, spread / 2
+        covariance[ECHO, ECHO] = side.measured_share**2 * costs.var() / FIRST_PERIODS
+        covariance[EXPOSURE, EXPOSURE] = _EXPOSURE_NOISE * self._first_noise(spread)
+        covariance[SEASONS:, SEASONS:] = side.first_seasons * spread * (np.eye(history.seasons) - 1 / history.seasons)
+        return State(steady.firms, steady.arrivals, mean, unseen, covariance)
+
+    def follow(self, history: History) -> tuple[Steps, State]:
+        """Filter the history. Each step uses only what came before it, and the first periods' means."""
+        start, arrivals = self.start(history), self.side.arrivals(history.growth, self.steady(history).arrivals)
+        measured, noise = arrivals @ self.side.weights, self._first_noise(_spread(history))
+        moving = start.firms, start.unseen, start.covariance, start.inputs, noise
+        series = self._given(measured, history.taxes), measured, history.season, history.inflation
+        rows, inputs = kernels.follow(self.sectors.tables, self._linkage, self._drift, *moving, *series)
+        return Steps(*rows.T), State(start.firms, arrivals[-1], inputs, start.unseen, start.covariance)
+
+    def expected(self, state: State, growth: Floats) -> Floats:
+        """The unseen growth of costs that `state` leads one to expect, while measured costs grow by `growth`."""
+        drift, ahead, unseen = self._drift, np.arange(1, len(growth) + 1), state.unseen
+        surprise = self.side.arrivals(growth, state.arrivals) @ self.side.weights - state.inputs
+        path = drift.anchor + (unseen[TREND] - drift.anchor) * drift.trend_persistence**ahead
+        path += unseen[ECHO] * self.side.stickiness**ahead
+        path += unseen[EXPOSURE] * drift.exposure_persistence**ahead * surprise
+        path[:1] += unseen[OWED]
+        return path
+
+    def project(self, state: State, growth: Floats, common: Floats, misses: Floats | None = None) -> Paths:
+        """From `state`, with measured costs growing by `growth`, and all sectors' costs by `common` besides."""
+        given = self._given(self.side.arrivals(growth, state.arrivals) @ self.side.weights, common)
+        misses = np.zeros(len(growth)) if misses is None else np.ascontiguousarray(misses)
+        tables, firms = self.sectors.tables, state.firms.copy()
+        return Paths(*kernels.project(tables, self._linkage, firms, state.inputs, given, misses))
+
+    def forecast(self, state: State, growth: Floats, taxes: Floats, season: Ints) -> tuple[Floats, Floats]:
+        """Inflation and the share of prices that rise, in each of the periods after `state`."""
+        paths = self.project(state, growth, taxes + self.expected(state, growth))
+        return paths.inflation @ self.shares + state.unseen[SEASONS + season], paths.rises @ self.shares
+
+    def _given(self, measured: Floats, common: Floats) -> Floats:
+        return np.outer(measured, self._exposures) + common[:, None] + self.sectors.trends
+
+    def _first_noise(self, spread: float) -> float:
+        return self.side.first_noise * spread / (1 + self._drift.speed**2 * self.side.cost_noise)
+
+    @cached_property
+    def _exposures(self) -> Floats:
+        share = self.side.measured_share
+        return share + self.side.tilt * share * (1 - share) * self.sectors.ranks
+
+    @cached_property
+    def _linkage(self) -> Linkage:
+        return Linkage(self.shares, (1 - self._exposures) * self.side.price_share, float(self.side.stickiness))
+
+    @cached_property
+    def _drift(self) -> Drift:
+        side, months = self.side, 12 * self.sectors.period
+        anchor = (1 - side.measured_share - side.feedback) * _USUAL_INFLATION * months + side.anchor
+        noises = side.cost_noise, side.trend_noise, _EXPOSURE_NOISE, _SEASON_NOISE * months if side.first_seasons else 0
+        # Noise is learnt by the observation, and a year's worth of forgetting would take it below zero.
+        kept = _TREND_PERSISTENCE**months, _EXPOSURE_PERSISTENCE**months, _NOISE_PERSISTENCE ** min(months, 3)
+        return Drift(*map(float, (min(self.shares @ self.sectors.speeds, 1), *noises, anchor, *kept)))
+
+
+def _spread(history: History) -> float:
+    """The variance of inflation at the start, apart from its trend."""
+    changes = np.diff(history.inflation[history.seen[: FIRST_PERIODS + 1]])
+    return max(math.fsum(changes**2) / 2 / max(changes.size, 1), 1e-10)

@@ -1,0 +1,109 @@
+"""A sector's cross-section of price gaps, reduced to a few numbers that a compiled loop can step.
+
+A period moves the cross-section by a matrix that depends on cost growth. Few directions are both reached by some path
+of costs and seen later in prices. Balanced truncation (Moore 1981) finds them, and the small matrices that are left
+are tabulated over cost growth. The response stays nonlinear, and is the model's own to 1e-4 after a 30% shock.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import ModelError
+from ..pricing import PricingModel, SSModel, discrete, ss
+from ..pricing.transitions import Transitions
+
+_GRID_STEP = 0.16  # in asinh(growth above trend / spread)
+_FARTHEST = 2.0  # log points of cost growth in one period
+_NEGLIGIBLE = 1e-6
+_MOST_DIRECTIONS = 19
+
+
+@dataclass(frozen=True, eq=False)
+class Firms:
+    """The first number of a state is the mean price gap.
+
+    Attributes:
+        growths: the rates of cost growth that are tabulated, in order.
+        steps: for each, the matrix that takes a state with a 1 appended to the next state, and last to the share of
+            prices that rise on the way.
+        speed: the share of a small cost shock that is in prices within its period.
+    """
+
+    growths: Floats
+    steps: Floats
+    speed: float
+
+    @classmethod
+    def flexible(cls) -> Self:
+        """Firms whose prices always equal their costs."""
+        return cls(np.linspace(-1, 1, 4), np.zeros((4, 2, 2)), 1.0)
+
+
+@lru_cache(maxsize=128)
+def firms_of(model: PricingModel, period: float) -> Firms:
+    moves, trend = _transitions(model, period), model.inflation * period
+    edge = math.asinh(min(moves.reach, _FARTHEST) / moves.spread)
+    growths = trend + moves.spread * np.sinh(np.linspace(-edge, edge, 2 * math.ceil(edge / _GRID_STEP) + 1))
+    matrices, rises = (np.array(each) for each in zip(*map(moves.step, growths), strict=True))
+    usual = matrices[growths.size // 2]
+    steady = _steady(usual)
+    gaps = moves.points - steady @ moves.points
+    # Far-off growth is rare, so it counts for less in the choice of directions.
+    likely = 1 / (1 + ((growths - trend) / moves.spread / 4) ** 2)
+    basis, measures = _directions(matrices, rises * moves.spread, likely, steady, gaps)
+    states = np.vstack([basis, steady])
+    steps = np.concatenate([(states @ matrices) @ measures, (rises @ states.T)[:, :, None]], axis=2)
+    nudged = moves.step(trend + 1e-5)[0]
+    return Firms(growths, steps, 1 + float(steady @ nudged @ gaps) / 1e-5)
+
+
+def _transitions(model: PricingModel, period: float) -> Transitions:
+    if isinstance(model, SSModel):
+        return ss.transitions(model, period)
+    if isinstance(model, discrete.DiscreteModel):
+        return discrete.transitions(model, period)
+    raise ModelError(f"Model {model.name} gives no transition of its price gaps, so it cannot follow observed costs.")
+
+
+def _steady(matrix: Floats) -> Floats:
+    size = len(matrix)
+    return np.linalg.solve((np.eye(size) - matrix + 1).T, np.ones(size))
+
+
+def _directions(matrices: Floats, rises: Floats, likely: Floats, steady: Floats, gaps: Floats) -> tuple[Floats, Floats]:
+    """Rows that span the departures from the steady state, and columns that measure them, the mean gap first."""
+    middle = len(matrices) // 2
+    reached = _spanned((steady @ matrices - steady) * likely[:, None], matrices, likely, middle)
+    outputs = np.vstack([gaps, rises[:: max(middle // 4, 1)] / 4])
+    seen = _spanned(outputs, matrices.transpose(0, 2, 1), likely, middle, centre=steady)
+    left, strengths, right = np.linalg.svd(reached @ seen.T, full_matrices=False)
+    count = min(int((strengths > _NEGLIGIBLE * strengths[0]).sum()), _MOST_DIRECTIONS)
+    root = np.sqrt(strengths[:count])
+    basis, measures = (left[:, :count] / root).T @ reached, seen.T @ (right[:count].T / root)
+    # Turn the coordinates so that the first is the mean gap.
+    means = basis @ gaps
+    turn = np.linalg.qr(np.column_stack([means, np.eye(count)]))[0]
+    turn[:, 0] = means
+    return np.linalg.solve(turn, basis), measures @ turn
+
+
+def _spanned(rows: Floats, matrices: Floats, likely: Floats, middle: int, centre: Floats | None = None) -> Floats:
+    """`rows`, and what later periods make of them, compressed to as few rows as keep their products."""
+
+    def compressed(stack: Floats) -> Floats:
+        if centre is not None:  # a constant tells nothing, as shares always add to 1
+            stack = stack - (stack @ centre)[:, None]
+        strengths, turns = np.linalg.eigh(stack @ stack.T)
+        return turns[:, strengths > 1e-14 * strengths[-1]].T @ stack
+
+    rows, power = compressed(rows), matrices[middle]
+    for index in (middle // 3, 2 * middle // 3, -1 - 2 * middle // 3, -1 - middle // 3):
+        rows = compressed(np.vstack([rows, likely[index] * rows @ matrices[index]]))
+    for _ in range(6):  # 64 calm periods
+        rows, power = compressed(np.vstack([rows, rows @ power])), power @ power
+    return rows

@@ -1,0 +1,173 @@
+"""The compiled loops behind `economy.py`. They share a file, as Numba's cache misses edits to a callee in another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..compiled import kernel
+from .sectors import Tables
+
+#: Places in the filter's state. `OWED` is unseen cost that has yet to reach prices. `ECHO` is the error in where
+#: suppliers started, which dies out at their pace. `EXPOSURE` is a passing departure from the measured share.
+OWED, TREND, ECHO, EXPOSURE, SEASONS = range(5)
+#: Student's degrees of freedom for a period's miss, so that an outlier moves neither the trend nor the fit far.
+FREEDOM = 8.0
+_LEAST_NOISE = 1e-10  # the tables are no more exact than this
+
+
+class Linkage(NamedTuple):
+    """How sectors add up to the price level, and how that comes back to them as a cost."""
+
+    shares: Floats
+    feedback: Floats
+    stickiness: float
+
+
+class Drift(NamedTuple):
+    """How the unseen states move in a period. The `_noise` are variances, in units of the measurement noise."""
+
+    speed: float
+    cost_noise: float
+    trend_noise: float
+    exposure_noise: float
+    season_noise: float
+    anchor: float
+    trend_persistence: float
+    exposure_persistence: float
+    noise_persistence: float
+
+
+@kernel(fastmath=True, inline="always")
+def _step(tables: Tables, sector: int, state: Floats, growth: float, after: Floats) -> tuple[float, float]:
+    """Move one sector's `state` a period on. Gives its inflation, and the share of its prices that rise."""
+    count, size = tables.counts[sector], state.size
+    nodes = tables.growths[sector]
+    within = min(max(growth, nodes[0]), nodes[count - 1])
+    first = min(max(np.searchsorted(nodes[:count], within) - 2, 0), count - 4)
+    after[:] = 0.0
+    for node in range(first, first + 4):
+        weight = 1.0  # of a cubic through the four nearest
+        for other in range(first, first + 4):
+            if other != node:
+                weight *= (within - nodes[other]) / (nodes[node] - nodes[other])
+        for row in range(size):
+            scaled = weight * state[row]
+            for column in range(size):
+                after[column] += scaled * tables.steps[sector, node, row, column]
+    inflation = growth + after[0] - state[0]
+    for row in range(size - 1):
+        state[row] = after[row]
+    return inflation, after[size - 1]
+
+
+@kernel()
+def project(
+    tables: Tables, linkage: Linkage, firms: Floats, inputs: float, given: Floats, misses: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Each sector's cost growth, inflation and share of rises, by period. `firms` is moved to the end.
+
+    `given` is cost growth apart from feedback, and `inputs` the growth of past prices that reaches firms first.
+    `misses` are added to the price level that feeds back.
+    """
+    costs, inflation, rises = np.empty_like(given), np.empty_like(given), np.empty_like(given)
+    scratch = np.empty(firms.shape[1])
+    for t in range(given.shape[0]):
+        whole = misses[t]
+        for sector in range(given.shape[1]):
+            costs[t, sector] = given[t, sector] + linkage.feedback[sector] * inputs
+            inflation[t, sector], rises[t, sector] = _step(tables, sector, firms[sector], costs[t, sector], scratch)
+            whole += linkage.shares[sector] * inflation[t, sector]
+        inputs += (1 - linkage.stickiness) * (whole - inputs)
+    return costs, inflation, rises
+
+
+@kernel(fastmath=True, inline="always")
+def _add_to_owed(covariance: Floats, speed: float, surprise: float) -> None:
+    for other in range(covariance.shape[1]):
+        arriving = covariance[TREND, other] + covariance[ECHO, other] + surprise * covariance[EXPOSURE, other]
+        covariance[OWED, other] = (1 - speed) * covariance[OWED, other] + arriving
+
+
+@kernel(fastmath=True, inline="always")
+def _predict(state: Floats, covariance: Floats, drift: Drift, echo: float, surprise: float, noise: float) -> None:
+    """Take the unseen states, and their covariance, into the next period."""
+    size = state.size
+    state[TREND] = drift.anchor + drift.trend_persistence * (state[TREND] - drift.anchor)
+    state[ECHO] *= echo
+    state[EXPOSURE] *= drift.exposure_persistence
+    for place, persistence in ((TREND, drift.trend_persistence), (ECHO, echo), (EXPOSURE, drift.exposure_persistence)):
+        for other in range(size):
+            covariance[place, other] *= persistence
+            covariance[other, place] *= persistence
+    covariance[TREND, TREND] += drift.trend_noise * noise
+    covariance[EXPOSURE, EXPOSURE] += drift.exposure_noise * noise * (1 - drift.exposure_persistence**2)
+    _add_to_owed(covariance, drift.speed, surprise)
+    _add_to_owed(covariance.T, drift.speed, surprise)
+    covariance[OWED, OWED] += drift.cost_noise * noise
+    wander = drift.season_noise * noise
+    for season in range(SEASONS, size):  # seasons wander, and still add to zero
+        covariance[season, season] += wander
+        for other in range(SEASONS, size):
+            covariance[season, other] -= wander / (size - SEASONS)
+
+
+@kernel(fastmath=True, inline="always")
+def _update(state: Floats, covariance: Floats, gain: Floats, miss: float, variance: float, speed: float) -> None:
+    """Learn from a miss. All of an outlier is in the price level, but only some of it is news of what lasts."""
+    trust = min((FREEDOM + 1) / (FREEDOM + miss * miss / variance), 1.0)
+    state[OWED] = (1 - speed) * gain[OWED] * miss / variance
+    for place in range(1, state.size):
+        state[place] += gain[place] * trust * miss / variance
+    for row in range(state.size):
+        scaled = gain[row] / variance
+        for column in range(state.size):
+            covariance[row, column] -= scaled * gain[column]
+
+
+@kernel()
+def follow(
+    tables: Tables,
+    linkage: Linkage,
+    drift: Drift,
+    firms: Floats,
+    state: Floats,
+    covariance: Floats,
+    inputs: float,
+    noise: float,
+    given: Floats,
+    arrivals: Floats,
+    seasons: Ints,
+    observed: Floats,
+) -> tuple[Floats, float]:
+    """Filter `observed` inflation. `firms`, `state` and `covariance` are moved to the end.
+
+    Firms respond exactly to the filtered costs; only the gains come from a linear approximation. Gives a row for
+    each period, with the fields of `economy.Steps`, and the last `inputs`.
+    """
+    rows, scratch, gain = np.empty((observed.size, 6)), np.empty(firms.shape[1]), np.empty(state.size)
+    for t in range(observed.size):
+        surprise, season = arrivals[t] - inputs, SEASONS + seasons[t]
+        _predict(state, covariance, drift, linkage.stickiness, surprise, noise)
+        unseen = state[OWED] + state[TREND] + state[ECHO] + state[EXPOSURE] * surprise
+        response, rising, state[OWED] = 0.0, 0.0, 0.0
+        for sector in range(given.shape[1]):
+            costs = given[t, sector] + linkage.feedback[sector] * inputs + unseen
+            inflation, rises = _step(tables, sector, firms[sector], costs, scratch)
+            response += linkage.shares[sector] * inflation
+            rising += linkage.shares[sector] * rises
+        for place in range(state.size):
+            gain[place] = drift.speed * covariance[OWED, place] + covariance[season, place]
+        predicted, adjusted = response + state[season], response
+        variance = max(drift.speed * gain[OWED] + gain[season], 0.0) + noise
+        if not np.isnan(observed[t]):
+            miss = observed[t] - predicted
+            _update(state, covariance, gain, miss, variance, drift.speed)
+            adjusted = observed[t] - state[season]
+            # The noise follows the score of Student's density (Creal, Koopman and Lucas 2013).
+            score = (FREEDOM + 1) * miss * miss / (FREEDOM * variance + miss * miss) - 1
+            noise = max(noise * (1 + (1 - drift.noise_persistence) * score * (FREEDOM + 3) / FREEDOM), _LEAST_NOISE)
+        inputs += (1 - linkage.stickiness) * (adjusted - inputs)
+        rows[t, 0], rows[t, 1], rows[t, 2] = predicted, variance, rising
+        rows[t, 3], rows[t, 4], rows[t, 5] = unseen, adjusted - response, state[season]
+    return rows, inputs

@@ -1,0 +1,144 @@
+"""The sectors of an economy, which differ in how sticky their prices are."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..arrays import Floats, Ints
+from ..errors import ModelError
+from ..pricing import PricingModel
+from .firms import Firms, firms_of
+
+_SLOW = 0.2  # the slow sector's frequency over the whole economy's
+_GROUPS = 3
+_FARTHEST = math.log(30)  # how much faster or slower than the calibrated model a sector can be
+
+
+class Tables(NamedTuple):
+    """Each sector's `Firms`, padded to one shape for the kernels. `counts` are the growth rates that are real."""
+
+    growths: Floats
+    counts: Ints
+    steps: Floats
+
+
+@dataclass(frozen=True)
+class Sectors:
+    """With no `models`, prices are flexible.
+
+    Attributes:
+        models: one for each sector.
+        weights: their shares of the price index.
+        period: years between two readings of it.
+        blended: whether the first model stands for the whole economy, and the data are to say how much of the
+            economy is better described by the others.
+    """
+
+    models: tuple[PricingModel, ...]
+    weights: tuple[float, ...]
+    period: float
+    blended: bool = False
+
+    @classmethod
+    def of(cls, models: Sequence[PricingModel], weights: Sequence[float], period: float) -> Self:
+        return cls(tuple(models), tuple(weight / sum(weights) for weight in weights), period)
+
+    @classmethod
+    def flexible(cls, period: float) -> Self:
+        return cls((), (1.0,), period)
+
+    @classmethod
+    def around(cls, model: PricingModel, period: float, categories: Sequence[tuple[float, float]] = ()) -> Self:
+        """Faster and slower forms of one model, which on average change prices as often as it does.
+
+        `categories` has the frequency and the weight of each. Without two or more, there is a fast and a slow half.
+        """
+        frequency = model.moments(period).frequency
+        try:
+            if len(categories) > 1:
+                ratios, weights = _grouped(categories)
+                return cls.of([_at_frequency(model, frequency * ratio, period) for ratio in ratios], weights, period)
+            apart = min((1 - _SLOW) * frequency, 0.9 * (1 - frequency))
+            halves = [_at_frequency(model, frequency + side * apart, period) for side in (1, -1)]
+            return cls((model, *halves), (0.0, 0.5, 0.5), period, blended=True)
+        except ModelError:  # a slower form of a very sticky model cannot be solved
+            return cls.of([model], [1], period)
+
+    def shares(self, blend: float) -> Floats:
+        """The weights, if `blend` of the economy is in the fast and slow sectors."""
+        if not self.blended:
+            return np.array(self.weights)
+        return np.array([1 - blend, *(blend * weight for weight in self.weights[1:])])
+
+    @cached_property
+    def speeds(self) -> Floats:
+        return np.array([firms.speed for firms in self._firms])
+
+    @cached_property
+    def ranks(self) -> Floats:
+        """From about -1 for the slowest to about 1 for the fastest, and 0 on average."""
+        if self.blended:
+            return np.array([0.0, 1.0, -1.0])
+        centred = self.speeds - self.speeds @ self.weights
+        return centred / max(np.abs(centred).max(), 0.1)
+
+    @cached_property
+    def trends(self) -> Floats:
+        """Each sector's cost growth in a period, against the economy's."""
+        own = np.array([model.inflation for model in self.models] or [0.0]) * self.period
+        return own - own @ self.weights
+
+    @cached_property
+    def tables(self) -> Tables:
+        counts = np.array([firms.growths.size for firms in self._firms])
+        size = max(firms.steps.shape[1] for firms in self._firms)
+        growths, steps = np.zeros((counts.size, counts.max())), np.zeros((counts.size, counts.max(), size, size))
+        for sector, firms in enumerate(self._firms):
+            count, places = firms.growths.size, [*range(firms.steps.shape[1] - 1), size - 1]
+            growths[sector, :count] = firms.growths
+            steps[sector][np.ix_(range(count), places, places)] = firms.steps
+        return Tables(growths, counts, steps)
+
+    @cached_property
+    def _firms(self) -> list[Firms]:
+        return [firms_of(model, self.period) for model in self.models] or [Firms.flexible()]
+
+
+def _grouped(categories: Sequence[tuple[float, float]]) -> tuple[list[float], list[float]]:
+    """The categories in a few groups of like frequency: each one's frequency over the mean, and its weight."""
+    frequencies, weights = np.array(sorted(categories)).T
+    middles = (np.cumsum(weights) - weights / 2) / weights.sum()
+    groups = np.arange(weights.size) if weights.size <= _GROUPS else (middles * _GROUPS).astype(int)
+    totals, changing = np.bincount(groups, weights), np.bincount(groups, weights * frequencies)
+    ratios = changing[totals > 0] / totals[totals > 0] / np.average(frequencies, weights=weights)
+    return ratios.tolist(), totals[totals > 0].tolist()
+
+
+@lru_cache(maxsize=128)
+def _at_frequency(model: PricingModel, frequency: float, period: float) -> PricingModel:
+    """As near to `frequency` as a faster or slower form of the model comes."""
+
+    def excess(log_factor: float) -> float:
+        return _faster(model, math.exp(log_factor)).moments(period).frequency - frequency
+
+    near, at_start = 0.0, excess(0.0)
+    while abs(near) < _FARTHEST:
+        far = near - math.copysign(1, at_start)
+        if excess(far) * at_start <= 0:
+            near = brentq(excess, near, far, xtol=1e-3)
+            break
+        near = far
+    found = _faster(model, math.exp(near))
+    firms_of(found, period)  # raises now if its cross-section cannot be followed
+    return found
+
+
+def _faster(model: PricingModel, factor: float) -> PricingModel:
+    """With the same shocks, and cheaper or more frequent chances to reset: about `factor` times as many changes."""
+    scales = {"menu_cost": factor**-2, "free_rate": factor}
+    return replace(model, **{name: getattr(model, name) * scale for name, scale in model.own(scales).items()})
