@@ -42,6 +42,7 @@ class Targets:
         if self.source == "published" and fitting.weights == "cpi":
             raise SettingsError("Published counts have no items to weight. Leave out `weights`.")
         self.ages = AGES if fitting.hazard else 0
+        self._logs: dict[str, pl.DataFrame] = {}
         self._sums: dict[Grouping, dict[str, Sums]] = {}
 
     def __str__(self) -> str:
@@ -59,6 +60,12 @@ class Targets:
         gather(weighted=self.fitting.weights == "cpi")
         return self.fitting.weights == "cpi"
 
+    def first_day(self) -> date | None:
+        """That of the first period with anything to fit; None for typed moments."""
+        if self.source == "published":
+            return min(self._published()["period"])
+        return moment_sums.first_chosen_day(self.con) if self.source == "quotes" else None
+
     def stop_at(self, last: date) -> None:
         """Use nothing after `last`. A sales filter looks ahead, so with one the pairs stop that much earlier."""
         first, end = self.fitting.selection(self.settings.events).days()
@@ -69,7 +76,9 @@ class Targets:
             if self.calendar.start(number + 1) > last + timedelta(1):  # a week that runs past it
                 number -= 1
         if self.calendar.start(number) < first:
-            raise WarehouseError("The calibration starts after the backtest's first origin. Raise `training`.")
+            raise WarehouseError(
+                f"The calibration starts after {last}, where the costs and prices end. Set an earlier `from`."
+            )
         stopped = replace(self.selection, end=self.calendar.label(number))
         if self.source == "quotes" and stopped != self.selection:
             narrow(self.con, stopped)
@@ -115,8 +124,11 @@ class Targets:
         cluster = "outlet" if sums["by_outlet"][0] else "item"
         return partial(Target.of_clusters, sums, sizes, period, cluster, self.fitting.draws, self.settings.seed)
 
-    def outlets(self, category: str | None) -> int | None:
-        return self._cluster_sums(category)[2]["outlets"][0] if self.source == "quotes" else None
+    def outlets(self, category: str | None) -> dict[str, float | None]:
+        """How many `outlets` are behind a fit, and the `top_share` of one in its pairs."""
+        if self.source != "quotes":
+            return {"outlets": None, "top_share": None}
+        return self._cluster_sums(category)[2].select("outlets", "top_share").row(0, named=True)
 
     def assumed(self, category: str | None = None) -> dict[str, float]:
         assumed, index = dict(self.fitting.assumed), self.settings.costs.price_index
@@ -130,16 +142,22 @@ class Targets:
         return assumed
 
     def _trend(self, index: str) -> float:
-        logs = macro.log_levels(self.con, [index], self.calendar.frequency)
+        if index not in self._logs:  # a backtest asks at every origin
+            self._logs[index] = macro.log_levels(self.con, [index], self.calendar.frequency)
+        logs = self._logs[index]
         growth = macro.growth(logs["period"], logs[index], self.calendar.frequency)
         shared = growth.filter(logs["period"].is_in(self._published()["period"].implode())).drop_nulls()
         if shared.is_empty():
             raise WarehouseError(f"'{index}' and the published counts share no period. Add --set inflation=X.")
         return float(shared.to_numpy().mean()) / YEARS[self.calendar.frequency]
 
+    @cached_property
+    def _all_published(self) -> pl.DataFrame:
+        return statistics.published_history(self.con)
+
     def _published(self) -> pl.DataFrame:
         spans = [Selection("all", period, period).days() for period in self.selection.excluded]
-        rows = statistics.published_history(self.con).filter(
+        rows = self._all_published.filter(
             pl.col("period").is_between(*self.selection.days()),
             *(~pl.col("period").is_between(*span) for span in spans),
         )

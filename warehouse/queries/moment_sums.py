@@ -1,13 +1,15 @@
 """What calibration needs of the chosen pairs. Sums are decimals, so that they do not depend on the order of rows."""
 
 from contextlib import suppress
+from datetime import date, timedelta
 
 import polars as pl
 
 from ..errors import WarehouseError
+from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar
 from .grouping import Groups, seller
-from .selection import Selection
+from .selection import Sample, Selection
 from .statistics import weighted_cells
 
 _CHANGE_TERMS = {"sum_up": "greatest(change, 0)", "sum_down": "greatest(-change, 0)"}
@@ -68,11 +70,54 @@ def category_weights(con: Connection, selection: Selection, weighted: bool) -> d
 
 
 def change_histogram(con: Connection, weighted: bool) -> pl.DataFrame:
-    """The `data_share` of changes, and their `outlets`, in each `bin`, whose lower edge is the bin times 0.02."""
-    mass, kept = ("sum(weight::DECIMAL(38, 18))::DOUBLE", "AND weight > 0") if weighted else ("count(*)", "")
+    """The `data_share` of changes in each `bin`, whose lower edge is the bin times 0.02.
+
+    It also has their `outlets`, and the `top_share` of one.
+    """
+    mass, kept = ("sum(weight::DECIMAL(38, 18))", "AND weight > 0") if weighted else ("count(*)", "")
     bins = fetch(
         con,
-        f"SELECT floor(change / 0.02)::BIGINT AS bin, {mass} AS data_share, "
-        f"count(DISTINCT {seller(con)}_no) AS outlets FROM chosen WHERE change != 0 {kept} GROUP BY bin ORDER BY bin",
+        "SELECT bin, sum(mass)::DOUBLE AS data_share, count(*) AS outlets, max(n) / sum(n) AS top_share FROM ("
+        f"SELECT floor(change / 0.02)::BIGINT AS bin, {mass} AS mass, count(*) AS n FROM chosen "
+        f"WHERE change != 0 {kept} GROUP BY bin, {seller(con)}_no) GROUP BY bin ORDER BY bin",
     )
     return bins.with_columns(pl.col("data_share") / pl.sum("data_share"))
+
+
+def first_chosen_day(con: Connection) -> date:
+    return scalar(con, "SELECT min(period) FROM chosen_periods SEMI JOIN sampled USING (period_number)")
+
+
+def by_period(con: Connection, sample: Sample) -> pl.DataFrame:
+    """The mean change, as `inflation`, and `freq_up` in each `period`, among pairs that are one period apart."""
+    tier = "tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample)"
+    sums = f"SELECT period_number, pairs, increases, sum_up - sum_down AS change FROM store.item_stats WHERE {tier}"
+    if scalar(con, "SELECT bridge_gaps FROM store.rules"):  # the stored sums then hold longer pairs too
+        sums = (
+            "SELECT period_number, 1 AS pairs, (change > 0)::INT AS increases, change::DECIMAL(18, 12) AS change "
+            f"FROM store.pairs CROSS JOIN store.rules WHERE {tier} AND steps = 1 "
+            "AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))"
+        )
+    return fetch(
+        con,
+        "SELECT period, sum(change)::DOUBLE / sum(pairs) AS inflation, sum(increases) / sum(pairs) AS freq_up "
+        f"FROM ({sums}) JOIN store.periods USING (period_number) WHERE pairs > 0 GROUP BY period",
+        sample=sample,
+    )
+
+
+def category_frequencies(con: Connection, selection: Selection, last: date = date.max) -> list[tuple[float, float]]:
+    """Each category's frequency of change and its pairs, up to the day `last`. Empty if there are no categories."""
+    first, end = selection.days()
+    calendar, rows = quote_calendar(con), "(FROM published_stats WHERE category IS NOT NULL)"
+    if calendar:
+        rows = "(FROM price_stats WHERE sample = $sample)"
+        last = calendar.start(calendar.number(last + timedelta(1))) - timedelta(1) if last < date.max else last
+    return fetch(
+        con,
+        f"SELECT sum(increases + decreases) / sum(pairs), sum(pairs)::DOUBLE FROM {rows} "
+        "WHERE period BETWEEN $first AND $last GROUP BY category HAVING sum(increases + decreases) > 0 ORDER BY ALL",
+        sample=selection.sample,
+        first=first,
+        last=min(end, last),
+    ).rows()

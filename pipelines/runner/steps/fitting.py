@@ -61,8 +61,8 @@ def _job(data: Targets, model: str, category: str | None) -> Callable[[], Calibr
 def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category: str | None) -> None:
     model = fit.model.name
     truth = run.settings.synthetic.truth.get(category or "", {}) if run.settings.synthetic else {}
-    about = {"target": str(data), "frequency": data.calendar.frequency, "pairs": fit.target.pairs}
-    about["outlets"] = data.outlets(category)
+    about: dict[str, object] = {"target": str(data), "frequency": data.calendar.frequency, "pairs": fit.target.pairs}
+    about |= data.outlets(category)
     verdict = {"verdict": "fits" if fit.fits else "does not fit", "note": fit.note, "distance": fit.distance}
     weight = {"weight": data.categories[category] if category else None, "parameters": len(fit.free)}
     covariances = [{"parameter": a, "other": b, "covariance": v} for (a, b), v in fit.estimate.covariance.items()]
@@ -91,4 +91,6 @@ def _histogram(observed: pl.DataFrame, fit: Calibration) -> pl.DataFrame:
         below = np.interp(0.02 * bins, changes, np.cumsum(shares) - shares / 2)
     modelled = pl.DataFrame({"bin": bins[:-1], "model_share": np.diff(below)}).filter(pl.col("model_share") > 1e-6)
     both = observed.join(modelled, on="bin", how="full", coalesce=True).sort("bin")
-    return both.select("outlets", pl.col("data_share", "model_share").fill_null(0), change=(pl.col("bin") + 0.5) * 0.02)
+    return both.select(
+        "outlets", "top_share", pl.col("data_share", "model_share").fill_null(0), change=(pl.col("bin") + 0.5) * 0.02
+    )

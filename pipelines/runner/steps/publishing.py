@@ -10,6 +10,7 @@ from ....reports.main_report import Page, render_index, render_report
 from ....reports.suppression.cells import Rule
 from ....warehouse.queries import editions
 from ....warehouse.store.database import replace_durably
+from ....warehouse.store.permissions import make_folder
 from ....warehouse.store.statements import Connection
 from ...workspace import Run, Workspace
 
@@ -40,7 +41,7 @@ def suppression_rule(place: Workspace) -> Rule:
 
 def write_page(path: Path, html: str) -> Path:
     """Replace a page in one step, so that a reader never meets half of one."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
     partial = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         partial.write_text(html, encoding="utf-8")
