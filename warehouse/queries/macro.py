@@ -39,9 +39,16 @@ def file_with(con: Connection, names: Sequence[str], frequency: Frequency) -> st
 
 
 def series_table(
-    con: Connection, names: Sequence[str], frequency: Frequency | None = None, how: Conversion = "mean"
+    con: Connection,
+    names: Sequence[str],
+    frequency: Frequency | None = None,
+    how: Conversion = "mean",
+    patchy: bool = False,
 ) -> pl.DataFrame:
-    """The named series side by side, by `period`. The default frequency is the finest that all of them have."""
+    """The named series side by side, by `period`. The default frequency is the finest that all of them have.
+
+    With `patchy`, a period inside a finer series counts even if a holiday or a gap has taken up to half of it.
+    """
     check_choice("frequency", frequency, (None, *FREQUENCIES))
     check_choice("how", how, get_args(Conversion))
     _require_names(names)
@@ -49,7 +56,7 @@ def series_table(
     calendar = Calendar(frequency or _coarsest_of_finest(observed.values()))
     table = pl.DataFrame(schema={"period": pl.Date})
     for name, rows in observed.items():
-        converted = _converted(rows, name, calendar, how).rename({"value": name})
+        converted = _converted(rows, name, calendar, how, patchy).rename({"value": name})
         table = table.join(converted, on="period", how="full", coalesce=True)
     return table.sort("period")
 
@@ -67,7 +74,13 @@ def cost_index(
 
     Series in `invert` enter as their reciprocals. Growth is null after a period that some series lacks.
     """
-    logs = log_levels(con, list(weights), frequency).drop_nulls()
+    return index_of(log_levels(con, list(weights), frequency, patchy=True).drop_nulls(), weights, invert, frequency)
+
+
+def index_of(
+    logs: pl.DataFrame, weights: Mapping[str, float], invert: Collection[str], frequency: Frequency
+) -> pl.DataFrame:
+    """The same, from the log levels of the series in the periods that they share."""
     if logs.height < 2:
         raise WarehouseError(f"The cost series ({', '.join(weights)}) share fewer than two periods. Load longer ones.")
     signed = np.array([-weight if name in invert else weight for name, weight in weights.items()])
@@ -77,8 +90,8 @@ def cost_index(
     )
 
 
-def log_levels(con: Connection, names: Sequence[str], frequency: Frequency) -> pl.DataFrame:
-    table = series_table(con, names, frequency)
+def log_levels(con: Connection, names: Sequence[str], frequency: Frequency, patchy: bool = False) -> pl.DataFrame:
+    table = series_table(con, names, frequency, patchy=patchy)
     for name in names:
         if len(bad := table["period"].filter(table[name] <= 0)):
             raise WarehouseError(
@@ -127,7 +140,7 @@ def _coarsest_of_finest(observed: Collection[pl.DataFrame]) -> Frequency:
     return FREQUENCIES[max(min(map(FREQUENCIES.index, rows["frequency"].unique())) for rows in observed)]
 
 
-def _converted(rows: pl.DataFrame, name: str, target: Calendar, how: Conversion) -> pl.DataFrame:
+def _converted(rows: pl.DataFrame, name: str, target: Calendar, how: Conversion, patchy: bool) -> pl.DataFrame:
     """A series as published at the target frequency, else from the nearest finer one, else interpolated."""
     rank = FREQUENCIES.index(target.frequency)
     ranks = set(map(FREQUENCIES.index, rows["frequency"].unique()))
@@ -136,13 +149,13 @@ def _converted(rows: pl.DataFrame, name: str, target: Calendar, how: Conversion)
     if own == target:
         return rows
     if min(ranks) < rank:
-        return _aggregated(rows, own, target, how)
+        return _aggregated(rows, own, target, how, patchy)
     if how != "interpolate":
         raise WarehouseError(f"Series '{name}' is in {own}. To get {target} from it, use --how interpolate.")
     return _interpolated(rows, own, target)
 
 
-def _aggregated(rows: pl.DataFrame, own: Calendar, target: Calendar, how: Conversion) -> pl.DataFrame:
+def _aggregated(rows: pl.DataFrame, own: Calendar, target: Calendar, how: Conversion, patchy: bool) -> pl.DataFrame:
     """Only periods that the finer series covers: all their months, or days and weeks from end to end."""
     value = {"last": pl.col("value").last(), "sum": pl.col("value").sum()}.get(how, pl.col("value").mean())
     grouped = (
@@ -151,8 +164,12 @@ def _aggregated(rows: pl.DataFrame, own: Calendar, target: Calendar, how: Conver
         .agg(value, first=pl.col("period").first(), last=pl.col("period").last(), count=pl.len())
     )
 
+    usual = int(np.median(grouped["count"]))
+
     def is_covered(number: int, first: date, last: date, count: int) -> bool:
         start, end = target.start(number), target.start(number + 1)
+        if patchy and grouped["number"][0] < number < grouped["number"][-1] and 2 * count >= usual:
+            return True
         if own.frequency in ("day", "week"):
             slack = _EDGE_DAYS if own.frequency == "day" else 6
             return max((first - start).days, (end - last).days - 1) <= slack

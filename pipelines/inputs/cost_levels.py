@@ -1,0 +1,82 @@
+"""The logs of the cost series on one run of periods. Short gaps are filled, and every gap is named."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+import polars as pl
+
+from ...models.arrays import Floats, Ints
+from ...warehouse.periods import YEARS, Calendar
+from ...warehouse.queries import macro
+from ...warehouse.store.statements import Connection
+
+_SHORT_YEARS = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """`logs` has `period` and a column for each series, in the periods that all of them cover."""
+
+    logs: pl.DataFrame
+    calendar: Calendar
+    notes: tuple[str, ...]
+
+
+def cost_levels(con: Connection, names: Sequence[str], calendar: Calendar, prices_end: date | None) -> Levels:
+    """Series that end a little before prices do, as wages often will, are carried on to `prices_end`."""
+    table = macro.log_levels(con, names, calendar.frequency, patchy=True)
+    complete, numbers = macro.series_table(con, names, calendar.frequency), list(map(calendar.number, table["period"]))
+    known = {name: np.array(numbers)[table[name].is_not_null().to_numpy()] for name in names}
+    if not all(each.size for each in known.values()):
+        return Levels(table.clear(), calendar, ())
+    short, notes = max(round(_SHORT_YEARS / YEARS[calendar.frequency]), 1), list[str]()
+    first, last = max(each[0] for each in known.values()), min(each[-1] for each in known.values())
+    behind = 0 if prices_end is None else calendar.number(prices_end) - last
+    grid, columns = np.arange(first, last + (behind if 0 < behind <= short else 0) + 1), {}
+    for name in names:
+        patchy = table.drop_nulls(name).join(complete.drop_nulls(name), on="period", how="anti")["period"]
+        if labels := [calendar.label(number) for number in map(calendar.number, patchy) if first <= number <= last]:
+            notes.append(f"{name} has gaps within {_listed(labels)}, filled by the mean of the rest of the period.")
+        columns[name] = _filled(name, known[name], table[name].drop_nulls().to_numpy(), grid, short, calendar, notes)
+    if behind > short:
+        ended = ", ".join(name for name in names if known[name][-1] == last)
+        notes.append(
+            f"{ended} ends in {calendar.label(last)}, so the {behind} later periods of prices are not used, and "
+            "forecasts and scenarios start from there. Load newer values."
+        )
+    periods = pl.Series("period", map(calendar.start, grid.tolist()), dtype=pl.Date)
+    return Levels(pl.DataFrame(columns).insert_column(0, periods).drop_nans(), calendar, tuple(notes))
+
+
+def _filled(
+    name: str, known: Ints, logs: Floats, grid: Ints, short: int, calendar: Calendar, notes: list[str]
+) -> Floats:
+    values = np.interp(grid, known, logs)
+    gaps = [(a + 1, b - 1) for a, b in pairwise(known) if b > a + 1 and np.any((grid > a) & (grid < b))]
+    if filled := [_span(calendar, *gap) for gap in gaps if gap[1] - gap[0] < short]:
+        notes.append(f"{name} is missing in {_listed(filled)}, and is filled in by a straight line in logs.")
+    for start, end in (gap for gap in gaps if gap[1] - gap[0] >= short):
+        values[(grid >= start) & (grid <= end)] = np.nan
+        notes.append(
+            f"{name} is missing in {_span(calendar, start, end)}. That gap is too long to fill, so the cost side "
+            "leaves out all that came before it. Load the missing values."
+        )
+    if (late := grid > known[-1]).any():
+        recent = max(known.size - 13, 0)
+        values[late] += (grid[late] - known[-1]) * (logs[-1] - logs[recent]) / max(known[-1] - known[recent], 1)
+        notes.append(
+            f"{name} ends in {calendar.label(known[-1])}, and is assumed to grow at its recent rate to "
+            f"{calendar.label(grid[-1])}."
+        )
+    return values
+
+
+def _span(calendar: Calendar, first: int, last: int) -> str:
+    return calendar.label(first) if first == last else f"{calendar.label(first)} to {calendar.label(last)}"
+
+
+def _listed(labels: list[str]) -> str:
+    return ", ".join(labels[:5]) + (f" and {len(labels) - 5} more" if len(labels) > 5 else "")
