@@ -1,1 +1,1 @@
-"""Fit the cost side to inflation, and use it in scenarios and backtests."""
+"""Fit the cost side to inflation, and follow past costs and new shocks through it."""

@@ -1,209 +1,183 @@
-"""Estimate the cost side: what each series adds to retailers' costs, and how late it arrives.
-
-    upstream cost growth   c(t) = sum of b(k) x growth of series k, with b >= 0
-    retailers' costs       u(t) = theta u(t - 1) + (1 - theta) c(t), plus taxes
-    inflation              the pricing model's response to u, plus seasonal effects
-
-Long-run pass-through is the sum of b, and the weights are b over that sum. Theta is the chance that an upstream price
-stays put for a period. Schwarz's criterion decides on a drift in costs, and on seasons.
-"""
+"""The cost side, fitted to inflation: what it says of pass-through, and of where past inflation came from."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 import polars as pl
-from scipy.optimize import minimize_scalar, nnls
-from scipy.signal import lfilter
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.econometrics.regression import Regression, Term, least_squares, tidy_terms
-from ...models.pricing import CostPathResponse, Mixture, PricingModel
-from .history import History, schwarz
-
-Prices = PricingModel | Mixture | None  # None is flexible prices
+from ...models.inflation.economy import CostSide, Economy, Paths, State, Steps
+from ...models.inflation.history import History
+from ...models.inflation.kernels import SEASONS, TREND
+from ...models.inflation.sectors import Sectors
+from ...models.pricing import PricingModel
+from .posterior import Posterior
+from .priors import CostOptions, Priors
 
 FEWEST_PERIODS = 24
-_STICKIEST = 0.97
-_MEMORY = 60  # periods over which the linear response of prices is followed
-
-
-@dataclass(frozen=True)
-class CostOptions:
-    """`upstream` says whether series pass through a sticky stage, or which do. `seasonal` None lets the data say."""
-
-    estimate: bool = True
-    upstream: bool | Collection[str] = True
-    seasonal: bool | None = None
+NUDGE = 0.01  # of a standard error
+_TOLERANCE = 1e-4
+_UNCONVERGED = "The search for the cost side did not converge, so its estimates and scenarios are rough."
 
 
 @dataclass(frozen=True, eq=False)
-class CostSide:
-    """`start` is each series' growth before the sample. `effects` go with `History.dummies`, the drift first."""
+class CostFit:
+    """An economy, and the history that it has been through.
 
-    loadings: Floats
-    stickiness: float
-    delayed: Floats
-    start: Floats
-    drift: bool = False
-    seasonal: bool = False
-    effects: Floats | tuple[float, ...] = ()
+    Attributes:
+        estimated: whether the cost side was fitted. If not, it is as the settings assume, and nothing is filtered.
+        nudged: the economy moved by `NUDGE` standard errors along each axis of its sampling error.
+    """
 
-    def arrivals(self, history: History) -> Floats:
-        """The growth of each series as it reaches retailers."""
-        smooth = self.start + lfilter([1 - self.stickiness], [1, -self.stickiness], history.growth - self.start, axis=0)
-        return np.where(self.delayed, smooth, history.growth)
+    economy: Economy
+    history: History
+    estimated: bool = False
+    nudged: tuple[Economy, ...] = ()
+    cautions: tuple[str, ...] = ()
 
-    def retail_costs(self, history: History) -> Floats:
-        return self.arrivals(history) @ self.loadings + history.taxes + (self.effects[0] if self.drift else 0)
+    @cached_property
+    def _filtered(self) -> tuple[Steps, State]:
+        if self.estimated:
+            return self.economy.follow(self.history)
+        return Steps(*np.zeros((len(Steps._fields), len(self.history)))), self.economy.steady(self.history)
 
-    def seasons(self, history: History) -> Floats:
-        effects = self.effects[1:] if self.drift else self.effects
-        return history.dummies(False, self.seasonal) @ np.asarray(effects)
+    @cached_property
+    def others(self) -> list[Self]:
+        return [replace(self, economy=economy, nudged=()) for economy in self.nudged]
 
-    def inflation(self, model: Prices, history: History) -> Floats:
-        costs = self.retail_costs(history)
-        return (model.cost_path_inflation(costs, history.period) if model else costs) + self.seasons(history)
+    @cached_property
+    def calm(self) -> Floats:
+        """Each series' mean growth."""
+        return self.history.growth.mean(axis=0)
 
-    def response(self, model: Prices, history: History) -> CostPathResponse:
-        """The model along the path, with seasons added and the upstream backlog pending."""
-        costs = self.retail_costs(history)
-        unknown = np.full_like(costs, np.nan)
-        flexible = CostPathResponse(costs, costs, 0 * costs, unknown, unknown, unknown, unknown)
-        path = model.cost_path_response(costs, history.period) if model else flexible
-        above_trend = (self.arrivals(history) - self.start) * self.delayed @ self.loadings
-        backlog = above_trend * self.stickiness / (1 - self.stickiness)
-        return replace(path, inflation=path.inflation + self.seasons(history), pending=path.pending + backlog)
+    @property
+    def usual_miss(self) -> float:
+        """The variance of a period's inflation about its prediction."""
+        if self.estimated:
+            return float(self._filtered[0].variance[self.history.seen[-1]])
+        misses = (self.history.inflation - self.whole(self.replay(self.history.growth)))[self.history.seen]
+        return float(np.mean(misses**2)) if misses.size else 0.0
+
+    def replay(self, growth: Floats, taxes: Floats | None = None) -> Paths:
+        """The history again, and on from there, had costs grown by `growth`. All that was unseen is as it was."""
+        (steps, state), ahead = self._filtered, len(growth) - len(self.history)
+        unseen = np.append(steps.unseen, self._expected(state, ahead))
+        taxes = self.history.extended(ahead).taxes if taxes is None else taxes
+        return self.economy.project(self._start(), growth, unseen + taxes, np.append(steps.misses, np.zeros(ahead)))
+
+    def whole(self, paths: Paths) -> Floats:
+        return paths.inflation @ self.economy.shares
+
+    def continued(self, periods: int) -> Floats:
+        """The observed growth of costs, and then their mean growth for `periods` more."""
+        return np.vstack([self.history.growth, np.tile(self.calm, (periods, 1))])
+
+    def seasons(self, periods: int = 0) -> Floats:
+        """As filtered in the past, and as last seen for `periods` more."""
+        steps, state = self._filtered
+        return np.append(
+            steps.seasons, state.unseen[SEASONS + self.history.extended(periods).season[len(self.history) :]]
+        )
+
+    def explained(self) -> Paths:
+        """What costs alone explain: the unseen part is held at its mean, and only the model's own prices feed back."""
+        steps, history = self._filtered[0], self.history
+        drift = steps.unseen[history.seen].mean() if self.estimated else 0.0
+        return self.economy.project(self._start(), history.growth, history.taxes + drift)
+
+    def pending(self) -> Floats:
+        """By period, the rise in log prices still to come from taxes, and from costs' growth beyond their mean."""
+        history, side = self.history, self.economy.side
+        calm = self.replay(0 * history.growth + self.calm, 0 * history.taxes)
+        due = (side.measured_share * (history.growth - self.calm) @ side.weights + history.taxes) / (1 - side.feedback)
+        return np.cumsum(due - self.whole(self.replay(history.growth)) + self.whole(calm))
+
+    def sources(self, periods: int) -> dict[str, Floats]:
+        """Inflation, and its path for `periods` more with no new shock, in parts that add up to it.
+
+        A series' part is what its growth beyond its mean has added, with all that fed back from that.
+        """
+        growth, taxes = self.continued(periods), self.history.extended(periods).taxes
+        modelled, parts = self.whole(self.replay(growth)), {}
+        for number, name in enumerate(self.history.weights):
+            others = np.where(np.arange(growth.shape[1]) == number, self.calm, growth)
+            parts[name] = modelled - self.whole(self.replay(others))
+        if taxes.any():
+            parts["(taxes)"] = modelled - self.whole(self.replay(growth, 0 * taxes))
+        parts["(trend and domestic costs)"] = modelled - sum(parts.values())
+        parts["(seasons)"] = self.seasons(periods)
+        missed = self.history.extended(periods).inflation - modelled - parts["(seasons)"]
+        return parts | {"(unexplained)": np.nan_to_num(missed)}
+
+    def table(self) -> pl.DataFrame:
+        """Each `term`, its `estimate` and its `std_error`, which is null for one that is held or at a bound."""
+        side, period, state = self.economy.side, self.history.period, self._filtered[1]
+        terms: dict[str, Callable[[CostSide], float]] = {"long_run_passthrough": lambda each: each.long_run_passthrough}
+        for number, name in enumerate(self.history.weights):
+            terms[f"weight of {name}"] = lambda each, number=number: each.weights[number]  # type: ignore[misc]
+        terms |= {"upstream_stickiness": lambda each: each.stickiness} if side.delayed.any() else {}
+        terms |= {"measured_share": lambda each: each.measured_share, "feedback": lambda each: each.feedback}
+        rows = [
+            (name, float(of(side)), math.hypot(*(of(other.side) - of(side) for other in self.nudged)) / NUDGE)
+            for name, of in terms.items()
+        ]
+        rows.append(("drift", state.unseen[TREND] / period, math.sqrt(max(state.covariance[TREND, TREND], 0)) / period))
+        table = pl.DataFrame(rows, ["term", "estimate", "std_error"], orient="row")
+        return table.with_columns(pl.when(pl.col("std_error") > 1e-12).then("std_error"))
+
+    def _start(self) -> State:
+        return self.economy.start(self.history) if self.estimated else self.economy.steady(self.history)
+
+    def _expected(self, state: State, periods: int) -> Floats:
+        if not (self.estimated and periods):
+            return np.zeros(periods)
+        return self.economy.expected(state, np.tile(self.calm, (periods, 1)))
 
 
-def assumed_costs(history: History) -> CostSide:
+def sectors_of(
+    models: Sequence[PricingModel],
+    weights: Sequence[float],
+    categories: Sequence[tuple[float, float]],
+    period: float,
+    options: CostOptions,
+) -> Sectors:
+    """The categories' own `models` if there are several; otherwise faster and slower forms of the one."""
+    if len(models) > 1 or not options.estimate:
+        return Sectors.of(models, weights, period)
+    return Sectors.around(models[0], period, categories)
+
+
+def assumed_costs(sectors: Sectors, history: History) -> CostFit:
     """The weights as given, passed through in full and at once."""
     weights = np.array(list(history.weights.values()))
-    return CostSide(weights, 0.0, np.zeros(weights.size, dtype=bool), history.growth.mean(axis=0))
+    return CostFit(Economy(sectors, CostSide(weights, np.zeros(weights.size, dtype=bool))), history)
 
 
-def fit_costs(model: Prices, history: History, options: CostOptions) -> CostSide:
-    return CostProblem(model, history, options).solve() if options.estimate else assumed_costs(history)
+def fit_costs(sectors: Sectors, history: History, options: CostOptions) -> CostFit:
+    """The posterior mode."""
+    require_inflation(history)
+    posterior = Posterior(sectors, priors := Priors(sectors, history, options))
+    mode = posterior.best_mode(priors.starts(), history, _TOLERANCE)
+    inside = np.minimum(mode.point - priors.lowest, priors.highest - mode.point) > 1e-6 * priors.scales
+    scales, curvature = (
+        priors.scales[inside],
+        posterior.move(posterior.slopes(mode.point, history), len(history)).curvature,
+    )
+    strengths, axes = np.linalg.eigh(curvature[np.ix_(inside, inside)] * np.outer(scales, scales))
+    moves = np.zeros((strengths.size, inside.size))
+    moves[:, inside] = NUDGE * (axes / np.sqrt(np.maximum(strengths, 1e-6))).T * scales
+    nudged = tuple(posterior.economy(mode.point + move) for move in moves)
+    return CostFit(posterior.economy(mode.point), history, True, nudged, () if mode.converged else (_UNCONVERGED,))
 
 
-class CostProblem:
-    """Least squares in the model's linear response, corrected by its exact response at the latest estimate."""
-
-    def __init__(self, model: Prices, history: History, options: CostOptions) -> None:
-        self.model, self.history, self.seen = model, history, np.isfinite(history.inflation)
-        if self.seen.sum() < FEWEST_PERIODS:
-            raise ModelError(
-                f"Cost weights cannot be estimated from {self.seen.sum()} periods of inflation; {FEWEST_PERIODS} are "
-                "needed. Name a price_index under [costs], or load longer series."
-            )
-        upstream = options.upstream
-        delayed = [upstream if isinstance(upstream, bool) else name in upstream for name in history.weights]
-        self.blank = replace(assumed_costs(history), delayed=np.array(delayed))
-        self.kernel, self.seasons = _linear_response(model, history), history.seasonal_choices(options.seasonal)
-
-    def solve(self) -> CostSide:
-        side = self._best(self.history.inflation - self._passed(self.history.taxes))
-        for _ in range(2 if self.model else 0):
-            side = self._best(self._linear_target(side))
-        return side
-
-    def nudged(self, side: CostSide, size: float) -> list[CostSide]:
-        """Moved by `size` standard errors along each axis of the sampling error, seasons apart."""
-        fit, names = self._linearised(side), list(self.history.weights)
-        kept = [index for index, name in enumerate(fit.names) if not name.startswith("season ")]
-        variances, axes = np.linalg.eigh(fit.covariance[np.ix_(kept, kept)])
-        found = []
-        for column in (size * axes * np.sqrt(np.maximum(variances, 0))).T:
-            move = dict(zip((fit.names[index] for index in kept), column, strict=True))
-            effects = np.array(side.effects)
-            if side.drift:
-                effects[0] += move["drift"]
-            loadings = side.loadings + np.array([move.get(name, 0) for name in names])
-            stickiness = side.stickiness + move.get("upstream_stickiness", 0)
-            found.append(replace(side, loadings=loadings, stickiness=stickiness, effects=effects))
-        return found
-
-    def _linearised(self, side: CostSide) -> Regression:
-        """The regression at the estimate, on whatever is not at a bound."""
-        names, columns = list(self.history.weights), self._columns(side)
-        active = {name: columns[:, i] for i, name in enumerate(names) if side.loadings[i] > 0}
-        dummies = {
-            "drift" if side.drift and not i else f"season {i}": c for i, c in enumerate(columns[:, len(names) :].T)
-        }
-        if 0 < side.stickiness < _STICKIEST - 1e-3 and side.loadings[side.delayed].any():
-            nudged = self._columns(replace(side, stickiness=side.stickiness + 1e-6))
-            dummies["upstream_stickiness"] = (nudged - columns)[:, : len(names)] @ side.loadings / 1e-6
-        if not active:
-            raise ModelError("No cost series moves with inflation. Check the series under [costs], and `invert`.")
-        return least_squares(self._linear_target(side), active | dummies)
-
-    def table(self, side: CostSide) -> pl.DataFrame:
-        """Weights, long-run pass-through, upstream stickiness and drift, with Newey-West errors."""
-        names, total, fit = list(self.history.weights), side.loadings.sum(), self._linearised(side)
-        gradients = {"long_run_passthrough": (total, dict.fromkeys(names, 1.0))}
-        for name, weight in zip(names, side.loadings / total, strict=True):
-            gradients[f"weight of {name}"] = (
-                weight,
-                dict.fromkeys(names, -weight / total) | {name: (1 - weight) / total},
-            )
-        if side.delayed.any():
-            gradients["upstream_stickiness"] = side.stickiness, {"upstream_stickiness": 1.0}
-        if side.drift:
-            gradients["drift"] = side.effects[0] / self.history.period, {"drift": 1 / self.history.period}
-        errors = {term: fit.combined(term, slopes).std_error for term, (_, slopes) in gradients.items()}
-        terms = [Term(t, v, errors[t] if errors[t] > 1e-12 else math.nan, math.nan) for t, (v, _) in gradients.items()]
-        return tidy_terms(terms).drop("p_value")
-
-    def _linear_target(self, side: CostSide) -> Floats:
-        """Inflation, less what the exact response adds to the linear one."""
-        linear = self._columns(side) @ np.append(side.loadings, side.effects)
-        return self.history.inflation - side.inflation(self.model, self.history) + linear
-
-    def _passed(self, growth: Floats, before: Floats | float = 0.0) -> Floats:
-        return before + lfilter(self.kernel, [1], growth - before, axis=0)
-
-    def _columns(self, side: CostSide) -> Floats:
-        passed = self._passed(side.arrivals(self.history), side.start)
-        return np.hstack([passed, self.history.dummies(side.drift, side.seasonal)])
-
-    def _best(self, target: Floats) -> CostSide:
-        shapes = [replace(self.blank, drift=drift, seasonal=s) for drift in (False, True) for s in self.seasons]
-        return min((self._profiled(shape, target[self.seen]) for shape in shapes), key=lambda found: found[0])[1]
-
-    def _profiled(self, shape: CostSide, target: Floats) -> tuple[float, CostSide]:
-        """Given the stickiness, the rest is least squares with loadings that are not negative."""
-        count, dummies = shape.loadings.size, self.history.dummies(shape.drift, shape.seasonal)[self.seen]
-        inverse = np.linalg.pinv(dummies)
-
-        def given(stickiness: float) -> tuple[float, CostSide]:
-            both = np.column_stack([self._columns(replace(shape, stickiness=stickiness))[self.seen, :count], target])
-            net = both - dummies @ (inverse @ both)
-            loadings = nnls(net[:, :-1], net[:, -1])[0]
-            effects, residuals = inverse @ both @ np.append(-loadings, 1), net @ np.append(-loadings, 1)
-            side = replace(shape, stickiness=stickiness, loadings=loadings, effects=effects)
-            return schwarz(residuals, dummies.shape[1]), side
-
-        if not shape.delayed.any():
-            return given(0.0)
-        rough = min(np.arange(0, _STICKIEST, 0.1), key=lambda value: given(value)[0])
-        bounds = max(rough - 0.1, 0), min(rough + 0.1, _STICKIEST)
-        fine = minimize_scalar(lambda value: given(value)[0], bounds=bounds, options={"xatol": 1e-4}).x
-        return min(given(float(rough)), given(float(fine)), key=lambda found: found[0])
-
-
-def _linear_response(model: Prices, history: History) -> Floats:
-    """Inflation in each period after a small rise in costs, per unit of it."""
-    if model is None:
-        return np.ones(1)
-    if isinstance(model, Mixture):
-        each = [_linear_response(sector, history) for sector in model.sectors]
-        return np.average([np.pad(own, (0, _MEMORY - own.size)) for own in each], axis=0, weights=model.weights)
-    path = np.full(_MEMORY, model.inflation * history.period) + 1e-3 * np.eye(1, _MEMORY)[0]
-    for length in (12, _MEMORY):
-        response = (model.cost_path_inflation(path[:length], history.period) - path[-1]) / 1e-3
-        left = 1 - response.sum()
-        if abs(left) < 1e-3:
-            break
-    return response / (1 - left)
+def require_inflation(history: History) -> None:
+    if history.seen.size < FEWEST_PERIODS:
+        raise ModelError(
+            f"Cost weights cannot be estimated from {history.seen.size} periods of inflation; {FEWEST_PERIODS} are "
+            "needed. Name a price_index under [costs], or load longer series."
+        )

@@ -1,37 +1,56 @@
 """The command `costs`."""
 
+import logging
+from typing import Literal
+
 import polars as pl
 
-from ...calibration.costs.cost_side import CostProblem
 from ...models.pricing import model_class
+from ...warehouse.queries.selection import check_choice
 from ..errors import SettingsError
 from ..inputs.cost_series import time_series
+from ..inputs.economies import CostProblem
 from ..inputs.stored_fits import latest_fits
+from ..runner.steps.scenarios import source_table
 from ..workspace import Location, Workspace
 
+log = logging.getLogger("stickyprices")
 
-def costs(*, workspace: Location = ".", model: str | None = None, fat_tails: bool = False) -> pl.DataFrame:
+
+def costs(
+    *,
+    workspace: Location = ".",
+    model: str | None = None,
+    fat_tails: bool = False,
+    show: Literal["terms", "sources"] = "terms",
+) -> pl.DataFrame:
     """Estimate the cost side through a calibrated model.
 
     Args:
         workspace: the workspace's folder.
         model: the pricing model, by default that of `[calibration]`.
         fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
+        show: "terms" for the estimates, or "sources" for inflation split by cost series.
 
     Returns:
         Each `term` with its `estimate` and `std_error`: long-run pass-through, the weight of each series, upstream
-        stickiness, and any drift.
+        stickiness, the share of costs that the series measure, the share that feeds back from prices, and the yearly
+        drift. Or the `contribution` of each `source` to each `period`'s inflation, which is `projected` for a year
+        after the observed costs.
 
     Raises:
         SettingsError: if the model is not calibrated.
-        WarehouseError: if there is no cost index.
-        ModelError: if inflation is seen in under 24 periods, or no series moves with it.
+        WarehouseError: if there is no cost index, or `show` is wrong.
+        ModelError: if inflation is seen in under 24 periods.
     """
+    check_choice("show", show, ("terms", "sources"))
     place = Workspace.at(workspace)
     name = model_class(place.settings.calibration.named(model, fat_tails)).name
     with place.reading() as con:
-        history, fits = time_series(con, place.settings)[0], latest_fits(con, name)
-    if not fits:
-        raise SettingsError(f"Model {name} is not calibrated here. Run `stickyprices calibrate --model {name}`.")
-    problem = CostProblem(fits[0].estimate.model, history, place.settings.costs.options())
-    return problem.table(problem.solve())
+        series, fits = time_series(con, place.settings), latest_fits(con, name, by_category=None)
+        if not fits:
+            raise SettingsError(f"Model {name} is not calibrated here. Run `stickyprices calibrate --model {name}`.")
+        fit = CostProblem.of(con, place.settings, series, fits).estimated()
+    for note in (*series.notes, *fit.cautions):
+        log.warning("%s", note)
+    return fit.table() if show == "terms" else source_table(fit, series)

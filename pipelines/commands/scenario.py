@@ -1,5 +1,6 @@
 """The command `scenario`."""
 
+import logging
 from collections.abc import Mapping
 
 import polars as pl
@@ -11,6 +12,8 @@ from ..parallel import workers_of
 from ..runner.steps.scenarios import Planner
 from ..settings.analysis import Size
 from ..workspace import Location, Workspace
+
+log = logging.getLogger("stickyprices")
 
 
 def scenario(
@@ -54,4 +57,6 @@ def scenario(
             remedy = f"stickyprices calibrate --model {name}{' --by-category' if by_category else ''}"
             raise SettingsError(f"Model {name} is not calibrated here. Run `{remedy}`.")
         planner = Planner(con, place.settings, fits, workers_of(place.settings.parallel))
+    for note in planner.notes:
+        log.warning("%s", note)
     return planner.table(shocks or {}, months)

@@ -48,6 +48,12 @@ def sectors_among(fits: Sequence[StoredFit]) -> list[StoredFit]:
     return sectors + [replace(fit, category=NOT_FITTED, weight=left) for fit in pooled]
 
 
+def economy_of(fits: Sequence[StoredFit], model: str) -> list[StoredFit]:
+    """Among a run's `fits`, the model's by category if it has some, and otherwise its fit to all the data."""
+    own = [fit for fit in fits if fit.estimate.model.name == model]
+    return sectors_among(own) or own
+
+
 def latest_fits(con: Connection, model: str, by_category: bool | None = False) -> list[StoredFit]:
     """The last fit of a model to all the data, or its last fits by category, with a warning if stale or poor.
 
@@ -60,8 +66,7 @@ def latest_fits(con: Connection, model: str, by_category: bool | None = False) -
     if run_id is not None and results.data_changed_since(con, run_id):
         log.warning("The data have changed since this calibration. Run `stickyprices calibrate` to fit again.")
     own = [fit for fit in fits_of(con, run_id) if fit.estimate.model.name == model]
-    sectors = [] if by_category is False else sectors_among(own)
-    found = sectors or [fit for fit in own if not fit.category]
+    found = [fit for fit in own if not fit.category] if by_category is False else economy_of(own, model)
     for fit in found:
         if not fit.fits:
             log.warning("%s%s", f"{fit.category}: " if fit.category else "", fit.note)

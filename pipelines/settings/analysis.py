@@ -14,7 +14,7 @@ from ..errors import SettingsError
 from .section import Section
 
 if TYPE_CHECKING:  # loading SciPy would slow every command
-    from ...calibration.costs.cost_side import CostOptions
+    from ...calibration.costs.priors import CostOptions
 
 #: A log change, or a percentage such as "20%".
 Size = float | str
@@ -39,6 +39,7 @@ class Costs(Section):
     price_index: str | None = None
     estimate: bool = True
     upstream: bool | list[str] = True
+    feedback: bool | None = None  # unset is true
     seasonal: bool | None = None
     taxes: dict[str, Annotated[float, Field(gt=-0.5, lt=0.5)]] = {}
 
@@ -52,9 +53,9 @@ class Costs(Section):
         return self
 
     def options(self) -> "CostOptions":
-        from ...calibration.costs.cost_side import CostOptions
+        from ...calibration.costs.priors import CostOptions
 
-        return CostOptions(self.estimate, self.upstream, self.seasonal)
+        return CostOptions(self.estimate, self.upstream, self.seasonal, self.feedback is not False)
 
     def series(self) -> list[str]:
         """The macro series named, or none if there is no cost index."""

@@ -5,21 +5,21 @@ from functools import partial
 
 import polars as pl
 
-from ....calibration.costs.cost_side import CostOptions, CostProblem, assumed_costs
-from ....calibration.costs.history import History
+from ....calibration.costs.cost_path import cost_path
 from ....calibration.moments import uncertainty
 from ....calibration.moments.uncertainty import Estimate
 from ....calibration.workers import Workers
 from ....models import ModelError
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
-from ...inputs.cost_series import cost_history, time_series
-from ...inputs.stored_fits import StoredFit, fits_of, sectors_among
+from ...inputs.cost_series import Series, cost_history, time_series
+from ...inputs.economies import CostProblem
+from ...inputs.stored_fits import StoredFit, economy_of, fits_of, sectors_among
 from ...omissions import omitting
 from ...settings.analysis import Shocks
 from ...workspace import Run
 
-#: By table, its rows or the reason why there are none.
+#: By table, its rows or the reason why there are none; and under "cautions", what to beware of.
 _Results = dict[str, pl.DataFrame | str]
 
 
@@ -32,11 +32,16 @@ def simulate(con: Connection, run: Run, workers: Workers) -> None:
     jobs = [(name, partial(_responses, parts, settings.passthrough)) for name, parts in economies.items()]
     with omitting(con, run, "cost_index"):
         results.save(con, "cost_index", run.run_id, cost_history(con, settings.costs))
-        series = *time_series(con, settings), settings.costs.options()
-        jobs += [(fit.estimate.model.name, partial(_cost_path, fit.estimate, *series)) for fit in pooled]
+        series = time_series(con, settings)
+        results.caution(con, run.run_id, "cost_index", series.notes)
+        for fit in pooled:
+            problem = CostProblem.of(con, settings, series, economy_of(fits, fit.estimate.model.name))
+            jobs.append((fit.estimate.model.name, partial(_cost_path, problem, fit.estimate, series)))
     for (name, _), found in zip(jobs, workers([job for _, job in jobs]), strict=True):
         for table, rows in found.items():
-            if isinstance(rows, str):
+            if table == "cautions":
+                results.caution(con, run.run_id, "cost_estimates", [f"Model {name}: {rows}"])
+            elif isinstance(rows, str):
                 results.omit(con, run.run_id, table, rows)
             else:
                 results.save(con, table, run.run_id, rows, model=name)
@@ -51,20 +56,15 @@ def _responses(parts: Sequence[StoredFit], asked: Shocks) -> _Results:
     return {"passthrough": pl.concat(response.tidy().with_columns(shock=response.shock) for response in found)}
 
 
-def _cost_path(estimate: Estimate, history: History, periods: pl.Series, options: CostOptions) -> _Results:
-    """With the cost side estimated if the settings and the data allow, and otherwise as assumed."""
+def _cost_path(problem: CostProblem, estimate: Estimate, series: Series) -> _Results:
     found: _Results = {}
-    side = assumed_costs(history)
     try:
-        if options.estimate:
-            problem = CostProblem(estimate.model, history, options)
-            solved = problem.solve()
-            found["cost_estimates"], side = problem.table(solved), solved
-    except ModelError as error:
-        found["cost_estimates"] = f"The weights of the settings are used. {error}"
-    try:
-        path = side.response(estimate.model, history)
-        variance = estimate.variance(lambda other: side.inflation(other, history), path.inflation)
+        fit, reason = problem.solved()
+        if reason or fit.estimated:
+            found["cost_estimates"] = reason or fit.table()
+        if fit.cautions:
+            found["cautions"] = " ".join(fit.cautions)
+        path = cost_path(fit, estimate)
     except ModelError as error:
         return found | {"cost_path": f"Model {estimate.model.name}: {error}"}
-    return found | {"cost_path": path.tidy().with_columns(period=periods, **uncertainty.band(path.inflation, variance))}
+    return found | {"cost_path": path.with_columns(period=series.dates(pl.int_range(path.height, eager=True)))}

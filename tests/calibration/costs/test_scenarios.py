@@ -1,17 +1,15 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.calibration.costs.cost_side import CostOptions
-from stickyprices.calibration.costs.history import History
+from stickyprices.calibration.costs.cost_side import assumed_costs
 from stickyprices.calibration.costs.scenarios import Outlook
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.models import ModelError
+from stickyprices.models.inflation.history import History
+from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoModel, CalvoPlusModel
 
-GIVEN = CostOptions(estimate=False)
 GROWTH = np.column_stack([np.append(np.zeros(29), 0.15), np.zeros(30)]) + 0.004
 TREND = 12 * GROWTH.mean()
 
@@ -23,9 +21,14 @@ def history(growth=GROWTH):
     )
 
 
+def outlook_of(estimates, weights, growth=GROWTH):
+    sectors = Sectors.of([estimate.model for estimate in estimates.values()], weights, 1 / 12)
+    return Outlook(assumed_costs(sectors, history(growth)), estimates)
+
+
 def test_calvo_has_a_closed_form_for_effect_pipeline_and_band():
     sector = Estimate(CalvoModel(TREND, 0.1, 3.0), {("free_rate", "free_rate"): 0.04})
-    table = Outlook({"all": sector}, [1], history(), GIVEN).after({"fx": 0.2}, 8)
+    table = outlook_of({"all": sector}, [1]).after({"fx": 0.2}, 8)
     months, surprises = np.arange(1, 9), GROWTH.mean(axis=1) - GROWTH.mean()
     left = np.exp(-3 / 12 * months)
     assert table["effect"].to_numpy() == pytest.approx(0.1 * (1 - left), abs=2e-5)
@@ -40,7 +43,7 @@ def test_sectors_follow_their_firms_from_todays_state():
         "quick": CalvoPlusModel(TREND + 0.02, 0.2, 0.02, 1.0),
         "slow": CalvoPlusModel(TREND - 0.06, 0.1, 0.08, 0.3),
     }
-    outlook = Outlook({name: Estimate(model) for name, model in models.items()}, [3, 1], history(), GIVEN)
+    outlook = outlook_of({name: Estimate(model) for name, model in models.items()}, [3, 1])
     table = outlook.after({"fx": 0.1}, 4)
     costs = np.append(GROWTH.mean(axis=1), GROWTH.mean() + np.array([0.05, 0, 0, 0]))
     for name, model in models.items():
@@ -49,7 +52,7 @@ def test_sectors_follow_their_firms_from_todays_state():
         assert table.filter(sector=name)["freq_up"].to_numpy() == pytest.approx((changes > 0).mean(axis=1), abs=0.01)
     quick, slow = (table.filter(sector=name)["effect"].to_numpy() for name in models)
     assert table.filter(sector="all")["effect"].to_numpy() == pytest.approx(0.75 * quick + 0.25 * slow)
-    rested = replace(outlook, history=history(GROWTH[::-1])).after({"fx": 0.1}, 1)
+    rested = outlook_of(outlook.estimates, [3, 1], GROWTH[::-1]).after({"fx": 0.1}, 1)
     assert rested["freq_up"][0] < table["freq_up"][0] - 0.03
     with pytest.raises(ModelError, match="'oil' is no cost series"):
         outlook.after({"oil": 0.1}, 4)
