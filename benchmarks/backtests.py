@@ -13,7 +13,7 @@ import polars as pl
 from timing import judge
 
 import stickyprices.pipelines as sp
-from stickyprices.calibration.costs.backtesting import RIVALS
+from stickyprices.calibration.forecasts.trials import RIVALS
 from stickyprices.calibration.replications.alvarez_neumeyer import RISE_PEAKS
 
 MODELS = ["ss", "calvo-plus", "random-menu-cost"]

@@ -1,0 +1,165 @@
+"""Score the out-of-sample forecasts of inflation, and of the frequency of rises."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from scipy.special import stdtrit
+
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.econometrics.regression import least_squares
+from .bands import FREEDOM, REACH
+from .origins import KNOWN
+from .record import outcomes
+from .rivals import FEWEST_ERRORS
+from .trials import COMBINED, RIVALS, Trials
+
+HORIZONS = (1, 3, 6, 12)
+_LONGEST_NEEDED = 6  # twelve periods ahead are scored only if the history allows
+_FREQUENCY_HORIZONS = (1, 3, 6)
+_QUANTILES = 1000
+
+
+def _columns(suffix: str) -> dict[str, type]:
+    return {f"rmse{suffix}": float, f"best_rival{suffix}": str, f"ratio{suffix}": float, f"p_value{suffix}": float}
+
+
+_SCORES = {"model": str, "horizon": int, **_columns(""), **_columns("_freq_up"), "forecasts": int}
+_SCORES |= _columns("_cumulative") | dict.fromkeys(["ratio_to_calvo", "p_value_to_calvo", "coverage", "crps"], float)
+_SCORES["role"] = str
+
+Score = dict[str, object]
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """Out-of-sample forecasts, and their errors.
+
+    Attributes:
+        scores: a row for each `model` and `horizon`. A model's `role` is "menu cost", "rival" or "combination".
+            `rmse` is in that period's inflation, over so many `forecasts`; `ratio` is it over that of the
+            `best_rival`, and `p_value` the Diebold-Mariano test that the two are equal. `rmse_cumulative`,
+            `best_rival_cumulative`, `ratio_cumulative` and `p_value_cumulative` are the same for inflation summed up
+            to the horizon, and `rmse_freq_up`, `best_rival_freq_up`, `ratio_freq_up` and `p_value_freq_up` for the
+            frequency of rises. `ratio_to_calvo` and `p_value_to_calvo` set the summed errors against Calvo's. The
+            combination's 90% bands on the sum have a `coverage`, and its distribution a `crps`.
+        forecasts: each `forecast` of a `target` by a `model`, made at an `origin` for a `period` at a `horizon`,
+            beside the `actual` value. The combination has a 90% band on inflation summed so far, from
+            `cumulative_lower` to `cumulative_upper`.
+        notes: what to beware of.
+    """
+
+    scores: pl.DataFrame
+    forecasts: pl.DataFrame
+    notes: tuple[str, ...] = ()
+
+    def tidy(self) -> pl.DataFrame:
+        """The `scores`."""
+        return self.scores
+
+
+def require_length(periods: int, training: int) -> None:
+    needed = training + FEWEST_ERRORS + _LONGEST_NEEDED
+    if periods < needed:
+        raise ModelError(
+            f"A backtest needs {needed} periods with costs and inflation, and there are {periods}. Load longer series, "
+            "or lower `training` under [backtest]."
+        )
+
+
+def backtest_of(trials: Trials, way: int = KNOWN) -> Backtest:
+    """In one `way` of having future costs. In `forecasts`, `origin` and `period` are positions in the history."""
+    if len(trials.origins) <= FEWEST_ERRORS + _LONGEST_NEEDED:
+        raise ModelError(
+            f"A backtest needs {FEWEST_ERRORS + _LONGEST_NEEDED} periods of inflation after a pricing model can first "
+            f"be calibrated, and there are {len(trials.origins) - 1}. Load earlier quotes, or type --moments."
+        )
+    rows = [_rows(trials, way, name, target) for name in trials.paths for target in ("inflation", "freq_up")]
+    return Backtest(
+        _scores(trials, way), pl.concat(rows).drop_nans(["forecast", "actual"]).fill_nan(None), trials.notes
+    )
+
+
+def diebold_mariano(losses: Floats, others: Floats, horizon: int) -> float:
+    """The two-sided p-value of equal mean loss, with Newey-West errors that allow for overlapping forecasts."""
+    gap = losses - others
+    if gap.size < max(FEWEST_ERRORS, 2 * horizon) or np.ptp(gap) == 0:
+        return math.nan
+    return least_squares(gap, {"gap": np.ones(gap.size)}, lags=math.ceil(1.5 * (horizon - 1))).terms()[0].p_value
+
+
+def _rows(trials: Trials, way: int, name: str, target: str) -> pl.DataFrame:
+    paths = getattr(trials.paths[name], target)[:, way]
+    origin, horizon = np.meshgrid(
+        [each.at - 1 for each in trials.origins], np.arange(paths.shape[1]) + 1, indexing="ij"
+    )
+    half = REACH * trials.scales.cumulative[:, way] if name == COMBINED else np.nan
+    columns = {"origin": origin, "period": origin + horizon, "horizon": horizon, "forecast": paths}
+    columns |= {"actual": outcomes(getattr(trials.history, target), trials.origins)}
+    columns |= {"cumulative_lower": paths.cumsum(axis=1) - half, "cumulative_upper": paths.cumsum(axis=1) + half}
+    table = pl.DataFrame({"model": name, "target": target} | {key: values.ravel() for key, values in columns.items()})
+    return table if target == "inflation" else table.filter(pl.col("horizon").is_in(_FREQUENCY_HORIZONS))
+
+
+def _scores(trials: Trials, way: int) -> pl.DataFrame:
+    def errors(target: str) -> dict[str, Floats]:
+        actual = outcomes(getattr(trials.history, target), trials.origins)
+        return {name: getattr(paths, target)[:, way] - actual for name, paths in trials.paths.items()}
+
+    inflation, rises, rows = errors("inflation"), errors("freq_up"), []
+    summed = {name: each.cumsum(axis=1) for name, each in inflation.items()}
+    for horizon in HORIZONS:
+        squares, cumulative = _squares(inflation, horizon), _squares(summed, horizon)
+        of_rises = _squares(rises, horizon) if horizon in _FREQUENCY_HORIZONS else {}
+        for name, losses in squares.items():
+            row: Score = {"model": name, "horizon": horizon, "forecasts": losses.size, "role": _role(name)}
+            for suffix, each in {"": squares, "_freq_up": of_rises, "_cumulative": cumulative}.items():
+                row |= _against_best_rival(name, each, horizon, suffix)
+            if name in cumulative:
+                row["ratio_to_calvo"], row["p_value_to_calvo"] = _compared(
+                    cumulative[name], cumulative["calvo"], horizon
+                )
+            if name == COMBINED:
+                row |= _of_bands(summed[name][:, horizon - 1], trials.scales.cumulative[:, way, horizon - 1])
+            rows.append(row)
+    return pl.DataFrame(rows, _SCORES).fill_nan(None).sort("horizon", "rmse", maintain_order=True)
+
+
+def _role(name: str) -> str:
+    if name == COMBINED:
+        return "combination"
+    return "rival" if name in RIVALS else "menu cost"
+
+
+def _squares(errors: dict[str, Floats], horizon: int) -> dict[str, Floats]:
+    """Of the models that forecast at all, at the origins where all of those do."""
+    at = {name: each[:, horizon - 1] for name, each in errors.items() if np.isfinite(each[:, horizon - 1]).any()}
+    common = np.isfinite(sum(at.values()))
+    return {name: each[common] ** 2 for name, each in at.items() if common.any()}
+
+
+def _against_best_rival(name: str, squares: dict[str, Floats], horizon: int, suffix: str) -> Score:
+    if name not in squares:
+        return {}
+    rival = min((other for other in squares if other in RIVALS), key=lambda other: squares[other].mean())
+    ratio, p_value = _compared(squares[name], squares[rival], horizon)
+    score = {"rmse": math.sqrt(squares[name].mean()), "best_rival": rival, "ratio": ratio, "p_value": p_value}
+    return {key + suffix: value for key, value in score.items()}
+
+
+def _compared(losses: Floats, others: Floats, horizon: int) -> tuple[float, float]:
+    ratio = math.sqrt(losses.mean() / others.mean()) if others.any() else math.nan
+    return ratio, diebold_mariano(losses, others, horizon)
+
+
+def _of_bands(errors: Floats, scales: Floats) -> Score:
+    from properscoring import crps_ensemble  # it compiles when imported
+
+    seen = np.isfinite(errors)
+    if not seen.any():
+        return {}
+    quantiles = stdtrit(FREEDOM, (np.arange(_QUANTILES) + 0.5) / _QUANTILES)
+    crps = crps_ensemble(errors[seen], np.outer(scales[seen], quantiles), issorted=True)
+    return {"coverage": float(np.mean(np.abs(errors[seen]) <= REACH * scales[seen])), "crps": float(np.mean(crps))}

@@ -1,0 +1,104 @@
+"""The sectors of each pricing model, as they would have been calibrated at each origin."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from ...models import ModelError
+from ...models.inflation.sectors import Sectors
+from ...models.pricing import PricingModel
+from ..costs.cost_side import sectors_of
+from ..costs.priors import CostOptions
+from ..moments.fit import calibrate
+from ..moments.target import Target
+from ..workers import Workers
+from .origins import Origin
+
+log = logging.getLogger("stickyprices")
+
+_REFIT_GROWTH = 1.08
+_MOST_KEPT = 256
+_kept: dict[str, PricingModel] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What is known of price setting at one date.
+
+    Attributes:
+        whole: makes the moments of all the data.
+        assumed: for each model to fit, the parameters to hold.
+        categories: each one's frequency of change, and its weight.
+        parts: where categories are fitted one by one, what makes each one's moments, and its weight.
+    """
+
+    whole: Callable[[], Target]
+    assumed: Mapping[str, Mapping[str, float]]
+    categories: Sequence[tuple[float, float]] = ()
+    parts: Sequence[tuple[Callable[[], Target], float]] = ()
+
+
+#: Given a number of periods, the evidence after them, or why there is none yet.
+Witness = Callable[[int], Evidence | ModelError]
+Block = tuple[list[Origin], dict[str, Sectors]]
+
+
+def calibrated_blocks(
+    origins: Sequence[Origin], witness: Witness, period: float, options: CostOptions, training: int, workers: Workers
+) -> list[Block]:
+    """Origins that share a calibration. The first are left out while the data are too thin for one."""
+    blocks = list(_blocks(origins, training))
+    jobs = [partial(_attempt, witness(block[0].at), period, options) for block in blocks]
+    found: list[Block] = []
+    log.info("Calibrating at %d dates", len(jobs))
+    for block, sectors in zip(blocks, workers(jobs), strict=True):
+        if not isinstance(sectors, ModelError):
+            found.append((block, sectors))
+        elif found:
+            found.append((block, found[-1][1]))
+        elif block is blocks[-1]:
+            raise sectors
+    return found
+
+
+def _blocks(origins: Sequence[Origin], training: int) -> Iterator[list[Origin]]:
+    """A new one starts when the sample has grown 8%. The dates do not depend on how long the history is."""
+    count = training
+    while count - training < len(origins):
+        following = math.ceil(count * _REFIT_GROWTH)
+        yield list(origins[count - training : following - training])
+        count = following
+
+
+def _attempt(evidence: Evidence | ModelError, period: float, options: CostOptions) -> dict[str, Sectors] | ModelError:
+    if isinstance(evidence, ModelError):
+        return evidence
+    try:
+        whole, found = evidence.whole(), {}
+        parts, weights = [_target(recipe, whole) for recipe, _ in evidence.parts], [w for _, w in evidence.parts]
+        for name, assumed in evidence.assumed.items():
+            models = [_fitted(target, name, assumed) for target in parts or [whole]]
+            found[name] = sectors_of(models, weights or [1], evidence.categories, period, options)
+    except ModelError as error:
+        return error
+    return found
+
+
+def _target(recipe: Callable[[], Target], whole: Target) -> Target:
+    """A category that is too thin to fit takes the moments of all the data."""
+    try:
+        return recipe()
+    except ModelError:
+        return whole
+
+
+def _fitted(target: Target, name: str, assumed: Mapping[str, float]) -> PricingModel:
+    """Typed moments, or quotes that have ended, give the same target at every origin."""
+    key = repr((target.values, [target.std_error(moment) for moment in target.values], target.period, name, assumed))
+    if key not in _kept:
+        if len(_kept) >= _MOST_KEPT:
+            _kept.clear()
+        _kept[key] = calibrate(target, name, assumed).model
+    return _kept[key]

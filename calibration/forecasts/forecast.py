@@ -1,0 +1,57 @@
+"""Today's forecast of inflation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from .bands import REACH
+from .origins import KNOWN
+from .trials import COMBINED, Trials
+
+_FEWEST_ORIGINS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Inflation over the next twelve months.
+
+    Attributes:
+        inflation: a row for each `period`, so many periods `ahead`. `inflation` is its log change of prices, and
+            `cumulative` the sum so far. Their 90% bands run from `lower` to `upper`, and from `cumulative_lower` to
+            `cumulative_upper`. `costs_given` says whether every cost series was known, and not forecast, by then.
+        members: each `model` in the combination, its `weight`, and its own `cumulative` forecast for the last period.
+        notes: what to beware of.
+    """
+
+    inflation: pl.DataFrame
+    members: pl.DataFrame
+    notes: tuple[str, ...] = ()
+
+    def tidy(self) -> pl.DataFrame:
+        """The table `inflation`."""
+        return self.inflation
+
+
+def latest_forecast(trials: Trials) -> Forecast:
+    """`period` is a position in the history."""
+    origin, periods = trials.origins[-1], trials.history.seasons
+    path, each, summed = (values[-1, KNOWN, :periods] for values in (trials.paths[COMBINED].inflation, *trials.scales))
+    columns = {"period": origin.at + np.arange(periods), "inflation": path}
+    columns |= {"lower": path - REACH * each, "upper": path + REACH * each, "cumulative": path.cumsum()}
+    columns |= {"cumulative_lower": path.cumsum() - REACH * summed, "cumulative_upper": path.cumsum() + REACH * summed}
+    given = trials.history.extended(periods).growth[origin.at : origin.at + periods]
+    columns |= {"ahead": np.arange(periods) + 1, "costs_given": np.isfinite(given.sum(axis=1).cumsum())}
+    members = [
+        (name, weights[-1], trials.paths[name].inflation[-1, KNOWN, :periods].sum())
+        for name, weights in trials.weights.items()
+    ]
+    notes = list(trials.notes)
+    if len(trials.origins) < _FEWEST_ORIGINS:
+        notes.append(
+            f"Only {len(trials.origins) - 1} earlier forecasts could be checked, so the weights and the width of the "
+            "bands are mostly assumed."
+        )
+    return Forecast(
+        pl.DataFrame(columns), pl.DataFrame(members, ["model", "weight", "cumulative"], orient="row"), tuple(notes)
+    )

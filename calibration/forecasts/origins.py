@@ -1,0 +1,85 @@
+"""What a forecaster has of the future at an origin: taxes, seasons, and costs that are given or themselves forecast."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.arrays import Floats, Ints
+from ...models.inflation.history import History
+
+#: The two ways in which future costs are had, as the first axis of `Origin.costs` and the second of `Paths`.
+KNOWN, UNKNOWN = range(2)
+_MEMORY_YEARS = 5.0
+
+
+class Paths(NamedTuple):
+    """Forecasts by origin, by way of having costs, and by horizon. NaN is no forecast."""
+
+    inflation: Floats
+    freq_up: Floats
+
+    @classmethod
+    def of_inflation(cls, paths: Floats) -> "Paths":
+        """With no forecast of the frequency. Paths by origin and horizon alone serve both ways of having costs."""
+        both = paths if paths.ndim == 3 else np.stack([paths, paths], axis=1)
+        return cls(both, np.full_like(both, np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """The date after `at` periods.
+
+    Attributes:
+        costs: future growth by horizon and series: first as far as the history gives it, and then all forecast.
+        doubt: in each of the two, the variance of the error in the cost index's growth at each horizon.
+        surprise: in each, how far that growth is from its trend.
+        recent: by how much the index has lately jumped beyond its trend.
+    """
+
+    at: int
+    taxes: Floats
+    season: Ints
+    costs: Floats
+    doubt: Floats
+    surprise: Floats
+    recent: float
+
+
+def horizon_of(history: History) -> int:
+    """A year, and at least twelve periods."""
+    return max(history.seasons, 12)
+
+
+def origin_at(history: History, at: int) -> Origin:
+    ahead, weights = horizon_of(history), np.array(list(history.weights.values()))
+    whole, past = history.extended(max(at + ahead - len(history), 0)), history.growth[:at]
+    given, age = whole.growth[at : at + ahead], history.period * np.arange(at)[::-1]
+    trend = _trend(past, history.inflation[:at], age)
+    swings, memory = past - trend, np.exp(-age / _MEMORY_YEARS)
+    # Shrunk towards no persistence, as if two more years had shown none.
+    persistence = (swings[1:] * swings[:-1]).sum(axis=0) / ((swings**2).sum(axis=0) + 1e-300) * at / (at + 24)
+    forecast = _filled(np.full_like(given, np.nan), swings[-1], trend, persistence)
+    costs = np.array([_filled(given, swings[-1], trend, persistence), forecast])
+    unknown = np.array([np.isnan(given), np.ones_like(given)]) * weights
+    memory = memory / memory.sum() + np.exp(-age * 2) / np.exp(-age * 2).sum()
+    doubt = np.einsum("whk,kl,whl->wh", unknown, (swings.T * memory / 2) @ swings, unknown)
+    recent = float(swings @ weights @ np.exp(-age * 3))
+    future = whole.taxes[at : at + ahead], whole.season[at : at + ahead]
+    return Origin(at, *future, costs, doubt, (costs - trend) @ weights, recent)
+
+
+def _trend(growth: Floats, inflation: Floats, age: Floats) -> Floats:
+    """Halfway between a series' own mean and last year's inflation, since nominal costs share the trend of prices."""
+    seen = np.isfinite(inflation)
+    prices = np.average(inflation[seen], weights=np.exp(age[seen].min() - age[seen]))
+    return (np.average(growth, axis=0, weights=np.exp(-age / _MEMORY_YEARS)) + prices) / 2
+
+
+def _filled(given: Floats, last: Floats, trend: Floats, persistence: Floats) -> Floats:
+    """Where growth is not given, its last swing dies out."""
+    rows = given.copy()
+    for row in rows:
+        row[:] = np.where(np.isnan(row), trend + persistence * last, row)
+        last = row - trend
+    return rows

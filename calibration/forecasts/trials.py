@@ -1,0 +1,97 @@
+"""Forecast from every origin with what was known then. The last origin's forecast is today's."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...models.arrays import Floats
+from ...models.inflation.history import History
+from ...models.inflation.sectors import Sectors
+from ..costs.cost_side import require_inflation
+from ..costs.priors import CostOptions
+from ..workers import Workers, in_turn
+from . import rivals
+from .bands import Scales, error_scales
+from .bayesian_lags import bayesian_lags
+from .calibrations import Block, Witness, calibrated_blocks
+from .combination import learnt_weights
+from .origins import KNOWN, Origin, Paths, origin_at
+from .record import outcomes
+from .structural import Structural, structural
+
+log = logging.getLogger("stickyprices")
+
+COMBINED = "forecast"
+PARTNER = "bayesian-lag"  # the rival that the pricing model is combined with
+RIVALS = ("flexible", "calvo", PARTNER, "autoregression", "distributed-lag", "local-level", "twelve-month-mean")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`model` is the pricing model in the combination. No origin has fewer periods than `earliest`."""
+
+    model: str
+    options: CostOptions
+    training: int = 36
+    earliest: int = 0
+    with_rivals: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """`paths` has each model's forecasts. Those of `COMBINED` have `weights` by origin, and error `scales`."""
+
+    history: History
+    origins: list[Origin]
+    paths: dict[str, Paths]
+    weights: dict[str, Floats]
+    scales: Scales
+    notes: tuple[str, ...]
+
+
+def run_trials(history: History, witness: Witness, plan: Plan, workers: Workers = in_turn) -> Trials:
+    require_inflation(history)
+    training = min(plan.training, history.seen.size)
+    dates = history.seen[training - 1 :] + 1
+    origins = [origin_at(history, at) for at in dates[dates >= min(plan.earliest, dates[-1])].tolist()]
+    blocks = calibrated_blocks(origins, witness, history.period, plan.options, training, workers)
+    origins, jobs = [origin for block, _ in blocks for origin in block], _jobs(history, blocks, plan)
+    found = {}
+    for name, result in zip(jobs, workers(list(jobs.values())), strict=True):
+        log.info("Forecast with %s from %d origins", name, len(origins))
+        found[name] = result
+    paths = {name: result.paths if isinstance(result, Structural) else result for name, result in found.items()}
+    members = np.stack([paths[name].inflation for name in (plan.model, PARTNER)], axis=-1)
+    actual = outcomes(history.inflation, origins)
+    weights = learnt_weights(members[:, KNOWN], actual, origins)
+    combined = np.einsum("owhm,om->owh", members, weights)
+    notes = [
+        f"The cost side of {name} did not converge at {result.unconverged} origin(s)."
+        for name, result in found.items()
+        if isinstance(result, Structural) and result.unconverged
+    ]
+    scales = error_scales(combined, actual, origins, found[plan.model])
+    named = dict(zip((plan.model, PARTNER), weights.T, strict=True))
+    return Trials(history, origins, {COMBINED: Paths.of_inflation(combined)} | paths, named, scales, tuple(notes))
+
+
+def _jobs(history: History, blocks: Sequence[Block], plan: Plan) -> dict[str, Callable[[], Any]]:
+    grouped, seasonal = [block for block, _ in blocks], plan.options.seasonal
+    origins = [origin for block in grouped for origin in block]
+    sectors = {name: [own[name] for block, own in blocks for _ in block] for name in blocks[0][1]}
+    if plan.with_rivals:
+        sectors["flexible"] = [Sectors.flexible(history.period)] * len(origins)
+    jobs: dict[str, Callable[[], Any]] = {
+        name: partial(structural, history, origins, each, plan.options) for name, each in sectors.items()
+    }
+    jobs[PARTNER] = partial(bayesian_lags, history, origins, seasonal)
+    if plan.with_rivals:
+        jobs["distributed-lag"] = partial(rivals.regressions, history, grouped, True, seasonal)
+        jobs["autoregression"] = partial(rivals.regressions, history, grouped, False, seasonal)
+        jobs["local-level"] = partial(rivals.local_level, history, origins, seasonal)
+        jobs["twelve-month-mean"] = partial(rivals.yearly_mean, history, origins)
+    return jobs
