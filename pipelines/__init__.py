@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .commands.costs import costs
     from .commands.demo import demo
     from .commands.facts import facts
+    from .commands.forecast import forecast
     from .commands.hazard import hazard
     from .commands.indirect import indirect
     from .commands.ingest import ingest
@@ -54,6 +55,7 @@ __all__ = [
     "costs",
     "demo",
     "facts",
+    "forecast",
     "hazard",
     "indirect",
     "ingest",

@@ -1,6 +1,7 @@
 """The commands that fit and run pricing models."""
 
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option, Typer
 
@@ -20,6 +21,9 @@ from .options import (
     listed,
 )
 from .printing import print_table, say
+
+if TYPE_CHECKING:
+    import polars as pl
 
 ModelOption = Annotated[
     str | None, Option(metavar="NAME", help="ss, calvo, calvo-plus, random-menu-cost, or see the docs.")
@@ -165,10 +169,31 @@ def costs(
     workspace: WorkspaceOption = HERE,
     model: ModelOption = None,
     fat_tails: FatOption = False,
+    show: Annotated[Literal["terms", "sources"], Option(help="The estimates, or inflation by source.")] = "terms",
     form: FormatOption = "table",
 ) -> None:
-    """Estimate the cost weights, long-run pass-through and upstream stickiness, through a calibrated model."""
-    print_table(api.costs(workspace=workspace, model=model, fat_tails=fat_tails), form)
+    """Estimate the cost weights, long-run pass-through and feedback from prices, through a calibrated model."""
+    table = api.costs(workspace=workspace, model=model, fat_tails=fat_tails, show=show)
+    if show == "sources" and form == "table":
+        table = table.pivot("source", index=["period", "projected"], values="contribution")
+    print_table(table, form)
+
+
+@app.command()
+def forecast(
+    workspace: WorkspaceOption = HERE,
+    path: Annotated[Path | None, Option(metavar="FILE", help="Future levels of cost series, if you have some.")] = None,
+    model: ModelOption = None,
+    moments: MomentsOption = None,
+    form: FormatOption = "table",
+) -> None:
+    """Forecast inflation for the next twelve months, with 90% bands."""
+    typed = assignments("--moments", moments) if moments else None
+    found = api.forecast(workspace=workspace, path=path, model=model, moments=typed)
+    print_table(found.inflation.drop("ahead") if form == "table" else found.inflation, form)
+    print_table(found.members, form, aside=True)
+    for note in found.notes:
+        say(note, "Note")
 
 
 @app.command()
@@ -177,12 +202,20 @@ def backtest(
     models: Annotated[str | None, Option(metavar="NAME,...", help="The menu-cost models to try.")] = None,
     moments: MomentsOption = None,
     training: Annotated[int | None, Option(help="Periods before the first origin; 36 by default.")] = None,
+    costs: Annotated[Literal["known", "unknown"], Option(help="Whether future costs are given.")] = "known",
     show: Annotated[Literal["scores", "forecasts"], Option(help="Which table.")] = "scores",
     form: FormatOption = "table",
 ) -> None:
-    """Compare models out of sample, given the costs that came to pass."""
+    """Compare the forecast, the pricing models and their rivals out of sample."""
     typed = assignments("--moments", moments) if moments else None
-    found = api.backtest(workspace=workspace, models=listed(models), moments=typed, training=training)
-    print_table(getattr(found, show), form)
+    found = api.backtest(workspace=workspace, models=listed(models), moments=typed, training=training, costs=costs)
+    print_table(_leading(found.scores) if (show, form) == ("scores", "table") else getattr(found, show), form)
     for note in found.notes:
         say(note, "Note")
+
+
+def _leading(scores: "pl.DataFrame") -> "pl.DataFrame":
+    """Errors in cumulative inflation first, and the longest horizon at the top. CSV and JSON have every column."""
+    names = ["model", "role", "horizon", "^.*_cumulative$", "ratio_to_calvo", "coverage", "crps", "rmse"]
+    names += ["rmse_freq_up"] if scores["rmse_freq_up"].count() else []
+    return scores.select(names).sort("horizon", "rmse_cumulative", descending=[True, False])

@@ -1,10 +1,15 @@
 """The command `backtest`."""
 
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
 from ...calibration import Backtest
+from ...calibration.forecasts.backtesting import require_length
+from ...calibration.forecasts.origins import KNOWN, UNKNOWN
+from ...warehouse.queries.selection import check_choice
+from ..inputs.cost_series import time_series
 from ..parallel import workers_of
-from ..runner.steps.forecasting import backtest_warehouse
+from ..runner.steps.forecasting import forecast_from_each_origin, future_of
 from ..workspace import Location, Workspace
 
 
@@ -14,14 +19,16 @@ def backtest(
     models: Sequence[str] | None = None,
     moments: Mapping[str, float] | None = None,
     training: int | None = None,
+    costs: Literal["known", "unknown"] = "known",
 ) -> Backtest:
-    """Compare the out-of-sample forecasts of menu-cost models with those of their rivals.
+    """Compare what `forecast` would have said at each past date with menu-cost models alone, and with rivals.
 
     Args:
         workspace: the workspace's folder.
-        models: the menu-cost models, by default those of `[backtest]`.
+        models: the menu-cost models, by default those of `[backtest]`. That of `[calibration]` is always among them.
         moments: monthly moments to fit at every origin, in place of the warehouse's.
         training: periods before the first origin, at least 24.
+        costs: "known" gives every model the costs that came to pass, and "unknown" has them forecast.
 
     Returns:
         The scores, and every forecast.
@@ -31,13 +38,14 @@ def backtest(
         ModelError: if a model is unknown, or the series are too short.
         SettingsError: if an option is wrong.
     """
+    check_choice("costs", costs, ("known", "unknown"))
     place = Workspace.at(workspace)
     trial = place.settings.backtest.changed(models=models, training=training)
+    fitting = place.settings.calibration.changed(moments=moments)
+    settings = place.settings.model_copy(update={"backtest": trial, "calibration": fitting})
     with place.reading() as con:
-        return backtest_warehouse(
-            con,
-            place.settings,
-            place.settings.calibration.changed(moments=moments),
-            trial,
-            workers_of(place.settings.parallel),
-        )
+        series = time_series(con, settings)
+        require_length(series.history.seen.size, trial.training)
+        history, workers = future_of(series, settings), workers_of(settings.parallel)
+        found = forecast_from_each_origin(con, settings, series, history, trial.models, workers)
+    return found.backtest(KNOWN if costs == "known" else UNKNOWN)

@@ -69,7 +69,7 @@ def run_refresh(
                 wrap(gather_evidence)(run)
                 wrap(calibrate_model)(run, workers)
                 wrap(simulate_costs)(run, workers)
-                wrap(backtest_models)(run, workers)
+                wrap(forecast_inflation)(run, workers)
             drawn = wrap(draw_report)(run, workers)
         report = drawn.write()
     return Refresh(run.run_id, loaded.files, loaded.findings, measured, loaded.problems + gathered.problems, report)
@@ -115,10 +115,9 @@ def simulate_costs(run: Run, workers: Workers) -> None:
         scenarios.store_scenarios(con, run, workers)
 
 
-def backtest_models(run: Run, workers: Workers) -> None:
-    if set(run.settings.backtest.models) - {"calvo"}:
-        with run.connect() as con, omitting(con, run, "backtests"):
-            forecasting.store_backtest(con, run, workers)
+def forecast_inflation(run: Run, workers: Workers) -> None:
+    with run.connect() as con:
+        forecasting.store_forecasts(con, run, workers)
 
 
 def draw_report(run: Run, workers: Workers) -> publishing.Drawn:

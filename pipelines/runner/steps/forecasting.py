@@ -1,22 +1,23 @@
-"""The backtest, on the warehouse."""
+"""The forecast and its backtest, on the warehouse."""
 
-from dataclasses import replace
-from datetime import timedelta
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from ....calibration import Backtest
-from ....calibration.costs.backtesting import Fit, fit_all, run_backtest
+from ....calibration import Backtest, Forecast
+from ....calibration.forecasts.backtesting import backtest_of, require_length
+from ....calibration.forecasts.forecast import latest_forecast
+from ....calibration.forecasts.origins import KNOWN, UNKNOWN, horizon_of
+from ....calibration.forecasts.trials import Plan, Trials, run_trials
 from ....calibration.workers import Workers
-from ....models.pricing import model_class
-from ....warehouse.periods import Calendar, frequency_of
+from ....models.inflation.history import History
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
-from ...inputs.cost_series import time_series
-from ...inputs.moments import Targets
+from ...inputs.cost_series import Series, time_series
+from ...inputs.economies import Witness
+from ...omissions import omitting
 from ...settings import Settings
-from ...settings.analysis import Fitting, Trial
 from ...workspace import Run
 
 _TYPED = (
@@ -25,26 +26,73 @@ _TYPED = (
 )
 
 
-def store_backtest(con: Connection, run: Run, workers: Workers) -> None:
-    found = backtest_warehouse(con, run.settings, run.settings.calibration, run.settings.backtest, workers)
-    results.save(con, "backtests", run.run_id, found.scores)
-    results.save(con, "backtest_forecasts", run.run_id, found.forecasts)
-    results.caution(con, run.run_id, "backtests", found.notes)
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """Those from every origin, with dates."""
+
+    series: Series
+    trials: Trials
+    typed: bool
+
+    def backtest(self, way: int = KNOWN) -> Backtest:
+        found = backtest_of(self.trials, way)
+        dated = found.forecasts.with_columns(self.series.dates(found.forecasts[name]) for name in ("origin", "period"))
+        notes = (_TYPED,) if self.typed else ()
+        return replace(found, forecasts=dated, notes=(*notes, *found.notes, *self.series.notes))
+
+    def latest(self) -> Forecast:
+        found = latest_forecast(self.trials)
+        dated = found.inflation.with_columns(self.series.dates(found.inflation["period"]))
+        return replace(found, inflation=dated, notes=(*found.notes, *self.series.notes))
 
 
-def backtest_warehouse(
-    con: Connection, settings: Settings, fitting: Fitting, trial: Trial, workers: Workers
-) -> Backtest:
-    kinds = [model_class(name) for name in dict.fromkeys([*trial.models, "calvo"])]
-    history, periods = time_series(con, settings)
-    data, calendar = Targets(con, settings, fitting), Calendar(frequency_of(history.period))
+def future_of(series: Series, settings: Settings) -> History:
+    """The history, with room for the forecast and the taxes that are due in it."""
+    return series.extended(horizon_of(series.history), settings)
 
-    def fitter(known: int) -> Fit:
-        if data.source != "typed":
-            data.stop_at(calendar.start(calendar.number(periods[known - 1]) + 1) - timedelta(1))
-        return partial(fit_all, data.recipe(), {kind.name: kind.own(data.assumed()) for kind in kinds})
 
-    found = run_backtest(history, fitter, settings.costs.options(), trial.training, workers)
-    dated = found.forecasts.with_columns(periods.gather(found.forecasts[c]).alias(c) for c in ("origin", "period"))
-    notes = (_TYPED,) if data.source == "typed" else ()
-    return replace(found, forecasts=dated.cast({"origin": pl.Date}), notes=notes)
+def forecast_from_each_origin(
+    con: Connection,
+    settings: Settings,
+    series: Series,
+    history: History,
+    others: Sequence[str] | None,
+    workers: Workers,
+) -> Forecasts:
+    """With the model of `[calibration]` in the combination. Given `others`, those and the rivals forecast too."""
+    model = settings.calibration.model
+    models = [model] if others is None else [model, *others, "calvo"]
+    witness = Witness(con, settings, settings.calibration, series, models)
+    plan = Plan(model, settings.costs.options(), settings.backtest.training, witness.earliest, others is not None)
+    return Forecasts(series, run_trials(history, witness, plan, workers), witness.data.source == "typed")
+
+
+def store_forecasts(con: Connection, run: Run, workers: Workers) -> None:
+    """One pass gives both the forecast and the backtest."""
+    settings, others, found = run.settings, None, None
+    if set(settings.backtest.models) - {"calvo"}:
+        with omitting(con, run, "backtests"):
+            require_length(time_series(con, settings).history.seen.size, settings.backtest.training)
+            others = settings.backtest.models
+    with omitting(con, run, "forecasts"):
+        series = time_series(con, settings)
+        found = forecast_from_each_origin(con, settings, series, future_of(series, settings), others, workers)
+        latest = found.latest()
+        results.save(con, "forecasts", run.run_id, latest.inflation)
+        results.save(con, "forecast_members", run.run_id, latest.members)
+        results.caution(con, run.run_id, "forecasts", latest.notes)
+    if others and found:
+        with omitting(con, run, "backtests"):
+            _store_backtest(con, run, found)
+    elif others:
+        results.omit(con, run.run_id, "backtests", "There is no forecast to test.")
+
+
+def _store_backtest(con: Connection, run: Run, found: Forecasts) -> None:
+    known, unknown = found.backtest(KNOWN), found.backtest(UNKNOWN).scores
+    unknown = unknown.select(
+        "model", "horizon", rmse_costs_unknown=pl.col("rmse_cumulative"), coverage_costs_unknown=pl.col("coverage")
+    )
+    results.save(con, "backtests", run.run_id, known.scores.join(unknown, ["model", "horizon"], maintain_order="left"))
+    results.save(con, "backtest_forecasts", run.run_id, known.forecasts)
+    results.caution(con, run.run_id, "backtests", [note for note in known.notes if note not in found.series.notes])
