@@ -10,7 +10,20 @@ from ..warehouse.store import results
 from ..warehouse.store.statements import Connection
 from .blocks import Block, Table, link
 from .pages import Painters, render, render_with_figures
-from .sections import answers, asymmetry, backtest, caveats, costs, facts, fits, history, responses, scenarios, sources
+from .sections import (
+    answers,
+    asymmetry,
+    backtest,
+    caveats,
+    costs,
+    facts,
+    fits,
+    forecast,
+    history,
+    responses,
+    scenarios,
+    sources,
+)
 from .shown import Row, Shown
 from .style import Chart
 from .suppression.cells import Rule
@@ -19,6 +32,8 @@ from .wording import growth, percent
 
 #: Each section, in order, with the kind of result that it shows.
 _SECTIONS = (
+    (forecast.section, "backtest"),
+    (forecast.sources, "scenarios"),
     (history.section, None),
     (facts.section, "evidence"),
     (facts.hazards, "evidence"),
@@ -57,6 +72,7 @@ def render_report(
             "Which model": answers.which_model(shown),
             "Still to come": answers.still_to_come(shown),
         },
+        "has_forecast": shown["forecasts"].height > 0,
         "caveats": caveats.caveats(shown, rule),
         "blocks": [*_sections(shown), *sources.section(shown, rule, fitted, kept)],
     }

@@ -18,12 +18,12 @@ RESULTS: dict[Result, tuple[str, ...]] = {
         *("facts", "hazards", "gap_hazards", "hazard_regressions"),
         *("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections"),
     ),
-    "backtest": ("backtests", "backtest_forecasts"),
+    "backtest": ("backtests", "backtest_forecasts", "forecasts", "forecast_members"),
     "fits": (
         *("calibration_fits", "calibrations", "calibration_moments", "calibration_sensitivities"),
         "change_distribution",
     ),
-    "scenarios": ("passthrough", "cost_index", "cost_estimates", "cost_path", "scenarios"),
+    "scenarios": ("passthrough", "cost_index", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),
 }
 POOLED = pl.col("category").is_null()
 #: How the facts and the fits label items that have none.

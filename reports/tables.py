@@ -27,6 +27,9 @@ def report_tables(con: Connection, edition: Tables, rule: Rule) -> Shown:
             shown.tables.update({name: shown[name].with_columns(stale=True) for name in names})
         for notes, table in ((shown.omitted, "omissions"), (shown.cautions, "cautions")):
             notes.update({name: texts for name, texts in results.notes(con, table, run_id).items() if name in names})
+    # The first release quoted a failed address whole, with any key in it.
+    old = pl.col("message").str.replace(r"(?s)^Could not download https?://.*", "Could not download a file.")
+    shown.tables["findings"] = shown["findings"].with_columns(old)
     suppress(shown, rule)
     reasons = list(shown.withheld.items())
     shown.tables["withheld"] = pl.DataFrame(reasons, {"table": pl.String, "reason": pl.String}, orient="row")

@@ -21,7 +21,7 @@ from .style import (
     with_dates,
 )
 
-_LOGS = "Log points"  # a panel with this label is not in percent
+LOGS = "Log points"  # a panel with this label is not in percent
 
 
 @chart("Frequency and size of price rises and cuts over time, with inflation and cost growth")
@@ -34,44 +34,44 @@ def history(stats: pl.DataFrame, costs: pl.DataFrame, unit: str, events: pl.Data
     rows = len(titles) + 1 if has_inflation else len(titles)
     figure, axes = panels(rows, 1, height=2.2 * rows, sharex=True)
     for panel, (measure, title) in zip(axes, titles.items(), strict=False):
-        _line(panel, stats["time"], stats[f"{measure}_up"], RISE, "rises")
-        _line(panel, stats["time"], stats[f"{measure}_down"], CUT, "cuts")
-        panel.set(title=title, ylim=(0, None), ylabel=_LOGS if measure == "size" else "")
+        line(panel, stats["time"], stats[f"{measure}_up"], RISE, "rises")
+        line(panel, stats["time"], stats[f"{measure}_down"], CUT, "cuts")
+        panel.set(title=title, ylim=(0, None), ylabel=LOGS if measure == "size" else "")
     if costs.height:
-        _line(axes[-1], costs["period"], costs["cost_growth"], COST, "cost index")
-        _line(axes[-1], costs["period"], costs["inflation"], DATA, "prices")
-        axes[-1].set(title=f"Inflation and cost growth in a {costs['frequency'][0]}", ylabel=_LOGS)
+        line(axes[-1], costs["period"], costs["cost_growth"], COST, "cost index")
+        line(axes[-1], costs["period"], costs["inflation"], DATA, "prices")
+        axes[-1].set(title=f"Inflation and cost growth in a {costs['frequency'][0]}", ylabel=LOGS)
     elif has_inflation:
-        _line(axes[-1], stats["time"], stats["mean_change"], DATA, "prices in the sample")
-        axes[-1].set(title=f"Mean change of prices in a {unit}", ylabel=_LOGS)
-    return _over_time(figure, axes, stats["time"], events)
+        line(axes[-1], stats["time"], stats["mean_change"], DATA, "prices in the sample")
+        axes[-1].set(title=f"Mean change of prices in a {unit}", ylabel=LOGS)
+    return over_time(figure, axes, stats["time"], events)
 
 
 @chart("Predicted and observed inflation and frequency of rises along the cost path")
 def cost_path(path: pl.DataFrame, unit: str, events: pl.DataFrame | None = None) -> Figure:
     figure, (prices, rises) = panels(2, 1, height=4.8, sharex=True)
-    _line(prices, path["period"], path["cost_growth"], COST, "costs", linewidth=1)
-    _line(prices, path["period"], path["observed"], DATA, "observed")
-    _line(prices, path["period"], path["inflation"], MODEL, "predicted")
+    line(prices, path["period"], path["cost_growth"], COST, "costs", linewidth=1)
+    line(prices, path["period"], path["observed"], DATA, "observed")
+    line(prices, path["period"], path["inflation"], MODEL, "predicted")
     if "lower" in path and path["lower"].count():
         band(prices, path["period"], path["lower"], path["upper"], MODEL)
     few = path["observed_freq_up"].count() < path.height / 4
-    _line(rises, path["period"], path["observed_freq_up"], DATA, "observed", markersize=5 if few else 2.5)
-    _line(rises, path["period"], path["freq_up"], MODEL, "predicted")
-    prices.set(title=f"Inflation in a {unit}", ylabel=_LOGS)
+    line(rises, path["period"], path["observed_freq_up"], DATA, "observed", markersize=5 if few else 2.5)
+    line(rises, path["period"], path["freq_up"], MODEL, "predicted")
+    prices.set(title=f"Inflation in a {unit}", ylabel=LOGS)
     rises.set(title=f"Share of prices that rise in a {unit}", ylim=(0, None))
-    return _over_time(figure, [prices, rises], path["period"], events)
+    return over_time(figure, [prices, rises], path["period"], events)
 
 
 @chart("Inflation and its forecasts from three periods before")
 def forecasts(table: pl.DataFrame, ours: str, rival: str, events: pl.DataFrame) -> Figure:
     figure, axes = panels(1, 1, height=2.9)
     mine, theirs = table.filter(model=ours), table.filter(model=rival)
-    _line(axes[0], mine["period"], mine["actual"], DATA, "observed")
-    _line(axes[0], mine["period"], mine["forecast"], MODEL, ours)
-    _line(axes[0], theirs["period"], theirs["forecast"], COST, rival)
-    axes[0].set(title="Inflation, forecast 3 periods before", ylabel=_LOGS)
-    return _over_time(figure, axes, mine["period"], events)
+    line(axes[0], mine["period"], mine["actual"], DATA, "observed")
+    line(axes[0], mine["period"], mine["forecast"], MODEL, ours)
+    line(axes[0], theirs["period"], theirs["forecast"], COST, rival)
+    axes[0].set(title="Inflation, forecast 3 periods before", ylabel=LOGS)
+    return over_time(figure, axes, mine["period"], events)
 
 
 @chart("Inflation, the share of prices that change, and the price level, in a scenario")
@@ -79,27 +79,27 @@ def scenario(rows: pl.DataFrame, recent: pl.DataFrame, unit: str) -> Figure:
     figure, (prices, moving, level) = panels(3, 1, height=6.4, sharex=True)
     levels = pl.col("effect", "effect_lower", "effect_upper", "pipeline")
     whole = rows.filter(sector="all").with_columns(levels.exp() - 1)
-    _line(prices, recent["period"], recent["inflation"], DATA, "observed")
+    line(prices, recent["period"], recent["inflation"], DATA, "observed")
     for name, colour in (("observed_freq_up", RISE), ("observed_freq_down", CUT)):
-        _line(moving, recent["period"], recent[name], colour, "_observed", linewidth=0.9)
-    _line(prices, whole["period"], whole["baseline"], COST, "no shock")
+        line(moving, recent["period"], recent[name], colour, "_observed", linewidth=0.9)
+    line(prices, whole["period"], whole["baseline"], COST, "no shock")
     for panel, name, colour, label in (
         (prices, "inflation", MODEL, "scenario"),
         (moving, "freq_up", RISE, "rises"),
         (moving, "freq_down", CUT, "cuts"),
         (level, "effect", MODEL, "new shocks"),
     ):
-        _line(panel, whole["period"], whole[name], colour, label)
+        line(panel, whole["period"], whole[name], colour, label)
         if whole[f"{name}_lower"].count():
             band(panel, whole["period"], whole[f"{name}_lower"], whole[f"{name}_upper"], colour)
-    _line(level, whole["period"], whole["pipeline"], COST, "past costs")
-    prices.set(title=f"Inflation in a {unit}", ylabel=_LOGS)
+    line(level, whole["period"], whole["pipeline"], COST, "past costs")
+    prices.set(title=f"Inflation in a {unit}", ylabel=LOGS)
     moving.set(title=f"Share of prices that change in a {unit}", ylim=(0, None))
     level.set_title("Added to the price level")
-    return _over_time(figure, [prices, moving, level], whole["period"])
+    return over_time(figure, [prices, moving, level], whole["period"])
 
 
-def _line(
+def line(
     axes: Axes, x: pl.Series, y: pl.Series, colour: str, label: str, linewidth: float = 1.5, markersize: float = 2.5
 ) -> None:
     """A line that breaks at gaps. A value between two gaps gets a dot, or it would not show."""
@@ -119,14 +119,16 @@ def _line(
         )
 
 
-def _over_time(figure: Figure, axes: list[Axes], time: pl.Series, events: pl.DataFrame | None = None) -> Figure:
+def over_time(
+    figure: Figure, axes: list[Axes], time: pl.Series, events: pl.DataFrame | None = None, legends: bool = True
+) -> Figure:
     if events is not None and events["time"].dtype == time.dtype:
         _mark(axes, events.filter(pl.col("time").is_between(time[0], time[-1])))
     for panel in axes:
-        in_units = in_log_points if panel.get_ylabel() == _LOGS else in_percent
+        in_units = in_log_points if panel.get_ylabel() == LOGS else in_percent
         in_units(panel.yaxis)
         panel.margins(x=0.01)
-        if panel.get_legend_handles_labels()[0]:
+        if legends and panel.get_legend_handles_labels()[0]:
             legend_above(panel)
     if time.dtype == pl.Date:
         with_dates(axes[-1])

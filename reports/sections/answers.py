@@ -6,7 +6,7 @@ from ..blocks import bold, link, sentences
 from ..shown import Row, Shown
 from ..suppression.cells import Rule
 from ..wording import counted, growth, moved, percent
-from . import backtest, fits, history, responses, scenarios
+from . import backtest, fits, forecast, history, responses, scenarios
 
 _FEWEST_TO_RANK = 6
 
@@ -109,8 +109,7 @@ def which_model(shown: Shown) -> str:
         chosen: str = "None is shown; " + link("the calibration", "#models") + " says why."
     else:
         chosen = sentences(fits.winner(shown.fits), fits.verdict(shown))
-    contest = backtest.contest(shown["backtests"])
-    return sentences(chosen, contest.sentence() if contest else None)
+    return sentences(chosen, backtest.summary(shown["backtests"]))
 
 
 def still_to_come(shown: Shown) -> str:
@@ -121,4 +120,4 @@ def still_to_come(shown: Shown) -> str:
         known: str = start + amount + ", beyond their trend."
     else:
         known = "Not known; " + link("the scenarios", "#scenarios") + " say why."
-    return sentences(known, responses.speed(shown.best("passthrough")))
+    return sentences(forecast.headline(shown["forecasts"]), known, responses.speed(shown.best("passthrough")))

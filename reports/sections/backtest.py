@@ -5,29 +5,32 @@ from dataclasses import dataclass
 import polars as pl
 
 from .. import time_charts
-from ..blocks import Block, Cell, Figure, Heading, Paragraph, Table, bold, cautions, keyed, left_out, sentences
+from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, cautions, keyed, left_out, sentences
 from ..shown import Row, Shown
 from ..wording import p_value, percent, points
 
-RIVALS = ("flexible", "calvo", "autoregression", "distributed-lag")
-_TARGETS = {"": "Inflation, log points", "_freq_up": "Frequency of rises, points"}
+_TARGETS = {
+    "_cumulative": "Inflation summed, log points",
+    "": "Inflation in one period, log points",
+    "_freq_up": "Frequency of rises, points",
+}
 _READING = (
     "Everything is fitted to data before each origin, and then given the costs that came to pass. Errors are root mean "
-    "squares, for one period. In brackets is the Diebold-Mariano p-value against the best rival at that horizon, which "
-    "has none."
+    "squares. In brackets is the Diebold-Mariano p-value against the best rival at that horizon, which has none."
 )
+_AVERAGED = "Ratios are averaged over horizons. An adjusted p-value is the smallest, times the number of horizons."
 
 
 @dataclass(frozen=True)
 class Contest:
-    """The best menu-cost model against the best rival, by their errors in inflation averaged over horizons.
+    """One model against another, by their errors in inflation.
 
-    `ratio` is our error over the rival's. `p` is the smallest p-value among the horizons at which the two were tested
-    and differ that way, times the number of horizons (Bonferroni); None if there is no such test.
+    `ratio` is our error over the other's, averaged over horizons. `p` is the smallest p-value among the horizons at
+    which the two were tested and differ that way, times the number of horizons (Bonferroni); None if there is none.
     """
 
-    ours: str
-    rival: str
+    subject: str
+    other: str
     ratio: float
     p: float | None
 
@@ -36,55 +39,106 @@ class Contest:
         return self.p is not None and self.p < 0.05
 
     def sentence(self) -> str:
-        start, rival = "Out of sample, the best menu-cost model, " + bold(self.ours), f"the best rival, {self.rival}"
         if abs(self.ratio - 1) < 0.005:
-            return start + f", ties with {rival}."
+            return self.subject + f" ties with {self.other}."
         gap = f"errors {percent(abs(self.ratio - 1), 0)} {'smaller' if self.ratio < 1 else 'larger'}"
         test = "not tested" if self.p is None else f"adjusted p-value {p_value(self.p)}"
         if self.significant:
-            return start + f", {'beats' if self.ratio < 1 else 'loses to'} {rival}, with {gap} ({test})."
-        return start + f", has {gap} than {rival}; that could be chance ({test})."
+            return self.subject + f" {'beats' if self.ratio < 1 else 'loses to'} {self.other}, with {gap} ({test})."
+        return self.subject + f" has {gap} than {self.other}; that could be chance ({test})."
+
+
+def leading(scores: pl.DataFrame) -> pl.DataFrame:
+    """The scores that rank models: of inflation summed over three periods and more, where a run has those."""
+    summed = scores.filter(pl.col("horizon") > 1).drop_nulls("rmse_cumulative")
+    names = ("rmse", "best_rival", "ratio", "p_value")
+    return summed.with_columns(**{name: f"{name}_cumulative" for name in names}) if summed.height else scores
 
 
 def ranked(scores: pl.DataFrame) -> pl.DataFrame:
-    return scores.group_by("model", maintain_order=True).agg(pl.mean("rmse")).sort("rmse", maintain_order=True)
+    """By the geometric mean of errors, so that the longest horizon does not decide alone."""
+    errors = leading(scores).group_by("model", "role", maintain_order=True).agg(pl.col("rmse").log().mean().exp())
+    return errors.sort("rmse", maintain_order=True)
 
 
-def contest(scores: pl.DataFrame) -> Contest | None:
-    overall, is_rival = ranked(scores), pl.col("model").is_in(RIVALS)
-    if overall.filter(is_rival).is_empty() or overall.filter(~is_rival).is_empty():
+def best(scores: pl.DataFrame, role: str) -> Row | None:
+    return next(iter(ranked(scores).filter(role=role).to_dicts()), None)
+
+
+def contest(scores: pl.DataFrame, role: str = "menu cost") -> Contest | None:
+    """The best model in that role, against the best rival."""
+    ours, rival = best(scores, role), best(scores, "rival")
+    if ours is None or rival is None:
         return None
-    (ours, our_error), (rival, rival_error) = overall.filter(~is_rival).row(0), overall.filter(is_rival).row(0)
-    own, ratio = scores.filter(model=ours), our_error / rival_error
-    tests = own.filter((pl.col("ratio") < 1) == (ratio < 1), best_rival=rival)["p_value"].drop_nulls().to_list()
-    return Contest(ours, rival, ratio, min(min(tests) * own.height, 1) if tests else None)
+    own, ratio = leading(scores).filter(model=ours["model"]), ours["rmse"] / rival["rmse"]
+    tests = own.filter((pl.col("ratio") < 1) == (ratio < 1), best_rival=rival["model"])["p_value"]
+    subject = "the best menu-cost model, " + bold(ours["model"]) + "," if role == "menu cost" else bold("the forecast")
+    return Contest(
+        "Out of sample, " + subject, f"the best rival, {rival['model']}", ratio, _adjusted(tests, own.height)
+    )
+
+
+def against_calvo(scores: pl.DataFrame) -> Contest | None:
+    """Calvo has the same cost side, so this is what state dependence adds."""
+    ours = best(scores, "menu cost")
+    own = leading(scores).filter(model=ours["model"]).drop_nulls("ratio_to_calvo") if ours else None
+    if ours is None or own is None or own.is_empty():
+        return None
+    ratio = own.select(pl.col("ratio_to_calvo").log().mean().exp()).item()
+    tests = own.filter((pl.col("ratio_to_calvo") < 1) == (ratio < 1))["p_value_to_calvo"]
+    return Contest(f"Alone, the best menu-cost model, {ours['model']},", "Calvo", ratio, _adjusted(tests, own.height))
+
+
+def summary(scores: pl.DataFrame) -> str | None:
+    """How the forecast fares, and whether menu costs help. A first-release run had no combination."""
+    found = [contest(scores, "combination") or contest(scores), against_calvo(scores)]
+    return sentences(*(each.sentence() for each in found if each)) or None
 
 
 def section(shown: Shown) -> list[Block]:
     blocks: list[Block] = [Heading("Which model forecasts", "backtest")]
     scores = shown["backtests"]
-    if (found := contest(scores)) is None:
+    if contest(scores) is None:
         otherwise = "Name models under [backtest], and run stickyprices refresh."
         return blocks + left_out(shown.why_missing("backtests", otherwise=otherwise))
-    averaged = "Errors are averaged over horizons. The adjusted p-value is the smallest, times the number of horizons."
-    blocks += [Paragraph(sentences(found.sentence(), averaged)), Paragraph(_READING)]
-    blocks += [table(scores, suffix) for suffix in _TARGETS if scores[f"rmse{suffix}"].count()]
+    first, *others = (table(scores, suffix) for suffix in _TARGETS if scores[f"rmse{suffix}"].count())
+    blocks += [Paragraph(sentences(summary(scores), _AVERAGED)), Paragraph(_READING), first, *_bands(scores)]
+    blocks += [Folded("Errors in single periods", others)] if others else []
+    ours, rival = (ranked(scores).filter((pl.col("role") == "rival") == side)["model"] for side in (False, True))
+    drawn = "forecast" if "forecast" in ours else ours[0]
     forecasts = shown["backtest_forecasts"].filter(target="inflation", horizon=3)
-    chart = time_charts.forecasts(forecasts, found.ours, found.rival, shown["events"])
-    blocks.append(Figure(chart, "The best menu-cost model and the best rival, in log changes."))
+    chart = time_charts.forecasts(forecasts, drawn, rival[0], shown["events"])
+    blocks.append(Figure(chart, f"Model {drawn} and the best rival, in log changes."))
     return blocks + cautions(shown.cautions.get("backtests"))
 
 
 def table(scores: pl.DataFrame, suffix: str) -> Table:
     """A column for each horizon that was scored. `suffix` is that of the target's columns."""
-    scored = scores.drop_nulls(f"rmse{suffix}")
+    scored = (leading(scores) if suffix == "_cumulative" else scores).drop_nulls(f"rmse{suffix}")
     horizons, by_model = sorted(set(scored["horizon"])), keyed(scored, "model", "horizon")
     rows = [
-        [Cell(name, "rival" if name in RIVALS else None), *(_score(by_model[name].get(h), suffix) for h in horizons)]
-        for name in ranked(scores)["model"]
+        [Cell(name, None if role == "menu cost" else role), *(_score(by_model[name].get(h), suffix) for h in horizons)]
+        for name, role, _ in ranked(scores).rows()
         if name in by_model
     ]
     return Table([_TARGETS[suffix], *(f"{horizon} ahead" for horizon in horizons)], rows)
+
+
+def _bands(scores: pl.DataFrame) -> list[Block]:
+    own = leading(scores).filter(role="combination").sort("horizon")
+    if own.is_empty():
+        return []
+    rows = [
+        ["Share of outcomes within its 90% band", *(percent(value, 0) for value in own["coverage"])],
+        ["Ranked probability score, log points", *(points(value, 3) for value in own["crps"])],
+        ["Error if costs are forecast too, log points", *(points(value, 3) for value in own["rmse_costs_unknown"])],
+        ["Share within its band then", *(percent(value, 0) for value in own["coverage_costs_unknown"])],
+    ]
+    return [Table(["The forecast, of inflation summed", *(f"{horizon} ahead" for horizon in own["horizon"])], rows)]
+
+
+def _adjusted(tests: pl.Series, horizons: int) -> float | None:
+    return min(min(tests.drop_nulls()) * horizons, 1) if tests.count() else None
 
 
 def _score(row: Row | None, suffix: str) -> Cell:

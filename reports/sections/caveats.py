@@ -65,7 +65,10 @@ def of_model(shown: Shown) -> Iterator[str]:
         yield "Some " + link("parameters", "#models") + " have no standard error, so any bands are too narrow."
     if shown.fits["target"][0] == "typed moments":
         yield "The models are fitted to typed moments, and not to quotes."
-    yield "Costs are taken as given, with no feedback from prices or policy."
+    yield "The cost series are taken as given: neither they nor policy respond to prices."
+    misfits = set(shown["calibration_fits"].filter(pl.col("verdict") != "fits")["model"]) - {shown.fits["model"][0]}
+    for model in misfits & set(shown["scenarios"]["model"]):
+        yield f"The scenarios are in model {model}, which misses some of the data. See model under [calibration]."
 
 
 def of_forecasts(shown: Shown) -> Iterator[str]:
@@ -79,6 +82,8 @@ def of_forecasts(shown: Shown) -> Iterator[str]:
 def of_costs(shown: Shown) -> Iterator[str]:
     if shown.best("cost_path").is_empty():
         return
+    if shown.cautions.get("cost_index"):
+        yield "The cost series have " + link("gaps, or end early", "#costs") + "."
     if not costs.trends(shown).agree:
         yield (
             "The cost index has " + link("another trend", "#costs") + " than these prices, and may not be their costs."

@@ -6,7 +6,7 @@ import polars as pl
 
 from ...warehouse.periods import YEARS, Calendar
 from .. import time_charts
-from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, estimate, left_out, sentences
+from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, cautions, estimate, left_out, sentences
 from ..shown import Shown
 from ..wording import growth, in_words, number, points
 from . import history
@@ -63,6 +63,7 @@ def section(shown: Shown) -> list[Block]:
     if estimates:
         blocks.append(Table(["Cost side", "Estimate"], [[in_words(row["term"]), estimate(row)] for row in estimates]))
     blocks += left_out(shown.why_missing("cost_estimates"))
+    blocks += cautions([*shown.cautions.get("cost_index", []), *shown.cautions.get("cost_estimates", [])])
     if not (found := trends(shown)).agree:
         blocks.append(Paragraph(found.warning(), "warning"))
     missed = errors(drawn)
@@ -91,7 +92,9 @@ def errors(path: pl.DataFrame) -> Errors | None:
 
 
 def trends(shown: Shown) -> Trends:
-    costs = shown.best("cost_path")["cost_growth"].to_numpy().mean() / YEARS[shown["cost_index"]["frequency"][0]]
+    costs = (
+        shown["cost_index"]["cost_growth"].drop_nulls().to_numpy().mean() / YEARS[shown["cost_index"]["frequency"][0]]
+    )
     return Trends(shown.best("calibrations").filter(parameter="inflation")["estimate"][0], float(costs))
 
 
@@ -99,7 +102,11 @@ def caption(shown: Shown) -> str:
     calendar, costs = Calendar(shown["cost_index"]["frequency"][0]), shown.costs
     start = calendar.label(calendar.number(shown.best("cost_path")["period"][0]))
     parts = [f"{n}{' inverted' if n in costs['invert'] else ''} ({number(w)})" for n, w in costs["weights"].items()]
-    side = "the model has the estimated cost side below" if shown.best("cost_estimates").height else "these are assumed"
+    side = (
+        "the model has the cost side below, at its mean drift"
+        if shown.best("cost_estimates").height
+        else "these are assumed"
+    )
     seen = history.observed_frequencies(shown, calendar.frequency).height
     return sentences(
         f"Model {shown.fits['model'][0]}, run through costs from {start}. Growth rates are log changes.",

@@ -29,11 +29,13 @@ _METHODS: list[Block] = [
     ),
     Paragraph(
         Markup(
-            "<b>Costs.</b> Growth c in the cost series reaches retailers through an upstream stage, in which a share θ "
-            "of prices stays put. The weights, long-run pass-through and θ are fitted to inflation by least squares."
+            "<b>Costs.</b> A share B of costs is measured by the cost series, which grow by c. A share f follows last "
+            "period's prices, and the rest a drifting trend. Both arrive through suppliers, of whom a share θ keep "
+            "their prices in a period. Faster and slower sectors respond, and the trend and the seasons are filtered "
+            "from inflation. The forecast combines this model with a Bayesian distributed lag."
         )
     ),
-    Paragraph("u(t) = θ u(t − 1) + (1 − θ) c(t)", "formula"),
+    Paragraph("u(t) = θ u(t − 1) + (1 − θ) [B c(t) + f inflation(t − 1)]", "formula"),
     Paragraph(
         "What is still to come is the path of prices with no new shock, less the path had costs always grown at their "
         "mean."

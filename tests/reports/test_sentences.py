@@ -16,6 +16,7 @@ from stickyprices.reports.sections import (
     costs,
     facts,
     fits,
+    forecast,
     history,
     responses,
     scenarios,
@@ -152,6 +153,7 @@ def test_a_fit_is_described_by_what_it_had():
 def scores(ours, p_values, best_rival="calvo"):
     """Model ss against a rival whose errors are 1, at two horizons."""
     own = {"rmse": [*ours, 1.0, 1.0], "ratio": [*ours, 1.0, 1.0], "p_value": [*p_values, None, None]}
+    own["role"] = ["menu cost", "menu cost", "rival", "rival"]
     return {"model": ["ss", "ss", "calvo", "calvo"], "horizon": [1, 12, 1, 12], "best_rival": best_rival} | own
 
 
@@ -167,7 +169,7 @@ def scores(ours, p_values, best_rival="calvo"):
             scores([0.9, 0.9], [0.01, 0.4]),
             "beats the best rival, calvo, with errors 10% smaller (adjusted p-value 0.020)",
         ),
-        (scores([0.7, 1.1], [0.3, 0.001]), "that could be chance (adjusted p-value 0.600)"),
+        (scores([0.81 / 1.1, 1.1], [0.3, 0.001]), "that could be chance (adjusted p-value 0.600)"),
         (scores([0.9, 0.9], [0.01, 0.01], "flexible"), "that could be chance (not tested)"),
         (scores([1.2, 1.2], [0.3, 0.3]), "20% larger than the best rival, calvo; that could be chance"),
         (scores([1.2, 1.2], [0.01, 0.3]), "loses to the best rival, calvo, with errors 20% larger"),
@@ -178,6 +180,33 @@ def test_a_win_or_a_loss_needs_significance(columns, expected):
     report = shown(backtests=columns)
     assert expected in plain(answers.which_model(report))
     assert ("forecast worse" in said(report)) == ("loses" in expected)
+
+
+@pytest.mark.parametrize(
+    ("to_calvo", "p", "expected"),
+    [
+        (1.002, 0.9, "ss, ties with Calvo."),
+        (0.9, 0.2, "10% smaller than Calvo; that could be chance"),
+        (1.2, 0.01, "loses to Calvo"),
+    ],
+)
+def test_the_forecast_is_judged_on_summed_inflation_and_menu_costs_against_calvo(to_calvo, p, expected):
+    columns = {"model": ["forecast", "ss", "calvo"], "role": ["combination", "menu cost", "rival"], "horizon": 12}
+    columns |= {"rmse": [2.0, 1, 1], "rmse_cumulative": [0.8, to_calvo, 1], "ratio_cumulative": [0.8, to_calvo, 1]}
+    columns |= {"best_rival_cumulative": "calvo", "p_value_cumulative": [0.01, p, None]}
+    text = plain(backtest.summary(table("backtests", **columns, ratio_to_calvo=to_calvo, p_value_to_calvo=p)))
+    assert "the forecast beats the best rival, calvo, with errors 20% smaller" in text
+    assert expected in text
+
+
+def test_forecast_is_a_percentage_and_says_whether_costs_are_known():
+    ends = {"cumulative": math.log(2), "cumulative_lower": math.log(0.5), "cumulative_upper": math.log(3)}
+    days = [date(2030, month, 1) for month in (1, 4, 7, 10)]
+    rows = table("forecasts", period=days, costs_given=[True, False, False, False], **ends)
+    assert plain(forecast.headline(rows)).endswith(
+        "2030Q4, prices are forecast to move by +100.0%, with a 90% band of −50.0% to +200.0%."
+    )
+    assert "known for the first 1 of these periods, and then forecast" in forecast.caption(rows)
 
 
 def test_scores_have_a_column_for_each_horizon():
@@ -274,7 +303,7 @@ def test_sentences_about_costs():
         assert (doubt in said(close), doubt in said(far)) == (False, True)
     assert "other costs may have moved" in said(close)
     close.settings["costs"] = {"weights": {"oil": 0.4, "fx": 0.6}, "invert": ["fx"], "price_index": "cpi"}
-    assert "oil (0.4), fx inverted (0.6); the model has the estimated" in costs.caption(close)
+    assert "oil (0.4), fx inverted (0.6); the model has the cost side below" in costs.caption(close)
     assert "that of cpi" in costs.caption(close)
 
 

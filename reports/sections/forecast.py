@@ -1,0 +1,78 @@
+"""The forecast of inflation, and where past inflation came from."""
+
+import polars as pl
+
+from ...warehouse.periods import YEARS, Calendar, Frequency
+from .. import forecast_charts
+from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, cautions, left_out, sentences
+from ..shown import Shown
+from ..wording import growth, in_words, percent, points
+
+_SPLIT = (
+    "A cost series' part is what its growth beyond its mean has added, with all that fed back from that. The last "
+    "column has no new shock."
+)
+
+
+def section(shown: Shown) -> list[Block]:
+    blocks: list[Block] = [Heading("The next twelve months", "forecast")]
+    if shown["forecasts"].is_empty():
+        reasons = shown.why_missing("forecasts")
+        return blocks + left_out(reasons) if reasons else []
+    rows, unit = shown["forecasts"], unit_of(shown["forecasts"])
+    before = shown["cost_index"].filter(pl.col("period") < rows["period"][0]).tail(3 * rows.height)
+    members = [[name, percent(weight, 0), growth(own)] for _, name, weight, own, *_ in shown["forecast_members"].rows()]
+    return [
+        *blocks,
+        Paragraph(headline(rows) or ""),
+        Figure(forecast_charts.fan(rows, before, unit), caption(rows)),
+        Table(["Combined from", "Weight, by past errors", "Its own forecast"], members),
+        *cautions(shown.cautions.get("forecasts")),
+    ]
+
+
+def unit_of(rows: pl.DataFrame) -> Frequency:
+    """A forecast is of one year."""
+    return min(YEARS, key=lambda unit: abs(YEARS[unit] * rows.height - 1))
+
+
+def headline(rows: pl.DataFrame) -> str | None:
+    if rows.is_empty():
+        return None
+    last, calendar = rows.row(-1, named=True), Calendar(unit_of(rows))
+    band = f"{growth(last['cumulative_lower'])} to {growth(last['cumulative_upper'])}"
+    start = f"In the year to {calendar.label(calendar.number(last['period']))}, prices are forecast to move by "
+    return start + bold(growth(last["cumulative"])) + f", with a 90% band of {band}."
+
+
+def caption(rows: pl.DataFrame) -> str:
+    given = rows["costs_given"].sum()
+    costs = f"Costs are known for the first {given} of these periods, and then" if given else "Future costs are"
+    return sentences(
+        "The bands are 90%, and their width is learnt from past errors.",
+        "Costs are known throughout." if given == rows.height else f"{costs} forecast.",
+    )
+
+
+def sources(shown: Shown) -> list[Block]:
+    rows = shown["inflation_sources"]
+    if rows.is_empty():
+        return []
+    count = rows.filter("projected")["period"].n_unique()
+    past = rows.filter(~pl.col("projected"))
+    recent = past.filter(pl.col("period").rank("dense", descending=True) <= 5 * count)
+    caption = f"Model {rows['model'][0]}. Bars are the parts of the cost series and of taxes, in log changes."
+    return [
+        Heading("Where inflation came from", "sources"),
+        Figure(forecast_charts.sources(pl.concat([recent, rows.filter("projected")])), caption),
+        split(past.filter(pl.col("period").rank("dense", descending=True) <= count), rows.filter("projected")),
+        Paragraph(_SPLIT, "quiet"),
+    ]
+
+
+def split(last_year: pl.DataFrame, next_year: pl.DataFrame) -> Table:
+    sums = [dict(rows.group_by("source").agg(pl.sum("contribution")).rows()) for rows in (last_year, next_year)]
+    names = last_year["source"].unique(maintain_order=True)
+    rows = [[in_words(name.strip("()")), *(points(each[name], 2) for each in sums)] for name in names]
+    rows.append(["Inflation", *(points(sum(each.values()), 2) for each in sums)])
+    return Table(["Log points", "The last year of observed costs", "The year after"], rows)
