@@ -1,7 +1,7 @@
 """Published economies, and the state-dependent pricing block that two of them share."""
 
 from .baranowski import hybrid_economy, state_dependent_economy
-from .chain import Chain, MenuCostProcess, Resolution
+from .chain import Chain, MenuCostProcess, NormalMenuCosts, Resolution
 from .chain_equilibrium import ChainEquilibrium, solve_chain
 from .chain_static import StaticChain
 from .dkw import DKWPricing, tangent_costs, uniform_costs
@@ -13,6 +13,7 @@ __all__ = [
     "ChainEquilibrium",
     "DKWPricing",
     "MenuCostProcess",
+    "NormalMenuCosts",
     "Resolution",
     "StaticChain",
     "armenian_economy",

@@ -50,8 +50,38 @@ class MenuCostProcess:
         cuts = norm.ppf(np.linspace(0, 1, bins + 1))
         starts = norm.ppf((np.arange(bins * 200) + 0.5) / (bins * 200))
         below = norm.cdf(cuts, self.persistence * starts[:, None], math.sqrt(1 - self.persistence**2))
-        edges = self.median * np.exp(self.spread * np.append(cuts[:-1], norm.ppf(1 - 0.2 / bins)))
+        edges = self._edges(np.append(cuts[:-1], norm.ppf(1 - 0.2 / bins)))
         return edges, np.diff(below).reshape(bins, 200, bins).mean(axis=1)
+
+    def _edges(self, scores: Floats) -> Floats:
+        return self.median * np.exp(self.spread * scores)
+
+
+@dataclass(frozen=True)
+class NormalMenuCosts(MenuCostProcess):
+    """A firm's menu cost, which is itself a normal AR(1). While that is negative, a reset is free.
+
+    Attributes:
+        median: the long-run mean and median of the AR(1), as a share of a retailer's revenue in a period.
+        persistence: its autocorrelation from one period to the next.
+        spread: its long-run standard deviation, in the units of `median`.
+    """
+
+    spread: float = 0.01
+
+    @classmethod
+    def autoregression(cls, intercept: float, persistence: float, deviation: float) -> Self:
+        """The process cost = `intercept` + `persistence` x last cost + a normal shock with this `deviation`.
+
+        Raises:
+            ModelError: unless `intercept` and `deviation` are above 0, and `persistence` is under 1 in size.
+        """
+        if not abs(persistence) < 1:
+            raise ModelError(f"persistence is {persistence:g}, so costs have no long run. Give one under 1 in size.")
+        return cls(intercept / (1 - persistence), persistence, deviation / math.sqrt(1 - persistence**2))
+
+    def _edges(self, scores: Floats) -> Floats:
+        return self.median + self.spread * np.maximum(scores, -scores[-1])
 
 
 @dataclass(frozen=True)

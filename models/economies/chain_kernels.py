@@ -96,9 +96,9 @@ def bellman_step(
             best = _peak(keeping[state, k])[1]
             for i in range(size):
                 loss = best - keeping[state, k, i]
-                share = _paying(loss, edges[k], edges[k + 1])
-                paid = edges[k] + share * (edges[k + 1] - edges[k]) / 2
-                new[state, k, i] = -(share * paid + (1 - share) * loss)
+                share, width = _paying(loss, edges[k], edges[k + 1]), edges[k + 1] - edges[k]
+                least, most = max(edges[k], 0.0), max(edges[k] + share * width, 0.0)  # a negative cost is none
+                new[state, k, i] = -((most - least) / width * (most + least) / 2 + (1 - share) * loss)
     return new, keeping
 
 

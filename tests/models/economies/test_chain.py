@@ -5,7 +5,7 @@ import pytest
 
 import chain_reference
 from stickyprices.models import ModelError
-from stickyprices.models.economies import Chain, MenuCostProcess, Resolution, StaticChain, solve_chain
+from stickyprices.models.economies import Chain, MenuCostProcess, NormalMenuCosts, Resolution, StaticChain, solve_chain
 from stickyprices.models.economies.chain import bellman_inputs
 from stickyprices.models.economies.chain_kernels import bellman_step
 
@@ -68,6 +68,24 @@ def test_kernel_agrees_with_plain_numpy(solved):
     ):
         for ours, plain in zip(bellman_step(value, *inputs), chain_reference.bellman_step(value, *inputs), strict=True):
             assert ours == pytest.approx(plain, abs=1e-12)
+
+
+def test_a_negative_cost_is_a_free_reset_and_no_reward(solved):
+    inputs = bellman_inputs(solved.chain, solved.rules, solved.space, COARSE)[0][:-1]
+    edges = np.array([-0.004, -0.002, 0.001, 0.002, 0.004, 0.009])
+    value, keeping = (part[0] for part in bellman_step(solved.values[0], *inputs, edges))
+    costs = np.maximum(edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(2000) + 0.5) / 2000, 0)
+    losses = chain_reference.top(keeping) - keeping
+    assert -value == pytest.approx(np.minimum(costs[:, None], losses[..., None]).mean(axis=-1), abs=1e-8)
+
+
+def test_costs_in_levels_have_the_moments_of_their_autoregression():
+    edges, moves = NormalMenuCosts.autoregression(0.003, 0.7, 0.008).discretised(60)
+    costs = (edges[1:] + edges[:-1]) / 2
+    slope, intercept = np.polyfit(costs, moves @ costs, 1)
+    assert (intercept, slope, costs.std()) == pytest.approx((0.003, 0.7, 0.008 / 0.51**0.5), rel=0.02)
+    with pytest.raises(ModelError, match="no long run"):
+        NormalMenuCosts.autoregression(0.003, 1, 0.008)
 
 
 def test_rules_validate_themselves_on_another_path(solved):
