@@ -32,19 +32,26 @@ _PROCESSES = {
 }
 
 
-def small_open_economy(pricing: DKWPricing = INDONESIA, stickiness: Stickiness = "state-dependent") -> Model:
+def small_open_economy(
+    pricing: DKWPricing = INDONESIA, stickiness: Stickiness = "state-dependent", *, indexation: float = 0.0
+) -> Model:
     """The economy of Lie (2020), ready for `solve`. Its variables are deviations, in fractions a quarter.
 
     Args:
         pricing: the trend inflation and menu costs of domestic producers, by default those for Indonesia.
         stickiness: "state-dependent" follows `pricing`; "time-dependent" holds its hazards at their steady state;
             "calvo" takes only its trend inflation, and keeps a price with the quarterly chance `theta_h`.
+        indexation: the weight on last quarter's inflation, against the target, in the growth of domestic prices that
+            are not reset. The paper's equations have none.
 
     Raises:
-        ModelError: if `stickiness` is none of these, or the steady state of `pricing` is needed and there is none.
+        ModelError: if `stickiness` is none of these, `indexation` is not from 0 to 1, or the steady state of `pricing`
+            is needed and there is none.
     """
     if stickiness not in ("state-dependent", "time-dependent", "calvo"):
         raise ModelError(f"stickiness is '{stickiness}'. Choose from: state-dependent, time-dependent, calvo.")
+    if not 0 <= indexation <= 1:
+        raise ModelError(f"indexation is {indexation:g}. Give a weight from 0 to 1.")
     model = Model(f"Lie (2020), {stickiness}")
     p = SimpleNamespace(**{name: model.parameter(name, value) for name, value in _TABLE_1.items()})
     z = SimpleNamespace(**{name: model.process(name, rho, sd / 100) for name, (rho, sd) in _PROCESSES.items()})
@@ -54,7 +61,8 @@ def small_open_economy(pricing: DKWPricing = INDONESIA, stickiness: Stickiness =
     _open_economy(model, p, z, v)
     _policy(model, p, z, v)
     # Prices follow the inflation target, so that a change in it is neutral in the long run.
-    excess = model.define("excess_inflation", v.home_inflation - z.target)
+    followed = z.target + indexation * (v.home_inflation(-1) - z.target) if indexation else z.target
+    excess = model.define("excess_inflation", v.home_inflation - followed)
     if stickiness == "calvo":
         slope = (1 - p.theta_h) * (1 - p.beta * p.theta_h) / p.theta_h
         model.equation("Phillips curve", excess, p.beta * excess(+1) + slope * cost)

@@ -48,6 +48,15 @@ def test_calvo_economy_matches_independent_calculation():
     assert 4 * solution.impulse_response("e_policy", 1, 1)["inflation"][0] == pytest.approx(5.05, abs=0.005)
 
 
+def test_indexed_calvo_prices_follow_the_hybrid_phillips_curve():
+    path = solve(small_open_economy(stickiness="calvo", indexation=0.3)).impulse_response("e_policy", 4)
+    before, now, later = path["home_inflation"][:3]
+    slope = 0.41 * (1 - 0.99 * 0.59) / 0.59
+    assert (1 + 0.99 * 0.3) * now == pytest.approx(0.3 * before + 0.99 * later + slope * path["marginal_cost"][1])
+    with pytest.raises(ModelError, match="from 0 to 1"):
+        small_open_economy(indexation=1.2)
+
+
 def test_time_dependent_twin_with_a_flat_hazard_is_calvo():
     flat = replace(INDONESIA, inflation=4e-3, menu_cost=0.01, free_share=0.41)
     assert flat.vintages.hazards[:3] == pytest.approx(0.41, abs=0.01)
