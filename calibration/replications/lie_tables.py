@@ -1,7 +1,16 @@
 """The published variance decompositions of Lie (2020), Tables 2 to 4, in percent."""
 
+from itertools import product
+
+import numpy as np
+
+from ...models.arrays import Floats
+
+VARIABLES = ("inflation", "rate", "output")
 HORIZONS = (1, 2, 4, 10, 20, 40)
 SHOCKS = ("preference", "risk_premium", "technology", "cost_push", "policy", "target", "foreign")
+#: The cells of a table, in reading order.
+CELLS = list(product(VARIABLES, HORIZONS, SHOCKS))
 
 #: A row for each horizon, and a column for each shock.
 VARIANCE_SHARES = {
@@ -84,3 +93,8 @@ VARIANCE_SHARES = {
         ],
     },
 }
+
+
+def published_shares(kind: str) -> Floats:
+    """One for each of the `CELLS`."""
+    return np.ravel([VARIANCE_SHARES[kind][variable] for variable in VARIABLES])
