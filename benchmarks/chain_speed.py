@@ -11,17 +11,19 @@ from pathlib import Path
 import numpy as np
 from timing import judge, median_seconds, timed
 
-from stickyprices.calibration.replications.huang_willis import FREQUENCIES, PAPER
-from stickyprices.models.economies import solve_chain
+from stickyprices.models.economies import Chain, MenuCostProcess, solve_chain
 from stickyprices.models.economies.chain import bellman_inputs
 from stickyprices.models.economies.chain_kernels import bellman_step
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import chain_reference
 
+CHAIN = Chain(retail=MenuCostProcess(0.001, 0.5), wholesale=MenuCostProcess(0.002, 0.7))
+FREQUENCIES = (0.35, 0.43)
+
 
 def main():
-    solved, seconds = timed(partial(solve_chain, PAPER, frequencies=FREQUENCIES))
+    solved, seconds = timed(partial(solve_chain, CHAIN, frequencies=FREQUENCIES))
     judge("equilibrium with its costs fitted to two frequencies, s", seconds, at_most=60)
     judge("equilibrium at given costs, s", timed(partial(solve_chain, solved.chain))[1], at_most=60)
     judge("peak memory, GB", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, at_most=2)

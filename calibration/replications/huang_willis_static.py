@@ -1,13 +1,15 @@
 """Huang and Willis, section 2: the static production chain, and Figures 2 to 5."""
 
+import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 from scipy.optimize import brentq
 
 from ...models.economies import StaticChain
-from .comparison import Comparison, Plot, claim, curves
+from .comparison import Comparison, Plot, claim, curves, explained
 
 _SHOCKS = np.arange(-15, 16) / 100
 _MODELS = {"third order": StaticChain(order=3), "exact": StaticChain()}
@@ -33,7 +35,10 @@ def replicate() -> tuple[list[Comparison], list[Plot], pl.DataFrame]:
     interior = [sum(0 < e.wholesalers < 1 and 0 < e.retailers < 1 for e in each) for each in found["third order"]]
     note = f"{several.height} cases, of shocks up to 15% either way, have several equilibria of any kind."
     unique = claim("at most one equilibrium has both shares under 1", max(interior) <= 1, note, section=_SECTION)
-    return [*_crossings(), *_claims(tables), unique], list(_plots(tables)), several
+    exact = list(_crossings())
+    stepped = [replace(row, computed=math.trunc(200 * row.computed) / 200) for row in exact]
+    crossings = explained(exact, {"as the last shock before the crossing, in steps of half a point": stepped})
+    return [*crossings, *_claims(tables), unique], list(_plots(tables)), several
 
 
 def _crossings() -> Iterator[Comparison]:
@@ -41,13 +46,12 @@ def _crossings() -> Iterator[Comparison]:
         state = _MODELS["third order"].equilibrium(money)
         return state.retailers - state.wholesalers
 
-    cause = "Footnote 10 gives only a round figure beyond which they do so."
     for sign, published in ((1, 0.095), (-1, -0.125)):
         grid = sign * np.arange(8, 20) / 100
         first = next(index for index, money in enumerate(grid) if lead(money) > 0)
         ours = brentq(lead, grid[first - 1], grid[first], xtol=1e-6)
         quantity = f"{'rise' if sign > 0 else 'fall'} in money at which retailers adjust as often as wholesalers"
-        yield Comparison(quantity, published, ours, 0.0005, cause=cause, section=_SECTION)
+        yield Comparison(quantity, published, ours, 0.0005, section=_SECTION)
 
 
 def _claims(tables: Mapping[str, pl.DataFrame]) -> Iterator[Comparison]:
