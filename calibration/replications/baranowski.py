@@ -1,18 +1,22 @@
 """Baranowski, Górajski, Malaczewski and Szafrański: two estimated economies, on any three quarterly series."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
+from scipy import stats
 
 from ...models import ModelError
-from ...models.dsge import Solution
+from ...models.arrays import Floats
 from ...models.econometrics.shocks import cycle
 from ...models.economies import baranowski as economy
-from ...models.economies.baranowski import HYBRID_MEANS, STATE_DEPENDENT_MEANS, PhillipsWeights
-from ..bayesian import Beta, Gamma, InverseGamma, Normal, Posterior, Prior, Problem
+from ...models.economies.baranowski import HYBRID_MEANS, STATE_DEPENDENT_MEANS
+from ..bayesian import Beta, Gamma, InverseGamma, Normal, Posterior, Prior, Problem, diagnostics
 from ..bayesian.estimation import Sampling
-from .comparison import Comparison, Plot, Replication, claim
+from . import baranowski_curves
+from .baranowski_curves import Samples, implications
+from .comparison import Comparison, Replication, explained
 
 SERIES = ("real_gdp", "cpi", "interest_rate")
 
@@ -40,11 +44,18 @@ _INTERVALS = {
     "phi_pi": (1.83, 2.16), "phi_x": (-0.06, 0.10), "smoothing": (0.82, 0.88), "rho_demand": (0.21, 0.53),
     "sd_e_supply": (0.39, 0.51), "sd_e_demand": (0.20, 0.31), "sd_e_policy": (0.21, 0.28),
 }  # fmt: skip
-_OTHER_INPUTS = "The data are a later vintage, and the priors are assumed."
-_NORMALISATION = "The paper does not give the output against which menu costs are measured; here it is 1."
+_MEANS = {"hybrid": HYBRID_MEANS, "state-dependent": STATE_DEPENDENT_MEANS}
+#: Their priors were centred near the paper's results, and the data move them little.
+_TARGETED = ("menu_cost", "markup", "phi_pi")
+_BATCHES = 10
+_ABOUT = (
+    "The paper's priors are not given, so usual ones are assumed, as are the discount factor of 0.99 and the capital "
+    "share of one third. The priors of the menu cost, the markup and the response to inflation are centred near its "
+    "results, so those count as targeted. Durations and Phillips curves are averages over the posterior."
+)
 _NO_DATA = (
-    "Nothing was estimated, so the figures are at the published means. Give --data FILE, a quarterly table such as "
-    f"poland_quarterly.csv with {', '.join(SERIES)}; or load those series. --series names three of your own."
+    "Nothing was estimated, so the figures come from the paper's own posterior. Give --data FILE, a quarterly table "
+    f"such as poland_quarterly.csv with {', '.join(SERIES)}; or load those series. --series names three of your own."
 )
 
 
@@ -64,23 +75,60 @@ def problems(data: pl.DataFrame) -> dict[str, Problem]:
     return {name: Problem(models[name], priors, data) for name, priors in PRIORS.items()}  # type: ignore[arg-type]
 
 
+def published_posterior(points: int = 15) -> Samples:
+    """Table 1's means, with the menu cost and the markup spread over equally likely `points` each.
+
+    Those two are taken to be independent gammas, with a 90% interval of 3.29 deviations.
+    """
+
+    def spread(name: str, floor: float) -> list[float]:
+        mean, deviation = STATE_DEPENDENT_MEANS[name] - floor, np.ptp(_INTERVALS[name]) / 3.29
+        chances = (np.arange(points) + 0.5) / points
+        return stats.gamma.ppf(chances, (mean / deviation) ** 2, floor, deviation**2 / mean).tolist()
+
+    pairs = [{"menu_cost": cost, "markup": markup} for cost in spread("menu_cost", 0) for markup in spread("markup", 1)]
+    return {"hybrid": [HYBRID_MEANS], "state-dependent": [STATE_DEPENDENT_MEANS | pair for pair in pairs]}
+
+
 def replicate(levels: pl.DataFrame | None, sampling: Sampling) -> Replication:
-    published = {"hybrid": [HYBRID_MEANS], "state-dependent": [STATE_DEPENDENT_MEANS]}
-    samples, comparisons, tables = dict(published), list(_implications(published, "At the published means", "")), {}
-    tasks = problems(pl.DataFrame() if levels is None else observables(levels))
-    if levels is not None:
-        posteriors = {name: sampling.run(name, problem) for name, problem in tasks.items()}
-        samples = {name: [{"varphi": 1.5} | values for values in p.sample()] for name, p in posteriors.items()}
-        comparisons += [*_implications(samples, "At our posteriors", _OTHER_INPUTS), *_table_1(posteriors)]
-        tables = _posterior_tables(posteriors)
-    plots = (
-        *_pricing_plots(samples),
-        _responses({name: list(map(tasks[name].solution, samples[name])) for name in samples}),
-    )
-    about = "The priors, the discount factor of 0.99 and the capital share of one third are assumed."
+    tasks, theirs = problems(pl.DataFrame() if levels is None else observables(levels)), published_posterior()
     title = "Baranowski et al.: state-dependent pricing in Poland"
-    skipped = (_NO_DATA,) if levels is None else ()
-    return Replication("baranowski", title, about, tuple(comparisons), plots, tables, skipped=skipped)
+    if levels is None:
+        at_means = {name: [tasks[name].solution(means)] for name, means in _MEANS.items()}
+        plots = (*baranowski_curves.pricing_plots(theirs), baranowski_curves.responses(at_means))
+        return Replication("baranowski", title, _ABOUT, tuple(implications(theirs)), plots, skipped=(_NO_DATA,))
+    posteriors = {name: sampling.run(name, problem) for name, problem in tasks.items()}
+    samples = {name: [{"varphi": 1.5} | values for values in p.sample(500)] for name, p in posteriors.items()}
+    comparisons = (
+        *explained(_with_errors(samples), {"over the paper's own posterior": implications(theirs)}),
+        *explained(_table_1(posteriors), {words: _table_1(each) for words, each in _trials(tasks, sampling)}),
+    )
+    solutions = {name: [tasks[name].solution(values) for values in each[::5]] for name, each in samples.items()}
+    plots = (*baranowski_curves.pricing_plots(samples), baranowski_curves.responses(solutions))
+    return Replication("baranowski", title, _ABOUT, comparisons, plots, _posterior_tables(posteriors))
+
+
+def _trials(tasks: Mapping[str, Problem], sampling: Sampling) -> Iterator[tuple[str, dict[str, Posterior]]]:
+    """Both models again on shorter chains, each time with one of the inputs that the paper does not give changed."""
+    data = tasks["hybrid"].data
+    smoothed = data.with_columns(gap=np.convolve(np.pad(data["gap"], 1, "edge"), [1 / 8, 3 / 4, 1 / 8], "valid"))
+    centred = {name: replace(task, priors={**task.priors, "phi_x": Normal(0, 0.05)}) for name, task in tasks.items()}
+    trials = {
+        "smoothed": ("with GDP smoothed by weights 1/8, 3/4, 1/8", problems(smoothed)),
+        "centred": ("with the prior of phi_x centred on 0", centred),
+    }
+    shorter = replace(sampling, draws=max(sampling.draws // 4, 100))
+    for label, (words, changed) in trials.items():
+        yield words, {name: shorter.run(f"trial-{label}-{name}", problem) for name, problem in changed.items()}
+
+
+def _with_errors(samples: Samples) -> list[Comparison]:
+    """The implications, with errors from their spread over consecutive batches of the draws. Counts have none."""
+    size = len(samples["hybrid"]) // _BATCHES
+    batches = [implications({n: each[b * size :][:size] for n, each in samples.items()}) for b in range(_BATCHES)]
+    errors = stats.sem([[row.computed for row in batch] for batch in batches])
+    rows = zip(implications(samples), errors, strict=True)
+    return [replace(row, simulation_error=error) if row.tolerance else row for row, error in rows]
 
 
 def _posterior_tables(posteriors: Mapping[str, Posterior]) -> dict[str, pl.DataFrame]:
@@ -95,113 +143,28 @@ def _posterior_tables(posteriors: Mapping[str, Posterior]) -> dict[str, pl.DataF
     }
 
 
+def _summary(draws: Floats) -> dict[str, float]:
+    lower, upper = diagnostics.hpd(draws)
+    return {"mean": draws.mean(), "deviation": draws.std(), "lower end": lower, "upper end": upper}
+
+
 def _table_1(posteriors: Mapping[str, Posterior]) -> Iterator[Comparison]:
-    for name, means in (("hybrid", HYBRID_MEANS), ("state-dependent", STATE_DEPENDENT_MEANS)):
-        for row in posteriors[name].tidy().to_dicts():
-            key = row["parameter"]
-            inside = "inside" if row["lower"] <= means[key] <= row["upper"] else "outside"
-            rows = [("mean", means[key], row["estimate"], f"The published mean is {inside} our 90% interval.")]
+    for name, means in _MEANS.items():
+        for key, draws in posteriors[name].draws.items():
+            ours, batches = _summary(draws), [_summary(batch) for batch in np.array_split(draws.ravel(), _BATCHES)]
             if name == "hybrid":
-                rows.append(("deviation", _DEVIATIONS[key], row["std_error"], ""))
+                published = {"mean": means[key], "deviation": _DEVIATIONS[key]}
             else:
-                rows += [
-                    (f"{end} end", value, row[end], "")
-                    for end, value in zip(("lower", "upper"), _INTERVALS[key], strict=True)
-                ]
-            for what, value, ours, note in rows:
-                tolerance = 0.0005 if key == "menu_cost" else 0.005
-                yield Comparison(f"{name}: {key}, {what}", value, ours, tolerance, note, _OTHER_INPUTS, "Table 1")
-
-
-Samples = Mapping[str, list[dict[str, float]]]
-
-
-def _profiles(samples: Samples) -> dict[str, dict[str, np.ndarray]]:
-    """For each model: mean shares and hazards by age, and the median coefficients of its Phillips curve."""
-
-    def padded(values: np.ndarray, fill: float = 0.0) -> np.ndarray:
-        return np.pad(np.asarray(values, dtype=float), (0, 40), constant_values=fill)[:40]
-
-    def state_dependent(v: dict[str, float]) -> dict[str, np.ndarray]:
-        pricing = economy.pricing_at(v)
-        curve = PhillipsWeights.of(pricing).curve(*economy.cost_slopes(v["varphi"], v["sigma"], v["habit"]), 11)
-        return {"shares": padded(pricing.vintages.shares), "hazards": padded(pricing.vintages.hazards, 1), **curve}
-
-    def hybrid(v: dict[str, float]) -> dict[str, np.ndarray]:
-        lead, lag, slope = economy.hybrid_slopes(v["theta"], v["backward"], v["markup"])
-        gap = slope * np.array(economy.cost_slopes(v["varphi"], v["sigma"], v["habit"]))[::-1]
-        ages = {"shares": (1 - v["theta"]) * v["theta"] ** np.arange(40), "hazards": np.full(40, 1 - v["theta"])}
-        return ages | {"lags": np.array([lag]), "leads": np.array([lead]), "gap": gap}
-
-    draws = {
-        "state-dependent": list(map(state_dependent, samples["state-dependent"])),
-        "hybrid": list(map(hybrid, samples["hybrid"])),
-    }
-    return {
-        name: {
-            key: (np.mean if key in ("shares", "hazards") else np.median)([padded(d[key]) for d in each], axis=0)
-            for key in each[0]
-        }
-        for name, each in draws.items()
-    }
-
-
-def _implications(samples: Samples, section: str, cause: str) -> Iterator[Comparison]:
-    vintages = [economy.pricing_at(values).vintages for values in samples["state-dependent"]]
-    state, hybrid = _profiles(samples).values()
-    calvo, weights = (
-        1 / (1 - np.mean([values["theta"] for values in samples["hybrid"]])),
-        f"{cause} {_NORMALISATION}".strip(),
-    )
-    rows = [
-        ("vintages", 12, np.median([v.shares.size for v in vintages]), 0, weights),
-        ("duration, as the mean spell", 4.6, np.mean([v.duration for v in vintages]), 0.05, weights),
-        ("duration, as the mean age of prices", 4.6, np.mean([v.mean_age for v in vintages]), 0.05, weights),
-        ("duration, hybrid", 3.6, calvo, 0.05, cause),
-        (
-            "summed leads of inflation over the hybrid's",
-            0.81,
-            state["leads"].sum() / hybrid["leads"].sum(),
-            0.005,
-            weights,
-        ),
-        ("lead at which the gap counts most", 2, state["gap"].argmax() - 1, 0, weights),
-    ]
-    yield from (Comparison(*row[:4], cause=row[4], section=section) for row in rows)
-    lags = state["lags"].sum()
-    yield claim("summed lags of inflation exceed 0.5", lags > 0.5, f"They add to {lags:.2f}.", weights, section)
-    crossing = int(np.argmax(state["hazards"] > hybrid["hazards"]))
-    yield Comparison("ages at which the Calvo hazard is the higher", 4, crossing, 0, cause=weights, section=section)
-
-
-def _pricing_plots(samples: Samples) -> Iterator[Plot]:
-    profiles = _profiles(samples)
-
-    def lines(panels: Mapping[str, tuple[str, int]]) -> pl.DataFrame:
-        return pl.concat(
-            pl.DataFrame({"panel": panel, "series": name, "x": np.arange(12) + first, "y": profile[key][:12]})
-            for panel, (key, first) in panels.items()
-            for name, profile in profiles.items()
-        )
-
-    ages = lines({"Share of firms": ("shares", 0), "Chance of a reset": ("hazards", 1)})
-    yield Plot("Figures 2 and 3: vintages and hazards", "Means over draws.", ages, "Quarters since the last reset")
-    curve = lines({"Lags of inflation": ("lags", 1), "Leads of inflation": ("leads", 1), "Output gap": ("gap", -1)})
-    yield Plot("Figures 4 and 5: the Phillips curves", "Median coefficients.", curve, "Quarters")
-
-
-def _responses(solutions: Mapping[str, list[Solution]]) -> Plot:
-    lines = []
-    for shock in ("supply", "policy", "demand"):
-        for name, each in reversed(list(solutions.items())):
-            paths = np.array([s.impulse_response(f"e_{shock}", 17, 1).select("inflation", "rate", "gap") for s in each])
-            for variable, (lower, y, upper) in zip(
-                ("inflation", "rate", "gap"),
-                np.quantile(paths, [0.05, 0.5, 0.95], axis=0).transpose(2, 0, 1),
-                strict=True,
-            ):
-                line = {"panel": f"{variable} after {shock}", "series": name, "x": np.arange(17), "y": y}
-                lines.append(pl.DataFrame(line | {"lower": lower, "upper": upper}))
-    return Plot(
-        "Figure 6: responses to shocks of one point", "Medians in points, with 90% bands.", pl.concat(lines), "Quarters"
-    )
+                published = dict(zip(("mean", "lower end", "upper end"), (means[key], *_INTERVALS[key]), strict=True))
+            inside = "inside" if ours["lower end"] <= means[key] <= ours["upper end"] else "outside"
+            for what, value in published.items():
+                yield Comparison(
+                    f"{name}: {key}, {what}",
+                    value,
+                    ours[what],
+                    0.0005 if key == "menu_cost" else 0.005,
+                    f"The published mean is {inside} our 90% interval." if what == "mean" else "",
+                    section="Table 1",
+                    kind="targeted" if key in _TARGETED else "number",
+                    simulation_error=stats.sem([batch[what] for batch in batches]),
+                )
