@@ -1,5 +1,7 @@
 """Alvarez and Neumeyer (2019): the steady state, Figures 3 to 5, and the model on Argentina's costs."""
 
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -8,7 +10,7 @@ import polars as pl
 
 from ...models.pricing import SSModel
 from ...models.pricing.lattice import Lattice
-from .comparison import Comparison, Replication
+from .comparison import Comparison, Replication, claim, explained
 
 PAPER = SSModel(inflation=0.25, volatility=0.20, menu_cost=0.012, elasticity=7, discount=0.04)
 COST_WEIGHTS = {"regulated_prices": 0.1, "exchange_rate": 0.4, "wages": 0.5}
@@ -30,6 +32,9 @@ RISE_PEAKS = {
     date(2018, 6, 1): 0.43,
     date(2018, 9, 1): 0.57,
 }
+#: Shares of a month's cost growth that reach firms only in the next month.
+_DELAYS = (0, 0.25, 0.5, 0.75, 1)
+_LARGE = _SHOCKS[1]
 _NO_DATA = (
     "The Argentine cost path was not run. Give --data FILE, a monthly table such as argentina_monthly.csv with the "
     f"columns month, {PRICE_INDEX}, {', '.join(COST_WEIGHTS)}; or load those series into the workspace."
@@ -38,7 +43,8 @@ _NO_DATA = (
 
 def replicate(argentina: pl.DataFrame | None) -> Replication:
     """`argentina` has monthly `period`, `cost_growth` and `inflation`, with no gaps."""
-    comparisons = [*_steady_state(), *_impact_limits(), *_responses()]
+    lives = _half_lives()
+    comparisons = [*_steady_state(), *_impact_limits(), *_responses(lives)]
     cases = [(replace(PAPER, inflation=rate), shock) for rate in _INFLATION_RATES for shock in _SHOCKS]
     tables = {
         name: pl.concat(table(m, shock).with_columns(inflation=m.inflation, shock=shock) for m, shock in cases)
@@ -46,30 +52,45 @@ def replicate(argentina: pl.DataFrame | None) -> Replication:
     }
     summaries = {}
     if argentina is not None:
-        tables["argentina"] = _cost_path(argentina)
+        delayed = {delay: _cost_path(argentina, delay) for delay in _DELAYS}
+        tables["argentina"] = delayed[0]
         summaries["Predictors of core inflation, in log changes a month"] = _forecast_errors(tables["argentina"])
-        comparisons += _argentine_peaks(tables["argentina"])
+        comparisons += [*_cost_peaks(tables["argentina"]), *_explained_rises(delayed)]
+        summaries["Trial: part of each month's cost growth reaches firms a month late"] = _timings(delayed)
+    summaries["Half-lives in months, by definition"] = lives
+    summaries["The steady state on the paper's lattice and in continuous time"] = _both_methods()
     title = "Alvarez and Neumeyer (2019): the pass-through of large cost shocks"
     about = "At the paper's volatility of 0.20, menu cost of 0.012, elasticity of 7 and discount rate of 0.04."
+    if argentina is not None:
+        about += " The published shares of prices rising are observations: the paper does not run its model on costs."
     skipped = (_NO_DATA,) if argentina is None else ()
     return Replication("alvarez-neumeyer", title, about, tuple(comparisons), (), summaries, tables, skipped)
 
 
+def _statistics(solved: SSModel | Lattice) -> list[float]:
+    return [solved.bands.size_up, solved.bands.size_down, *solved.reset_rates()]
+
+
 def _steady_state() -> list[Comparison]:
+    """On the paper's own lattice, where sizes are measured to the last node at which firms wait."""
     lattice = Lattice(PAPER)
-    on_lattice = {
-        "size of rises": "Measured, like the size of cuts, to the last node where firms wait. The change that firms "
-        f"make is one node more, {lattice.bands.size_up + lattice.spacing:.4f}, which rounds to the published figure.",
-        "cuts a year": "Cut to two decimals, not rounded, ours is the published figure.",
-    }
-    off_lattice = f"The paper's figure is from its lattice, whose nodes are {lattice.spacing:.4f} apart."
-    comparisons = []
-    for method, solved in (("two-hour lattice", lattice), ("continuous time", PAPER)):
-        computed = (solved.bands.size_up, solved.bands.size_down, *solved.reset_rates())
-        for (quantity, (published, tolerance)), value in zip(_STEADY_STATE.items(), computed, strict=True):
-            cause = on_lattice.get(quantity, "") if solved is lattice else off_lattice
-            comparisons.append(Comparison(f"{quantity}, {method}", published, value, tolerance, cause=cause))
-    return comparisons
+    rise, cut, rises, cuts = (
+        Comparison(f"{quantity}, two-hour lattice", published, value, tolerance)
+        for (quantity, (published, tolerance)), value in zip(_STEADY_STATE.items(), _statistics(lattice), strict=True)
+    )
+    moved = replace(rise, computed=rise.computed + lattice.spacing)
+    truncated = replace(cuts, computed=math.floor(100 * cuts.computed) / 100)
+    return [
+        *explained([rise], {"measured from the node where firms reset, one further out": [moved]}),
+        cut,
+        rises,
+        *explained([cuts], {"cut to two decimals, not rounded": [truncated]}),
+    ]
+
+
+def _both_methods() -> pl.DataFrame:
+    columns = {"lattice": _statistics(Lattice(PAPER)), "continuous_time": _statistics(PAPER)}
+    return pl.DataFrame({"statistic": list(_STEADY_STATE), **columns})
 
 
 def _impact_limits() -> list[Comparison]:
@@ -88,29 +109,39 @@ def _impact_limits() -> list[Comparison]:
     ]
 
 
-def _responses() -> list[Comparison]:
-    """What section 3.5 says in words about the shock of 0.10."""
-    low, high, extreme = (replace(PAPER, inflation=rate) for rate in _INFLATION_RATES)
-    lives = [model.half_life(0.10, after_impact=True) for model in (low, high)]
-    under_two = "The paper says under two months for what the impact leaves, entered as 1 give or take 1."
-    overshoot = extreme.impact(0.10) / 0.10
+def _half_lives() -> pl.DataFrame:
+    """Under each definition, at low and at high inflation. The first is that of the paper's introduction."""
+
+    def mean_wait(model: SSModel, shock: float) -> float:
+        years = np.linspace(0, 1, 101) ** 2  # dense at first, where the response rises like a root
+        left = 1 - model.passthrough(shock, years)
+        return 12 * float(np.trapezoid(left, years) / left[0])
+
+    definitions: dict[str, Callable[[SSModel, float], float]] = {
+        "time to half of what the impact leaves": lambda model, shock: model.half_life(shock, after_impact=True),
+        "time to half of the whole shock": lambda model, shock: model.half_life(shock),
+        "log 2 times the mean wait for what the impact leaves": lambda m, shock: math.log(2) * mean_wait(m, shock),
+        "at the first month's rate of decay": lambda m, shock: -1 / math.log2(1 - m.passthrough(shock, 1 / 12)[0]),
+    }
+    low, high = (replace(PAPER, inflation=rate) for rate in _INFLATION_RATES[:2])
+    rows = [(name, s, life(low, s), life(high, s)) for s in _SHOCKS[::-1] for name, life in definitions.items()]
+    table = pl.DataFrame(rows, ["definition", "shock", "low_inflation", "high_inflation"], orient="row")
+    return table.with_columns(ratio=(pl.col("high_inflation") / pl.col("low_inflation")).fill_nan(None))
+
+
+def _responses(lives: pl.DataFrame) -> list[Comparison]:
+    """What section 3.5 says in words about the large shock."""
+    *_, low, high, ratio = lives.row(0)
+    nearest = lives.drop_nulls().sort((pl.col("ratio") - 0.5).abs()).row(0, named=True)
+    quantity = "half-life at inflation 0.25 over that at 0.025"
+    note = f"The nearest of {lives.height} readings: {nearest['definition']}, after a shock of {nearest['shock']:.0%}."
+    overshoot = replace(PAPER, inflation=_INFLATION_RATES[2]).impact(_LARGE) / _LARGE
     return [
-        Comparison("half-life in months, inflation 0.025", 1, lives[0], 1, under_two),
-        Comparison("half-life in months, inflation 0.25", 1, lives[1], 1, under_two),
-        Comparison(
-            "half-life at inflation 0.25 over that at 0.025",
-            0.5,
-            lives[1] / lives[0],
-            0.05,
-            cause="The paper says one half, in words, and does not define its half-life.",
-        ),
-        Comparison(
-            "prices overshoot on impact, inflation 2.5",
-            1,
-            float(overshoot > 1),
-            0,
-            f"1 is yes. Impact is {overshoot:.3f} of the shock.",
-        ),
+        claim("half-life under two months, inflation 0.025", low < 2, f"It is {low:.2f} months."),
+        claim("half-life under two months, inflation 0.25", high < 2, f"It is {high:.2f} months."),
+        Comparison(quantity, 0.5, ratio, 0.05, "For half of what the impact leaves, as in the paper's introduction."),
+        Comparison(f"{quantity}, nearest definition", 0.5, nearest["ratio"], 0.05, note, kind="targeted"),
+        claim("prices overshoot on impact, inflation 2.5", overshoot > 1, f"Impact is {overshoot:.3f} of the shock."),
     ]
 
 
@@ -137,8 +168,10 @@ def _densities(model: SSModel, shock: float) -> pl.DataFrame:
     )
 
 
-def _cost_path(argentina: pl.DataFrame) -> pl.DataFrame:
-    response = PAPER.cost_path_response(argentina["cost_growth"]).tidy()
+def _cost_path(argentina: pl.DataFrame, delay: float) -> pl.DataFrame:
+    growth = argentina["cost_growth"]
+    late = growth.shift(fill_value=PAPER.inflation / 12)
+    response = PAPER.cost_path_response((1 - delay) * growth + delay * late).tidy()
     peaks = argentina["period"].replace_strict(RISE_PEAKS, default=None, return_dtype=pl.Float64)
     return response.with_columns(period=argentina["period"], observed=argentina["inflation"], observed_freq_up=peaks)
 
@@ -157,24 +190,39 @@ def _forecast_errors(path: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _argentine_peaks(path: pl.DataFrame) -> list[Comparison]:
-    by_month = {row["period"]: row for row in path.iter_rows(named=True)}
-    vintage = "The wage and regulated-price series here are not the paper's own."
-    costs = [
-        Comparison(f"cost growth, {day:%Y-%m}", published, by_month[day]["cost_growth"], 0.005, cause=vintage)
-        for day, published in _COST_PEAKS.items()
-        if day in by_month
+def _at(path: pl.DataFrame, column: str, published: Mapping[date, float], words: str) -> list[Comparison]:
+    ours = dict(path.select("period", column).rows())
+    return [
+        Comparison(f"{words}, {day:%Y-%m}", value, ours[day], 0.005, section="Argentina")
+        for day, value in published.items()
+        if day in ours
     ]
-    observed = "Observed in Buenos Aires, against the paper's model."
-    rises = [
-        Comparison(f"share of prices rising, {day:%Y-%m}", seen, row["freq_up"], 0.005, observed, _why(seen, row))
-        for day, seen in RISE_PEAKS.items()
-        if (row := by_month.get(day))
-    ]
-    return costs + rises
 
 
-def _why(observed: float, month: dict[str, float]) -> str:
-    if month["freq_up"] > observed:
-        return "The model passes costs on within the month, and shops were slower."
-    return f"Costs grew only {month['cost_growth']:.1%} that month, and the model has no lag behind earlier shocks."
+def _cost_peaks(path: pl.DataFrame) -> list[Comparison]:
+    rows = _at(path, "cost_growth", _COST_PEAKS, "cost growth")
+    trial = [replace(row, computed=math.expm1(row.computed)) for row in rows]
+    return [
+        explained([row], {"as a percentage, not a log change": [other]})[0]
+        for row, other in zip(rows, trial, strict=True)
+    ]
+
+
+def _rises(path: pl.DataFrame) -> list[Comparison]:
+    return _at(path, "freq_up", RISE_PEAKS, "share of prices rising")
+
+
+def _explained_rises(delayed: Mapping[float, pl.DataFrame]) -> list[Comparison]:
+    nearest = min(delayed, key=lambda delay: sum(row.gap for row in _rises(delayed[delay])))
+    words = f"with {nearest:.0%} of cost growth reaching firms a month late, the nearest of {len(delayed)} timings"
+    return explained(_rises(delayed[0]), {words: _rises(delayed[nearest])})
+
+
+def _timings(delayed: Mapping[float, pl.DataFrame]) -> pl.DataFrame:
+    """The share of prices rising at each peak; and the error in core inflation, by which no timing was chosen."""
+    return pl.DataFrame(
+        {"share_late": float(delay)}
+        | {row.quantity.split()[-1]: row.computed for row in _rises(path)}
+        | {"inflation_rmse": _forecast_errors(path)["rmse"][0]}
+        for delay, path in delayed.items()
+    )

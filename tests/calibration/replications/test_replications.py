@@ -8,13 +8,21 @@ from stickyprices.calibration.moments.vintages import calibrate_dkw
 from stickyprices.calibration.replications import (
     armenian_problem,
     baranowski,
+    huang_willis,
     huang_willis_static,
     igityan,
     igityan_simulated,
     lie,
+    lie_tables,
 )
 from stickyprices.models.dsge import second_order, solve
-from stickyprices.models.economies import DKWPricing, small_open_economy, state_dependent_economy
+from stickyprices.models.economies import (
+    DKWPricing,
+    Resolution,
+    small_open_economy,
+    solve_chain,
+    state_dependent_economy,
+)
 from stickyprices.models.economies.igityan import OBSERVABLES, VARIANTS, armenian_economy
 from support import load, quotes_of, real
 
@@ -28,22 +36,68 @@ def verdicts(table):
     return dict(table.select("quantity", "verdict").rows())
 
 
-def test_lies_findings_hold_and_every_share_is_near_its_table():
-    table = lie.replicate().tidy()
+def test_lies_fit_gives_numbers_that_it_was_not_fitted_to_and_indexation_closes_the_calvo_table():
+    result = lie.replicate()
+    table, (runs,) = result.tidy(), result.summaries.values()
     found = verdicts(table)
-    assert {found[name] for name in found if name.startswith(("technology's share", "policy moves"))} == {"matches"}
+    unseen = ("duration", "policy moves", "inflation after easing", "output with easing, 2020Q2")
+    assert [found[name] for name in found if name.startswith(unseen)] == ["matches"] * 6
+    assert table["quantity"].is_unique().all() and table["quantity"].str.contains("more firms").sum() == 1
+    assert table.filter(kind="targeted")["published"].to_list() == [9, 0.76, 0.6, 2.93, 1.44]
+    assert table.filter(quantity="duration in quarters")["note"][0] == "With nothing fitted: 2.47."
     shares = table.filter(pl.col("section").str.starts_with("Table"))
     assert shares.height == 3 * 3 * 6 * 7
     assert (shares["computed"] - shares["published"]).abs().mean() < 1.5
+    *_, without, indexed = runs["table_2"]
+    assert without > 9 and indexed < 1
+    stored = {row[:3]: row[3] for row in result.tables["variance_shares"].filter(stickiness="calvo").rows()}
+    assert shares["computed"][:126].to_list() == pytest.approx([stored[cell] for cell in lie_tables.CELLS])
+
+
+def test_table_1_of_huang_and_willis_in_levels_orders_output_by_the_level_of_costs():
+    coarse = Resolution(gaps=41, aggregates=2, money=5, ages=24, periods=600)
+    *paper, control = (
+        solve_chain(chain, coarse, tolerance=1e-4).statistics(20)
+        for chain in (*huang_willis.variants().values(), huang_willis.control())
+    )
+    swings = [each["gdp_deviation"] for each in paper]
+    assert swings == sorted(swings, reverse=True)
+    assert abs(control["gdp_deviation"] - swings[0]) < (swings[0] - swings[1]) / 3
+    # From an independent solution, with nothing fitted.
+    assert [each["wholesale_frequency"] for each in paper[:2]] == pytest.approx([0.33, 0.47], abs=0.01)
+    assert [each["retail_frequency"] for each in paper] == pytest.approx([0.57] * 4, abs=0.01)
+
+
+def test_huang_and_willis_contradict_themselves_in_two_cells():
+    cells = [
+        (name, variant) for name in ("cpi_deviation", "gdp_autocorrelation") for variant in huang_willis.variants()
+    ]
+    found = [words for cell in cells if (words := huang_willis._contradiction(*cell))]
+    assert [words.split()[-1] for words in found] == ["1.33.", "0.52."]
 
 
 def test_baranowski_without_data_says_which_file_it_needs(tmp_path):
     result = sp.replicate("baranowski", workspace=tmp_path)
     assert verdicts(result.tidy())["duration, hybrid"] == "matches"
+    ours = dict(result.tidy().select("quantity", "computed").rows())
+    assert ours["summed leads of inflation over the hybrid's"] == pytest.approx(0.81, abs=0.01)
+    assert ours["summed lags of inflation exceed 0.5"] == 1  # at the posterior means they add to 0.38
     assert "poland_quarterly.csv" in result.skipped[0]
     assert (tmp_path / "reports/baranowski.html").read_text().count("<figure") == 3
     with pytest.raises(sp.SettingsError, match="takes no --data"):
         sp.replicate("lie", workspace=tmp_path, data="x.csv")
+
+
+def test_a_page_is_never_written_among_source_files(tmp_path, undrawn):
+    (tmp_path / "reports").mkdir()
+    (tmp_path / "reports/charts.py").touch()
+    sp.replicate("baranowski", workspace=tmp_path)
+    assert [path.name for path in (tmp_path / "reports").iterdir()] == ["charts.py"]
+    page = (tmp_path / "replications/baranowski.html").read_text()
+    assert "Claims that hold: 1 of 1. Numbers within 10%: 2 of 6" in page and ">holds<" in page
+    sp.init(tmp_path)
+    sp.replicate("baranowski", workspace=tmp_path)
+    assert (tmp_path / "reports/baranowski.html").exists()
 
 
 def test_polish_data_prefer_the_published_means_to_flexible_prices():
@@ -92,8 +146,19 @@ def test_armenian_priors_and_observables_make_a_problem_that_prefers_the_truth()
 def test_igityans_directions_and_the_tests_on_his_model():
     first = solve(armenian_economy())
     pairs = {n: igityan._both_ways(second_order(first, VARIANTS[n])) for n in (1, 2, 6)}
-    claims = list(igityan._directions(igityan._asymmetries(pairs)))
-    assert [claim.computed for claim in claims] == [1, 1, 1]
+    asymmetry = igityan._asymmetries(pairs)
+    assert [claim.computed for claim in igityan._directions(asymmetry)] == [1, 1]
+    assert igityan._open_share(asymmetry) == pytest.approx(0.83, abs=0.005)
+    whole = second_order(first)
+    both = sum(whole.impulse_response("e_policy", size, 4, ["inflation"])["inflation"].sum() for size in (1, -1))
+    cell = next(igityan._table_6(dict.fromkeys(VARIANTS, asymmetry[1])))
+    assert (cell.computed, cell.kind) == (pytest.approx(both / 100), "targeted")
+    by_state = igityan._state_responses(whole)
+    steps = [
+        (by_state[*state, 2] - by_state[*state, 1])["inflation"].sum()
+        for state in (("demand", "expansion"), ("supply", "recession"))
+    ]
+    assert steps[0] == pytest.approx(steps[1]) != 0  # which Table 8 denies
     measured = pl.DataFrame(
         [
             {
