@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
@@ -11,16 +12,59 @@ from matplotlib.ticker import MaxNLocator
 from . import alvarez_neumeyer
 from .pages import render
 from .style import DASHES, FAINT, SERIES, band, chart, legend_below, panels
+from .wording import number
+
+_OPEN_ROWS = 30  # a longer section starts folded
 
 
-def render_replication(comparisons: pl.DataFrame, parts: Mapping[str, Any]) -> str:
-    """`parts` are the fields of a replication's result."""
+@dataclass(frozen=True)
+class _Row:
+    quantity: str
+    published: str
+    computed: str
+    simulation_error: str
+    off_by: str
+    verdict: str
+    missed: bool
+    note: str
+
+
+@dataclass(frozen=True)
+class _Section:
+    title: str
+    score: str
+    rows: list[_Row]
+    open: bool
+
+
+def render_replication(comparisons: pl.DataFrame, parts: Mapping[str, Any], scores: Mapping[str | None, str]) -> str:
+    """`parts` are the fields of a replication's result. `scores` are in words, by section, and under None for all."""
     figures = [(plot["title"], _lines(plot["lines"], plot["x_label"]), plot["caption"]) for plot in parts["plots"]]
     figures += alvarez_neumeyer.figures(parts["tables"]) if parts["name"] == "alvarez-neumeyer" else []
-    sections = {name: rows.to_dicts() for (name,), rows in comparisons.group_by("section", maintain_order=True)}
+    sections = [
+        _Section(name or "Main results", scores[name], list(map(_row, rows.to_dicts())), rows.height <= _OPEN_ROWS)
+        for (name,), rows in comparisons.group_by("section", maintain_order=True)
+    ]
     words = {name: parts[name] for name in ("title", "about", "skipped", "summaries")}
-    matches = comparisons.filter(verdict="matches").height
-    return render("replication.html", **words, sections=sections, figures=figures, score=(matches, comparisons.height))
+    return render("replication.html", **words, sections=sections, figures=figures, score=scores[None])
+
+
+def _row(row: Mapping[str, Any]) -> _Row:
+    missed = row["verdict"] == "differs"
+    if row["kind"] == "claim":
+        ours, verdict = ("no", "fails") if missed else ("yes", "holds")
+        return _Row(row["quantity"], "yes", ours, "", "", verdict, missed, row["note"])
+    error, relative = row["simulation_error"], row["relative_error"]
+    return _Row(
+        quantity=row["quantity"],
+        published=number(row["published"]),
+        computed=number(row["computed"]),
+        simulation_error="" if error is None else f"({number(error, 1)})",
+        off_by="" if relative is None else f"{relative:z.1%}".replace("-", "−"),
+        verdict=f"targeted, {row['verdict']}" if row["kind"] == "targeted" else row["verdict"],
+        missed=missed,
+        note=row["note"],
+    )
 
 
 @chart("The paper's figure, as computed here")
@@ -32,10 +76,10 @@ def _lines(lines: pl.DataFrame, x_label: str) -> Figure:
     for panel, part in zip(axes, parts, strict=False):
         panel.axhline(0, color=FAINT, linewidth=0.8)
         for line in part.partition_by("series"):
-            number = names.index(name := line["series"][0]) % len(SERIES)
-            panel.plot(line["x"], line["y"], color=SERIES[number], linestyle=DASHES[number], label=name)
+            turn = names.index(name := line["series"][0]) % len(SERIES)
+            panel.plot(line["x"], line["y"], color=SERIES[turn], linestyle=DASHES[turn], label=name)
             if "lower" in line:
-                band(panel, line["x"], line["lower"], line["upper"], SERIES[number])
+                band(panel, line["x"], line["lower"], line["upper"], SERIES[turn])
         title = part["panel"][0].replace("_", " ").replace("cpi", "CPI").replace("ppi", "PPI").replace("gdp", "GDP")
         panel.set(title=title[0].upper() + title[1:], xlabel=x_label)
         panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
