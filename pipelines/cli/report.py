@@ -37,11 +37,12 @@ def replicate(
     result = api.replicate(name, workspace=workspace, data=data, series=listed(series), draws=draws)
     table = result.tidy()
     if form == "table":
-        repeated = (table["note"] == table["note"].shift()) & (table["note"].str.len_chars() > 20)
-        table = table.drop("section").with_columns(table["note"].set(repeated.fill_null(False), "The same."))
+        table = table.drop("section", *(column.name for column in table if column.is_null().all()))
+        table = table.select(*table.drop("note").columns, "note")
     print_table(table, form)
     for title, table in result.summaries.items():
         say(f"\n{title}", stderr=form != "table")
         print_table(table, form, aside=True)
-    for reason in result.skipped:
+    for reason in (result.about, *result.skipped):
         say(reason, "Note")
+    say(f"\n{result.score()}", stderr=form != "table")

@@ -68,7 +68,8 @@ def replicate(
 ) -> Replication:
     """Set a paper's published numbers beside ours, and write its figures to `reports/NAME.html`.
 
-    Posterior draws, and the checkpoints from which a killed run goes on, are kept in `reports/NAME/`.
+    Posterior draws, and the checkpoints from which a killed run goes on, are kept in `reports/NAME/`. Outside a
+    workspace, a `reports/` that holds Python code is left alone, and all this goes to `replications/`.
 
     Args:
         name: "alvarez-neumeyer", "lie", "baranowski", "igityan" or "huang-willis".
@@ -90,10 +91,19 @@ def replicate(
         if value is not None and option not in options:
             raise SettingsError(f"Replication {name} takes no --{option}. Leave it out.")
     place = Workspace.at(workspace)
-    result = run(_Request(place, data, series, draws, place.reports / name))
-    page = render_replication(result.tidy(), vars(result) | {"plots": [vars(plot) for plot in result.plots]})
-    log.info("Figures: %s", write_page(place.reports / f"{name}.html", page))
+    folder = _output_folder(place)
+    result = run(_Request(place, data, series, draws, folder / name))
+    table, parts = result.tidy(), vars(result) | {"plots": [vars(plot) for plot in result.plots]}
+    scores = {section: str(result.score(section)) for section in (None, *table["section"].unique())}
+    log.info("Figures: %s", write_page(folder / f"{name}.html", render_replication(table, parts, scores)))
     return result
+
+
+def _output_folder(place: Workspace) -> Path:
+    try:
+        return place.require().reports
+    except SettingsError:
+        return place.root / "replications" if any(place.reports.glob("*.py")) else place.reports
 
 
 def _alvarez_neumeyer(request: _Request) -> Replication:
