@@ -74,18 +74,12 @@ def _statistics(solved: SSModel | Lattice) -> list[float]:
 def _steady_state() -> list[Comparison]:
     """On the paper's own lattice, where sizes are measured to the last node at which firms wait."""
     lattice = Lattice(PAPER)
-    rise, cut, rises, cuts = (
+    rows = [
         Comparison(f"{quantity}, two-hour lattice", published, value, tolerance)
         for (quantity, (published, tolerance)), value in zip(_STEADY_STATE.items(), _statistics(lattice), strict=True)
-    )
-    moved = replace(rise, computed=rise.computed + lattice.spacing)
-    truncated = replace(cuts, computed=math.floor(100 * cuts.computed) / 100)
-    return [
-        *explained([rise], {"measured from the node where firms reset, one further out": [moved]}),
-        cut,
-        rises,
-        *explained([cuts], {"cut to two decimals, not rounded": [truncated]}),
     ]
+    further = [replace(row, computed=row.computed + lattice.spacing) for row in rows[:2]]
+    return explained(rows, {"with sizes measured from the node where firms reset": further + rows[2:]})
 
 
 def _both_methods() -> pl.DataFrame:
@@ -202,10 +196,7 @@ def _at(path: pl.DataFrame, column: str, published: Mapping[date, float], words:
 def _cost_peaks(path: pl.DataFrame) -> list[Comparison]:
     rows = _at(path, "cost_growth", _COST_PEAKS, "cost growth")
     trial = [replace(row, computed=math.expm1(row.computed)) for row in rows]
-    return [
-        explained([row], {"as a percentage, not a log change": [other]})[0]
-        for row, other in zip(rows, trial, strict=True)
-    ]
+    return explained(rows, {"as a percentage, not a log change": trial})
 
 
 def _rises(path: pl.DataFrame) -> list[Comparison]:

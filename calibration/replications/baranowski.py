@@ -1,5 +1,6 @@
 """Baranowski, Górajski, Malaczewski and Szafrański: two estimated economies, on any three quarterly series."""
 
+import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -17,6 +18,8 @@ from ..bayesian.estimation import Sampling
 from . import baranowski_curves
 from .baranowski_curves import Samples, implications
 from .comparison import Comparison, Replication, explained
+
+log = logging.getLogger("stickyprices")
 
 SERIES = ("real_gdp", "cpi", "interest_rate")
 
@@ -117,8 +120,9 @@ def _trials(tasks: Mapping[str, Problem], sampling: Sampling) -> Iterator[tuple[
         "smoothed": ("with GDP smoothed by weights 1/8, 3/4, 1/8", problems(smoothed)),
         "centred": ("with the prior of phi_x centred on 0", centred),
     }
-    shorter = replace(sampling, draws=max(sampling.draws // 4, 100))
+    shorter = replace(sampling, draws=max(sampling.draws // 8, 100))
     for label, (words, changed) in trials.items():
+        log.info("Estimating again on short chains, as a trial %s", words)
         yield words, {name: shorter.run(f"trial-{label}-{name}", problem) for name, problem in changed.items()}
 
 

@@ -1,7 +1,6 @@
 """Baranowski and others, sections 3.2 to 3.4: vintages, Phillips curves and responses, over draws of a posterior."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -9,7 +8,7 @@ import polars as pl
 from ...models.dsge import Solution
 from ...models.economies import baranowski as economy
 from ...models.economies.baranowski import PhillipsWeights
-from .comparison import Comparison, Plot, claim, explained
+from .comparison import Comparison, Plot, claim
 
 #: Draws of the parameters, for each model.
 Samples = Mapping[str, list[dict[str, float]]]
@@ -53,15 +52,12 @@ def implications(samples: Samples) -> list[Comparison]:
         f"Ours is the median. The paper's is a maximum that it imposes; {np.mean(counts > 12):.0%} of draws pass it."
     )
     spell = float(np.mean([v.duration for v in vintages]))
-    duration = Comparison(
-        "duration", 4.6, spell, 0.05, f"Ours is the mean spell; the mean age of prices is {ages:.2f}."
-    )
     calvo = float(1 / (1 - np.mean([values["theta"] for values in samples["hybrid"]])))
     leads, lags = state["leads"].sum() / hybrid["leads"].sum(), state["lags"].sum()
     crossing = int(np.argmax(state["hazards"] > hybrid["hazards"]))
     return [
         Comparison("vintages", 12, float(np.median(counts)), 0, capped),
-        *explained([duration], {"read as the mean age of prices": [replace(duration, computed=ages)]}),
+        Comparison("duration", 4.6, spell, 0.05, f"Ours is the mean spell; the mean age of prices is {ages:.2f}."),
         Comparison("duration, hybrid", 3.6, calvo, 0.05),
         Comparison("summed leads of inflation over the hybrid's", 0.81, leads, 0.005),
         Comparison("lead at which the gap counts most", 2, int(state["gap"].argmax()) - 1, 0),

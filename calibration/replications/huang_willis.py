@@ -54,12 +54,11 @@ _NO_SURVEY = (
 
 def variants(retail_deviation: float = RETAIL[2]) -> dict[str, Chain]:
     """The four economies of Table 2."""
-    sectors = [(*RETAIL[:2], retail_deviation), WHOLESALE]
-    persistent = Chain(*(NormalMenuCosts.autoregression(*sector) for sector in sectors))
-    independent = Chain(*(NormalMenuCosts.autoregression(mu, 0, sigma) for mu, _, sigma in sectors))
-    return dict(
-        zip(_VARIANTS, (persistent, independent, Chain(persistent.retail), Chain(independent.retail)), strict=True)
-    )
+    process = NormalMenuCosts.autoregression
+    persistent = Chain(process(*RETAIL[:2], retail_deviation), process(*WHOLESALE))
+    independent = Chain(process(RETAIL[0], 0, retail_deviation), process(WHOLESALE[0], 0, WHOLESALE[2]))
+    chains = (persistent, independent, Chain(persistent.retail), Chain(independent.retail))
+    return dict(zip(_VARIANTS, chains, strict=True))
 
 
 def control() -> Chain:

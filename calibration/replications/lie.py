@@ -187,7 +187,9 @@ def _findings(
     shares = dict(zip(CELLS, lie_inputs.variance_shares(solution), strict=True))
     least = min(shares["output", horizon, "technology"] for horizon in HORIZONS)
     statement = "technology's share of output is at least 90% at every horizon, state-dependent"
-    yield claim(statement, round(least) >= 90, f"The least is {least:.1f}, and in the paper's table 89.8.")
+    yield claim(statement, round(least) >= 90, f"The least is {least:.2f}. The paper's, 89.80, rounds to 90.")
+    change = technology[_STATE]["adjusting"][0]
+    yield claim("more firms adjust after a technology shock", change > 0, f"Their number changes by {change:.0f}%.")
     for name, more in (("inflation", True), ("output", False)):
         ours, twin = policy[_STATE][name][0], policy[_TIME][name][0]
         text = f"policy moves {name} {'more' if more else 'less'} under state dependence"
