@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -103,6 +104,7 @@ def _impact_limits() -> list[Comparison]:
     ]
 
 
+@cache
 def _half_lives() -> pl.DataFrame:
     """Under each definition, at low and at high inflation. The first is that of the paper's introduction."""
 

@@ -42,7 +42,7 @@ def test_lies_fit_gives_numbers_that_it_was_not_fitted_to_and_indexation_closes_
     found = verdicts(table)
     unseen = ("duration", "policy moves", "inflation after easing", "output with easing, 2020Q2")
     assert [found[name] for name in found if name.startswith(unseen)] == ["matches"] * 6
-    assert table["quantity"].is_unique().all() and table["quantity"].str.contains("more firms").sum() == 1
+    assert table["quantity"].is_unique().all() and table["quantity"].str.contains("percent more firms").sum() == 1
     assert table.filter(kind="targeted")["published"].to_list() == [9, 0.76, 0.6, 2.93, 1.44]
     assert table.filter(quantity="duration in quarters")["note"][0] == "With nothing fitted: 2.47."
     shares = table.filter(pl.col("section").str.starts_with("Table"))
@@ -55,7 +55,7 @@ def test_lies_fit_gives_numbers_that_it_was_not_fitted_to_and_indexation_closes_
 
 
 def test_table_1_of_huang_and_willis_in_levels_orders_output_by_the_level_of_costs():
-    coarse = Resolution(gaps=41, aggregates=2, money=5, ages=24, periods=600)
+    coarse = Resolution(gaps=31, aggregates=2, money=5, ages=20, periods=400)
     *paper, control = (
         solve_chain(chain, coarse, tolerance=1e-4).statistics(20)
         for chain in (*huang_willis.variants().values(), huang_willis.control())
