@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from ..reading.clock import Clock, read_clock
 from ..reading.dates import seconds_of_day, without_time
@@ -20,6 +21,7 @@ _OPTIONAL = {
     "stratum_weight": pl.lit(None, pl.Float64),
 }
 _SPACES = list(" \t\xa0\u2007\u202f\u200b\u3000\ufeff")
+_BUCKETS = 2**18
 WHERE_GIVEN = ("cost", "quantity", "stamp", "second")
 
 
@@ -39,9 +41,18 @@ def origin(table: Table, batch: pl.DataFrame, quote: pl.DataFrame | None = None)
     if quote is None or not table.is_one_batch:
         fingerprint = _fingerprint(batch)
     else:
-        shared = quote.hash_rows().is_duplicated().arg_true()
-        fingerprint = pl.Series(np.zeros(batch.height, np.uint64)).scatter(shared, _fingerprint(batch[shared]))
+        shared, hashes = _maybe_repeated(quote.hash_rows().to_numpy()), np.zeros(batch.height, np.uint64)
+        if shared.any():
+            hashes[shared] = _fingerprint(batch.filter(shared)).to_numpy()
+        fingerprint = pl.Series(hashes)
     return {"row_number": batch["row"], "ragged": batch["ragged"], "fingerprint": fingerprint}
+
+
+def _maybe_repeated(hashes: NDArray[np.uint64]) -> NDArray[np.bool_]:
+    """True for every hash that occurs twice, and by chance a few others. Several times quicker than grouping."""
+    ordered, is_hit = np.sort(hashes), np.zeros(_BUCKETS, np.bool_)
+    is_hit[ordered[1:][ordered[1:] == ordered[:-1]] % _BUCKETS] = True
+    return is_hit[hashes % _BUCKETS]
 
 
 def _fingerprint(batch: pl.DataFrame) -> pl.Series:
@@ -55,10 +66,9 @@ def period_columns(
 ) -> dict[str, pl.Series]:
     """The period of each row as written and as a number; its stamp, if the clock keeps them; if `timed`, its time."""
     written = table.raw(batch, *columns) if len(columns) == 1 else table.text(batch, *columns, separator=" ")
-    dates = by_spelling(written, without_time)
-    found = {"period": written, "period_number": by_spelling(dates, clock.numbers)}
+    found = {"period": written, "period_number": by_spelling(written, clock.numbers)}
     if clock.stamps:
-        found["stamp"] = dates.replace_strict(clock.stamps, default=None, return_dtype=pl.Int32)
+        found["stamp"] = by_spelling(written, clock.stamps_of)
     if timed:
         found["second"] = by_spelling(written, seconds_of_day).cast(pl.Int32)
     return found
@@ -85,9 +95,13 @@ def quote_rows(cells: pl.DataFrame, mark: DecimalMark) -> QuoteBatch:
         price=prices,
         garbled=garbled,
     )
-    rows = rows.with_columns(stray=_in_another_unit(rows, read["unit"]) if "unit" in read.columns else False)
-    unsound = rows["period_number"].is_null() | rows["ragged"] | (rows["item"] == "") | garbled | rows["stray"]
-    faulty, rows = (rows.filter(unsound), rows.filter(~unsound)) if unsound.any() else (None, rows)
+    stray = (
+        _in_another_unit(rows, read["unit"]) if "unit" in read.columns else pl.repeat(False, rows.height, eager=True)
+    )
+    unsound = rows["period_number"].is_null() | rows["ragged"] | (rows["item"] == "") | garbled | stray
+    faulty, rows = (
+        (rows.with_columns(stray=stray).filter(unsound), rows.filter(~unsound)) if unsound.any() else (None, rows)
+    )
     labels = [name for name in ("description", "category", "segment") if name in rows.columns]
     given = [name for name in WHERE_GIVEN if name in rows.columns]
     return QuoteBatch(

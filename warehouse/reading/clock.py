@@ -10,7 +10,7 @@ import polars as pl
 from ..errors import FileError
 from ..periods import Calendar, Frequency, is_finer
 from .cadence import plausible_frequencies
-from .dates import Dated
+from .dates import Dated, without_time
 from .options import ReadOptions, how_to_set
 from .timeline import claims_iso, named_unit, read_dates, usual_unit
 
@@ -35,7 +35,10 @@ class Clock:
 
     def numbers(self, cells: pl.Series) -> pl.Series:
         """The period of each cell, or null."""
-        return cells.replace_strict(self.known, default=None, return_dtype=pl.Int32)
+        return without_time(cells).replace_strict(self.known, default=None, return_dtype=pl.Int32)
+
+    def stamps_of(self, cells: pl.Series) -> pl.Series:
+        return without_time(cells).replace_strict(self.stamps, default=None, return_dtype=pl.Int32)
 
 
 def read_clock(

@@ -74,6 +74,8 @@ def parse_period(text: str, order: DateOrder = "dmy", subunit: Frequency = "mont
 
 def without_time(cells: pl.Series) -> pl.Series:
     """Timestamps cut down to their dates, of which there are far fewer to parse."""
+    if not cells.str.contains(r"\d[:h]\d|\d{10}|\d{5}\.").any():
+        return cells
     return _from_unix(cells).str.replace(_TIME, "")
 
 

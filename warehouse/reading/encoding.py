@@ -89,7 +89,8 @@ def _first_bad_line(path: Path, codec: str) -> int | None:
     decoder, done = codecs.getincrementaldecoder(codec)(), 0
     try:
         for chunk in _chunks(path):
-            decoder.decode(chunk)
+            if codec != "utf-8" or not chunk.isascii() or decoder.getstate()[0]:
+                decoder.decode(chunk)
             done += 1
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
