@@ -21,6 +21,7 @@ _GRID_STEP = 0.16  # in asinh(growth above trend / spread)
 _FARTHEST = 2.0  # log points of cost growth in one period
 _NEGLIGIBLE = 1e-6
 _MOST_DIRECTIONS = 19
+_MEMORY_YEARS = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +30,8 @@ class Firms:
 
     Attributes:
         growths: the rates of cost growth that are tabulated, in order.
-        steps: for each, the matrix that takes a state with a 1 appended to the next state, and last to the share of
-            prices that rise on the way.
+        steps: for each, the matrix that takes a state with a 1 appended to the next state, and last to the shares of
+            prices that rise and that fall on the way.
         speed: the share of a small cost shock that is in prices within its period.
     """
 
@@ -41,7 +42,7 @@ class Firms:
     @classmethod
     def flexible(cls) -> Self:
         """Firms whose prices always equal their costs."""
-        return cls(np.linspace(-1, 1, 4), np.zeros((4, 2, 2)), 1.0)
+        return cls(np.linspace(-1, 1, 4), np.zeros((4, 2, 3)), 1.0)
 
 
 @lru_cache(maxsize=128)
@@ -49,15 +50,15 @@ def firms_of(model: PricingModel, period: float) -> Firms:
     moves, trend = _transitions(model, period), model.inflation * period
     edge = math.asinh(min(moves.reach, _FARTHEST) / moves.spread)
     growths = trend + moves.spread * np.sinh(np.linspace(-edge, edge, 2 * math.ceil(edge / _GRID_STEP) + 1))
-    matrices, rises = (np.array(each) for each in zip(*map(moves.step, growths), strict=True))
+    matrices, resets = (np.array(each) for each in zip(*map(moves.step, growths), strict=True))
     usual = matrices[growths.size // 2]
     steady = _steady(usual)
     gaps = moves.points - steady @ moves.points
     # Far-off growth is rare, so it counts for less in the choice of directions.
     likely = 1 / (1 + ((growths - trend) / moves.spread / 4) ** 2)
-    basis, measures = _directions(matrices, rises * moves.spread, likely, steady, gaps)
+    basis, measures = _directions(matrices, resets * moves.spread, likely, steady, gaps, period)
     states = np.vstack([basis, steady])
-    steps = np.concatenate([(states @ matrices) @ measures, (rises @ states.T)[:, :, None]], axis=2)
+    steps = np.concatenate([(states @ matrices) @ measures, states @ resets.transpose(0, 2, 1)], axis=2)
     nudged = moves.step(trend + 1e-5)[0]
     return Firms(growths, steps, 1 + float(steady @ nudged @ gaps) / 1e-5)
 
@@ -75,12 +76,14 @@ def _steady(matrix: Floats) -> Floats:
     return np.linalg.solve((np.eye(size) - matrix + 1).T, np.ones(size))
 
 
-def _directions(matrices: Floats, rises: Floats, likely: Floats, steady: Floats, gaps: Floats) -> tuple[Floats, Floats]:
+def _directions(
+    matrices: Floats, resets: Floats, likely: Floats, steady: Floats, gaps: Floats, period: float
+) -> tuple[Floats, Floats]:
     """Rows that span the departures from the steady state, and columns that measure them, the mean gap first."""
-    middle = len(matrices) // 2
-    reached = _spanned((steady @ matrices - steady) * likely[:, None], matrices, likely, middle)
-    outputs = np.vstack([gaps, rises[:: max(middle // 4, 1)] / 4])
-    seen = _spanned(outputs, matrices.transpose(0, 2, 1), likely, middle, centre=steady)
+    doublings = max(math.ceil(math.log2(_MEMORY_YEARS / period)), 6)
+    reached = _spanned((steady @ matrices - steady) * likely[:, None], matrices, likely, doublings)
+    outputs = np.vstack([gaps, *resets[:: max(len(matrices) // 8, 1)] / 4])
+    seen = _spanned(outputs, matrices.transpose(0, 2, 1), likely, doublings, centre=steady)
     left, strengths, right = np.linalg.svd(reached @ seen.T, full_matrices=False)
     count = min(int((strengths > _NEGLIGIBLE * strengths[0]).sum()), _MOST_DIRECTIONS)
     root = np.sqrt(strengths[:count])
@@ -92,7 +95,7 @@ def _directions(matrices: Floats, rises: Floats, likely: Floats, steady: Floats,
     return np.linalg.solve(turn, basis), measures @ turn
 
 
-def _spanned(rows: Floats, matrices: Floats, likely: Floats, middle: int, centre: Floats | None = None) -> Floats:
+def _spanned(rows: Floats, matrices: Floats, likely: Floats, doublings: int, centre: Floats | None = None) -> Floats:
     """`rows`, and what later periods make of them, compressed to as few rows as keep their products."""
 
     def compressed(stack: Floats) -> Floats:
@@ -101,9 +104,10 @@ def _spanned(rows: Floats, matrices: Floats, likely: Floats, middle: int, centre
         strengths, turns = np.linalg.eigh(stack @ stack.T)
         return turns[:, strengths > 1e-14 * strengths[-1]].T @ stack
 
+    middle = len(matrices) // 2
     rows, power = compressed(rows), matrices[middle]
     for index in (middle // 3, 2 * middle // 3, -1 - 2 * middle // 3, -1 - middle // 3):
         rows = compressed(np.vstack([rows, likely[index] * rows @ matrices[index]]))
-    for _ in range(6):  # 64 calm periods
+    for _ in range(doublings):  # of the number of calm periods
         rows, power = compressed(np.vstack([rows, rows @ power])), power @ power
     return rows

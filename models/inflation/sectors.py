@@ -97,11 +97,11 @@ class Sectors:
     def tables(self) -> Tables:
         counts = np.array([firms.growths.size for firms in self._firms])
         size = max(firms.steps.shape[1] for firms in self._firms)
-        growths, steps = np.zeros((counts.size, counts.max())), np.zeros((counts.size, counts.max(), size, size))
+        growths, steps = np.zeros((counts.size, counts.max())), np.zeros((counts.size, counts.max(), size, size + 1))
         for sector, firms in enumerate(self._firms):
             count, places = firms.growths.size, [*range(firms.steps.shape[1] - 1), size - 1]
             growths[sector, :count] = firms.growths
-            steps[sector][np.ix_(range(count), places, places)] = firms.steps
+            steps[sector][np.ix_(range(count), places, [*places, size])] = firms.steps
         return Tables(growths, counts, steps)
 
     @cached_property

@@ -104,11 +104,11 @@ class Diffusion:
         return Gaps(points, shares / shares.sum())
 
     def transition(self, points: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """The chance of going from each node of a quadrature to each, and that the first reset from it is a rise."""
+        """The chance of going from each node of a quadrature to each, and that the first reset rises or falls."""
         up, down = self._exits(points[:, None])
         have_reset = ((self._restarts(up + down) * self._rule[1]) @ self._green(points[:, None]).T).real
         chances = weights * (self._survival_density(points[:, None], points) + have_reset)
-        return chances / chances.sum(axis=1, keepdims=True), self._invert(up / self._rule[0])
+        return chances / chances.sum(axis=1, keepdims=True), self._invert(np.array([up, down]) / self._rule[0])
 
     def unmoved(self, start: Gaps) -> Gaps:
         """The part of a cross-section that has no reset in the interval, at its end."""

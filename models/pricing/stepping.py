@@ -57,15 +57,15 @@ class Stepper:
         return Gaps(self.points, for_each_reset / for_each_reset.sum())
 
     def transition(self, growth: float, steps: int) -> tuple[Floats, Floats]:
-        """Over `steps` steps: the chance of going from each point to each, and that the first reset is a rise."""
+        """Over `steps` steps: the chance of going from each point to each, and that the first reset rises or falls."""
         (nodes, _, hazards), bands, landing = self._nodes, self.rule.bands, self.landing(growth)
         staying = landing * (1 - hazards)
-        at_once = landing @ np.where(nodes < bands.reset, hazards, 0)
-        at_once += self.innovations.at(growth).beyond(self.points, bands.lower, -1)[0]
-        rises = at_once
+        rises = landing @ np.where(nodes < bands.reset, hazards, 0)
+        rises += self.innovations.at(growth).beyond(self.points, bands.lower, -1)[0]
+        first = at_once = np.column_stack([rises, 1 - staying.sum(axis=1) - rises])
         for _ in range(steps - 1):
-            rises = at_once + staying @ rises[:-1]
-        return np.linalg.matrix_power(np.column_stack([staying, 1 - staying.sum(axis=1)]), steps), rises
+            first = at_once + staying @ first[:-1]
+        return np.linalg.matrix_power(np.column_stack([staying, 1 - staying.sum(axis=1)]), steps), first.T
 
     def rough_changes(self, shares: Floats, growth: float, landing: Floats) -> tuple[Floats, Floats]:
         """One step's changes, with those beyond each band lumped at their mean. Exact for frequencies and sizes."""

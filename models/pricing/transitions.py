@@ -15,7 +15,7 @@ class Transitions:
         spread: the smallest change in cost growth that the response depends on in earnest.
         reach: how far cost growth must be from trend for any more of it to pass into prices at once.
         step: given the period's cost growth, the chance of going from each point (rows) to each (columns), and the
-            chance at each point that the period's first reset is a rise.
+            chances at each point (columns) that the period's first reset is a rise, and that it is a cut (rows).
     """
 
     points: Floats
