@@ -28,9 +28,9 @@ def prices_from(growth, shares, feedback=0.0, stickiness=0.0, taxes=0.0, noise=0
     return inflation, trend + arrived + taxes
 
 
-def history_of(growth, inflation, taxes=0.0, freq_up=np.nan):
+def history_of(growth, inflation, taxes=0.0, freq_up=np.nan, freq_down=np.nan):
     zeros, weights = np.zeros(len(growth)), {"fx": 0.5, "wages": 0.5}
-    return History(weights, growth, inflation, zeros + freq_up, zeros + taxes, np.arange(len(growth)) % 12, 1 / 12)
+    return History(weights, growth, inflation, zeros + freq_up, zeros + freq_down, zeros + taxes, zeros + 1, 0, 1 / 12)
 
 
 def levels(**growth):

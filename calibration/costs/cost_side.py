@@ -18,8 +18,8 @@ from ...models.inflation.sectors import Sectors
 from ...models.pricing import PricingModel
 from .posterior import Posterior
 from .priors import CostOptions, Priors
+from .taxes import USUAL_SHARE, repriced_share
 
-FEWEST_PERIODS = 24
 NUDGE = 0.01  # of a standard error
 _TOLERANCE = 1e-4
 _UNCONVERGED = "The search for the cost side did not converge, so its estimates and scenarios are rough."
@@ -32,6 +32,7 @@ class CostFit:
     Attributes:
         estimated: whether the cost side was fitted. If not, it is as the settings assume, and nothing is filtered.
         nudged: the economy moved by `NUDGE` standard errors along each axis of its sampling error.
+        tax_at_once: the share of taxed prices that are changed for a tax, if it is set and not to be learnt.
     """
 
     economy: Economy
@@ -39,6 +40,15 @@ class CostFit:
     estimated: bool = False
     nudged: tuple[Economy, ...] = ()
     cautions: tuple[str, ...] = ()
+    tax_at_once: float | None = None
+
+    @cached_property
+    def repriced(self) -> float:
+        """The share of taxed prices that are changed for a tax."""
+        if self.tax_at_once is not None:
+            return self.tax_at_once
+        paths, shares = self.explained(), self.economy.shares
+        return repriced_share(self.history, paths.rises @ shares, paths.cuts @ shares)
 
     @cached_property
     def _filtered(self) -> tuple[Steps, State]:
@@ -68,7 +78,7 @@ class CostFit:
         (steps, state), ahead = self._filtered, len(growth) - len(self.history)
         unseen = np.append(steps.unseen, self._expected(state, ahead))
         taxes = self.history.extended(ahead).taxes if taxes is None else taxes
-        return self.economy.project(self._start(), growth, unseen + taxes, np.append(steps.misses, np.zeros(ahead)))
+        return self.economy.project(self._start(), growth, unseen, taxes, np.append(steps.misses, np.zeros(ahead)))
 
     def whole(self, paths: Paths) -> Floats:
         return paths.inflation @ self.economy.shares
@@ -88,7 +98,7 @@ class CostFit:
         """What costs alone explain: the unseen part is held at its mean, and only the model's own prices feed back."""
         steps, history = self._filtered[0], self.history
         drift = steps.unseen[history.seen].mean() if self.estimated else 0.0
-        return self.economy.project(self._start(), history.growth, history.taxes + drift)
+        return self.economy.project(self._start(), history.growth, np.full(len(history), drift), history.taxes)
 
     def pending(self) -> Floats:
         """By period, the rise in log prices still to come from taxes, and from costs' growth beyond their mean."""
@@ -122,6 +132,7 @@ class CostFit:
             terms[f"weight of {name}"] = lambda each, number=number: each.weights[number]  # type: ignore[misc]
         terms |= {"upstream_stickiness": lambda each: each.stickiness} if side.delayed.any() else {}
         terms |= {"measured_share": lambda each: each.measured_share, "feedback": lambda each: each.feedback}
+        terms |= {"tax_at_once": lambda each: each.at_once} if self.history.taxes.any() else {}
         rows = [
             (name, float(of(side)), math.hypot(*(of(other.side) - of(side) for other in self.nudged)) / NUDGE)
             for name, of in terms.items()
@@ -152,10 +163,18 @@ def sectors_of(
     return Sectors.around(models[0], period, categories)
 
 
-def assumed_costs(sectors: Sectors, history: History) -> CostFit:
+def assumed_costs(sectors: Sectors, history: History, tax_at_once: float | None = None) -> CostFit:
     """The weights as given, passed through in full and at once."""
     weights = np.array(list(history.weights.values()))
-    return CostFit(Economy(sectors, CostSide(weights, np.zeros(weights.size, dtype=bool))), history)
+
+    def fit(at_once: float) -> CostFit:
+        side = CostSide(weights, np.zeros(weights.size, dtype=bool), at_once=at_once)
+        return CostFit(Economy(sectors, side), history, tax_at_once=tax_at_once)
+
+    found = fit(USUAL_SHARE)
+    for _ in range(4):  # the less of a tax is passed on at once, the more prices the rest of it moves
+        found = fit(min(found.repriced, 1))
+    return found
 
 
 def fit_costs(sectors: Sectors, history: History, options: CostOptions) -> CostFit:
@@ -172,12 +191,13 @@ def fit_costs(sectors: Sectors, history: History, options: CostOptions) -> CostF
     moves = np.zeros((strengths.size, inside.size))
     moves[:, inside] = NUDGE * (axes / np.sqrt(np.maximum(strengths, 1e-6))).T * scales
     nudged = tuple(posterior.economy(mode.point + move) for move in moves)
-    return CostFit(posterior.economy(mode.point), history, True, nudged, () if mode.converged else (_UNCONVERGED,))
+    cautions = () if mode.converged else (_UNCONVERGED,)
+    return CostFit(posterior.economy(mode.point), history, True, nudged, cautions, options.tax_at_once)
 
 
 def require_inflation(history: History) -> None:
-    if history.seen.size < FEWEST_PERIODS:
+    if history.seen.size < (needed := 2 * history.opening):
         raise ModelError(
-            f"Cost weights cannot be estimated from {history.seen.size} periods of inflation; {FEWEST_PERIODS} are "
+            f"Cost weights cannot be estimated from {history.seen.size} periods of inflation; {needed} are "
             "needed. Name a price_index under [costs], or load longer series."
         )

@@ -11,6 +11,7 @@ from ...models.arrays import Floats
 from ...models.inflation.economy import CostSide
 from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
+from .taxes import USUAL_SHARE
 
 #: Student's degrees of freedom. Tails this heavy let clear evidence overrule a prior altogether.
 FREEDOM = 4.0
@@ -19,12 +20,13 @@ _AGAINST_COMPLETE = math.log(10)  # the odds against the series measuring all co
 
 @dataclass(frozen=True)
 class CostOptions:
-    """`upstream` says whether series pass through a sticky stage, or which do. `seasonal` None lets the data say."""
+    """`upstream` says whether series pass through a sticky stage, or which do. None lets the data say."""
 
     estimate: bool = True
     upstream: bool | Collection[str] = True
     seasonal: bool | None = None
     feedback: bool = True
+    tax_at_once: float | None = None
 
 
 class Prior(NamedTuple):
@@ -62,11 +64,14 @@ class Priors:
         named = self.noises | {"anchor": Prior(0, 0.001 * months, -0.2 * months, 0.2 * months)}
         if options.estimate:
             named |= self._structure(sectors, options, months)
+        if options.tax_at_once is None and history.taxes.any():
+            named["at_once"] = Prior(USUAL_SHARE, 0.3, 0, 1)
+        self.held = {"at_once": USUAL_SHARE if options.tax_at_once is None else options.tax_at_once}
         self.names = list(named)
         self.centres, self.scales, self.lowest, self.highest = np.array(list(named.values()), dtype=float).T
 
     def side(self, point: Floats) -> CostSide:
-        values = dict(zip(self.names, point.tolist(), strict=True))
+        values = self.held | dict(zip(self.names, point.tolist(), strict=True))
         weights = self.weights * np.exp([values.pop(name, 0) for name in self.series] or 0)
         values |= {name: math.exp(values[name]) for name in self.noises}
         return CostSide(weights / weights.sum(), self.delayed, **values)
@@ -82,11 +87,11 @@ class Priors:
         return min(peaks, key=lambda peak: peak[0])
 
     def starts(self) -> list[Floats]:
-        """The centre, and the economy in which the settings' weights pass through in full and at once."""
+        """The centre; the economy in which costs pass through in full and at once; and that in which taxes do."""
         direct = {"measured_share": 1.0, "price_share": 0.0, "stickiness": 0.0, "blend": 0.0}
-        if "measured_share" not in self.names:
-            return [self.centres]
-        return [self.centres, np.array([direct.get(n, c) for n, c in zip(self.names, self.centres, strict=True)])]
+        changes = [each for each in (direct, {"at_once": 1.0}) if each.keys() & self.names]
+        centres = dict(zip(self.names, self.centres, strict=True))
+        return [np.array([each.get(name, centre) for name, centre in centres.items()]) for each in [{}, *changes]]
 
     def _structure(self, sectors: Sectors, options: CostOptions, months: float) -> dict[str, Prior]:
         named = {"measured_share": Prior(0.22, 0.1, 0, 1)}

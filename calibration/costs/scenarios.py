@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -14,11 +15,22 @@ from ...models.pricing import PricingModel
 from ..moments.uncertainty import Estimate, band
 from ..workers import Workers, in_turn
 from .cost_side import NUDGE, CostFit
+from .taxes import with_repricing
 
 WHOLE = "all"
 _ROWS = ("inflation", "effect", "freq_up", "freq_down", "baseline", "pipeline")
 _BANDED = 4  # the first rows
-_RECENT = 6  # periods of past costs that the bands on frequencies, and those from pricing parameters, take in
+_RECENT = 6  # periods of past costs that the bands from pricing parameters take in
+
+
+class TaxShock(NamedTuple):
+    """Its `effect` on log costs, and the share of prices `covered`: for every sector alike, or for each."""
+
+    effect: Floats | float = 0.0
+    covered: Floats | float = 0.0
+
+
+NO_TAX = TaxShock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,23 +40,27 @@ class Outlook:
     fit: CostFit
     estimates: Mapping[str, Estimate]
 
-    def after(self, shocks: Mapping[str, float], periods: int, workers: Workers = in_turn) -> pl.DataFrame:
+    def after(
+        self, shocks: Mapping[str, float], periods: int, workers: Workers = in_turn, tax: TaxShock = NO_TAX
+    ) -> pl.DataFrame:
         """Next period, each series in `shocks` grows by that much more than its mean, in logs. Then all grow at it."""
         series = self.fit.history.weights
         if unknown := [name for name in shocks if name not in series]:
             raise ModelError(f"'{unknown[0]}' is no cost series. Choose from: {', '.join(series)}.")
         jumps = np.array([shocks.get(name, 0) for name in series])
-        runs = [_Run.of(fit, jumps, periods) for fit in [self.fit, *self.fit.others]]
+        runs = [_Run.of(fit, jumps, tax, periods) for fit in [self.fit, *self.fit.others]]
         sectors, period = self.fit.economy.sectors.models, self.fit.history.period
         jobs = [
-            partial(_frequencies, model, [run.shocked[:, number] for run in runs], periods, period)
+            partial(_frequencies, model, runs[0].shocked[:, number], periods, period)
             for number, model in enumerate(sectors)
         ]
         jobs += [partial(_own_variance, *each, periods, period) for each in self._calibrated_costs(runs[0])]
         found = list(workers(jobs))
         frequencies, own = np.stack(found[: len(sectors)], axis=-1), np.stack(found[len(sectors) :], axis=-1)
-        rows = np.array([run.rows for run in runs])
-        rows[:, 2:4] = frequencies
+        rows, repriced = np.array([run.rows for run in runs]), self.fit.repriced
+        rows[:, 2:4] += frequencies - rows[0, 2:4]  # the runs count first resets, which serves for their differences
+        for run in rows:
+            run[2:4, 0] = with_repricing(run[2, 0], run[3, 0], np.array(tax.effect), np.array(tax.covered), repriced)
         whole = np.array([each @ run.shares for each, run in zip(rows, runs, strict=True)])
         if len(self.estimates) == 1:
             return _table(WHOLE, whole, own[..., 0], self.fit.usual_miss)
@@ -60,7 +76,7 @@ class Outlook:
 
 @dataclass(frozen=True, eq=False)
 class _Run:
-    """The `_ROWS` by period and sector, less the frequencies; and each sector's costs since the history began."""
+    """The `_ROWS` by period and sector, and each sector's costs since the history began."""
 
     rows: Floats
     shocked: Floats
@@ -68,34 +84,31 @@ class _Run:
     shares: Floats
 
     @classmethod
-    def of(cls, fit: CostFit, jumps: Floats, periods: int) -> "_Run":
+    def of(cls, fit: CostFit, jumps: Floats, tax: TaxShock, periods: int) -> "_Run":
         growth = fit.continued(periods)
         baseline, calm = fit.replay(growth), fit.replay(0 * growth + fit.calm, np.zeros(len(growth)))
         growth[-periods] += jumps
-        shocked, seasons = fit.replay(growth), fit.seasons(periods)[-periods:, None]
+        taxes = np.outer(fit.history.extended(periods).taxes, np.ones(fit.economy.shares.size))
+        taxes[-periods] = tax.effect
+        shocked, seasons = fit.replay(growth, taxes), fit.seasons(periods)[-periods:, None]
         new, old, none = (paths.inflation[-periods:] for paths in (shocked, baseline, calm))
         rows = (
             new + seasons,
             np.cumsum(new - old, axis=0),
-            0 * new,
-            0 * new,
+            shocked.rises[-periods:],
+            shocked.cuts[-periods:],
             old + seasons,
             np.cumsum(old - none, axis=0),
         )
         return cls(np.array(rows), shocked.costs, baseline.costs, fit.economy.shares)
 
 
-def _frequencies(model: PricingModel, costs: list[Floats], periods: int, period: float) -> Floats:
-    """Of rises and of cuts, along each path of `costs`. Those after the first only need to differ rightly from it."""
+def _frequencies(model: PricingModel, costs: Floats, periods: int, period: float) -> Floats:
+    """Of rises and of cuts, in the last `periods` of a path of `costs`."""
     # Older costs are forgotten once all but one price in a thousand has been reset.
     memory = math.ceil(math.log(1e-3) / math.log(1 - min(model.moments(period).frequency, 0.9) - 1e-9))
-
-    def along(path: Floats, past: int) -> Floats:
-        found = model.cost_path_response(path[-periods - past :], period)
-        return np.array([found.freq_up[-periods:], found.freq_down[-periods:]])
-
-    rough = np.array([along(path, _RECENT) for path in costs])
-    return along(costs[0], memory) + (rough - rough[0])
+    found = model.cost_path_response(costs[-periods - memory :], period)
+    return np.array([found.freq_up[-periods:], found.freq_down[-periods:]])
 
 
 def _own_variance(estimate: Estimate, shocked: Floats, baseline: Floats, periods: int, period: float) -> Floats:

@@ -10,13 +10,15 @@ from scipy.special import stdtrit
 from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.econometrics.regression import least_squares
+from ...models.inflation.history import History
 from .bands import FREEDOM, REACH
-from .origins import KNOWN
+from .origins import KNOWN, Paths, stride_of
 from .record import outcomes
 from .rivals import FEWEST_ERRORS
 from .trials import COMBINED, RIVALS, Trials
 
 HORIZONS = (1, 3, 6, 12)
+_LONGER = {52: (26, 52), 365: (30, 91, 182, 365)}  # for weeks and days
 _LONGEST_NEEDED = 6  # twelve periods ahead are scored only if the history allows
 _FREQUENCY_HORIZONS = (1, 3, 6)
 _QUANTILES = 1000
@@ -45,8 +47,9 @@ class Backtest:
             to the horizon, and `rmse_freq_up`, `best_rival_freq_up`, `ratio_freq_up` and `p_value_freq_up` for the
             frequency of rises. `ratio_to_calvo` and `p_value_to_calvo` set the summed errors against Calvo's. The
             combination's 90% bands on the sum have a `coverage`, and its distribution a `crps`.
-        forecasts: each `forecast` of a `target` by a `model`, made at an `origin` for a `period` at a `horizon`,
-            beside the `actual` value. The combination has a 90% band on inflation summed so far, from
+        forecasts: each `forecast` of a `target` (inflation, freq_up or freq_down) by a `model`, made at an `origin` for
+            a `period` at a `horizon`, beside the `actual` value.
+            The combination has a 90% band on inflation summed so far, from
             `cumulative_lower` to `cumulative_upper`.
         notes: what to beware of.
     """
@@ -60,8 +63,9 @@ class Backtest:
         return self.scores
 
 
-def require_length(periods: int, training: int) -> None:
-    needed = training + FEWEST_ERRORS + _LONGEST_NEEDED
+def require_length(history: History, training: int) -> None:
+    periods = history.seen.size
+    needed = max(training, 2 * history.opening) + (FEWEST_ERRORS + _LONGEST_NEEDED) * stride_of(history)
     if periods < needed:
         raise ModelError(
             f"A backtest needs {needed} periods with costs and inflation, and there are {periods}. Load longer series, "
@@ -73,10 +77,10 @@ def backtest_of(trials: Trials, way: int = KNOWN) -> Backtest:
     """In one `way` of having future costs. In `forecasts`, `origin` and `period` are positions in the history."""
     if len(trials.origins) <= FEWEST_ERRORS + _LONGEST_NEEDED:
         raise ModelError(
-            f"A backtest needs {FEWEST_ERRORS + _LONGEST_NEEDED} periods of inflation after a pricing model can first "
-            f"be calibrated, and there are {len(trials.origins) - 1}. Load earlier quotes, or type --moments."
+            f"A backtest needs {FEWEST_ERRORS + _LONGEST_NEEDED} origins after a pricing model can first be "
+            f"calibrated, and there are {len(trials.origins) - 1}. Load earlier quotes, or type --moments."
         )
-    rows = [_rows(trials, way, name, target) for name in trials.paths for target in ("inflation", "freq_up")]
+    rows = [_rows(trials, way, name, target) for name in trials.paths for target in Paths._fields]
     return Backtest(
         _scores(trials, way), pl.concat(rows).drop_nans(["forecast", "actual"]).fill_nan(None), trials.notes
     )
@@ -110,16 +114,17 @@ def _scores(trials: Trials, way: int) -> pl.DataFrame:
 
     inflation, rises, rows = errors("inflation"), errors("freq_up"), []
     summed = {name: each.cumsum(axis=1) for name, each in inflation.items()}
-    for horizon in HORIZONS:
+    for horizon in HORIZONS + _LONGER.get(trials.history.year, ()):
+        overlap = math.ceil(horizon / stride_of(trials.history))
         squares, cumulative = _squares(inflation, horizon), _squares(summed, horizon)
         of_rises = _squares(rises, horizon) if horizon in _FREQUENCY_HORIZONS else {}
         for name, losses in squares.items():
             row: Score = {"model": name, "horizon": horizon, "forecasts": losses.size, "role": _role(name)}
             for suffix, each in {"": squares, "_freq_up": of_rises, "_cumulative": cumulative}.items():
-                row |= _against_best_rival(name, each, horizon, suffix)
+                row |= _against_best_rival(name, each, overlap, suffix)
             if name in cumulative:
                 row["ratio_to_calvo"], row["p_value_to_calvo"] = _compared(
-                    cumulative[name], cumulative["calvo"], horizon
+                    cumulative[name], cumulative["calvo"], overlap
                 )
             if name == COMBINED:
                 row |= _of_bands(summed[name][:, horizon - 1], trials.scales.cumulative[:, way, horizon - 1])
@@ -140,18 +145,18 @@ def _squares(errors: dict[str, Floats], horizon: int) -> dict[str, Floats]:
     return {name: each[common] ** 2 for name, each in at.items() if common.any()}
 
 
-def _against_best_rival(name: str, squares: dict[str, Floats], horizon: int, suffix: str) -> Score:
+def _against_best_rival(name: str, squares: dict[str, Floats], overlap: int, suffix: str) -> Score:
     if name not in squares:
         return {}
     rival = min((other for other in squares if other in RIVALS), key=lambda other: squares[other].mean())
-    ratio, p_value = _compared(squares[name], squares[rival], horizon)
+    ratio, p_value = _compared(squares[name], squares[rival], overlap)
     score = {"rmse": math.sqrt(squares[name].mean()), "best_rival": rival, "ratio": ratio, "p_value": p_value}
     return {key + suffix: value for key, value in score.items()}
 
 
-def _compared(losses: Floats, others: Floats, horizon: int) -> tuple[float, float]:
+def _compared(losses: Floats, others: Floats, overlap: int) -> tuple[float, float]:
     ratio = math.sqrt(losses.mean() / others.mean()) if others.any() else math.nan
-    return ratio, diebold_mariano(losses, others, horizon)
+    return ratio, diebold_mariano(losses, others, overlap)
 
 
 def _of_bands(errors: Floats, scales: Floats) -> Score:

@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import softmax, stdtrit
 
 from ...models.arrays import Floats
-from .origins import KNOWN, UNKNOWN, Origin
+from ...models.inflation.history import History
+from .origins import KNOWN, UNKNOWN, Origin, stride_of
 from .record import seen_so_far
 from .structural import Structural
 
@@ -31,32 +32,34 @@ class Scales(NamedTuple):
     cumulative: Floats
 
 
-def error_scales(paths: Floats, actual: Floats, origins: Sequence[Origin], fit: Structural) -> Scales:
+def error_scales(paths: Floats, actual: Floats, origins: Sequence[Origin], fit: Structural, history: History) -> Scales:
     """Costs that must be forecast add a part of their own, from what not knowing them has cost in the past."""
     ahead = np.arange(1, actual.shape[1] + 1)
+    months = np.maximum(ahead * min(12 * history.period, 1), 1)
+    arrived = np.minimum(months / 6, 1)
     doubt, surprise = (np.array([getattr(origin, name) for origin in origins]) for name in ("doubt", "surprise"))
     recent = np.array([origin.recent for origin in origins])[:, None, None]
     exposure = np.maximum(fit.passthrough, 0.1)[:, None, None] ** 2
-    shocks = exposure * _SHOCK_SHARE**2 * (surprise.cumsum(axis=2) ** 2 + recent**2 * np.minimum(ahead / 6, 1) ** 2)
+    shocks = exposure * _SHOCK_SHARE**2 * (surprise.cumsum(axis=2) ** 2 + (recent * arrived) ** 2)
     misses, blind = paths[:, KNOWN] - actual, paths[:, UNKNOWN] - paths[:, KNOWN] + 0 * actual
+    # The errors of neighbouring origins overlap, and the more so the longer the horizon.
+    overlap = 1 + (ahead[:, None] - 1) / 3 / stride_of(history)
 
     def scale(misses: Floats, blind: Floats, noise: Floats, share: Floats) -> Floats:
         noise = np.broadcast_to(fit.variance[:, None, None] * noise, shocks.shape)
         unknown = exposure * doubt.cumsum(axis=2) * share / 4 + 1e-300
-        own = _learnt(misses, [noise, shocks * share], KNOWN, origins)
-        return np.sqrt(own + _learnt(blind, [unknown], UNKNOWN, origins))
+        own = _learnt(misses, [noise, shocks * share], KNOWN, origins, overlap)
+        return np.sqrt(own + _learnt(blind, [unknown], UNKNOWN, origins, overlap))
 
-    each = scale(misses, blind, ahead**0.15, 0.3 / ahead**1.5)
-    return Scales(each, scale(misses.cumsum(axis=1), blind.cumsum(axis=1), ahead**1.5, np.minimum(ahead / 6, 1)))
+    each = scale(misses, blind, months**0.15, 0.3 / ahead**1.5)
+    return Scales(each, scale(misses.cumsum(axis=1), blind.cumsum(axis=1), ahead * np.sqrt(months), arrived))
 
 
-def _learnt(errors: Floats, parts: list[Floats], way: int, origins: Sequence[Origin]) -> Floats:
+def _learnt(errors: Floats, parts: list[Floats], way: int, origins: Sequence[Origin], overlap: Floats) -> Floats:
     """The sum of `parts` under their learnt factors, where `errors` were made in that `way` of having costs."""
     logs = np.array(list(product(_GRID, repeat=len(parts))))
     stacked = np.stack(parts, axis=-1)
     variances = stacked[:, way] @ np.exp(logs).T
     losses = np.log(variances) / 2 + (FREEDOM + 1) / 2 * np.log1p(errors[:, :, None] ** 2 / variances / FREEDOM)
-    # The errors of neighbouring origins overlap, and the more so the longer the horizon.
-    overlap = 1 + np.arange(errors.shape[1])[:, None] / 3
     belief = softmax(-seen_so_far(losses, origins) / overlap - (logs**2).sum(axis=1) / 2 / _PRIOR_DEVIATION**2, axis=2)
     return np.einsum("owhp,ohp->owh", stacked, np.exp(belief @ logs))

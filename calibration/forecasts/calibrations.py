@@ -48,17 +48,19 @@ Block = tuple[list[Origin], dict[str, Sectors]]
 def calibrated_blocks(
     origins: Sequence[Origin], witness: Witness, period: float, options: CostOptions, training: int, workers: Workers
 ) -> list[Block]:
-    """Origins that share a calibration. The first are left out while the data are too thin for one."""
+    """Blocks of origins, each with its calibration. The first are left out while the data are too thin for one."""
     blocks = list(_blocks(origins, training))
-    jobs = [partial(_attempt, witness(block[0].at), period, options) for block in blocks]
+    # A calibration takes long and changes slowly, so after the first two, each serves two blocks.
+    groups = [[block] for block in blocks[:2]] + [blocks[at : at + 2] for at in range(2, len(blocks), 2)]
+    jobs = [partial(_attempt, witness(group[0][0].at), period, options) for group in groups]
     found: list[Block] = []
     log.info("Calibrating at %d dates", len(jobs))
-    for block, sectors in zip(blocks, workers(jobs), strict=True):
+    for group, sectors in zip(groups, workers(jobs), strict=True):
         if not isinstance(sectors, ModelError):
-            found.append((block, sectors))
+            found += [(block, sectors) for block in group]
         elif found:
-            found.append((block, found[-1][1]))
-        elif block is blocks[-1]:
+            found += [(block, found[-1][1]) for block in group]
+        elif group is groups[-1]:
             raise sectors
     return found
 

@@ -35,7 +35,7 @@ class Forecast:
 
 def latest_forecast(trials: Trials) -> Forecast:
     """`period` is a position in the history."""
-    origin, periods = trials.origins[-1], trials.history.seasons
+    origin, periods = trials.origins[-1], trials.history.year
     path, each, summed = (values[-1, KNOWN, :periods] for values in (trials.paths[COMBINED].inflation, *trials.scales))
     columns = {"period": origin.at + np.arange(periods), "inflation": path}
     columns |= {"lower": path - REACH * each, "upper": path + REACH * each, "cumulative": path.cumsum()}

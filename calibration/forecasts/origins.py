@@ -18,12 +18,13 @@ class Paths(NamedTuple):
 
     inflation: Floats
     freq_up: Floats
+    freq_down: Floats
 
     @classmethod
     def of_inflation(cls, paths: Floats) -> "Paths":
-        """With no forecast of the frequency. Paths by origin and horizon alone serve both ways of having costs."""
+        """With no forecast of the frequencies. Paths by origin and horizon alone serve both ways of having costs."""
         both = paths if paths.ndim == 3 else np.stack([paths, paths], axis=1)
-        return cls(both, np.full_like(both, np.nan))
+        return cls(both, *np.full((2, *both.shape), np.nan))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class Origin:
 
     at: int
     taxes: Floats
+    taxed: Floats
     season: Ints
     costs: Floats
     doubt: Floats
@@ -48,7 +50,12 @@ class Origin:
 
 def horizon_of(history: History) -> int:
     """A year, and at least twelve periods."""
-    return max(history.seasons, 12)
+    return max(history.year, 12)
+
+
+def stride_of(history: History) -> int:
+    """Periods between origins. Thirty days, so that they fall on every day of the week."""
+    return {365: 30, 52: 2}.get(history.year, 1)
 
 
 def origin_at(history: History, at: int) -> Origin:
@@ -65,7 +72,7 @@ def origin_at(history: History, at: int) -> Origin:
     memory = memory / memory.sum() + np.exp(-age * 2) / np.exp(-age * 2).sum()
     doubt = np.einsum("whk,kl,whl->wh", unknown, (swings.T * memory / 2) @ swings, unknown)
     recent = float(swings @ weights @ np.exp(-age * 3))
-    future = whole.taxes[at : at + ahead], whole.season[at : at + ahead]
+    future = whole.taxes[at : at + ahead], whole.taxed[at : at + ahead], whole.season[at : at + ahead]
     return Origin(at, *future, costs, doubt, (costs - trend) @ weights, recent)
 
 

@@ -24,14 +24,15 @@ def schwarz(residuals: Floats, parameters: int) -> float:
 
 def yearly_mean(history: History, origins: Sequence[Origin]) -> Paths:
     """Inflation stays at its mean over the last year (Atkeson and Ohanian 2001)."""
-    means = [history.inflation[history.seen[history.seen < o.at][-history.seasons :]].mean() for o in origins]
+    means = [history.inflation[history.seen[history.seen < o.at][-history.year :]].mean() for o in origins]
     return Paths.of_inflation(np.outer(means, np.ones(origins[0].season.size)))
 
 
 def local_level(history: History, origins: Sequence[Origin], seasonal: bool | None) -> Paths:
     """A drifting level and drifting seasons, smoothed with the gains that have forecast best so far."""
-    level_gain, season_gain = np.array(list(product(_LEVEL_GAINS, [0.0] if seasonal is False else _SEASON_GAINS))).T
-    level = np.full(level_gain.size, history.inflation[history.seen[:12]].mean())
+    level_gains = sorted({*_LEVEL_GAINS, *np.multiply(_LEVEL_GAINS, min(12 * history.period, 1))})
+    level_gain, season_gain = np.array(list(product(level_gains, [0.0] if seasonal is False else _SEASON_GAINS))).T
+    level = np.full(level_gain.size, history.inflation[history.seen[: history.opening]].mean())
     seasons, losses = np.zeros((history.seasons, level.size)), np.zeros(level.size)
     due, paths = {origin.at: origin for origin in origins}, []
     for t in history.seen:
@@ -53,7 +54,7 @@ def regressions(history: History, blocks: Sequence[Sequence[Origin]], with_costs
                 futures = [history.known_to(origin.at, growth) for growth in origin.costs]
                 yield [fit.forecast(future, origin.at) if fit else future.freq_up[origin.at :] for future in futures]
 
-    return Paths(np.array(list(paths("inflation"))), np.array(list(paths("freq_up"))))
+    return Paths(*(np.array(list(paths(name))) for name in Paths._fields))
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class _Shape:
 
 @dataclass(frozen=True, eq=False)
 class _Equation:
-    """Forecasts of `name`, inflation or freq_up, by iterating a fitted equation."""
+    """Forecasts of `name`, inflation or a frequency, by iterating a fitted equation."""
 
     name: str
     shape: _Shape
@@ -87,7 +88,7 @@ class _Equation:
         outside = self.shape.design(history, values)[:, own:] @ self.coefficients[own:]
         for t in range(origin, len(history)):
             values[t] = outside[t] + self.coefficients[:own] @ values[t - own : t][::-1]
-        return values[origin:].clip(0, 1) if self.name == "freq_up" else values[origin:]
+        return values[origin:] if self.name == "inflation" else values[origin:].clip(0, 1)
 
 
 def _best_equation(history: History, name: str, with_costs: bool, seasonal: bool | None) -> _Equation | None:

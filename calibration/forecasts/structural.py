@@ -11,13 +11,14 @@ from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
 from ..costs.posterior import Posterior, Slopes
 from ..costs.priors import CostOptions, Priors
-from .origins import Origin, Paths
+from ..costs.taxes import repriced_share, with_repricing
+from .origins import Origin, Paths, stride_of
 from .rivals import FEWEST_ERRORS, schwarz
 
 _TOLERANCE = 0.05
 _SMALL_GAIN = 1.0  # one step from this near the mode is as good as a search
 _LARGE_GAIN = 10.0  # news this large may belong to another mode
-_WINDOW = 24  # periods for which one set of slopes is computed
+_WINDOW = 24  # origins for which one set of slopes is computed
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +39,11 @@ def structural(
     for origin, (economy, steps, state) in zip(origins, chain.over(origins, sectors), strict=True):
         past = history.known_to(origin.at)
         found = [economy.forecast(state, growth, origin.taxes, origin.season) for growth in origin.costs]
-        rises = [_corrected(steps.rises, path, past, origin, options) for _, path in found]
+        moves = [_frequencies(steps, path[1:], past, origin, options) for path in found]
         variance = np.median(steps.variance[past.seen[-3:]])
-        rows.append(([path for path, _ in found], rises, variance, economy.side.long_run_passthrough))
-    inflation, rises_ahead, variances, passthrough = (np.array(column) for column in zip(*rows, strict=True))
-    paths = Paths(inflation, rises_ahead if sectors[0].models else np.full_like(rises_ahead, np.nan))
+        rows.append(([path[0] for path in found], moves, variance, economy.side.long_run_passthrough))
+    inflation, both, variances, passthrough = (np.array(column) for column in zip(*rows, strict=True))
+    paths = Paths(inflation, both[:, :, 0], both[:, :, 1]) if sectors[0].models else Paths.of_inflation(inflation)
     return Structural(paths, variances, passthrough, chain.unconverged)
 
 
@@ -75,14 +76,23 @@ class _Chain:
             starts += posterior.priors.starts() if move.gain > _LARGE_GAIN else []
         mode = posterior.best_mode(starts, past, _TOLERANCE)
         self.unconverged += 0 if mode.converged else 1
-        self.until = min(len(past) + _WINDOW, self.history.seen[-1] + 1)
+        self.until = min(len(past) + _WINDOW * stride_of(past), self.history.seen[-1] + 1)
         self.slopes = posterior.slopes(mode.point, self.history.known_to(self.until))
         return mode.point
 
 
-def _corrected(fitted: Floats, ahead: Floats, past: History, origin: Origin, options: CostOptions) -> Floats:
-    """The model's share of rises, with its usual error by season, and its last error dying out as past ones did."""
-    errors = past.freq_up - fitted
+def _frequencies(steps: Steps, ahead: Floats, past: History, origin: Origin, options: CostOptions) -> Floats:
+    """Of rises and of cuts. How shops reprice for a tax is learnt from earlier taxes alone."""
+    errors = np.where(past.taxes == 0, [past.freq_up - steps.rises, past.freq_down - steps.cuts], np.nan)
+    rises, cuts = (_corrected(*each, past, origin, options) for each in zip(errors, ahead, strict=True))
+    if not origin.taxes.any():
+        return np.array([rises, cuts])
+    share = repriced_share(past, steps.rises, steps.cuts) if options.tax_at_once is None else options.tax_at_once
+    return with_repricing(rises, cuts, origin.taxes, origin.taxed, share)
+
+
+def _corrected(errors: Floats, ahead: Floats, past: History, origin: Origin, options: CostOptions) -> Floats:
+    """A frequency `ahead`, with the model's usual error by season, and its last error dying out as past ones did."""
     seen = np.isfinite(errors)
     if seen.sum() < FEWEST_ERRORS:
         return np.full_like(ahead, np.nan)

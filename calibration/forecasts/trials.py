@@ -19,7 +19,7 @@ from .bands import Scales, error_scales
 from .bayesian_lags import bayesian_lags
 from .calibrations import Block, Witness, calibrated_blocks
 from .combination import learnt_weights
-from .origins import KNOWN, Origin, Paths, origin_at
+from .origins import KNOWN, Origin, Paths, origin_at, stride_of
 from .record import outcomes
 from .structural import Structural, structural
 
@@ -36,7 +36,7 @@ class Plan:
 
     model: str
     options: CostOptions
-    training: int = 36
+    training: int
     earliest: int = 0
     with_rivals: bool = True
 
@@ -55,9 +55,10 @@ class Trials:
 
 def run_trials(history: History, witness: Witness, plan: Plan, workers: Workers = in_turn) -> Trials:
     require_inflation(history)
-    training = min(plan.training, history.seen.size)
+    training = min(max(plan.training, 2 * history.opening), history.seen.size)
     dates = history.seen[training - 1 :] + 1
-    origins = [origin_at(history, at) for at in dates[dates >= min(plan.earliest, dates[-1])].tolist()]
+    dates = np.union1d(dates[dates >= plan.earliest][:: stride_of(history)], dates[-1:])
+    origins = [origin_at(history, at) for at in dates.tolist()]
     blocks = calibrated_blocks(origins, witness, history.period, plan.options, training, workers)
     origins, jobs = [origin for block, _ in blocks for origin in block], _jobs(history, blocks, plan)
     found = {}
@@ -74,7 +75,7 @@ def run_trials(history: History, witness: Witness, plan: Plan, workers: Workers 
         for name, result in found.items()
         if isinstance(result, Structural) and result.unconverged
     ]
-    scales = error_scales(combined, actual, origins, found[plan.model])
+    scales = error_scales(combined, actual, origins, found[plan.model], history)
     named = dict(zip((plan.model, PARTNER), weights.T, strict=True))
     return Trials(history, origins, {COMBINED: Paths.of_inflation(combined)} | paths, named, scales, tuple(notes))
 

@@ -4,8 +4,8 @@
 
 u is the growth of the measured costs, and v that of last period's price level, each as it arrives through suppliers
 of whom a share theta keep their prices. B(s) is the sector's measured share; the rest of its costs are domestic.
-Inflation is the firms' exact response, plus drifting seasons and noise. The trend, the shocks and the seasons are
-filtered from observed inflation.
+Inflation is the firms' exact response, plus drifting seasons and noise. A share of each tax skips the firms' choice,
+and is in prices at once. The trend, the shocks and the seasons are filtered from observed inflation.
 """
 
 import math
@@ -22,7 +22,6 @@ from .history import History
 from .kernels import ECHO, EXPOSURE, OWED, SEASONS, TREND, Drift, Linkage
 from .sectors import Sectors
 
-FIRST_PERIODS = 12  # those from which the filter takes its starting point
 # These are for a month, and are scaled to other periods.
 _USUAL_INFLATION = 0.003  # where the trend of domestic costs heads, unless the data say otherwise
 _TREND_PERSISTENCE, _EXPOSURE_PERSISTENCE, _NOISE_PERSISTENCE = 0.985, 0.85, 0.92
@@ -41,6 +40,7 @@ class CostSide:
         stickiness: the share of suppliers' prices that stay put in a period (theta).
         blend: the share of the economy in the fast and slow sectors, where the data are to say.
         tilt: from -1 to 1. At 1, the fastest sector bears nearly all of the measured costs.
+        at_once: the share of a tax that is in prices within its period, whatever their gaps.
         anchor: what the trend heads for in a period, beyond the usual.
         cost_noise, trend_noise: the variances of unseen cost shocks and of the trend's steps, over the noise's.
         first_noise, first_seasons: those of the noise and of the seasons at the start, over that of inflation.
@@ -53,6 +53,7 @@ class CostSide:
     stickiness: float = 0.0
     blend: float = 0.0
     tilt: float = 0.0
+    at_once: float = 0.0
     anchor: float = 0.0
     cost_noise: float = 1.0
     trend_noise: float = 0.0
@@ -75,22 +76,24 @@ class CostSide:
 
 
 class Steps(NamedTuple):
-    """For each period: inflation and the share of rises as predicted a period before, and what was then learnt."""
+    """For each period: inflation, rises and cuts as predicted a period before, and what was then learnt."""
 
     predicted: Floats
     variance: Floats
     rises: Floats
+    cuts: Floats
     unseen: Floats
     misses: Floats
     seasons: Floats
 
 
 class Paths(NamedTuple):
-    """By period and sector, with no seasons."""
+    """By period and sector, with no seasons. `rises` and `cuts` leave out the prices that are changed for a tax."""
 
     costs: Floats
     inflation: Floats
     rises: Floats
+    cuts: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,21 +118,21 @@ class Economy:
 
     def steady(self, history: History) -> State:
         """Firms in their steady state, with nothing unseen."""
-        firms = np.zeros((self.shares.size, self.sectors.tables.steps.shape[-1]))
+        firms = np.zeros((self.shares.size, self.sectors.tables.steps.shape[-2]))
         firms[:, -1] = 1
         size = SEASONS + history.seasons
-        return State(firms, history.growth[:FIRST_PERIODS].mean(axis=0), 0.0, np.zeros(size), np.zeros((size, size)))
+        return State(firms, history.growth[: history.opening].mean(axis=0), 0.0, np.zeros(size), np.zeros((size, size)))
 
     def start(self, history: History) -> State:
         """As if the first observed inflation had always been the rule, with wide doubts about that."""
-        steady, side, first = self.steady(history), self.side, history.seen[:FIRST_PERIODS]
+        steady, side, first = self.steady(history), self.side, history.seen[: history.opening]
         mean, costs, spread = history.inflation[first].mean(), history.growth[first] @ side.weights, _spread(history)
-        settling = np.zeros((FIRST_PERIODS, 1)) + mean * (1 - self._linkage.feedback) + self.sectors.trends
-        kernels.project(self.sectors.tables, self._linkage, steady.firms, mean, settling, np.zeros(FIRST_PERIODS))
+        settling = np.zeros((history.opening, 1)) + mean * (1 - self._linkage.feedback) + self.sectors.trends
+        kernels.project(self.sectors.tables, self._linkage, steady.firms, mean, settling, np.zeros(len(settling)))
         unseen, covariance = steady.unseen, steady.covariance
         unseen[TREND] = mean * (1 - side.feedback) - side.measured_share * costs.mean()
         covariance[OWED, OWED], covariance[TREND, TREND] = 4 * spread, spread / 2
-        covariance[ECHO, ECHO] = side.measured_share**2 * costs.var() / FIRST_PERIODS
+        covariance[ECHO, ECHO] = side.measured_share**2 * costs.var() / history.opening
         covariance[EXPOSURE, EXPOSURE] = _EXPOSURE_NOISE * self._first_noise(spread)
         covariance[SEASONS:, SEASONS:] = side.first_seasons * spread * (np.eye(history.seasons) - 1 / history.seasons)
         return State(steady.firms, steady.arrivals, mean, unseen, covariance)
@@ -139,7 +142,8 @@ class Economy:
         start, arrivals = self.start(history), self.side.arrivals(history.growth, self.steady(history).arrivals)
         measured, noise = arrivals @ self.side.weights, self._first_noise(_spread(history))
         moving = start.firms, start.unseen, start.covariance, start.inputs, noise
-        series = self._given(measured, history.taxes), measured, history.season, history.inflation
+        direct = self.side.at_once * history.taxes
+        series = self._given(measured, history.taxes - direct), direct, measured, history.season, history.inflation
         rows, inputs = kernels.follow(self.sectors.tables, self._linkage, self._drift, *moving, *series)
         return Steps(*rows.T), State(start.firms, arrivals[-1], inputs, start.unseen, start.covariance)
 
@@ -153,17 +157,25 @@ class Economy:
         path[:1] += unseen[OWED]
         return path
 
-    def project(self, state: State, growth: Floats, common: Floats, misses: Floats | None = None) -> Paths:
-        """From `state`, with measured costs growing by `growth`, and all sectors' costs by `common` besides."""
-        given = self._given(self.side.arrivals(growth, state.arrivals) @ self.side.weights, common)
-        misses = np.zeros(len(growth)) if misses is None else np.ascontiguousarray(misses)
-        tables, firms = self.sectors.tables, state.firms.copy()
-        return Paths(*kernels.project(tables, self._linkage, firms, state.inputs, given, misses))
+    def project(
+        self, state: State, growth: Floats, common: Floats, taxes: Floats, misses: Floats | float = 0.0
+    ) -> Paths:
+        """From `state`, with measured costs growing by `growth`, and all sectors' costs by `common` besides.
 
-    def forecast(self, state: State, growth: Floats, taxes: Floats, season: Ints) -> tuple[Floats, Floats]:
-        """Inflation and the share of prices that rise, in each of the periods after `state`."""
-        paths = self.project(state, growth, taxes + self.expected(state, growth))
-        return paths.inflation @ self.shares + state.unseen[SEASONS + season], paths.rises @ self.shares
+        `taxes` are by period, or by period and sector.
+        """
+        given = self._given(self.side.arrivals(growth, state.arrivals) @ self.side.weights, common)
+        taxes = np.broadcast_to(taxes.reshape(len(given), -1), given.shape)
+        direct, start = self.side.at_once * taxes, (state.firms.copy(), state.inputs)
+        series = given + taxes - direct, misses + direct @ self.shares
+        paths = Paths(*kernels.project(self.sectors.tables, self._linkage, *start, *series))
+        return paths._replace(inflation=paths.inflation + direct)
+
+    def forecast(self, state: State, growth: Floats, taxes: Floats, season: Ints) -> Floats:
+        """Rows of inflation, rises and cuts, in each of the periods after `state`."""
+        rows = np.array(self.project(state, growth, self.expected(state, growth), taxes)[1:]) @ self.shares
+        rows[0] += state.unseen[SEASONS + season]
+        return rows
 
     def _given(self, measured: Floats, common: Floats) -> Floats:
         return np.outer(measured, self._exposures) + common[:, None] + self.sectors.trends
@@ -192,5 +204,5 @@ class Economy:
 
 def _spread(history: History) -> float:
     """The variance of inflation at the start, apart from its trend."""
-    changes = np.diff(history.inflation[history.seen[: FIRST_PERIODS + 1]])
+    changes = np.diff(history.inflation[history.seen[: history.opening + 1]])
     return max(math.fsum(changes**2) / 2 / max(changes.size, 1), 1e-10)

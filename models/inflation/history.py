@@ -14,25 +14,42 @@ from ..arrays import Floats, Ints
 class History:
     """Consecutive periods of `period` years. Growth rates are log changes, and NaN marks what was not observed.
 
-    `growth` has a column for each cost series in `weights`, and `taxes` the known effect of taxes on log costs.
-    `season` numbers each period's place in the year from 0.
+    `growth` has a column for each cost series in `weights`. `taxes` are the known effects of taxes on log costs, and
+    `taxed` the share of prices that they cover. `first` is the number of the first period in its calendar.
     """
 
     weights: Mapping[str, float]
     growth: Floats
     inflation: Floats
     freq_up: Floats
+    freq_down: Floats
     taxes: Floats
-    season: Ints
+    taxed: Floats
+    first: int
     period: float
 
     def __len__(self) -> int:
         return len(self.growth)
 
     @property
-    def seasons(self) -> int:
-        """How many there are in a year."""
+    def year(self) -> int:
+        """How many periods there are in a year."""
         return round(1 / self.period)
+
+    @property
+    def opening(self) -> int:
+        """How many periods give a first idea of the means: twelve, and at least a quarter's."""
+        return max(12, self.year // 4)
+
+    @property
+    def seasons(self) -> int:
+        """For days, those of the week. Weeks are taken in fours, as a season for each would be mostly noise."""
+        return {365: 7, 52: 13}.get(self.year, self.year)
+
+    @cached_property
+    def season(self) -> Ints:
+        """Each period's season, from 0."""
+        return (self.first + np.arange(len(self))) // (4 if self.year == 52 else 1) % self.seasons
 
     @property
     def cost_index_growth(self) -> Floats:
@@ -53,8 +70,9 @@ class History:
             growth=np.vstack([self.growth[:origin], future]),
             inflation=np.append(self.inflation[:origin], unseen),
             freq_up=np.append(self.freq_up[:origin], unseen),
+            freq_down=np.append(self.freq_down[:origin], unseen),
             taxes=whole.taxes[:end],
-            season=whole.season[:end],
+            taxed=whole.taxed[:end],
         )
 
     def extended(self, count: int) -> Self:
@@ -67,8 +85,9 @@ class History:
             growth=np.vstack([self.growth, np.tile(unseen[:, None], len(self.weights))]),
             inflation=np.append(self.inflation, unseen),
             freq_up=np.append(self.freq_up, unseen),
+            freq_down=np.append(self.freq_down, unseen),
             taxes=np.append(self.taxes, np.zeros(count)),
-            season=np.append(self.season, (self.season[-1] + 1 + np.arange(count)) % self.seasons),
+            taxed=np.append(self.taxed, np.zeros(count)),
         )
 
     def dummies(self, seasonal: bool) -> Floats:

@@ -39,8 +39,8 @@ class Drift(NamedTuple):
 
 
 @kernel(fastmath=True, inline="always")
-def _step(tables: Tables, sector: int, state: Floats, growth: float, after: Floats) -> tuple[float, float]:
-    """Move one sector's `state` a period on. Gives its inflation, and the share of its prices that rise."""
+def _step(tables: Tables, sector: int, state: Floats, growth: float, after: Floats) -> tuple[float, float, float]:
+    """Move one sector's `state` a period on. Gives its inflation, and the shares of its prices that rise and fall."""
     count, size = tables.counts[sector], state.size
     nodes = tables.growths[sector]
     within = min(max(growth, nodes[0]), nodes[count - 1])
@@ -53,33 +53,34 @@ def _step(tables: Tables, sector: int, state: Floats, growth: float, after: Floa
                 weight *= (within - nodes[other]) / (nodes[node] - nodes[other])
         for row in range(size):
             scaled = weight * state[row]
-            for column in range(size):
+            for column in range(size + 1):
                 after[column] += scaled * tables.steps[sector, node, row, column]
     inflation = growth + after[0] - state[0]
     for row in range(size - 1):
         state[row] = after[row]
-    return inflation, after[size - 1]
+    return inflation, after[size - 1], after[size]
 
 
 @kernel()
 def project(
     tables: Tables, linkage: Linkage, firms: Floats, inputs: float, given: Floats, misses: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Each sector's cost growth, inflation and share of rises, by period. `firms` is moved to the end.
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each sector's cost growth, inflation, and shares of rises and cuts, by period. `firms` is moved to the end.
 
     `given` is cost growth apart from feedback, and `inputs` the growth of past prices that reaches firms first.
     `misses` are added to the price level that feeds back.
     """
-    costs, inflation, rises = np.empty_like(given), np.empty_like(given), np.empty_like(given)
-    scratch = np.empty(firms.shape[1])
+    costs, inflation = np.empty_like(given), np.empty_like(given)
+    rises, cuts, scratch = np.empty_like(given), np.empty_like(given), np.empty(firms.shape[1] + 1)
     for t in range(given.shape[0]):
         whole = misses[t]
         for sector in range(given.shape[1]):
             costs[t, sector] = given[t, sector] + linkage.feedback[sector] * inputs
-            inflation[t, sector], rises[t, sector] = _step(tables, sector, firms[sector], costs[t, sector], scratch)
+            moved = _step(tables, sector, firms[sector], costs[t, sector], scratch)
+            inflation[t, sector], rises[t, sector], cuts[t, sector] = moved
             whole += linkage.shares[sector] * inflation[t, sector]
         inputs += (1 - linkage.stickiness) * (whole - inputs)
-    return costs, inflation, rises
+    return costs, inflation, rises, cuts
 
 
 @kernel(fastmath=True, inline="always")
@@ -136,6 +137,7 @@ def follow(
     inputs: float,
     noise: float,
     given: Floats,
+    direct: Floats,
     arrivals: Floats,
     seasons: Ints,
     observed: Floats,
@@ -143,19 +145,20 @@ def follow(
     """Filter `observed` inflation. `firms`, `state` and `covariance` are moved to the end.
 
     Firms respond exactly to the filtered costs; only the gains come from a linear approximation. Gives a row for
-    each period, with the fields of `economy.Steps`, and the last `inputs`.
+    each period, with the fields of `economy.Steps`, and the last `inputs`. `direct` goes straight into prices.
     """
-    rows, scratch, gain = np.empty((observed.size, 6)), np.empty(firms.shape[1]), np.empty(state.size)
+    rows, scratch, gain = np.empty((observed.size, 7)), np.empty(firms.shape[1] + 1), np.empty(state.size)
     for t in range(observed.size):
         surprise, season = arrivals[t] - inputs, SEASONS + seasons[t]
         _predict(state, covariance, drift, linkage.stickiness, surprise, noise)
         unseen = state[OWED] + state[TREND] + state[ECHO] + state[EXPOSURE] * surprise
-        response, rising, state[OWED] = 0.0, 0.0, 0.0
+        response, rising, falling, state[OWED] = direct[t], 0.0, 0.0, 0.0
         for sector in range(given.shape[1]):
             costs = given[t, sector] + linkage.feedback[sector] * inputs + unseen
-            inflation, rises = _step(tables, sector, firms[sector], costs, scratch)
+            inflation, rises, cuts = _step(tables, sector, firms[sector], costs, scratch)
             response += linkage.shares[sector] * inflation
             rising += linkage.shares[sector] * rises
+            falling += linkage.shares[sector] * cuts
         for place in range(state.size):
             gain[place] = drift.speed * covariance[OWED, place] + covariance[season, place]
         predicted, adjusted = response + state[season], response
@@ -168,6 +171,6 @@ def follow(
             score = (FREEDOM + 1) * miss * miss / (FREEDOM * variance + miss * miss) - 1
             noise = max(noise * (1 + (1 - drift.noise_persistence) * score * (FREEDOM + 3) / FREEDOM), _LEAST_NOISE)
         inputs += (1 - linkage.stickiness) * (adjusted - inputs)
-        rows[t, 0], rows[t, 1], rows[t, 2] = predicted, variance, rising
-        rows[t, 3], rows[t, 4], rows[t, 5] = unseen, adjusted - response, state[season]
+        rows[t, 0], rows[t, 1], rows[t, 2], rows[t, 3] = predicted, variance, rising, falling
+        rows[t, 4], rows[t, 5], rows[t, 6] = unseen, adjusted - response, state[season]
     return rows, inputs

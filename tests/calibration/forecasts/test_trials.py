@@ -36,7 +36,7 @@ def test_true_model_wins_and_the_combination_learns_that(trials):
     assert trials.weights["calvo-plus"][0] == 0.5
     assert trials.weights["calvo-plus"][-1] > 0.8
     with pytest.raises(ModelError, match="needs 54 periods"):
-        require_length(40, 36)
+        require_length(trials.history.known_to(40), 36)
 
 
 def test_bands_cover_and_widen_with_unknown_costs_and_after_a_shock(trials):

@@ -13,7 +13,9 @@ HISTORY = history_of(GROWTH, np.full(60, np.nan))
 
 def project(sectors, growth=GROWTH, common=0.0, **side):
     economy = Economy(sectors, CostSide(np.array([0.5, 0.5]), np.ones(2, bool), **side))
-    return economy, economy.project(economy.steady(HISTORY), growth, np.zeros(len(growth)) + common)
+    return economy, economy.project(
+        economy.steady(HISTORY), growth, np.zeros(len(growth)) + common, np.zeros(len(growth))
+    )
 
 
 @pytest.mark.parametrize("period", [1 / 12, 1 / 4])
@@ -27,6 +29,7 @@ def test_compiled_step_is_the_models_own_response(model, period):
     assert paths.inflation[:, 0] == pytest.approx(exact.inflation, abs=1e-4)
     if period == 1 / 12 and model.name != "ss":  # with one decision a period, the first reset is the whole change
         assert paths.rises[:, 0] == pytest.approx(exact.freq_up, abs=1e-3)
+        assert paths.cuts[:, 0] == pytest.approx(exact.freq_down, abs=1e-3)
 
 
 def test_feedback_follows_last_periods_prices_and_its_long_run_is_the_multiplier():
