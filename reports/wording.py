@@ -24,6 +24,7 @@ _NAMES = {
     "upstream_stickiness": "Share of upstream prices that stay put in a period",
     "drift": "Yearly drift in costs, today",
     "measured_share": "Share of costs that the series measure",
+    "tax_at_once": "Share of a tax that is in prices at once",
     "feedback": "Share of costs that follows past prices",
     "frequency": "Share of prices that change",
     "implied_duration": "Implied duration",

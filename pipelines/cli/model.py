@@ -150,6 +150,7 @@ def scenario(
     fat_tails: FatOption = False,
     by_category: Annotated[bool | None, Option(help="By sector; the default, once they are calibrated.")] = None,
     months: Annotated[int, Option(help="Months to follow.")] = 12,
+    tax: Annotated[str | None, Option(metavar="NAME", help="A tax of the settings, to come next period.")] = None,
     form: FormatOption = "table",
 ) -> None:
     """Follow new cost shocks from today's state, beside what past costs have left in the pipeline."""
@@ -160,6 +161,7 @@ def scenario(
         fat_tails=fat_tails,
         by_category=by_category,
         months=months,
+        tax=tax,
     )
     print_table(table.drop("^freq.*_(lower|upper)$", "ahead") if form == "table" else table, form)
 
@@ -201,7 +203,7 @@ def backtest(
     workspace: WorkspaceOption = HERE,
     models: Annotated[str | None, Option(metavar="NAME,...", help="The menu-cost models to try.")] = None,
     moments: MomentsOption = None,
-    training: Annotated[int | None, Option(help="Periods before the first origin; 36 by default.")] = None,
+    training: Annotated[int | None, Option(help="Periods before the first origin; 36 months by default.")] = None,
     costs: Annotated[Literal["known", "unknown"], Option(help="Whether future costs are given.")] = "known",
     show: Annotated[Literal["scores", "forecasts"], Option(help="Which table.")] = "scores",
     form: FormatOption = "table",

@@ -9,7 +9,7 @@ from ...calibration.forecasts.origins import KNOWN, UNKNOWN
 from ...warehouse.queries.selection import check_choice
 from ..inputs.cost_series import time_series
 from ..parallel import workers_of
-from ..runner.steps.forecasting import forecast_from_each_origin, future_of
+from ..runner.steps.forecasting import forecast_from_each_origin, future_of, training_of
 from ..workspace import Location, Workspace
 
 
@@ -45,7 +45,7 @@ def backtest(
     settings = place.settings.model_copy(update={"backtest": trial, "calibration": fitting})
     with place.reading() as con:
         series = time_series(con, settings)
-        require_length(series.history.seen.size, trial.training)
-        history, workers = future_of(series, settings), workers_of(settings.parallel)
+        require_length(series.history, training_of(settings, series.history))
+        history, workers = future_of(series), workers_of(settings.parallel)
         found = forecast_from_each_origin(con, settings, series, history, trial.models, workers)
     return found.backtest(KNOWN if costs == "known" else UNKNOWN)

@@ -34,8 +34,9 @@ def costs(
 
     Returns:
         Each `term` with its `estimate` and `std_error`: long-run pass-through, the weight of each series, upstream
-        stickiness, the share of costs that the series measure, the share that feeds back from prices, and the yearly
-        drift. Or the `contribution` of each `source` to each `period`'s inflation, which is `projected` for a year
+        stickiness, the share of costs that the series measure, the share that feeds back from prices, that of a tax
+        which is in prices at once, and the yearly drift.
+        Or the `contribution` of each `source` to each `period`'s inflation, which is `projected` for a year
         after the observed costs.
 
     Raises:

@@ -48,7 +48,7 @@ def forecast(
     settings = place.settings.model_copy(update={"calibration": fitting})
     with place.reading() as con:
         series = time_series(con, settings)
-        history = future_of(series, settings)
+        history = future_of(series)
         if path is not None:
             levels = _read_path(Path(path), list(settings.costs.weights), series.calendar)
             history, notes = with_path(series, history, levels, Path(path).name, settings.costs.invert)

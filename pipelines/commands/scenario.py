@@ -24,6 +24,7 @@ def scenario(
     fat_tails: bool = False,
     by_category: bool | None = None,
     months: int = 12,
+    tax: str | None = None,
 ) -> pl.DataFrame:
     """Follow new cost shocks from the state in which the observed costs have left firms.
 
@@ -34,6 +35,7 @@ def scenario(
         fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
         by_category: whether to use the categories' fits; by default, if the model's last calibration made some.
         months: months to follow, from 1 to 600.
+        tax: the name of a tax under `[taxes]`, to come next period too.
 
     Returns:
         A row for each `sector` and `period`, so many periods `ahead`. `inflation`, `freq_up` and `freq_down` are with
@@ -43,7 +45,7 @@ def scenario(
         have added so far.
 
     Raises:
-        SettingsError: if the model is not calibrated, or a shock cannot be read.
+        SettingsError: if the model is not calibrated, or a shock or the tax cannot be read.
         WarehouseError: if there is no cost index.
         ModelError: if a shock names no cost series.
     """
@@ -57,6 +59,7 @@ def scenario(
             remedy = f"stickyprices calibrate --model {name}{' --by-category' if by_category else ''}"
             raise SettingsError(f"Model {name} is not calibrated here. Run `{remedy}`.")
         planner = Planner(con, place.settings, fits, workers_of(place.settings.parallel))
+        change = planner.tax(con, place.settings, tax) if tax else None
     for note in planner.notes:
         log.warning("%s", note)
-    return planner.table(shocks or {}, months)
+    return planner.table(shocks or {}, months, change)

@@ -14,6 +14,7 @@ from ...warehouse.queries import macro
 from ...warehouse.store.statements import Connection
 
 _SHORT_YEARS = 0.25
+_CLOSED_DAYS = 5  # markets close for as long at Easter
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,8 @@ def cost_levels(con: Connection, names: Sequence[str], calendar: Calendar, price
 def _filled(
     name: str, known: Ints, logs: Floats, grid: Ints, short: int, calendar: Calendar, notes: list[str]
 ) -> Floats:
+    if calendar.frequency == "day":
+        known, logs = _held(known, logs)
     values = np.interp(grid, known, logs)
     gaps = [(a + 1, b - 1) for a, b in pairwise(known) if b > a + 1 and np.any((grid > a) & (grid < b))]
     if filled := [_span(calendar, *gap) for gap in gaps if gap[1] - gap[0] < short]:
@@ -65,13 +68,21 @@ def _filled(
             "leaves out all that came before it. Load the missing values."
         )
     if (late := grid > known[-1]).any():
-        recent = max(known.size - 13, 0)
+        recent = max(known.size - 1 - max(4 * short, 12), 0)
         values[late] += (grid[late] - known[-1]) * (logs[-1] - logs[recent]) / max(known[-1] - known[recent], 1)
         notes.append(
             f"{name} ends in {calendar.label(known[-1])}, and is assumed to grow at its recent rate to "
             f"{calendar.label(grid[-1])}."
         )
     return values
+
+
+def _held(known: Ints, logs: Floats) -> tuple[Ints, Floats]:
+    """A series of business days keeps its value while markets are closed."""
+    closed = np.diff(known, append=known[-1] + 3) - 1  # its end may be a Friday
+    counts = np.where(closed <= _CLOSED_DAYS, closed + 1, 1)
+    days = np.concatenate([day + np.arange(count) for day, count in zip(known, counts, strict=True)])
+    return days, np.repeat(logs, counts)
 
 
 def _span(calendar: Calendar, first: int, last: int) -> str:

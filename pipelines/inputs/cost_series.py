@@ -1,22 +1,25 @@
 """The cost series of the settings, beside observed inflation."""
 
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
-import numpy as np
 import polars as pl
 
-from ...models.arrays import Floats
 from ...models.inflation.history import History
 from ...warehouse import WarehouseError
-from ...warehouse.periods import YEARS, Calendar
+from ...warehouse.periods import FREQUENCIES, YEARS, Calendar, is_finer
 from ...warehouse.queries import macro, moment_sums, statistics
-from ...warehouse.queries.selection import period_numbers
+from ...warehouse.queries.coarser import moves_by_span
+from ...warehouse.queries.selection import Sample
 from ...warehouse.store.registry import quote_calendar
 from ...warehouse.store.statements import Connection
 from ..settings import Settings
 from ..settings.analysis import Costs
 from .cost_levels import Levels, cost_levels
+from .taxes import TaxChange, by_period, tax_changes
+
+_RUN_UP = timedelta(366)  # of daily or weekly costs, before prices are first seen
+_OBSERVED = ("inflation", "freq_up", "freq_down")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,7 @@ class Series:
     first: int
     last_logs: dict[str, float]
     notes: tuple[str, ...]
+    taxes: tuple[TaxChange, ...]
 
     def dates(self, positions: pl.Series) -> pl.Series:
         """The first day of each of those periods of the history, or after it."""
@@ -41,15 +45,31 @@ class Series:
     def label(self, position: int) -> str:
         return self.calendar.label(self.first + position)
 
-    def extended(self, count: int, settings: Settings) -> History:
+    def extended(self, count: int) -> History:
         """The history with `count` more periods, of which only the taxes of the settings are known."""
         history = self.history.extended(count)
-        return replace(history, taxes=_taxes(self.calendar, self.first, len(history), settings))
+        taxes, taxed = by_period(self.taxes, self.calendar, self.first, len(history))
+        return replace(history, taxes=taxes, taxed=taxed)
 
 
-def cost_history(con: Connection, costs: Costs) -> pl.DataFrame:
-    """`period`, `frequency`, `cost_index`, `cost_growth` and `inflation`; monthly unless a series is coarser."""
-    return _costs_and_prices(con, costs)[0]
+def cost_calendar(con: Connection, costs: Costs) -> Calendar:
+    """That of `[costs] frequency`. Unset, it is monthly, unless a series or the quotes behind inflation are coarser."""
+    finest, quotes = costs.frequency or "month", quote_calendar(con)
+    frequency = macro.common_frequency(con, costs.series(), finest)
+    if quotes and not (quotes.numbered or costs.price_index):
+        frequency = max(frequency, quotes.frequency, key=FREQUENCIES.index)
+    if costs.frequency and frequency != finest:
+        coarse = [f"'{name}'" for name in costs.series() if macro.common_frequency(con, [name], finest) != finest]
+        raise WarehouseError(
+            f"[costs] frequency is '{finest}', but {' and '.join(coarse) or 'the quotes'} can be had only by "
+            f'{frequency}. Set frequency = "{frequency}", or load finer data.'
+        )
+    return Calendar(frequency)
+
+
+def cost_history(con: Connection, costs: Costs, sample: Sample = "regular") -> pl.DataFrame:
+    """`period`, `frequency`, `cost_index`, `cost_growth`, `inflation`, and the `sample`'s `freq_up` and `freq_down`."""
+    return _costs_and_prices(con, costs, sample)[0]
 
 
 def latest_stretch(history: pl.DataFrame) -> pl.DataFrame:
@@ -62,53 +82,50 @@ def latest_stretch(history: pl.DataFrame) -> pl.DataFrame:
 
 def time_series(con: Connection, settings: Settings) -> Series:
     """Costs and prices since the last long gap in costs."""
-    costs, (whole, levels) = settings.costs, _costs_and_prices(con, settings.costs)
+    costs, (whole, levels) = settings.costs, _costs_and_prices(con, settings.costs, settings.calibration.sample)
     table, calendar = latest_stretch(whole), levels.calendar
+    if is_finer(calendar.frequency, "month") and table["inflation"].count():  # each period takes time to follow
+        table = table.filter(pl.col("period") >= table.drop_nulls("inflation")["period"][0] - _RUN_UP)
     growth = levels.logs.select(pl.col(name).diff() * (-1 if name in costs.invert else 1) for name in costs.weights)
-    rises = table.join(_frequency_of_rises(con, settings, calendar), on="period", how="left", maintain_order="left")
-    first, years = calendar.number(table["period"][0]), YEARS[calendar.frequency]
+    averaged = not costs.price_index and quote_calendar(con) != calendar
+    first, taxes = calendar.number(table["period"][0]), tuple(tax_changes(con, settings, averaged))
     history = History(
-        costs.weights,
-        growth.filter(levels.logs["period"].is_in(table["period"].implode())).to_numpy(),
-        table["inflation"].to_numpy().copy(),
-        rises["freq_up"].to_numpy(),
-        _taxes(calendar, first, table.height, settings),
-        (first + np.arange(table.height)) % round(1 / years),
-        years,
+        weights=costs.weights,
+        growth=growth.filter(levels.logs["period"].is_in(table["period"].implode())).to_numpy(),
+        **{name: table[name].to_numpy().copy() for name in _OBSERVED},
+        **dict(zip(("taxes", "taxed"), by_period(taxes, calendar, first, table.height), strict=True)),
+        first=first,
+        period=YEARS[calendar.frequency],
     )
-    return Series(history, calendar, first, levels.logs.drop("period").row(-1, named=True), levels.notes)
+    return Series(history, calendar, first, levels.logs.drop("period").row(-1, named=True), levels.notes, taxes)
 
 
-def _costs_and_prices(con: Connection, costs: Costs) -> tuple[pl.DataFrame, Levels]:
-    calendar = Calendar(macro.common_frequency(con, costs.series(), finest="month"))
-    inflation = _inflation(con, costs.price_index, calendar)
-    last: date | None = max(inflation.drop_nulls()["period"], default=None)
+def _costs_and_prices(con: Connection, costs: Costs, sample: Sample) -> tuple[pl.DataFrame, Levels]:
+    calendar = cost_calendar(con, costs)
+    observed = _observed(con, calendar, sample)
+    if costs.price_index:
+        logs = macro.log_levels(con, [costs.price_index], calendar.frequency)
+        rates = logs.select(
+            "period", inflation=macro.growth(logs["period"], logs[costs.price_index], calendar.frequency)
+        )
+        observed = rates.join(observed.drop("inflation"), on="period", how="full", coalesce=True)
+    last: date | None = max(observed.drop_nulls("inflation")["period"], default=None)
     levels = cost_levels(con, list(costs.weights), calendar, last)
     index = macro.index_of(levels.logs, costs.weights, costs.invert, calendar.frequency)
-    history = index.join(inflation, on="period", how="left", maintain_order="left")
+    history = index.join(observed, on="period", how="left", maintain_order="left")
     return history.with_columns(frequency=pl.lit(calendar.frequency)), levels
 
 
-def _taxes(calendar: Calendar, first: int, count: int, settings: Settings) -> Floats:
-    numbers, taxes = first + np.arange(count), np.zeros(count)
-    for period, change in settings.costs.taxes.items():
-        taxes[numbers == period_numbers(calendar, settings.events.get(period, [period]))[0]] += change
-    return taxes
-
-
-def _inflation(con: Connection, price_index: str | None, calendar: Calendar) -> pl.DataFrame:
-    if price_index:
-        logs = macro.log_levels(con, [price_index], calendar.frequency)
-        return logs.select("period", inflation=macro.growth(logs["period"], logs[price_index], calendar.frequency))
-    if quote_calendar(con) != calendar:
-        return pl.DataFrame(schema={"period": pl.Date, "inflation": pl.Float64})
-    return moment_sums.by_period(con, "comparable").select("period", "inflation")
-
-
-def _frequency_of_rises(con: Connection, settings: Settings, calendar: Calendar) -> pl.DataFrame:
-    if quote_calendar(con) == calendar:
-        return moment_sums.by_period(con, settings.calibration.sample).select("period", "freq_up")
+def _observed(con: Connection, calendar: Calendar, sample: Sample) -> pl.DataFrame:
+    """What the quotes or the published counts say of each `period`. Inflation is always of comparable pairs."""
+    own = quote_calendar(con)
+    if own == calendar:
+        rates = moment_sums.by_period(con, "comparable").select("period", "inflation")
+        return rates.join(moment_sums.by_period(con, sample).drop("inflation"), on="period", how="full", coalesce=True)
+    if own and not own.numbered and is_finer(own.frequency, calendar.frequency):
+        return moves_by_span(con, own, calendar, sample)
     if statistics.default_source(con) == "published" and statistics.published_frequency(con) == calendar.frequency:
-        totals = statistics.published_history(con).filter("is_total")
-        return totals.group_by("period").agg(freq_up=statistics.MEASURES["freq_up"])
-    return pl.DataFrame(schema={"period": pl.Date, "freq_up": pl.Float64})
+        totals = statistics.published_history(con).filter("is_total").group_by("period")
+        measures = {name: statistics.MEASURES[name] for name in _OBSERVED[1:]}
+        return totals.agg(inflation=pl.lit(None, pl.Float64), **measures)
+    return pl.DataFrame(schema={"period": pl.Date} | dict.fromkeys(_OBSERVED, pl.Float64))

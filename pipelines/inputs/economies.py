@@ -50,7 +50,9 @@ class CostProblem:
                 return self.estimated(), None
             except ModelError as error:
                 reason = f"The weights of the settings are used. {error}"
-        return assumed_costs(self._sectors(replace(self.options, estimate=False)), self.history), reason
+        return assumed_costs(
+            self._sectors(replace(self.options, estimate=False)), self.history, self.options.tax_at_once
+        ), reason
 
     def _sectors(self, options: CostOptions) -> Sectors:
         models, weights = [fit.estimate.model for fit in self.fits], [fit.weight for fit in self.fits]

@@ -13,6 +13,7 @@ from .analysis import Costs, Evidence, Fitting, Impulses, Shocks, Size, Trial, l
 from .loading import Measurement, Reading, Source
 from .reporting import Reporting
 from .section import Section, explain
+from .taxes import Tax
 
 
 class Parallel(Section):
@@ -35,6 +36,7 @@ class Settings(Section):
     sources: list[Source] = []
     measurement: Measurement = Measurement()
     costs: Costs = Costs()
+    taxes: dict[str, Tax] = {}
     events: dict[str, list[Period]] = {}
     evidence: Evidence = Evidence()
     asymmetry: Impulses = Impulses()

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
@@ -37,11 +37,13 @@ class Costs(Section):
     weights: dict[str, PositiveFloat] = {}
     invert: list[str] = []
     price_index: str | None = None
+    frequency: Literal["day", "week", "month", "quarter"] | None = None
     estimate: bool = True
     upstream: bool | list[str] = True
     feedback: bool | None = None  # unset is true
     seasonal: bool | None = None
     taxes: dict[str, Annotated[float, Field(gt=-0.5, lt=0.5)]] = {}
+    tax_at_once: Annotated[float | None, Field(ge=0, le=1)] = None
 
     @model_validator(mode="after")
     def _check_weights(self) -> Self:
@@ -55,7 +57,7 @@ class Costs(Section):
     def options(self) -> "CostOptions":
         from ...calibration.costs.priors import CostOptions
 
-        return CostOptions(self.estimate, self.upstream, self.seasonal, self.feedback is not False)
+        return CostOptions(self.estimate, self.upstream, self.seasonal, self.feedback is not False, self.tax_at_once)
 
     def series(self) -> list[str]:
         """The macro series named, or none if there is no cost index."""
@@ -133,7 +135,7 @@ class Trial(Section):
     """The backtest. With no `models`, a refresh runs none."""
 
     models: list[str] = ["ss", "calvo-plus", "random-menu-cost"]
-    training: Annotated[int, Field(ge=24)] = 36
+    training: Annotated[int | None, Field(ge=24)] = None
 
 
 class Shocks(Section):

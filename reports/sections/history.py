@@ -57,7 +57,10 @@ def note(shown: Shown) -> str:
 
 
 def observed_frequencies(shown: Shown, unit: str) -> pl.DataFrame:
-    """With no rows, unless the quotes are dated and of this `unit`."""
+    """By period of the cost index, whose `unit` may be longer than the quotes'. With no rows if none are known."""
+    own = shown["cost_index"].drop_nulls("freq_up")
+    if own.height and shown.about["unit"] != unit:
+        return own.select("period", observed_freq_up="freq_up", observed_freq_down="freq_down")
     history = shown.tables.get("by_period")
     if history is None or history["time"].dtype != pl.Date or shown.about["unit"] != unit:
         history = pl.DataFrame(schema={"time": pl.Date, "freq_up": pl.Float64, "freq_down": pl.Float64})

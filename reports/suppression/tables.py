@@ -113,7 +113,9 @@ def hide_series(shown: Shown, hidden: set[Any]) -> None:
     reason = f"{_REVEALING} Name a price_index under [costs], so that it does not rest on the quotes."
     if not shown.evidence_settings.get("costs", {}).get("price_index"):
         shown.withhold(RESULTS["backtest"], reason)
-    secret = _among("period", hidden)
+    shown.tables["cost_index"] = shown["cost_index"].with_columns(pl.when(False).then(pl.col("^freq_.*$")))
+    calendars = map(Calendar, set(shown["cost_index"]["frequency"]))  # the costs' periods may be longer
+    secret = _among("period", {calendar.start(calendar.number(day)) for calendar in calendars for day in hidden})
     if not shown.costs.get("price_index") and shown["cost_index"].filter(secret)["inflation"].count():
         shown.tables["cost_index"] = shown["cost_index"].with_columns(pl.when(~secret).then("inflation"))
         shown.withhold(("cost_estimates", "cost_path", "scenarios", "inflation_sources"), reason)

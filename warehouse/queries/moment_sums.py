@@ -89,18 +89,20 @@ def first_chosen_day(con: Connection) -> date:
 
 
 def by_period(con: Connection, sample: Sample) -> pl.DataFrame:
-    """The mean change, as `inflation`, and `freq_up` in each `period`, among pairs that are one period apart."""
+    """The mean change, as `inflation`, `freq_up` and `freq_down` in each `period`, among pairs one period apart."""
     tier = "tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample)"
-    sums = f"SELECT period_number, pairs, increases, sum_up - sum_down AS change FROM store.item_stats WHERE {tier}"
+    sums = f"SELECT *, sum_up - sum_down AS change FROM store.item_stats WHERE {tier}"
     if scalar(con, "SELECT bridge_gaps FROM store.rules"):  # the stored sums then hold longer pairs too
         sums = (
-            "SELECT period_number, 1 AS pairs, (change > 0)::INT AS increases, change::DECIMAL(18, 12) AS change "
+            "SELECT period_number, 1 AS pairs, (change > 0)::INT AS increases, (change < 0)::INT AS decreases, "
+            "change::DECIMAL(18, 12) AS change "
             f"FROM store.pairs CROSS JOIN store.rules WHERE {tier} AND steps = 1 "
             "AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))"
         )
     return fetch(
         con,
-        "SELECT period, sum(change)::DOUBLE / sum(pairs) AS inflation, sum(increases) / sum(pairs) AS freq_up "
+        "SELECT period, sum(change)::DOUBLE / sum(pairs) AS inflation, sum(increases) / sum(pairs) AS freq_up, "
+        "sum(decreases) / sum(pairs) AS freq_down "
         f"FROM ({sums}) JOIN store.periods USING (period_number) WHERE pairs > 0 GROUP BY period",
         sample=sample,
     )

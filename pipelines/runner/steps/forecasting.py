@@ -46,9 +46,14 @@ class Forecasts:
         return replace(found, inflation=dated, notes=(*found.notes, *self.series.notes))
 
 
-def future_of(series: Series, settings: Settings) -> History:
+def future_of(series: Series) -> History:
     """The history, with room for the forecast and the taxes that are due in it."""
-    return series.extended(horizon_of(series.history), settings)
+    return series.extended(horizon_of(series.history))
+
+
+def training_of(settings: Settings, history: History) -> int:
+    """Unless it is set, a year of days or weeks, and 36 longer periods."""
+    return settings.backtest.training or max(history.year, 36)
 
 
 def forecast_from_each_origin(
@@ -63,7 +68,7 @@ def forecast_from_each_origin(
     model = settings.calibration.model
     models = [model] if others is None else [model, *others, "calvo"]
     witness = Witness(con, settings, settings.calibration, series, models)
-    plan = Plan(model, settings.costs.options(), settings.backtest.training, witness.earliest, others is not None)
+    plan = Plan(model, settings.costs.options(), training_of(settings, history), witness.earliest, others is not None)
     return Forecasts(series, run_trials(history, witness, plan, workers), witness.data.source == "typed")
 
 
@@ -72,11 +77,12 @@ def store_forecasts(con: Connection, run: Run, workers: Workers) -> None:
     settings, others, found = run.settings, None, None
     if set(settings.backtest.models) - {"calvo"}:
         with omitting(con, run, "backtests"):
-            require_length(time_series(con, settings).history.seen.size, settings.backtest.training)
+            history = time_series(con, settings).history
+            require_length(history, training_of(settings, history))
             others = settings.backtest.models
     with omitting(con, run, "forecasts"):
         series = time_series(con, settings)
-        found = forecast_from_each_origin(con, settings, series, future_of(series, settings), others, workers)
+        found = forecast_from_each_origin(con, settings, series, future_of(series), others, workers)
         latest = found.latest()
         results.save(con, "forecasts", run.run_id, latest.inflation)
         results.save(con, "forecast_members", run.run_id, latest.members)

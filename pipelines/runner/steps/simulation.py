@@ -31,7 +31,7 @@ def simulate(con: Connection, run: Run, workers: Workers) -> None:
     economies |= {fit.estimate.model.name: [fit] for fit in pooled}
     jobs = [(name, partial(_responses, parts, settings.passthrough)) for name, parts in economies.items()]
     with omitting(con, run, "cost_index"):
-        results.save(con, "cost_index", run.run_id, cost_history(con, settings.costs))
+        results.save(con, "cost_index", run.run_id, cost_history(con, settings.costs, settings.calibration.sample))
         series = time_series(con, settings)
         results.caution(con, run.run_id, "cost_index", series.notes)
         for fit in pooled:

@@ -1,3 +1,8 @@
+ALTER TABLE cost_index ADD COLUMN freq_up DOUBLE;
+ALTER TABLE cost_index ADD COLUMN freq_down DOUBLE;
+COMMENT ON COLUMN cost_index.freq_up IS 'Observed share of prices that end the period higher than they began it.';
+COMMENT ON COLUMN cost_index.freq_down IS 'Observed share that end it lower.';
+
 ALTER TABLE backtests ADD COLUMN rmse_cumulative DOUBLE;
 ALTER TABLE backtests ADD COLUMN best_rival_cumulative VARCHAR;
 ALTER TABLE backtests ADD COLUMN ratio_cumulative DOUBLE;

@@ -1,0 +1,49 @@
+"""Inflation and the frequencies of change, in periods that are longer than those of the quotes."""
+
+from datetime import timedelta
+
+import polars as pl
+
+from ..periods import Calendar
+from ..store.statements import Connection, fetch
+from .selection import Sample
+
+# A line is left out where its product is replaced. Inflation compares means, so it is left out a period later too.
+_MOVES = """
+WITH spans AS (
+    SELECT
+        item_id, outlet_id, span, avg(ln(price)) AS mean, arg_max(price, period_number) AS price,
+        arg_max_null(flag, period_number) AS flag, min(store.tier(NULL, flag)) = 1 AS replaced
+    FROM store.quotes JOIN (SELECT unnest($numbers) AS period_number, unnest($spans) AS span) USING (period_number)
+    GROUP BY ALL
+), pairs AS (
+    SELECT
+        b.span, store.change(a.price, b.price) AS change,
+        if(a.replaced OR b.replaced OR store.tier(a.flag, b.flag) = 1, NULL, b.mean - a.mean) AS mean_change,
+        if(b.replaced, 1, store.tier(a.flag, b.flag)) >= lowest_tier AS counted
+    FROM spans a JOIN spans b ON (b.item_id, b.outlet_id, b.span) = (a.item_id, a.outlet_id, a.span + 1)
+    CROSS JOIN store.rules JOIN store.samples ON sample = $sample
+    WHERE NOT (trim_outliers AND abs(ln(b.price / a.price)) > ln(outlier_ratio))
+)
+SELECT
+    span, sum(mean_change::DECIMAL(18, 12))::DOUBLE / count(mean_change) AS inflation,
+    avg((change > 0)::INT) FILTER (counted) AS freq_up, avg((change < 0)::INT) FILTER (counted) AS freq_down
+FROM pairs GROUP BY span
+"""
+
+
+def moves_by_span(con: Connection, own: Calendar, longer: Calendar, sample: Sample) -> pl.DataFrame:
+    """By `period` of the `longer` calendar, leaving out a first or last one that the quotes cover only in part.
+
+    `inflation` compares each line's mean log price, as a cost series' mean is taken. `freq_up` and `freq_down`
+    compare its last prices.
+    """
+
+    def span_of(number: int) -> int:
+        return longer.number(own.start(number + 1) - timedelta(1))
+
+    numbers = fetch(con, "SELECT period_number FROM store.period_counts WHERE quotes > 0")["period_number"].to_list()
+    cut = span_of(min(numbers) - 1), span_of(max(numbers) + 1)
+    numbers = [number for number in numbers if span_of(number) not in cut] or [min(numbers)]
+    table = fetch(con, _MOVES, numbers=numbers, spans=list(map(span_of, numbers)), sample=sample)
+    return table.insert_column(0, pl.Series("period", map(longer.start, table["span"]), pl.Date)).drop("span")
