@@ -126,7 +126,7 @@ def level_of_quotes(con: Connection) -> pl.DataFrame:
     return fetch(con, "SELECT period_number, avg(change) AS change FROM sampled GROUP BY 1 ORDER BY 1")
 
 
-_SEASONS = [*months.month_name[1:], "Q1", "Q2", "Q3", "Q4"]
+_SEASONS = [*months.month_name[1:], "Q1", "Q2", "Q3", "Q4", "H1", "H2"]
 
 
 def _period_labels(con: Connection, periods: pl.DataFrame, by: Grouping, events: Events) -> pl.Series:
@@ -150,4 +150,6 @@ def event_labels(calendar: Calendar, events: Events, numbers: Iterable[int]) -> 
 
 
 def season_label(day: date, calendar: Calendar) -> str:
+    if calendar.frequency == "half-year":
+        return _SEASONS[16 + (day.month - 1) // 6]
     return _SEASONS[12 + (day.month - 1) // 3 if calendar.frequency == "quarter" else day.month - 1]
