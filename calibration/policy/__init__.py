@@ -1,0 +1,1 @@
+"""What calibrated models say about policy: the Phillips curve, shocks that firms foresee, and disinflation."""
