@@ -1,0 +1,112 @@
+"""Shocks whose course firms know: from the steady state with a band, and from where observed costs have left them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+import polars as pl
+from scipy.signal import lfilter
+
+from ...models import ModelError
+from ...models.arrays import Floats
+from ...models.policy.changes import observed
+from ...models.policy.firms import Firms, memory, steps_in, swing
+from ...models.policy.newton import solve_path
+from ...models.policy.response import ForeseenResponse, foreseen_passthrough, foreseen_response
+from ...models.policy.timing import Timing
+from ...models.pricing import Mixture, PricingModel
+from ...models.pricing.base import MONTH
+from ..costs.cost_side import CostFit
+from ..moments.uncertainty import Estimate, band
+
+_FARTHEST = 20  # years that firms look beyond the last period shown
+
+
+def banded_response(
+    sectors: Sequence[Estimate], weights: Sequence[float], shock: float, timing: Timing, months: int
+) -> ForeseenResponse:
+    """From the steady state. Sectors' errors are taken to be independent."""
+    response = foreseen_response(Mixture([sector.model for sector in sectors], weights), shock, timing, months)
+    variances = []
+    for sector, weight in zip(sectors, weights, strict=True):
+        steps = steps_in(sector.model, MONTH)  # coarser than the path itself, as only slopes are needed
+        path = partial(foreseen_passthrough, shock=shock, timing=timing, months=months, steps=steps)
+        if sector.covariance and (variance := sector.variance(path, path(sector.model))) is not None:
+            variances.append((weight / sum(weights)) ** 2 * variance)
+    return replace(response, **band(response.passthrough, np.sum(variances, axis=0) if variances else None))  # type: ignore[arg-type]
+
+
+def from_today(
+    fit: CostFit, shocks: Mapping[str, float], timing: Timing, periods: int, tax: float = 0.0
+) -> list[pl.DataFrame]:
+    """For the whole economy and then each sector: `effect`, `freq_up`, `freq_down` and `cost`, by period.
+
+    Next period, firms learn the course of the `shocks` to cost series and of a `tax` on all costs, and foresee what
+    their own prices will feed back. Other costs surprise them as before, so that no shock has no effect. Suppliers do
+    not look ahead. `cost` is what the shocks and the feedback have added to log costs.
+    """
+    economy, period = fit.economy, fit.history.period
+    beyond = min(max(memory(model, 1e-4) for model in economy.sectors.models), _FARTHEST)
+    horizon = periods + math.ceil(beyond / period)
+    direct = _direct_news(fit, shocks, tax, np.diff(timing.levels(horizon, 12 * period), prepend=0))
+    feedback, kept = economy._linkage.feedback, economy.side.stickiness
+    room = max(map(swing, direct)) / (1 - feedback.max())
+    usual = fit.replay(fit.continued(horizon)).costs.T
+    sectors = [_Sector.of(*each, period, horizon, room) for each in zip(economy.sectors.models, usual, strict=True)]
+
+    def news(inflation: Floats) -> Floats:
+        return direct + np.outer(feedback, lfilter([0, 1 - kept], [1, -kept], inflation))
+
+    def miss(inflation: Floats) -> Floats:
+        effects = [sector.effect(own) for sector, own in zip(sectors, news(inflation), strict=True)]
+        return inflation - np.diff(economy.shares @ effects, prepend=0)
+
+    solved = news(solve_path(miss, np.zeros(horizon), np.eye(horizon), max(1e-6 * room, 1e-12)))
+    rows = np.array([sector.rows(own, periods) for sector, own in zip(sectors, solved, strict=True)])
+    names = ["effect", "freq_up", "freq_down", "cost"]
+    return [pl.DataFrame(each.T, names, orient="row") for each in (np.tensordot(economy.shares, rows, 1), *rows)]
+
+
+def _direct_news(fit: CostFit, shocks: Mapping[str, float], tax: float, course: Floats) -> Floats:
+    """The growth that the shocks add to each sector's costs, before any feedback."""
+    series, side = fit.history.weights, fit.economy.side
+    if unknown := [name for name in shocks if name not in series]:
+        raise ModelError(f"'{unknown[0]}' is no cost series. Choose from: {', '.join(series)}.")
+    arriving = side.arrivals(np.outer(course, [shocks.get(name, 0.0) for name in series]), np.zeros(len(series)))
+    return np.outer(fit.economy._exposures, arriving @ side.weights) + tax * course
+
+
+@dataclass(frozen=True, eq=False)
+class _Sector:
+    """`shares` are today's, and `surprises` the growth of costs beyond trend in each step, with no new shock."""
+
+    firms: Firms
+    shares: Floats
+    surprises: Floats
+
+    @classmethod
+    def of(cls, model: PricingModel, costs: Floats, period: float, horizon: int, room: float) -> Self:
+        """`costs` is their growth in the past, and over the `horizon`."""
+        firms = Firms.of(model, period, room=room)
+        extra, shares = costs - model.inflation * period, firms.steady.copy()
+        firms.advance(shares, firms.evenly(extra[:-horizon]))
+        return cls(firms, shares, firms.evenly(extra[-horizon:]))
+
+    @cached_property
+    def _usual_gaps(self) -> Floats:
+        return self.firms.advance(self.shares.copy(), self.surprises)
+
+    def effect(self, news: Floats) -> Floats:
+        """What the `news` has added to log prices, by period."""
+        firms, steps = self.firms, self.firms.evenly(news)
+        gaps = firms.advance(self.shares.copy(), self.surprises + steps, firms.rules(steps))
+        return np.cumsum(news) + (gaps - self._usual_gaps)[firms.steps - 1 :: firms.steps]
+
+    def rows(self, news: Floats, periods: int) -> Floats:
+        firms, steps = self.firms, self.firms.evenly(news)
+        moments = observed(firms, self.shares, self.surprises + steps, firms.rules(steps), [firms.steps] * periods)
+        frequencies = np.array([(each.freq_up, each.freq_down) for each in moments]).T
+        return np.vstack([self.effect(news)[:periods], frequencies, np.cumsum(news)[:periods]])
