@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .commands.calibrate import calibrate
     from .commands.costs import costs
     from .commands.demo import demo
+    from .commands.equilibrium import equilibrium
     from .commands.facts import facts
     from .commands.forecast import forecast
     from .commands.hazard import hazard
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from .commands.ingest import ingest
     from .commands.init import init
     from .commands.passthrough import passthrough
+    from .commands.phillips import phillips
     from .commands.projections import projections
     from .commands.query import query
     from .commands.refresh import refresh
@@ -54,6 +56,7 @@ __all__ = [
     "calibrate",
     "costs",
     "demo",
+    "equilibrium",
     "facts",
     "forecast",
     "hazard",
@@ -61,6 +64,7 @@ __all__ = [
     "ingest",
     "init",
     "passthrough",
+    "phillips",
     "projections",
     "query",
     "refresh",

@@ -20,6 +20,8 @@ from .sections import (
     fits,
     forecast,
     history,
+    phillips,
+    policy,
     responses,
     scenarios,
     sources,
@@ -43,6 +45,9 @@ _SECTIONS = (
     (backtest.section, "backtest"),
     (responses.section, "scenarios"),
     (scenarios.section, "scenarios"),
+    (phillips.section, "scenarios"),
+    (policy.foreseen, "fits"),
+    (policy.equilibrium, "fits"),
 )
 _WITH_HEADLINES = 24
 
@@ -71,6 +76,7 @@ def render_report(
             "Since the last refresh": answers.since(shown, _last_refresh(con, run_id, rule)),
             "Which model": answers.which_model(shown),
             "Still to come": answers.still_to_come(shown),
+            **phillips.answer(shown),
         },
         "has_forecast": shown["forecasts"].height > 0,
         "caveats": caveats.caveats(shown, rule),

@@ -23,7 +23,10 @@ RESULTS: dict[Result, tuple[str, ...]] = {
         *("calibration_fits", "calibrations", "calibration_moments", "calibration_sensitivities"),
         "change_distribution",
     ),
-    "scenarios": ("passthrough", "cost_index", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),
+    "scenarios": (
+        *("passthrough", "cost_index", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),
+        *("phillips_curves", "phillips_by_inflation"),
+    ),
 }
 POOLED = pl.col("category").is_null()
 #: How the facts and the fits label items that have none.

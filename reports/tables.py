@@ -16,8 +16,9 @@ def report_tables(con: Connection, edition: Tables, rule: Rule) -> Shown:
     """Results of other data are withheld, as they would contradict the edition. Those of other settings are marked."""
     about = edition["about"].row(0, named=True)
     shown = Shown(dict(edition), *(results.settings_of(con, about[run]) for run in ("analysis_run", "evidence_run")))
+    shown.tables.update({name: _stored(con, name, None) for names in results.REQUESTED.values() for name in names})
     for result, run_id, stale in edition["results"].rows():
-        names = RESULTS[result]
+        names = results.REQUESTED.get(result) or RESULTS[result]
         shown.tables.update({name: _stored(con, name, run_id) for name in names})
         if stale == "data":
             shown.withhold(names, _OLD_DATA)

@@ -40,20 +40,24 @@ def banded_response(
 
 
 def from_today(
-    fit: CostFit, shocks: Mapping[str, float], timing: Timing, periods: int, tax: float = 0.0
+    fit: CostFit, shocks: Mapping[str, float], timing: Timing, periods: int, tax: Floats | float = 0.0
 ) -> list[pl.DataFrame]:
     """For the whole economy and then each sector: `effect`, `freq_up`, `freq_down` and `cost`, by period.
 
-    Next period, firms learn the course of the `shocks` to cost series and of a `tax` on all costs, and foresee what
-    their own prices will feed back. Other costs surprise them as before, so that no shock has no effect. Suppliers do
-    not look ahead. `cost` is what the shocks and the feedback have added to log costs.
+    Next period, firms learn the course of the `shocks` to cost series and of a `tax` on each sector's costs, and
+    foresee what their own prices will feed back. Other costs surprise them as before, so that no shock has no effect.
+    Suppliers do not look ahead. `cost` is what the shocks and the feedback have added to log costs. The frequencies
+    leave out prices that are changed for the tax alone.
     """
     economy, period = fit.economy, fit.history.period
     beyond = min(max(memory(model, 1e-4) for model in economy.sectors.models), _FARTHEST)
     horizon = periods + math.ceil(beyond / period)
-    direct = _direct_news(fit, shocks, tax, np.diff(timing.levels(horizon, 12 * period), prepend=0))
+    course = np.diff(timing.levels(horizon, 12 * period), prepend=0)
+    taxes = np.outer(np.broadcast_to(tax, economy.shares.shape), course)
+    at_once = economy.side.at_once * taxes  # this part skips firms' choice
+    direct = _direct_news(fit, shocks, course) + taxes - at_once
     feedback, kept = economy._linkage.feedback, economy.side.stickiness
-    room = max(map(swing, direct)) / (1 - feedback.max())
+    room = max(map(swing, direct + at_once)) / (1 - feedback.max())
     usual = fit.replay(fit.continued(horizon)).costs.T
     sectors = [_Sector.of(*each, period, horizon, room) for each in zip(economy.sectors.models, usual, strict=True)]
 
@@ -62,21 +66,22 @@ def from_today(
 
     def miss(inflation: Floats) -> Floats:
         effects = [sector.effect(own) for sector, own in zip(sectors, news(inflation), strict=True)]
-        return inflation - np.diff(economy.shares @ effects, prepend=0)
+        return inflation - np.diff(economy.shares @ effects, prepend=0) - economy.shares @ at_once
 
     solved = news(solve_path(miss, np.zeros(horizon), np.eye(horizon), max(1e-6 * room, 1e-12)))
     rows = np.array([sector.rows(own, periods) for sector, own in zip(sectors, solved, strict=True)])
+    rows[:, [0, -1]] += np.cumsum(at_once, axis=1)[:, None, :periods]
     names = ["effect", "freq_up", "freq_down", "cost"]
     return [pl.DataFrame(each.T, names, orient="row") for each in (np.tensordot(economy.shares, rows, 1), *rows)]
 
 
-def _direct_news(fit: CostFit, shocks: Mapping[str, float], tax: float, course: Floats) -> Floats:
+def _direct_news(fit: CostFit, shocks: Mapping[str, float], course: Floats) -> Floats:
     """The growth that the shocks add to each sector's costs, before any feedback."""
     series, side = fit.history.weights, fit.economy.side
     if unknown := [name for name in shocks if name not in series]:
         raise ModelError(f"'{unknown[0]}' is no cost series. Choose from: {', '.join(series)}.")
     arriving = side.arrivals(np.outer(course, [shocks.get(name, 0.0) for name in series]), np.zeros(len(series)))
-    return np.outer(fit.economy._exposures, arriving @ side.weights) + tax * course
+    return np.outer(fit.economy._exposures, arriving @ side.weights)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,17 +1,22 @@
 """The commands that fit and run pricing models."""
 
+import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option, Typer
 
 from ... import pipelines as api
+from ..errors import SettingsError
+from . import policy
 from .options import (
     HERE,
     ExcludeOption,
+    FatOption,
     FilterOption,
     FormatOption,
     FromOption,
+    ModelOption,
     SampleOption,
     SetOption,
     ToOption,
@@ -25,10 +30,6 @@ from .printing import print_table, say
 if TYPE_CHECKING:
     import polars as pl
 
-ModelOption = Annotated[
-    str | None, Option(metavar="NAME", help="ss, calvo, calvo-plus, random-menu-cost, or see the docs.")
-]
-FatOption = Annotated[bool, Option("--fat-tails", help="Give firms' shocks fat tails; the same as NAME-fat.")]
 CategoryOption = Annotated[str | None, Option(metavar="NAME", help="Fit this category alone.")]
 MomentsOption = Annotated[
     list[str] | None,
@@ -116,7 +117,7 @@ def indirect(
 
 @app.command()
 def passthrough(
-    shock: Annotated[float, Option(metavar="X", help="Permanent change in log costs: 0.1 is about 10%.")],
+    shock: Annotated[float, Option(metavar="X", help="Change in log costs: 0.1 is about 10%.")],
     workspace: WorkspaceOption = HERE,
     model: ModelOption = None,
     fat_tails: FatOption = False,
@@ -124,6 +125,10 @@ def passthrough(
     by_category: Annotated[bool, Option("--by-category", help="Mix the fits of the categories.")] = False,
     months: Annotated[int, Option(help="Months to follow.")] = 24,
     form: FormatOption = "table",
+    announced: policy.AnnouncedOption = 0,
+    phase_in: policy.PhaseInOption = 0,
+    fade: policy.FadeOption = None,
+    lasting: policy.LastingOption = None,
 ) -> None:
     """Follow a cost shock into prices, in a calibrated or typed model. Month 0 is the impact."""
     response = api.passthrough(
@@ -134,9 +139,16 @@ def passthrough(
         parameters=assignments("--set", values),
         by_category=by_category,
         months=months,
+        announced=announced,
+        phase_in=phase_in,
+        fade=fade,
+        lasting=lasting,
     )
     print_table(response.tidy().drop("half_life") if form == "table" else response.tidy(), form)
-    say(f"Half of the shock is in prices after {response.half_life:.2f} months.")
+    if math.isnan(response.half_life):
+        say(f"Under half of the shock is in prices throughout these {months} months.")
+    else:
+        say(f"Half of the shock is in prices after {response.half_life:.2f} months.")
 
 
 @app.command()
@@ -152,17 +164,32 @@ def scenario(
     months: Annotated[int, Option(help="Months to follow.")] = 12,
     tax: Annotated[str | None, Option(metavar="NAME", help="A tax of the settings, to come next period.")] = None,
     form: FormatOption = "table",
+    announced: policy.AnnouncedOption = 0,
+    phase_in: policy.PhaseInOption = 0,
+    fade: policy.FadeOption = None,
+    lasting: policy.LastingOption = None,
+    equilibrium: policy.EquilibriumOption = False,
+    values: policy.EquilibriumSetOption = None,
+    show: policy.EquilibriumShowOption = None,
 ) -> None:
     """Follow new cost shocks from today's state, beside what past costs have left in the pipeline."""
-    table = api.scenario(
-        dict(entries(shocks)),
-        workspace=workspace,
-        model=model,
-        fat_tails=fat_tails,
-        by_category=by_category,
-        months=months,
-        tax=tax,
-    )
+    options: dict[str, Any] = {"workspace": workspace, "model": model, "fat_tails": fat_tails, "months": months}
+    options |= {
+        "by_category": by_category,
+        "announced": announced,
+        "phase_in": phase_in,
+        "fade": fade,
+        "lasting": lasting,
+    }
+    if equilibrium and tax:
+        raise SettingsError("The equilibrium has no taxes. Give the tax's effect as --shock costs=X.")
+    if equilibrium:
+        found = api.equilibrium(dict(entries(shocks)), parameters=assignments("--set", values), **options)
+        policy.print_equilibrium(found, show, form)
+        return
+    if values or show:
+        raise SettingsError("--set and --show are for the equilibrium. Add --equilibrium, or leave them out.")
+    table = api.scenario(dict(entries(shocks)), tax=tax, **options)
     print_table(table.drop("^freq.*_(lower|upper)$", "ahead") if form == "table" else table, form)
 
 

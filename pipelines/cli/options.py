@@ -21,6 +21,10 @@ SampleOption = Annotated[Sample | None, Option(help="Which pairs count; regular 
 FilterOption = Annotated[Literal["none", "v", "reference"] | None, Option(help="Take out sales that have no flags.")]
 ExcludeOption = Annotated[str | None, Option(metavar="EVENT,...", help="Leave out these events or periods.")]
 SetOption = Annotated[list[str] | None, Option("--set", metavar="NAME=X,...", help="Values of parameters.")]
+ModelOption = Annotated[
+    str | None, Option(metavar="NAME", help="ss, calvo, calvo-plus, random-menu-cost, or see the docs.")
+]
+FatOption = Annotated[bool, Option("--fat-tails", help="Give firms' shocks fat tails; the same as NAME-fat.")]
 HERE = Path()
 
 

@@ -16,6 +16,7 @@ from ..parallel import workers_of
 from ..runner.steps.fitting import fit_warehouse
 from ..runner.steps.scenarios import store_scenarios
 from ..runner.steps.simulation import simulate
+from ..runner.steps.slopes import store_slopes
 from ..settings.analysis import Fitting
 from ..workspace import Location, Workspace
 
@@ -89,6 +90,7 @@ def calibrate(
         if category is None:
             simulate(con, run, workers)
             store_scenarios(con, run, workers)
+            store_slopes(con, run, workers)
             editions.keep(con, run.run_id, place.edition(con))
         return fit
 

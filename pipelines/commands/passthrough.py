@@ -1,13 +1,12 @@
 """The command `passthrough`."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, fields
 
 from ...calibration.moments import uncertainty
-from ...calibration.moments.uncertainty import Estimate
-from ...models.pricing import ShockResponse, model_class
+from ...models.policy.timing import Timing
+from ...models.pricing import ShockResponse
 from ..errors import SettingsError
-from ..inputs.stored_fits import StoredFit, latest_fits
+from ..inputs.chosen_model import chosen_model
 from ..workspace import Location, Workspace
 
 
@@ -20,8 +19,15 @@ def passthrough(
     parameters: Mapping[str, float] | None = None,
     by_category: bool = False,
     months: int = 24,
+    announced: float = 0,
+    phase_in: float = 0,
+    fade: float | None = None,
+    lasting: float | None = None,
 ) -> ShockResponse:
-    """Follow a permanent, unexpected cost shock into prices, from the steady state.
+    """Follow a cost shock into prices, from the steady state. By default it is permanent and unexpected.
+
+    Given any other course, firms know all of it from month 0, and the result of a calibrated model is stored for the
+    report.
 
     Args:
         shock: the change in log costs: 0.1 is about 10%.
@@ -32,32 +38,28 @@ def passthrough(
             no band.
         by_category: whether to use the mixture of the categories' fits.
         months: months to follow, from 0 to 600.
+        announced: months until the shock starts.
+        phase_in: months over which it builds up.
+        fade: its half-life in months.
+        lasting: months from its start until it is undone.
 
     Returns:
-        Pass-through, frequencies and sizes by month. Month 0 is the impact.
+        Pass-through, frequencies and sizes by month. Month 0 is the impact, or the news. With a course, `cost` is the
+        share of the shock that is in costs.
 
     Raises:
         SettingsError: if the model is neither calibrated nor given whole.
-        ModelError: if the shock or a parameter cannot be used.
+        ModelError: if the shock, its course or a parameter cannot be used.
     """
-    place, parameters = Workspace.at(workspace), dict(parameters or {})
+    place = Workspace.at(workspace)
     if not 0 <= months <= 600:
         raise SettingsError(f"months is {months}. Give 0 to 600.")
-    kind = model_class(place.settings.calibration.named(model, fat_tails))
-    needed = [field.name for field in fields(kind) if field.default is MISSING or field.name in kind.fitted]
-    if not by_category and (parameters.keys() >= set(needed) or kind.own(parameters) != parameters):
-        return kind.from_parameters(parameters).shock_response(shock, months)
-    fits: list[StoredFit] = []
-    if place.warehouse.exists():
-        with place.reading() as con:
-            fits = latest_fits(con, kind.name, by_category)
-    if not fits:
-        missing = ",".join(f"{name}=X" for name in needed if name not in parameters)
-        remedy = " --by-category`" if by_category else f"`, or add --set {missing}"
-        raise SettingsError(
-            f"Model {kind.name} is not calibrated here. Run `stickyprices calibrate --model {kind.name}{remedy}."
-        )
-    sectors = [fit.estimate for fit in fits]
-    if parameters:
-        sectors = [Estimate(kind.from_parameters(sector.model.parameters() | parameters)) for sector in sectors]
-    return uncertainty.shock_response(sectors, [fit.weight for fit in fits], shock, months)
+    timing, chosen = (
+        Timing(announced, phase_in, fade, lasting),
+        chosen_model(place, model, fat_tails, parameters, by_category),
+    )
+    if timing == Timing():
+        return uncertainty.shock_response(chosen.sectors, chosen.weights, shock, months)
+    from ..runner.steps.foresight import foreseen_passthrough  # loading it would slow the usual case
+
+    return foreseen_passthrough(place, chosen, shock, timing, months)

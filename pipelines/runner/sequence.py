@@ -16,7 +16,7 @@ from ..omissions import omitting
 from ..workspace import Run, Workspace
 from .gaps import name_missing_periods
 from .sources import Gathered, gather, quarantined
-from .steps import asymmetries, evidence, fitting, forecasting, loading, publishing, scenarios, simulation
+from .steps import asymmetries, evidence, fitting, forecasting, loading, publishing, scenarios, simulation, slopes
 
 log = logging.getLogger("stickyprices")
 
@@ -113,6 +113,7 @@ def simulate_costs(run: Run, workers: Workers) -> None:
     with run.connect() as con:
         simulation.simulate(con, run, workers)
         scenarios.store_scenarios(con, run, workers)
+        slopes.store_slopes(con, run, workers)
 
 
 def forecast_inflation(run: Run, workers: Workers) -> None:

@@ -11,6 +11,7 @@ from ...warehouse.queries.selection import Period
 from ..errors import SettingsError
 from .analysis import Costs, Evidence, Fitting, Impulses, Shocks, Size, Trial, log_change
 from .loading import Measurement, Reading, Source
+from .policy import Surroundings
 from .reporting import Reporting
 from .section import Section, explain
 from .taxes import Tax
@@ -44,6 +45,7 @@ class Settings(Section):
     backtest: Trial = Trial()
     passthrough: Shocks = Shocks()
     scenarios: dict[str, dict[str, Size]] = {}
+    equilibrium: Surroundings = Surroundings()
     report: Reporting = Reporting()
     parallel: Parallel = Parallel()
     synthetic: Synthetic | None = None

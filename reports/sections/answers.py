@@ -6,7 +6,7 @@ from ..blocks import bold, link, sentences
 from ..shown import Row, Shown
 from ..suppression.cells import Rule
 from ..wording import counted, growth, moved, percent
-from . import backtest, fits, forecast, history, responses, scenarios
+from . import backtest, fits, forecast, history, phillips, responses, scenarios
 
 _FEWEST_TO_RANK = 6
 
@@ -71,6 +71,7 @@ def since(now: Shown, earlier: tuple[Row, Shown] | None) -> str:
         frequency_moved(before, now),
         model_moved(before.fits["model"].to_list(), now.fits["model"].to_list()),
         f"What is still to come {moved(*ends)}." if len(ends) == 2 else None,
+        phillips.slope_moved(before, now),
     )
 
 

@@ -16,7 +16,10 @@ from .findings import discreet
 _MEASURES = pl.col("pairs", "increases", "decreases", "freq_up", "freq_down", "size_up", "size_down", "outlets")
 _FROM_QUOTES = ("facts", "hazards", "gap_hazards", "hazard_regressions")
 _TESTS = ("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections")
-_MODELS = (*RESULTS["fits"], "passthrough", "cost_estimates", "cost_path", "scenarios", "inflation_sources")
+_MODELS = (
+    *(*RESULTS["fits"], "passthrough", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),
+    *("phillips_curves", "phillips_by_inflation", "foreseen_shocks", "equilibrium_paths", "sacrifice_ratios"),
+)
 _REVEALING = "A suppressed period could be worked out from this."
 
 
@@ -119,6 +122,8 @@ def hide_series(shown: Shown, hidden: set[Any]) -> None:
     if not shown.costs.get("price_index") and shown["cost_index"].filter(secret)["inflation"].count():
         shown.tables["cost_index"] = shown["cost_index"].with_columns(pl.when(~secret).then("inflation"))
         shown.withhold(("cost_estimates", "cost_path", "scenarios", "inflation_sources"), reason)
+        shown.withhold(["phillips_curves"], reason, pl.col("term").str.ends_with("feedback"))
+        shown.withhold(["foreseen_shocks"], reason, pl.col("from_today"))
 
 
 def _seasons_and_events(shown: Shown, rule: Rule, hidden: set[Any]) -> None:

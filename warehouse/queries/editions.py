@@ -31,7 +31,9 @@ def current(con: Connection, title: str, events: Events, settings: Mapping[str, 
     calendar = Calendar(statistics.published_frequency(con)) if published else quote_calendar(con)
     selection = _headline_selection(results.settings_of(con, runs["fits"]) if fitted else settings)
     tables = report_cells.tables(con, calendar, selection, published) if calendar else {}
-    tables["results"] = pl.DataFrame([(n, run, stale.get(n)) for n, run in runs.items()], _RESULTS, orient="row")
+    rows: list[tuple[str, int | None, str | None]] = [(name, run, stale.get(name)) for name, run in runs.items()]
+    rows += [(name, run, None) for name, run in results.requested_runs(con).items() if fitted]
+    tables["results"] = pl.DataFrame(rows, _RESULTS, orient="row")
     about = {
         "title": title,
         "analysis_run": runs["fits"],

@@ -12,10 +12,12 @@ from .statements import Connection, append, fetch, scalar
 
 Result = Literal["evidence", "backtest", "fits", "scenarios"]
 Staleness = Literal["data", "settings"]
+#: The tables of each experiment that a refresh does not run.
+REQUESTED = {"foresight": ("foreseen_shocks",), "equilibrium": ("equilibrium_paths", "sacrifice_ratios")}
 
 # Settings are listed by what does not depend on them, so that a new section counts as an input until it is listed.
 # How files are read is an input too, but a file that is read again shows as a change in the data.
-_NO_INPUT = {"title", "memory_limit", "parallel", "report", "inbox", "sources", "options"}
+_NO_INPUT = {"title", "memory_limit", "parallel", "report", "inbox", "sources", "options", "equilibrium"}
 _NOT_READ: dict[Result, set[str]] = {
     "evidence": {"calibration", "backtest", "passthrough", "scenarios"},
     "backtest": {"evidence", "asymmetry", "passthrough", "scenarios"},
@@ -104,6 +106,12 @@ def latest_runs(con: Connection) -> dict[Result, int | None]:
     """The run that last computed each kind of result, or tried to."""
     evidence, analysis = latest_evidence(con), latest_analysis(con)
     return {"evidence": evidence, "backtest": evidence, "fits": analysis, "scenarios": analysis}
+
+
+def requested_runs(con: Connection) -> dict[str, int]:
+    """The last run of each experiment that only a command makes, unless the models have been fitted again since."""
+    last = {name: scalar(con, f"SELECT max(run_id) FROM {tables[0]}") for name, tables in REQUESTED.items()}
+    return {name: run for name, run in last.items() if run is not None and run > (latest_analysis(con) or 0)}
 
 
 def staleness(con: Connection, result: Result, run_id: int, settings: Mapping[str, Any]) -> Staleness | None:

@@ -43,3 +43,12 @@ def test_band_of_a_gradual_shock_follows_from_two_nearby_models():
     low, high = (banded_response([Estimate(CalvoModel(0.1, 0.2, rate))], [1], 0.1, timing, 4) for rate in (2.9, 3.1))
     assert found.upper - found.passthrough == pytest.approx(1.645 * (high.passthrough - low.passthrough) / 2, rel=0.01)
     assert low.upper is None
+
+
+def test_part_of_an_announced_tax_is_in_prices_on_the_day():
+    def effect(at_once, shocks, tax):
+        side = CostSide(np.array([0.5, 0.5]), np.zeros(2, dtype=bool), at_once=at_once)
+        fit = CostFit(Economy(Sectors.of([MODEL], [1], 1 / 12), side), HISTORY)
+        return from_today(fit, shocks, Timing(announced=2), 4, tax)[0]["effect"].to_numpy()
+
+    assert effect(0.4, {}, 0.05) == pytest.approx(effect(0, {"fx": 0.06}, 0) + np.array([0, 0, 0.02, 0.02]), abs=1e-6)

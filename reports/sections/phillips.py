@@ -1,0 +1,73 @@
+"""The slope of the Phillips curve. The best fit's rows are stored first."""
+
+import polars as pl
+
+from ..blocks import Block, Heading, Paragraph, Table, bold, cautions, estimate, keyed, left_out, link, sentences
+from ..shown import Row, Shown
+from ..wording import moved, number, percent
+
+_MEANING = (
+    "The slope is a quarter's inflation, in points, for each 1% of real marginal cost. It is that of the Calvo curve "
+    "nearest to the model's own. With feedback, it is on the real cost of the inputs that do not follow prices. Calvo "
+    "would infer the third figure from the frequency of changes alone. Standard errors are in brackets; they hold "
+    "sampling error, and not the choice of model."
+)
+_SLOPES = {"slope": "Slope", "slope_with_feedback": "With feedback", "calvo_slope": "From the frequency alone"}
+
+
+def answer(shown: Shown) -> dict[str, str]:
+    """The question of the first screen with its answer, if there is one."""
+    models = keyed(shown["phillips_curves"], "model", "term")
+    if not models:
+        return {}
+    model, terms = next(iter(models.items()))
+    start = f"In model {model}, " + link("the curve", "#phillips")
+    if terms["slope"]["estimate"] is None:
+        return {"Phillips curve": start + " is like no Calvo curve: prices keep up with costs, or overshoot them."}
+    fed_back = f", or {_figure(terms['slope_with_feedback'])} with feedback" if "slope_with_feedback" in terms else ""
+    slope = start + " has " + bold(f"a slope of {_figure(terms['slope'])}") + f" a quarter{fed_back}."
+    return {"Phillips curve": sentences(slope, f"The frequency alone would suggest {_figure(terms['calvo_slope'])}.")}
+
+
+def slope_moved(before: Shown, now: Shown) -> str | None:
+    """In the model that is now the best, if it had a slope before too."""
+    slopes = [each["phillips_curves"].filter(term="slope").drop_nulls("estimate") for each in (before, now)]
+    best = pl.col("model").is_in(now["phillips_curves"]["model"].head(1).to_list())
+    ends = [_figure(row) for rows in slopes for row in rows.filter(best).to_dicts()]
+    return f"The slope {moved(*ends)}." if len(ends) == 2 else None
+
+
+def section(shown: Shown) -> list[Block]:
+    models, reasons = keyed(shown["phillips_curves"], "model", "term"), shown.why_missing("phillips_curves")
+    if not (models or reasons):
+        return []
+    blocks: list[Block] = [Heading("The Phillips curve", "phillips")]
+    if models:
+        rows = [
+            (model, *(estimate(terms.get(name)) for name in _SLOPES), percent(terms["distance"]["estimate"]))
+            for model, terms in models.items()
+        ]
+        blocks += [Table(["Model", *_SLOPES.values(), "Distance from Calvo"], rows), Paragraph(_MEANING, "quiet")]
+    return [
+        *blocks,
+        *_by_inflation(shown["phillips_by_inflation"]),
+        *left_out(reasons),
+        *cautions(shown.cautions.get("phillips_curves")),
+    ]
+
+
+def _by_inflation(table: pl.DataFrame) -> list[Block]:
+    if table.is_empty():
+        return []
+    rows = [
+        [percent(trend, 0), percent(frequency), number(slope, 3), number(calvo, 3)]
+        for trend, frequency, slope, calvo in table.select("inflation", "frequency", "slope", "calvo_slope").rows()
+    ]
+    return [
+        Paragraph(f"Model {table['model'][0]} at other trends of inflation, to which firms adapt their rules."),
+        Table(["Trend inflation", "Prices changing in a month", "Slope", _SLOPES["calvo_slope"]], rows),
+    ]
+
+
+def _figure(row: Row) -> str:
+    return number(row["estimate"], 3)
