@@ -48,7 +48,7 @@ def foreseen_response(pricing: Pricing, shock: float, timing: Timing, months: in
 
 
 def foreseen_passthrough(model: PricingModel, shock: float, timing: Timing, months: int, steps: int = 0) -> Floats:
-    """The move of the log price level over the shock, by month. Firms decide `steps` times a month, if that is given."""
+    """The move of the log price level over the shock, by month; in so many `steps` a month, if given."""
     firms, news = _facing(model, shock, timing, months, steps or steps_in(model, MONTH, _FINE))
     shown = news[: months * firms.steps + 1]
     gaps = firms.advance(firms.steady.copy(), shown, firms.rules(news, shown.size))

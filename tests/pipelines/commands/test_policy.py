@@ -31,7 +31,7 @@ def test_typed_model_needs_no_workspace(tmp_path):
 def test_mistakes_name_their_remedy(tmp_path):
     with pytest.raises(sp.SettingsError, match="Run `stickyprices calibrate --model ss`"):
         sp.phillips(workspace=tmp_path)
-    with pytest.raises(sp.SettingsError, match="no shock 'oil'. Choose from: costs, imports, rate"):
+    with pytest.raises(sp.SettingsError, match=r"no shock 'oil'\. Choose from: costs, imports, rate"):
         sp.equilibrium({"oil": 0.1}, workspace=tmp_path)
     with pytest.raises(sp.SettingsError, match="Add --equilibrium"):
         printed("scenario", "--show", "paths")
