@@ -121,4 +121,8 @@ def still_to_come(shown: Shown) -> str:
         known: str = start + amount + ", beyond their trend."
     else:
         known = "Not known; " + link("the scenarios", "#scenarios") + " say why."
-    return sentences(forecast.headline(shown["forecasts"]), known, responses.speed(shown.best("passthrough")))
+    closest = shown.best("passthrough")
+    speed = responses.speed(closest)
+    if row and speed and closest["model"][0] != row["model"]:  # or it would be read as of the model above
+        speed = f"{speed.removesuffix('.')}, in model {closest['model'][0]}."
+    return sentences(forecast.headline(shown["forecasts"]), known, speed)

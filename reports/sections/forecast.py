@@ -6,7 +6,7 @@ from ...warehouse.periods import YEARS, Calendar, Frequency
 from .. import forecast_charts
 from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, cautions, left_out, sentences
 from ..shown import Shown
-from ..wording import growth, in_words, percent, points
+from ..wording import counted, growth, in_words, percent, points
 
 _SPLIT = (
     "A cost series' part is what its growth beyond its mean has added, with all that fed back from that. The last "
@@ -47,7 +47,7 @@ def headline(rows: pl.DataFrame) -> str | None:
 
 def caption(rows: pl.DataFrame) -> str:
     given = rows["costs_given"].sum()
-    costs = f"Costs are known for the first {given} of these periods, and then" if given else "Future costs are"
+    costs = f"Costs are known for {counted(int(given), unit_of(rows))}, and then" if given else "Future costs are"
     return sentences(
         "The bands are 90%, and their width is learnt from past errors.",
         "Costs are known throughout." if given == rows.height else f"{costs} forecast.",
