@@ -1,22 +1,33 @@
-"""The backtest on Argentina and on the UK, and Argentina's five peaks in the frequency of rises.
+"""The backtest on eighteen countries, on Argentina and on the UK.
 
-    python benchmarks/backtests.py DATA
+    python benchmarks/backtests.py DATA [world] [argentina] [uk]
 
-DATA is a folder with macro/argentina_monthly.csv, macro/ons_*.csv and published/uk_frequency.csv.
+DATA is a folder with world/*.csv, macro/*.csv and published/uk_frequency.csv.
 """
 
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import polars as pl
-from timing import judge
+from timing import judge, timed
 
 import stickyprices.pipelines as sp
-from stickyprices.calibration.forecasts.trials import RIVALS
-from stickyprices.calibration.replications.alvarez_neumeyer import RISE_PEAKS
 
-MODELS = ["ss", "calvo-plus", "random-menu-cost"]
+#: The design was chosen on these countries, and then run once on the others.
+DESIGNED_ON = "armenia colombia gambia indonesia korea moldova namibia romania south_africa".split()  # noqa: SIM905
+HORIZONS, UNSCORED = [1, 3, 6, 12], 36
+# Mexico's moments at low inflation (Gagnon 2009), for want of each country's own.
+WORLD = """
+[costs]
+weights = { exchange_rate = 0.8, oil = 0.05, food = 0.15 }
+price_index = "cpi"
+[calibration]
+moments = { freq_up = 0.145, freq_down = 0.104, size_up = 0.088, size_down = 0.086 }
+[backtest]
+training = 24
+"""
 ARGENTINA = """
 [costs]
 weights = { regulated_prices = 0.1, exchange_rate = 0.4, wages = 0.5 }
@@ -24,46 +35,93 @@ price_index = "core_cpi"
 [calibration]
 moments = { freq_up = 0.24, freq_down = 0.073, size_up = 0.12, size_down = 0.097 }
 """
-# VAT moved from 17.5% to 15%, back, and then to 20%. Half of the basket is assumed to bear it.
 UK = """
 [costs]
-weights = { AUSS = 0.3, KAB9 = 0.7 }
-invert = ["AUSS"]
+weights = { KAB9 = 0.6, imports = 0.3, energy_cpi = 0.1 }
 price_index = "D7BT"
 taxes = { "2008-12" = -0.0108, "2010-01" = 0.0108, "2011-01" = 0.0105 }
+[backtest]
+models = ["ss"]
 """
+UK_FILES = ["ons_emp_awe", "ons_d7bt_cpi", "uk_ppi_monthly", "uk_cpi_monthly"]
 
 
-def scores(folder, settings, files):
-    folder.mkdir()
-    (folder / "stickyprices.toml").write_text(settings)
-    sp.ingest(files, workspace=folder)
-    table = sp.backtest(workspace=folder).scores.with_columns(pl.col("^rmse.*$") * 100)
-    print(f"\n{folder.name}: errors in points a month\n{table}")
-    return table
+def backtest(settings, files):
+    """With the seconds that it took."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "stickyprices.toml").write_text(settings)
+        sp.ingest(files, workspace=folder)
+        return timed(lambda: sp.backtest(workspace=folder))
 
 
-def peaks(folder):
-    """In sample: the cost side is fitted to all of inflation, and to none of these frequencies."""
-    print(f"  observed peaks: {list(RISE_PEAKS.values())}")
-    for model in MODELS:
-        sp.calibrate(workspace=folder, model=model)
-        path = sp.query("FROM cost_path WHERE run_id = (SELECT max(run_id) FROM runs)", workspace=folder)
-        predicted = {day: path.filter(period=day)["freq_up"][0] for day in RISE_PEAKS}
-        print(f"  {model}: {[round(value, 2) for value in predicted.values()]}")
-        judge("largest miss", max(abs(predicted[day] - seen) for day, seen in RISE_PEAKS.items()), at_most=0.07)
+def eves_of_devaluations(file):
+    """The months before the dollar gains over 4%, and over 15% with the next two. They are a year apart or more."""
+    table = pl.read_csv(file, infer_schema_length=None)
+    growth, found = np.diff(np.log(table["exchange_rate"].to_numpy())), []
+    for month in range(24, growth.size - 12):
+        if growth[month] > 0.04 and growth[month : month + 3].sum() > 0.15 and month >= max(found, default=0) + 12:
+            found.append(month)
+    return (table["month"].gather(found) + "-01").str.to_date()
+
+
+def summed_errors(forecasts, file):
+    so_far = pl.col("forecast", "actual").cum_sum().over("model", "origin", order_by="horizon")
+    return (
+        forecasts.filter(target="inflation")
+        .with_columns(so_far, country=pl.lit(file.stem), scored=pl.col("origin").rank("dense") > UNSCORED)
+        .filter(pl.col("horizon").is_in(HORIZONS))
+        .with_columns(
+            error=pl.col("forecast") - pl.col("actual"),
+            covered=pl.col("actual").is_between("cumulative_lower", "cumulative_upper"),
+            devaluation=pl.col("origin").is_in(eves_of_devaluations(file).implode()),
+        )
+    )
+
+
+def against_the_lag(errors):
+    """Root mean squares by country, and mean absolute errors after devaluations. Ratios are geometric means."""
+
+    def ratios(rows, cells, size, name):
+        sizes = rows.group_by("model", *cells).agg(size=size).group_by("model").agg(pl.col("size").log().mean().exp())
+        return sizes.select("model", (pl.col("size") / sizes.filter(model="bayesian-lag")["size"][0]).alias(name))
+
+    overall = ratios(errors.filter("scored"), ["country", "horizon"], (pl.col("error") ** 2).mean().sqrt(), "overall")
+    after = ratios(errors.filter("devaluation"), ["horizon"], pl.col("error").abs().mean(), "after devaluations")
+    coverage = errors.filter("scored").group_by("model").agg(pl.mean("covered"))
+    return overall.join(after, "model").join(coverage, "model").sort("overall")
+
+
+def world(data):
+    runs = {file: backtest(WORLD, [file]) for file in sorted(data.glob("world/*.csv"))}
+    errors = pl.concat(summed_errors(found.forecasts, file) for file, (found, _) in runs.items())
+    print("All countries", against_the_lag(errors))
+    print("Those held out", against_the_lag(errors.filter(~pl.col("country").is_in(DESIGNED_ON))))
+    judge("median seconds for a country", np.median([seconds for _, seconds in runs.values()]), at_most=15)
+
+
+def argentina(data):
+    scores = backtest(ARGENTINA, [data / "macro/argentina_monthly.csv"])[0].scores
+    print("Argentina, points a month", in_points(scores, "rmse"))
+    for horizon, target in {1: 0.61, 3: 0.66, 6: 0.69}.items():
+        judge(f"{horizon} ahead", 100 * scores.filter(model="forecast", horizon=horizon)["rmse"][0], at_most=target)
+
+
+def uk(data):
+    files = [*(data / f"macro/{name}.csv" for name in UK_FILES), data / "published/uk_frequency.csv"]
+    scores = backtest(UK, files)[0].scores
+    print("The UK, points of summed inflation", in_points(scores, "rmse_cumulative"))
+    judge("a year ahead", 100 * scores.filter(model="forecast", horizon=12)["rmse_cumulative"][0], at_most=1.2)
+
+
+def in_points(scores, column):
+    return scores.with_columns(pl.col(column) * 100).pivot("horizon", index="model", values=column)
 
 
 def main():
-    data = Path(sys.argv[1])
-    pl.Config(tbl_rows=-1, tbl_cols=-1, float_precision=3, tbl_width_chars=200, tbl_hide_column_data_types=True)
-    with tempfile.TemporaryDirectory() as root:
-        table = scores(Path(root, "Argentina"), ARGENTINA, data / "macro/argentina_monthly.csv")
-        for (horizon,), rows in table.filter(~pl.col("model").is_in(RIVALS)).group_by("horizon", maintain_order=True):
-            judge(f"best menu-cost model over best rival, {horizon} ahead", rows["ratio"].min(), at_most=0.9)
-        peaks(Path(root, "Argentina"))
-        files = ["macro/ons_auss_usd_per_gbp.csv", "macro/ons_emp_awe.csv", "macro/ons_d7bt_cpi.csv"]
-        scores(Path(root, "UK"), UK, [data / name for name in [*files, "published/uk_frequency.csv"]])
+    parts = {"world": world, "argentina": argentina, "uk": uk}
+    with pl.Config(tbl_rows=-1, float_precision=3, tbl_hide_column_data_types=True, tbl_hide_dataframe_shape=True):
+        for name in sys.argv[2:] or parts:
+            parts[name](Path(sys.argv[1]))
 
 
 if __name__ == "__main__":

@@ -206,7 +206,7 @@ def test_forecast_is_a_percentage_and_says_whether_costs_are_known():
     assert plain(forecast.headline(rows)).endswith(
         "2030Q4, prices are forecast to move by +100.0%, with a 90% band of −50.0% to +200.0%."
     )
-    assert "known for the first 1 of these periods, and then forecast" in forecast.caption(rows)
+    assert "known for 1 quarter, and then forecast" in forecast.caption(rows)
 
 
 def test_scores_have_a_column_for_each_horizon():
