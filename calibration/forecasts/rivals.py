@@ -100,7 +100,7 @@ def _best_equation(history: History, name: str, with_costs: bool, seasonal: bool
     scored = []
     for shape in _shapes(history, with_costs, seasonal) if used.any() else ():
         design = shape.design(history, values)[used]
-        if len(design) >= design.shape[1] + SPARE_ROWS:
+        if len(design) - design.shape[1] >= max(SPARE_ROWS, design.shape[1]):  # the criterion trusts a near-exact fit
             coefficients = np.linalg.lstsq(design, values[used])[0]
             score = schwarz(values[used] - design @ coefficients, design.shape[1])
             coefficients[shape.own] += offset
