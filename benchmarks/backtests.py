@@ -37,13 +37,17 @@ moments = { freq_up = 0.24, freq_down = 0.073, size_up = 0.12, size_down = 0.097
 """
 UK = """
 [costs]
-weights = { KAB9 = 0.6, imports = 0.3, energy_cpi = 0.1 }
+%s
 price_index = "D7BT"
 taxes = { "2008-12" = -0.0108, "2010-01" = 0.0108, "2011-01" = 0.0105 }
 [backtest]
 models = ["ss"]
 """
-UK_FILES = ["ons_emp_awe", "ons_d7bt_cpi", "uk_ppi_monthly", "uk_cpi_monthly"]
+UK_COSTS = {
+    "import prices": "weights = { KAB9 = 0.6, imports = 0.3, energy_cpi = 0.1 }",
+    "sterling": 'weights = { KAB9 = 0.7, AUSS = 0.2, energy_cpi = 0.1 }\ninvert = ["AUSS"]',
+}
+UK_FILES = ["ons_auss_usd_per_gbp", "ons_emp_awe", "ons_d7bt_cpi", "uk_ppi_monthly", "uk_cpi_monthly"]
 
 
 def backtest(settings, files):
@@ -108,9 +112,10 @@ def argentina(data):
 
 def uk(data):
     files = [*(data / f"macro/{name}.csv" for name in UK_FILES), data / "published/uk_frequency.csv"]
-    scores = backtest(UK, files)[0].scores
-    print("The UK, points of summed inflation", in_points(scores, "rmse_cumulative"))
-    judge("a year ahead", 100 * scores.filter(model="forecast", horizon=12)["rmse_cumulative"][0], at_most=1.2)
+    for name, costs in UK_COSTS.items():
+        scores = backtest(UK % costs, files)[0].scores
+        print(f"The UK with {name}, points of summed inflation", in_points(scores, "rmse_cumulative"))
+        judge("a year ahead", 100 * scores.filter(model="forecast", horizon=12)["rmse_cumulative"][0], at_most=1.2)
 
 
 def in_points(scores, column):
