@@ -77,10 +77,15 @@ class Beta(Prior):
     def support(self) -> tuple[float, float]:
         return 0.0, 1.0
 
-    def log_density(self, x: float) -> float:
+    @cached_property
+    def _shapes_and_constant(self) -> tuple[float, float, float]:
         total = self.mean * (1 - self.mean) / self.sd**2 - 1
         a, b = self.mean * total, (1 - self.mean) * total
-        return (a - 1) * math.log(x) + (b - 1) * math.log1p(-x) + math.lgamma(total) - math.lgamma(a) - math.lgamma(b)
+        return a, b, math.lgamma(total) - math.lgamma(a) - math.lgamma(b)
+
+    def log_density(self, x: float) -> float:
+        a, b, constant = self._shapes_and_constant
+        return (a - 1) * math.log(x) + (b - 1) * math.log1p(-x) + constant
 
 
 @dataclass(frozen=True)

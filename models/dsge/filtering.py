@@ -1,14 +1,17 @@
 """The likelihood of data under a solved model, and the states and shocks that the data imply."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import ModelError
 from .solution import Solution
+from .system import System
 
 #: Series by the name of the variable that they observe, in its solved units, with NaN or null where missing.
 Data = pl.DataFrame | Mapping[str, Floats]
@@ -73,6 +76,13 @@ def smooth(solution: Solution, data: Data, errors: Mapping[str, float] | None = 
     return Smoothed(variables, solution.frame(shocks, names), pl.concat(tables))
 
 
+@lru_cache(maxsize=64)
+def _places(system: System, observed: tuple[int, ...]) -> tuple[Ints, Ints, Ints, Ints]:
+    """The observed variables, and those that the filter keeps; then where the observed and the states are in these."""
+    kept = np.union1d(system.states, observed)
+    return np.array(observed), kept, np.searchsorted(kept, observed), np.searchsorted(kept, system.states)
+
+
 class _Filter:
     """The filter's state holds the model's states and the observed variables."""
 
@@ -80,25 +90,21 @@ class _Filter:
         from .kalman_kernel import filter_states, stationary_covariance  # Numba is slow to import
 
         series = {column.name: column.to_numpy() for column in data} if isinstance(data, pl.DataFrame) else data
-        observed, states = solution.indices(list(series)), solution.system.states
-        kept = np.union1d(states, observed)
-        self.solution, self.observed, self.states = (
-            solution,
-            np.searchsorted(kept, observed),
-            np.searchsorted(kept, states),
-        )
-        self.transition, self.impact = np.zeros((kept.size, kept.size)), solution.on_shocks[kept] * solution.deviations
-        self.transition[:, self.states] = solution.on_states[kept]
+        observed, kept, self.observed, self.states = _places(solution.system, tuple(solution.indices(list(series))))
+        rule, count = solution.rule.take(kept, axis=0), self.states.size
+        self.solution, self.impact = solution, rule[:, count:] * solution.deviations
+        self.transition = np.zeros((kept.size, kept.size))
+        self.transition[:, self.states] = rule[:, :count]
         noise = self.impact @ self.impact.T
         self.start = stationary_covariance(self.transition, noise)
         if not np.isfinite(self.start).all():
             raise ModelError("The model has a unit root, so the filter has no starting point. Observe growth rates.")
-        values = np.column_stack(list(series.values())) - solution.steady[observed]
+        values = np.subtract(np.array(list(series.values())).T, solution.steady[observed], order="C")
         variances = np.array([float(errors.get(name, 0)) ** 2 for name in series])
         self.log_likelihood, self.surprises, self.gains = filter_states(
             self.transition, noise, self.start, self.observed, variances, values
         )
-        if not np.isfinite(self.log_likelihood):
+        if not math.isfinite(self.log_likelihood):
             raise ModelError(
                 "The model predicts some observed series exactly from the others, or a value is infinite. Observe "
                 "fewer series, or add shocks or measurement errors."

@@ -1,7 +1,12 @@
-"""The stable solution of a linear rational-expectations system, by the generalised Schur decomposition."""
+"""The stable solution of a linear rational-expectations system.
+
+Doubling finds it fast. Whatever that leaves in doubt goes to the generalised Schur decomposition, which can also say
+why there is none.
+"""
 
 import numpy as np
 from scipy import linalg
+from scipy.linalg.lapack import dgesv
 
 from ..arrays import Floats
 from ..errors import ModelError
@@ -16,6 +21,37 @@ class BlanchardKahnError(ModelError):
 
 def decision_rule(system: System, jacobian: list[Floats]) -> tuple[Floats, Floats]:
     """The response of each variable to last period's states and then to the shocks; and the matrix inverted for it."""
+    return by_doubling(system, jacobian) or by_schur(system, jacobian)
+
+
+def by_doubling(system: System, jacobian: list[Floats]) -> tuple[Floats, Floats] | None:
+    """None unless the rule is the only stable one, and bears itself out to rounding error."""
+    from .doubling_kernel import doubled  # Numba is slow to import
+
+    past, present, future, shocks = jacobian
+    states, forward, count = system.states, system.forward, system.states.size
+    if not (count and forward.size):
+        return None
+    # LAPACK is called directly, as NumPy's checks take longer than a small solution does.
+    *_, reduced, singular = dgesv(present, -np.concatenate((past, future), axis=1))
+    if singular:
+        return None
+    on_past, on_future = reduced[:, :count], reduced[:, count:]
+    blocks = [block.take(rows, axis=0) for rows in (states, forward) for block in (on_past, on_future)]
+    try:
+        expected, settled = doubled(*blocks)
+    except np.linalg.LinAlgError:
+        return None
+    if not settled:
+        return None
+    folded = present.copy()
+    folded[:, states] += future @ expected
+    *_, rule, singular = dgesv(folded, -np.concatenate((past, shocks), axis=1))
+    error = np.abs(rule[forward, :count] - expected).max()
+    return (rule, folded) if not singular and error < 1e-12 * (1 + np.abs(expected).max()) else None
+
+
+def by_schur(system: System, jacobian: list[Floats]) -> tuple[Floats, Floats]:
     past, present, future, shocks = jacobian
     if not np.isfinite(np.sum(past) + np.sum(present) + np.sum(future)):
         raise ModelError("Some derivative of the model is not finite at the steady state. Check the parameters.")

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..compiled import kernel
@@ -25,23 +26,78 @@ def filter_states(
     transition: Floats, noise: Floats, start: Floats, observed: Ints, errors: Floats, data: Floats
 ) -> tuple[float, Floats, Floats]:
     """The log likelihood; and for the smoother, each observation's surprise over its variance, and its gain."""
-    size = len(transition)
-    mean, covariance, total = np.zeros(size), start.copy(), 0.0
-    surprises, gains = np.zeros(data.shape), np.zeros((data.shape[0], data.shape[1], size))
+    variances, gains = _gains(transition, noise, start, observed, errors, np.isnan(data))
+    size, total, surprises = len(transition), 0.0, np.zeros(data.shape)
+    mean, following = np.zeros(size), np.zeros(size)
     for t in range(data.shape[0]):
         for k in range(data.shape[1]):
             if math.isnan(data[t, k]):
                 continue
-            row = covariance[observed[k]].copy()
-            variance, surprise = row[observed[k]] + errors[k], data[t, k] - mean[observed[k]]
-            if not variance > 1e-12 * start[observed[k], observed[k]]:
+            if not variances[t, k] > 0:
                 return -np.inf, surprises, gains
-            total -= (math.log(2 * math.pi * variance) + surprise**2 / variance) / 2
-            surprises[t, k] = surprise / variance
+            surprise = data[t, k] - mean[observed[k]]
+            total -= (math.log(2 * math.pi * variances[t, k]) + surprise**2 / variances[t, k]) / 2
+            surprises[t, k] = surprise / variances[t, k]
             for i in range(size):
-                gains[t, k, i] = row[i] / variance
                 mean[i] += gains[t, k, i] * surprise
-                for j in range(size):
-                    covariance[i, j] -= gains[t, k, i] * row[j]
-        mean, covariance = transition @ mean, transition @ covariance @ transition.T + noise
+        np.dot(transition, mean, following)
+        mean, following = following, mean
     return total, surprises, gains
+
+
+@kernel()
+def _gains(
+    transition: Floats, noise: Floats, start: Floats, observed: Ints, errors: Floats, missing: NDArray[np.bool_]
+) -> tuple[Floats, Floats]:
+    """Each surprise's variance, and its gain. They stay 0 from an observation that is predicted exactly.
+
+    Once the covariance repeats itself so do they, until other series are missing.
+    """
+    variances, gains = np.zeros(missing.shape), np.zeros((missing.shape[0], missing.shape[1], len(transition)))
+    covariance, settled = start, False
+    for t in range(missing.shape[0]):
+        for k in range(missing.shape[1]):
+            settled = settled and missing[t, k] == missing[t - 1, k]
+        if settled:
+            _repeat(variances, gains, t)
+            continue
+        before, covariance = covariance, covariance.copy()
+        for k in range(missing.shape[1]):
+            if missing[t, k]:
+                continue
+            variance = covariance[observed[k], observed[k]] + errors[k]
+            if not variance > 1e-12 * start[observed[k], observed[k]]:
+                return variances, gains
+            variances[t, k] = variance
+            _learn(covariance, observed[k], variance, gains[t, k])
+        covariance = transition @ covariance @ transition.T + noise
+        settled = _same(covariance, before)
+    return variances, gains
+
+
+@kernel()
+def _repeat(variances: Floats, gains: Floats, t: int) -> None:
+    for k in range(gains.shape[1]):
+        variances[t, k] = variances[t - 1, k]
+        for i in range(gains.shape[2]):
+            gains[t, k, i] = gains[t - 1, k, i]
+
+
+@kernel()
+def _learn(covariance: Floats, seen: int, variance: float, gain: Floats) -> None:
+    """Fill `gain`, and take out of `covariance` what the observation of variable `seen` tells."""
+    for i in range(len(gain)):
+        gain[i] = covariance[seen, i] / variance
+    for i in range(len(gain)):
+        for j in range(len(gain)):
+            covariance[i, j] -= variance * gain[i] * gain[j]
+
+
+@kernel()
+def _same(one: Floats, other: Floats) -> bool:
+    """Whether two covariance matrices differ by rounding error alone, whatever the units of each variable."""
+    for i in range(len(one)):
+        for j in range(len(one)):
+            if (one[i, j] - other[i, j]) ** 2 > 1e-28 * abs(one[i, i] * one[j, j]):
+                return False
+    return True

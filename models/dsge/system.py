@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 import symengine as se
@@ -55,7 +56,10 @@ class System:
         self._residuals = self._function([equation.residual for equation in self.equations])
         self._first = self._derivatives([((row,), equation.residual) for row, equation in enumerate(self.equations)])
         self._jacobian = self._function([value for _, value in self._first])
-        self._jacobian_index = tuple(np.array([index for index, _ in self._first]).T)
+        self._jacobian_index = np.array([row * len(self.arguments) + column for (row, column), _ in self._first], int)
+        self._blocks = [slice(*ends) for ends in pairwise([0, *self.edges.tolist(), None])]
+        self._dated = np.concatenate([self.states, np.arange(len(self.names)), self.forward])
+        self._no_shocks = np.zeros(len(self.shocks))
 
     def residuals(self, values: Floats, parameters: Floats) -> Floats:
         """When every variable stays at `values`."""
@@ -64,8 +68,8 @@ class System:
     def jacobian(self, values: Floats, parameters: Floats) -> list[Floats]:
         """Its blocks for last period, this one, the next, and the shocks."""
         whole = np.zeros((len(self.names), len(self.arguments)))
-        whole[self._jacobian_index] = self._jacobian(self._point(values, parameters))
-        return np.split(whole, self.edges, axis=1)
+        whole.put(self._jacobian_index, self._jacobian(self._point(values, parameters)))
+        return [whole[:, block] for block in self._blocks]
 
     def hessian(self, values: Floats, parameters: Floats) -> tuple[Ints, Floats]:
         """The second derivatives that are not zero: rows of (equation, argument, argument), and their values."""
@@ -74,10 +78,10 @@ class System:
 
     def steady_state(self, guesses: Floats, parameters: Floats) -> Floats:
         """From guesses of the model's own variables, by Powell's hybrid method if they are not exact."""
-        values = np.append(guesses, np.zeros(len(self.names) - self.own))
+        values = np.concatenate((guesses, np.zeros(len(self.names) - self.own)))
         for _ in range(len(self.names) - self.own + 1):
             errors = self.residuals(values, parameters)
-            if not np.abs(errors[self.own :]).max(initial=0) > 0:
+            if not np.count_nonzero(errors[self.own :]):
                 break
             values[self.own :] -= errors[self.own :]
         if not np.abs(errors).max() <= _TOLERANCE:
@@ -98,9 +102,7 @@ class System:
         return total
 
     def _point(self, values: Floats, parameters: Floats) -> Floats:
-        return np.concatenate(
-            [values[self.states], values, values[self.forward], np.zeros(len(self.shocks)), parameters]
-        )
+        return np.concatenate((values[self._dated], self._no_shocks, parameters))
 
     @cached_property
     def _hessian(self) -> tuple[Ints, Callable[[Floats], Floats]]:

@@ -96,7 +96,7 @@ class PhillipsWeights:
     @property
     def on_inflation(self) -> Floats:
         """Of the reset price in inflation j quarters ahead."""
-        return np.cumsum((self.elasticity * self.rho - (self.elasticity - 1) * self.delta)[::-1])[::-1]
+        return (self.elasticity * self.rho - (self.elasticity - 1) * self.delta)[::-1].cumsum()[::-1]
 
     @property
     def scale(self) -> float:
@@ -104,8 +104,8 @@ class PhillipsWeights:
         return float((1 - self.index[0]) / self.index[0])
 
     def parameters(self) -> dict[str, float]:
-        rows = {"index": self.index, "cost": self.rho, "gap": self.rho - self.delta, "inflation": self.on_inflation}
-        return {f"w_{name}_{age}": value for name, row in rows.items() for age, value in enumerate(row.tolist())}
+        weights = np.concatenate((self.index, self.rho, self.rho - self.delta, self.on_inflation))
+        return dict(zip(_weight_names(self.index.size), weights.tolist(), strict=True))
 
     def curve(self, now: float, before: float, length: int = 12) -> dict[str, Floats]:
         """Equation 7: coefficients on lags and leads 1, 2, ... of inflation, and on the gap from last quarter on."""
@@ -113,6 +113,11 @@ class PhillipsWeights:
         lags = -lfilter([1], self.index, older)[1 : length + 1]
         gap = np.append(0, now * self.rho + self.rho - self.delta) + np.append(before * self.rho, 0)
         return {"lags": lags / self.scale, "leads": self.on_inflation[1:] / self.scale, "gap": gap / self.scale}
+
+
+@cache
+def _weight_names(count: int) -> list[str]:
+    return [f"w_{name}_{age}" for name in ("index", "cost", "gap", "inflation") for age in range(count)]
 
 
 def state_dependent_economy(pricing: DKWPricing = POLAND) -> Model:

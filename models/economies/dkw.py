@@ -119,16 +119,18 @@ class DKWPricing(Parametric):
         cdf, integral = _tabulated(type(self).shape, self.free_share)
         arguments = (self.menu_cost, self.gross_inflation, float(self.elasticity), self.beta, _MOST_VINTAGES)
         hazards, thresholds, outlays, reset, cost = solve_vintages(cdf, integral, *arguments)
-        if not np.isfinite([*hazards, reset, cost]).all():
+        if not math.isfinite(hazards.sum() + reset + cost):
             raise ModelError("The search for the steady state did not converge. Lower elasticity or menu_cost.")
-        if not (thresholds >= 1).any():
+        oldest = int((thresholds >= 1).argmax())
+        if thresholds[oldest] < 1:
             raise ModelError(
                 f"There is no steady state with up to {_MOST_VINTAGES} vintages. Lower menu_cost, or raise inflation."
             )
-        ages = slice(1, int(np.argmax(thresholds >= 1)) + 1)
-        hazards, thresholds = np.append(hazards[ages][:-1], 1.0), thresholds[ages]
-        alive = np.cumprod(np.append(1, 1 - hazards[:-1]))
-        cells = np.clip((thresholds * _CELLS).astype(int), 0, _CELLS - 1)
+        ages = slice(1, oldest + 1)
+        hazards[0], hazards[oldest] = 0, 1
+        alive = (1 - hazards[:oldest]).cumprod()
+        hazards, thresholds = hazards[ages], thresholds[ages]
+        cells = np.minimum(np.maximum(thresholds * _CELLS, 0), _CELLS - 1).astype(int)
         densities = (cdf[cells + 1] - cdf[cells]) * _CELLS / self.menu_cost * (thresholds < 1)
         return Vintages(
             alive / alive.sum(), hazards, thresholds * self.menu_cost, densities, outlays[ages], reset, cost
