@@ -2,7 +2,8 @@
 
 from .baranowski import hybrid_economy, state_dependent_economy
 from .chain import Chain, MenuCostProcess, NormalMenuCosts, Resolution
-from .chain_equilibrium import ChainEquilibrium, solve_chain
+from .chain_equilibrium import ChainEquilibrium
+from .chain_solver import solve_chain
 from .chain_static import StaticChain
 from .dkw import DKWPricing, tangent_costs, uniform_costs
 from .igityan import armenian_economy
