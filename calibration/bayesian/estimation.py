@@ -191,14 +191,12 @@ def estimate(
         Path(checkpoint) if checkpoint else None, problem.priors, problem.data.rows(), chains, warmup, seed, start
     )
     peak, running = _resumed(problem, saved.load()) or _begun(problem, start, chains, seed)
+    _keep(saved, peak, running)  # the search for the mode may have been the longer part
     while (done := len(running[0].points) - 1) < warmup + draws:
         steps = min(_ROUND, warmup + draws - done)
         tasks = [partial(extended, problem.log_density, c, steps, warmup, [seed, n]) for n, c in enumerate(running)]
         running = list(workers(tasks))
-        saved.save(
-            mode=peak.point,
-            **{f.name: np.array([getattr(c, f.name) for c in running]) for f in fields(Chain)},
-        )
+        _keep(saved, peak, running)
         log.info("Sampling (%d of %d)", done + steps, warmup + draws)
     kept = slice(warmup + 1, warmup + 1 + draws)
     points, densities = np.array([c.points[kept] for c in running]), np.array([c.densities[kept] for c in running])
@@ -206,6 +204,10 @@ def estimate(
     if unsettled := [name for name, values in posterior.draws.items() if not diagnostics.r_hat(values) < 1.05]:
         log.warning("The chains disagree on %s: R-hat is over 1.05. Take more draws.", ", ".join(unsettled))
     return posterior
+
+
+def _keep(saved: Checkpoint, peak: Peak, chains: list[Chain]) -> None:
+    saved.save(mode=peak.point, **{f.name: np.array([getattr(c, f.name) for c in chains]) for f in fields(Chain)})
 
 
 def _begun(problem: Problem, start: Mapping[str, float] | None, chains: int, seed: int) -> tuple[Peak, list[Chain]]:

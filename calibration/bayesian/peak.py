@@ -61,6 +61,7 @@ def _searched(loss: Function, point: Floats) -> Floats:
     for method, steps in (("BFGS", 200), ("Nelder-Mead", 30 * point.size), ("BFGS", 200)):
         result = minimize(loss, point, method=method, options={"maxiter": steps})
         point = result.x if result.fun <= loss(point) else point
+        log.info("Finding the posterior mode: the log density is %.2f", -loss(point))
     return point
 
 
