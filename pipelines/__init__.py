@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .commands.costs import costs
     from .commands.demo import demo
     from .commands.equilibrium import equilibrium
+    from .commands.estimate import estimate
     from .commands.facts import facts
     from .commands.forecast import forecast
     from .commands.hazard import hazard
@@ -32,12 +33,14 @@ if TYPE_CHECKING:
     from .errors import SettingsError
     from .runner.sequence import Refresh
     from .runner.steps.asymmetries import Asymmetry
+    from .runner.steps.estimating import Estimation
     from .runner.steps.evidence import Hazard
     from .runner.steps.loading import Ingest
 
 #: Where each class is. A command is in the module of its name.
 _HOMES = {
     "Asymmetry": "runner.steps.asymmetries",
+    "Estimation": "runner.steps.estimating",
     "Hazard": "runner.steps.evidence",
     "Ingest": "runner.steps.loading",
     "Refresh": "runner.sequence",
@@ -46,6 +49,7 @@ _HOMES = {
 }
 __all__ = [
     "Asymmetry",
+    "Estimation",
     "Hazard",
     "Ingest",
     "Refresh",
@@ -57,6 +61,7 @@ __all__ = [
     "costs",
     "demo",
     "equilibrium",
+    "estimate",
     "facts",
     "forecast",
     "hazard",

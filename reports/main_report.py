@@ -16,6 +16,7 @@ from .sections import (
     backtest,
     caveats,
     costs,
+    economies,
     facts,
     fits,
     forecast,
@@ -48,6 +49,7 @@ _SECTIONS = (
     (phillips.section, "scenarios"),
     (policy.foreseen, "fits"),
     (policy.equilibrium, "fits"),
+    (economies.section, None),
 )
 _WITH_HEADLINES = 24
 

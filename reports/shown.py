@@ -28,6 +28,8 @@ RESULTS: dict[Result, tuple[str, ...]] = {
         *("phillips_curves", "phillips_by_inflation"),
     ),
 }
+#: Those of the estimated economies, which have a run each.
+ESTIMATES = ("estimations", "posteriors", "posterior_responses", "posterior_decompositions")
 POOLED = pl.col("category").is_null()
 #: How the facts and the fits label items that have none.
 NO_CATEGORY = "(no category)"

@@ -5,7 +5,7 @@ import polars as pl
 from ..warehouse.queries.editions import Tables
 from ..warehouse.store import results
 from ..warehouse.store.statements import Connection
-from .shown import RESULTS, Shown
+from .shown import ESTIMATES, RESULTS, Shown
 from .suppression.cells import Rule
 from .suppression.tables import suppress
 
@@ -32,9 +32,28 @@ def report_tables(con: Connection, edition: Tables, rule: Rule) -> Shown:
     old = pl.col("message").str.replace(r"(?s)^Could not download https?://.*", "Could not download a file.")
     shown.tables["findings"] = shown["findings"].with_columns(old)
     suppress(shown, rule)
+    if "economies" in edition:
+        _add_estimates(con, shown)
     reasons = list(shown.withheld.items())
     shown.tables["withheld"] = pl.DataFrame(reasons, {"table": pl.String, "reason": pl.String}, orient="row")
     return shown
+
+
+def _add_estimates(con: Connection, shown: Shown) -> None:
+    """A prior from the quotes tells their frequency, so it is shown only beside a fit to them that is shown too."""
+    runs = shown["economies"]
+    for name in ESTIMATES:
+        tables = [results.stored(con, name, run_id) for run_id in runs["run_id"]]
+        if "settings" in runs["stale"]:
+            tables = [rows.with_columns(stale=why is not None) for rows, why in zip(tables, runs["stale"], strict=True)]
+        shown.tables[name] = pl.concat(tables)
+    for economy, run_id, stale, from_quotes in runs.rows():
+        if stale == "data":
+            why = f"The data have changed since this was computed. Run stickyprices estimate {economy}."
+            shown.withhold(ESTIMATES, why, pl.col("economy") == economy)
+        elif from_quotes and shown.fits.is_empty():
+            shown.withhold(ESTIMATES, "Its prior comes from a fit that is not shown.", pl.col("economy") == economy)
+        shown.cautions[f"estimations of {economy}"] = results.notes(con, "cautions", run_id).get("estimations", [])
 
 
 def _stored(con: Connection, name: str, run_id: int | None) -> pl.DataFrame:

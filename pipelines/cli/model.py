@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from typer import Option, Typer
+from typer import Argument, Option, Typer
 
 from ... import pipelines as api
 from ..errors import SettingsError
@@ -239,6 +239,29 @@ def backtest(
     typed = assignments("--moments", moments) if moments else None
     found = api.backtest(workspace=workspace, models=listed(models), moments=typed, training=training, costs=costs)
     print_table(_leading(found.scores) if (show, form) == ("scores", "table") else getattr(found, show), form)
+    for note in found.notes:
+        say(note, "Note")
+
+
+@app.command()
+def estimate(
+    economy: Annotated[str, Argument(help="baranowski, baranowski-hybrid, lie, lie-calvo or igityan.")],
+    workspace: WorkspaceOption = HERE,
+    draws: Annotated[int | None, Option(help="To keep from each chain; 20,000 by default.")] = None,
+    show: Annotated[
+        Literal["parameters", "responses", "decomposition", "data"], Option(help="Which table.")
+    ] = "parameters",
+    form: FormatOption = "table",
+) -> None:
+    """Fit a published economy to the warehouse's macro series. A killed run goes on where it was."""
+    found = api.estimate(economy, workspace=workspace, draws=draws)
+    table = getattr(found, show)
+    if (show, form) == ("parameters", "table"):
+        table = table.drop("prior", "prior_mean", "mode", "std_error", "overlap").cast(
+            {"effective_size": int}, strict=False
+        )
+    print_table(table, form)
+    print_table(found.diagnostics.drop("quotes_frequency"), form, aside=True)
     for note in found.notes:
         say(note, "Note")
 

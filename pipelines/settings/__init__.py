@@ -10,6 +10,7 @@ from pydantic import Field, PositiveFloat, ValidationError, field_validator, mod
 from ...warehouse.queries.selection import Period
 from ..errors import SettingsError
 from .analysis import Costs, Evidence, Fitting, Impulses, Shocks, Size, Trial, log_change
+from .estimating import EconomyName, Estimating
 from .loading import Measurement, Reading, Source
 from .policy import Surroundings
 from .reporting import Reporting
@@ -46,6 +47,7 @@ class Settings(Section):
     passthrough: Shocks = Shocks()
     scenarios: dict[str, dict[str, Size]] = {}
     equilibrium: Surroundings = Surroundings()
+    estimate: dict[EconomyName, Estimating] = {}
     report: Reporting = Reporting()
     parallel: Parallel = Parallel()
     synthetic: Synthetic | None = None

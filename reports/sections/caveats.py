@@ -8,7 +8,7 @@ from ..blocks import Block, Paragraph, bold, code, link, sentences
 from ..shown import Shown
 from ..suppression.cells import Rule
 from ..wording import counted, number
-from . import backtest, costs, history
+from . import backtest, costs, economies, history
 
 _TAILS = ["hazards", "gap_hazards", "change_distribution"]  # nearly all data have a few thin ones
 _REFRESH = "Run " + code("stickyprices refresh") + "."
@@ -21,6 +21,7 @@ def caveats(shown: Shown, rule: Rule) -> list[str]:
         *of_model(shown),
         *of_forecasts(shown),
         *of_costs(shown),
+        *economies.caveats(shown),
     ]
 
 
@@ -36,7 +37,7 @@ def of_data(shown: Shown, rule: Rule) -> Iterator[str]:
         yield "The figures are unweighted, so they are not those of the CPI basket."
     elif latest and shown.fits.height and "CPI weights" not in shown.fits["target"][0]:
         yield "The model is not fitted with CPI weights, so its moments differ from the figures above."
-    if latest is None and shown.fits.is_empty():
+    if latest is None and shown.fits.is_empty() and "economies" not in shown.tables:
         yield "There is no result to show yet."
 
 

@@ -11,7 +11,7 @@ from ..periods import Calendar
 from ..store import results
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar
-from . import overview, report_cells, statistics
+from . import estimations, overview, report_cells, statistics
 from .grouping import Events, seller
 from .selection import Selection, period_numbers
 
@@ -34,6 +34,8 @@ def current(con: Connection, title: str, events: Events, settings: Mapping[str, 
     rows: list[tuple[str, int | None, str | None]] = [(name, run, stale.get(name)) for name, run in runs.items()]
     rows += [(name, run, None) for name, run in results.requested_runs(con).items() if fitted]
     tables["results"] = pl.DataFrame(rows, _RESULTS, orient="row")
+    if (economies := estimations.latest(con, settings)).height:
+        tables["economies"] = economies
     about = {
         "title": title,
         "analysis_run": runs["fits"],

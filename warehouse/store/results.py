@@ -17,7 +17,7 @@ REQUESTED = {"foresight": ("foreseen_shocks",), "equilibrium": ("equilibrium_pat
 
 # Settings are listed by what does not depend on them, so that a new section counts as an input until it is listed.
 # How files are read is an input too, but a file that is read again shows as a change in the data.
-_NO_INPUT = {"title", "memory_limit", "parallel", "report", "inbox", "sources", "options", "equilibrium"}
+_NO_INPUT = {"title", "memory_limit", "parallel", "report", "inbox", "sources", "options", "equilibrium", "estimate"}
 _NOT_READ: dict[Result, set[str]] = {
     "evidence": {"calibration", "backtest", "passthrough", "scenarios"},
     "backtest": {"evidence", "asymmetry", "passthrough", "scenarios"},
@@ -118,7 +118,7 @@ def staleness(con: Connection, result: Result, run_id: int, settings: Mapping[st
     """Which inputs of a run's `result` are no longer today's. `settings` are today's, in the form that runs record."""
     if data_changed_since(con, run_id):
         return "data"
-    then, now = (_given(_read_by(result, each)) for each in (settings_of(con, run_id), settings))
+    then, now = (given(_read_by(result, each)) for each in (settings_of(con, run_id), settings))
     return None if then == now else "settings"
 
 
@@ -126,11 +126,9 @@ def _read_by(result: Result, settings: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if name not in _NO_INPUT | _NOT_READ[result]}
 
 
-def _given(settings: Mapping[str, Any]) -> dict[str, Any]:
+def given(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Without those that are unset, which an earlier release may not have had."""
-    return {
-        k: _given(value) if isinstance(value, dict) else value for k, value in settings.items() if value is not None
-    }
+    return {k: given(value) if isinstance(value, dict) else value for k, value in settings.items() if value is not None}
 
 
 def stored(con: Connection, table: str, run_id: int | None) -> pl.DataFrame:
