@@ -19,6 +19,7 @@ from .bands import Scales, error_scales
 from .bayesian_lags import bayesian_lags
 from .calibrations import Block, Witness, calibrated_blocks
 from .combination import learnt_weights
+from .error_correction import error_correction
 from .origins import KNOWN, Origin, Paths, origin_at, stride_of
 from .record import outcomes
 from .structural import Structural, structural
@@ -27,7 +28,16 @@ log = logging.getLogger("stickyprices")
 
 COMBINED = "forecast"
 PARTNER = "bayesian-lag"  # the rival that the pricing model is combined with
-RIVALS = ("flexible", "calvo", PARTNER, "autoregression", "distributed-lag", "local-level", "twelve-month-mean")
+RIVALS = (
+    "flexible",
+    "calvo",
+    PARTNER,
+    "autoregression",
+    "distributed-lag",
+    "local-level",
+    "twelve-month-mean",
+    "error-correction",
+)
 
 
 @dataclass(frozen=True)
@@ -92,6 +102,7 @@ def _jobs(history: History, blocks: Sequence[Block], plan: Plan) -> dict[str, Ca
     jobs[PARTNER] = partial(bayesian_lags, history, origins, seasonal)
     if plan.with_rivals:
         jobs["distributed-lag"] = partial(rivals.regressions, history, grouped, True, seasonal)
+        jobs["error-correction"] = partial(error_correction, history, grouped, seasonal)
         jobs["autoregression"] = partial(rivals.regressions, history, grouped, False, seasonal)
         jobs["local-level"] = partial(rivals.local_level, history, origins, seasonal)
         jobs["twelve-month-mean"] = partial(rivals.yearly_mean, history, origins)
