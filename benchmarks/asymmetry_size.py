@@ -5,7 +5,8 @@
 Money growth is an AR(1) with coefficient 0.5 and unit innovations e. The outcome is
 y = 0.3 y(-1) + f(e) + 0.5 f(e(-1)) + noise, with unit noise; f(e) is 0.5 e under symmetry. For power, 0.6 is added to
 the slope of positive shocks, or 0.8 to that of large ones. The VAR's samples have money growth itself in place of e,
-and the panel has eight categories whose noise is half common. The Taylor rule's samples are described in `economy`.
+and the panel has eight categories whose noise is half common. The Taylor rule's samples are described in `economy`,
+and those of the error-correction test in `fuel`.
 """
 
 import argparse
@@ -20,6 +21,7 @@ from scipy.signal import lfilter
 
 from stickyprices.models.econometrics import shocks
 from stickyprices.models.econometrics.censored_var import censored_var
+from stickyprices.models.econometrics.error_correction import error_correction_test
 from stickyprices.models.econometrics.projections import local_projections
 from stickyprices.models.econometrics.two_stage import two_stage_test
 
@@ -36,6 +38,15 @@ def economy(rng, count):
     policy = rng.standard_normal(count)
     rate = lfilter([1], [1, -0.8], 0.2 * (1.5 * 0.8 * inflation + 0.5 * gap) + policy)
     return rate[BURN:], inflation[BURN:], gap[BURN:], np.roll(policy, 1)
+
+
+def fuel(rng, count, kink, adjustment):
+    """Costs are a random walk with fat tails. For power, 0.3 more of a rise passes at once."""
+    costs, noise = rng.standard_t(5, count), 0.5 * rng.standard_normal(count)
+    pushes = lfilter([0.2, 0.1], [1], costs) + 0.3 * kink * np.maximum(costs, 0) + noise
+    pushes += adjustment * 0.8 * (costs.cumsum() - costs)
+    level = lfilter([1], [1, adjustment - 1.2, 0.2], pushes)
+    return np.diff(level)[BURN - 1 :], costs[BURN:]
 
 
 def p_values(periods, kink, seed):
@@ -67,6 +78,8 @@ def p_values(periods, kink, seed):
     tests, _ = censored_var(growth[BURN:], {"y": outcome(signed(growth), noise)}, 2, True, 6, 199, seed)
     record("VAR, slopes", tests, "slope_test")
     record("VAR, responses", tests, "response_test")
+    for name, adjustment in (("error correction", 0.1), ("error correction, no long run", 0.0)):
+        record(name, error_correction_test(*fuel(rng, periods + BURN, kink, adjustment), 4, 12), "mean_difference")
     return found
 
 

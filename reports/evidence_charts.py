@@ -87,6 +87,26 @@ def projections(table: pl.DataFrame) -> Figure:
     return figure
 
 
+@chart("Cumulative responses of prices to a rise and to a fall in costs, and their difference")
+def error_correction(table: pl.DataFrame) -> Figure:
+    figure, (both, gap) = panels(1, 2, height=3.1)
+    for panel, term, colour, style in (
+        (both, "rise", RISE, "-"),
+        (both, "fall", CUT, "--"),
+        (gap, "difference", DATA, "-"),
+    ):
+        horizon, estimate, error = table.filter(term=term).select("horizon", "estimate", "std_error")
+        band(panel, horizon, estimate - _Z90 * error, estimate + _Z90 * error, colour)
+        panel.plot(horizon, estimate, style, color=colour, label=f"after a {term} in costs")
+    for panel, title in ((both, "Share of a change in costs that is in prices"), (gap, "Rise less fall")):
+        panel.axhline(0, color=DATA, linewidth=0.7)
+        panel.set(title=title, xlabel=f"{table['frequency'][0].capitalize()}s after the change")
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        in_percent(panel.yaxis)
+    legend_below(figure, both)
+    return figure
+
+
 def _by_outcome(table: pl.DataFrame, units: str) -> tuple[Figure, list[Axes]]:
     outcomes = table["outcome"].unique(maintain_order=True)
     rows = (len(outcomes) + 1) // 2

@@ -16,12 +16,12 @@ Row = dict[str, Any]
 RESULTS: dict[Result, tuple[str, ...]] = {
     "evidence": (
         *("facts", "hazards", "gap_hazards", "hazard_regressions"),
-        *("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections"),
+        *("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections", "error_correction"),
     ),
-    "backtest": ("backtests", "backtest_forecasts", "forecasts", "forecast_members"),
+    "backtest": ("backtests", "backtest_forecasts", "forecasts", "forecast_members", "event_paths"),
     "fits": (
         *("calibration_fits", "calibrations", "calibration_moments", "calibration_sensitivities"),
-        "change_distribution",
+        *("change_distribution", "one_way_periods", "trend_responses"),
     ),
     "scenarios": (
         *("passthrough", "cost_index", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),

@@ -150,7 +150,10 @@ def asymmetry(
     lags: Annotated[int | None, Option(help="The last lag of the shock; 4 by default.")] = None,
     first_lag: Annotated[int | None, Option(help="Its first: 1 for measures of the rate, else 0.")] = None,
     draws: Annotated[int | None, Option(help="Bootstrap draws.")] = None,
-    show: Annotated[Literal["tests", "equations", "responses"], Option(help="Which table.")] = "tests",
+    levels: Annotated[bool, Option("--levels", help="The two are levels of a price and of its cost.")] = False,
+    show: Annotated[
+        Literal["tests", "equations", "responses", "error-correction"], Option(help="Which table.")
+    ] = "tests",
     start: FromOption = None,
     end: ToOption = None,
     frequency: Annotated[Frequency | None, Option(help="Length of a period.")] = None,
@@ -173,11 +176,18 @@ def asymmetry(
         frequency=frequency,
         decimal=decimal,
         date_order=date_order,
+        levels=levels,
     )
-    table = getattr(found, show)
+    table = getattr(found, show.replace("-", "_"))
+    if show == "error-correction" and table.is_empty():
+        say("That test needs the levels of prices and costs: give weights under [costs], or use --levels.", "Note")
     if show == "tests" and form == "table":  # single coefficients would bury the tests
         table = table.filter(~table["term"].str.contains(r"_\d+$")).drop("bootstrap_std_error")
     print_table(table, form)
+    if show == "tests" and form == "table" and found.error_correction.height:
+        summary = found.error_correction.filter(found.error_correction["horizon"].is_null())
+        print_table(summary.drop("horizon"), form, aside=True)
+        say("The second table is the error-correction test; --show error-correction adds its responses.")
     for note in found.notes:
         say(note, "Note")
 

@@ -26,6 +26,7 @@ def asymmetry(
     frequency: Frequency | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
+    levels: bool = False,
 ) -> Asymmetry:
     """Test whether positive and negative, or large and small, shocks have the same effects.
 
@@ -45,9 +46,11 @@ def asymmetry(
         frequency: the length of a period, where the dates do not tell.
         decimal: the file's decimal mark, "point" or "comma".
         date_order: "dmy" or "mdy", for dates such as 01/02/2024.
+        levels: whether `outcome` and `shock` are the levels of a price and of its cost. Their log changes are then
+            tested, and the error-correction test is added.
 
     Returns:
-        The tests, the equations behind the shocks, and the censored VAR's responses.
+        The tests, the equations behind the shocks, the censored VAR's responses, and the error-correction test.
 
     Raises:
         SettingsError: if there is nothing to test, or an option is wrong.
@@ -57,11 +60,11 @@ def asymmetry(
     place, reading = Workspace.at(workspace), ReadOptions(decimal=decimal, date_order=date_order)
     options = {"lags": lags, "first_lag": first_lag, "draws": draws, "start": start, "end": end, "frequency": frequency}
     chosen = (Impulses() if file else place.settings.asymmetry).changed(**options)
-    experiments = chosen_experiments(place, chosen, impulse, outcome, shock, file, reading)
+    experiments = chosen_experiments(place, chosen, impulse, outcome, shock, file, reading, levels)
     return _joined([run_tests(experiment, chosen, place.settings.seed) for experiment in experiments])
 
 
 def _joined(parts: list[Asymmetry]) -> Asymmetry:
-    names = ("tests", "equations", "responses")
-    tests, equations, responses = (pl.concat([getattr(p, name) for p in parts], how="diagonal") for name in names)
-    return Asymmetry(tests, equations, responses, tuple(dict.fromkeys(note for p in parts for note in p.notes)))
+    names = ("tests", "equations", "responses", "error_correction")
+    tables = {name: pl.concat([getattr(p, name) for p in parts], how="diagonal") for name in names}
+    return Asymmetry(**tables, notes=tuple(dict.fromkeys(note for p in parts for note in p.notes)))

@@ -9,7 +9,16 @@ from ...warehouse.reading.options import ReadOptions
 from ..errors import SettingsError
 from ..settings.analysis import Impulses
 from ..workspace import Location, Workspace
-from .shock_series import NEEDS, Experiment, Grid, given_experiment, macro_series, named_experiment, possible_impulses
+from .shock_series import (
+    NEEDS,
+    Experiment,
+    Grid,
+    given_experiment,
+    levels_experiment,
+    macro_series,
+    named_experiment,
+    possible_impulses,
+)
 
 NOTHING_TO_TEST = (
     "There are no shocks to test. In stickyprices.toml, give cost weights under [costs], or name rate, prices and "
@@ -25,11 +34,12 @@ def chosen_experiments(
     shock: str | None,
     file: Location | None,
     reading: ReadOptions | None = None,
+    levels: bool = False,
 ) -> list[Experiment]:
-    if file or shock:
+    if file or shock or levels:
         if impulse or not (outcome and shock) or outcome == shock:
             raise SettingsError("Give --outcome and --shock, two different columns or series, and no --impulse.")
-        return [_own_experiment(place, chosen, outcome, shock, file, reading or ReadOptions())]
+        return [_own_experiment(place, chosen, outcome, shock, file, reading or ReadOptions(), levels)]
     check_choice("impulse", impulse, (None, *NEEDS))
     impulses = [impulse] if impulse else possible_impulses(place.settings, chosen)
     with place.reading() as con:
@@ -47,7 +57,13 @@ def chosen_experiments(
 
 
 def _own_experiment(
-    place: Workspace, chosen: Impulses, outcome: str, shock: str, file: Location | None, reading: ReadOptions
+    place: Workspace,
+    chosen: Impulses,
+    outcome: str,
+    shock: str,
+    file: Location | None,
+    reading: ReadOptions,
+    levels: bool,
 ) -> Experiment:
     if file is None:
         with place.reading() as con:
@@ -57,4 +73,4 @@ def _own_experiment(
         numbers = table["period_number"].to_list()
         grid = Grid.covering(calendar, numbers, chosen, place.settings)
         series = {name: grid.lay(numbers, table[name]) for name in (outcome, shock)}
-    return given_experiment(grid, series, shock, outcome, chosen.seasonal)
+    return (levels_experiment if levels else given_experiment)(grid, series, shock, outcome, chosen.seasonal)

@@ -1,7 +1,7 @@
 """Assemble the series of an asymmetry test: a measure of the shock, and the outcomes that may respond to it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -12,14 +12,17 @@ from ...models.econometrics import shocks
 from ...models.econometrics.regression import Columns, lagged
 from ...models.econometrics.shocks import Shock
 from ...warehouse import WarehouseError
-from ...warehouse.periods import YEARS, Calendar
+from ...warehouse.periods import FREQUENCIES, YEARS, Calendar
 from ...warehouse.queries import grouping, macro, statistics
 from ...warehouse.queries.chosen_pairs import choose
 from ...warehouse.queries.selection import Selection, period_numbers
 from ...warehouse.store.registry import quote_calendar
 from ...warehouse.store.statements import Connection
+from ..omissions import noting
 from ..settings import Settings
 from ..settings.analysis import Impulses
+from .cost_levels import cost_levels
+from .cost_series import time_series
 
 #: Each impulse, with the settings under [asymmetry] that it needs.
 NEEDS = {
@@ -35,7 +38,10 @@ _YEARS_FOR_SEASONS = 8  # with fewer, one large shock makes its month look like 
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """Series on one grid of periods. A panel has a row for each category."""
+    """Series on one grid of periods. A panel has a row for each category.
+
+    `changes` are those of log prices and of log costs, where both are known, for the error-correction test.
+    """
 
     impulse: str
     shock: Shock
@@ -43,6 +49,8 @@ class Experiment:
     controls: Columns = field(default_factory=dict)
     panels: Columns = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    changes: tuple[Floats, Floats] | None = None
+    unit: str = "period"
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,14 @@ class Grid:
     def without_events(self, outcomes: Columns) -> dict[str, Floats]:
         left_out = np.isin(self.numbers, list(self.excluded))
         return {name: np.where(left_out, np.nan, values) for name, values in outcomes.items()}
+
+    @property
+    def unit(self) -> str:
+        return self.calendar.frequency if self.calendar else "period"
+
+    def weekdays(self) -> dict[str, Floats]:
+        days = range(1, 7) if self.unit == "day" else ()
+        return {f"weekday_{n + 1}": (np.array(self.numbers) % 7 == n).astype(float) for n in days}
 
     def seasons(self) -> dict[str, Floats]:
         count = {"month": 12, "quarter": 4}.get(self.calendar.frequency, 1) if self.calendar else 1
@@ -112,6 +128,17 @@ def given_experiment(grid: Grid, series: Mapping[str, Floats], shock: str, outco
     """A user's own shock and outcome, taken as they are."""
     outcomes, controls = grid.without_events({outcome: series[outcome]}), grid.seasons() if seasonal else {}
     return Experiment(shock, Shock(series[shock], series[shock]), outcomes, controls, notes=grid.gaps(series))
+
+
+def levels_experiment(grid: Grid, series: Mapping[str, Floats], cost: str, price: str, seasonal: bool) -> Experiment:
+    """A user's own levels of a cost and a price, whose log changes in percent are the shock and the outcome."""
+    if bad := [name for name, values in series.items() if (values <= 0).any()]:
+        raise WarehouseError(
+            f"'{bad[0]}' is not always positive, so it has no log. Give levels, or leave out --levels."
+        )
+    growth = {name: 100 * np.log(values / lagged(values, 1)) for name, values in series.items()}
+    found = given_experiment(grid, growth, cost, price, seasonal)
+    return replace(found, changes=(found.outcomes[price], growth[cost]), unit=grid.unit)
 
 
 def macro_series(
@@ -159,9 +186,9 @@ def _policy_experiment(con: Connection, impulse: str, chosen: Impulses, settings
 def _cost_experiment(con: Connection, chosen: Impulses, settings: Settings) -> Experiment:
     """Surprises in cost growth against the frequency and size of rises and cuts, all in percent."""
     costs, (history, own) = settings.costs, _price_history(con, settings)
-    finest = own.frequency if own.frequency in ("quarter", "year") else "month"
+    finest = max(own.frequency, costs.frequency or "month", key=FREQUENCIES.index)
     calendar = Calendar(macro.common_frequency(con, list(costs.weights), finest))
-    index = macro.cost_index(con, costs.weights, costs.invert, calendar.frequency)
+    index = _cost_index(con, settings, calendar)
     numbers = list(map(calendar.number, index["period"]))
     history = history.with_columns(number=pl.Series(map(calendar.number, history["period"])))
     seen = set(history["number"]) & set(numbers)
@@ -169,16 +196,42 @@ def _cost_experiment(con: Connection, chosen: Impulses, settings: Settings) -> E
         raise WarehouseError("The cost index and the prices share no period. Load cost series for the same years.")
     span = chosen.model_copy(update={"exclude": chosen.exclude + settings.evidence.exclude})
     grid = Grid.covering(calendar, [min(seen) - chosen.lags - 2, max(seen)], span, settings)
-    controls = grid.seasons() if len(seen) * YEARS[calendar.frequency] >= _YEARS_FOR_SEASONS else {}
+    controls = grid.weekdays()
+    controls |= grid.seasons() if len(seen) * YEARS[calendar.frequency] >= _YEARS_FOR_SEASONS else {}
     growth = 100 * grid.lay(numbers, index["cost_growth"])
     outcomes = _measures(grid, history.filter("is_total"))
     categories = [
         _measures(grid, rows) for rows in history.drop_nulls("category").sort("category").partition_by("category")
     ]
     panels = {name: np.array([c[name] for c in categories if name in c]) for name in outcomes}
-    notes = grid.gaps({"The cost index": growth, "The frequency of changes": outcomes.get("freq_up", growth)})
+    notes = [*grid.gaps({"The cost index": growth, "The frequency of changes": outcomes.get("freq_up", growth)})]
     shock = shocks.surprise(growth, {}, 2, controls)
-    return Experiment("costs", shock, outcomes, controls, {k: v for k, v in panels.items() if len(v) > 1}, notes)
+    panels = {name: rows for name, rows in panels.items() if len(rows) > 1}
+    changes = None
+    with noting(notes, "The error-correction test is"):
+        changes = _changes(con, grid, settings)
+    return Experiment("costs", shock, outcomes, controls, panels, tuple(notes), changes, grid.unit)
+
+
+def _cost_index(con: Connection, settings: Settings, calendar: Calendar) -> pl.DataFrame:
+    costs = settings.costs
+    if calendar.frequency != "day":
+        return macro.cost_index(con, costs.weights, costs.invert, calendar.frequency)
+    held = cost_levels(con, list(costs.weights), calendar, None).logs  # or every weekend would be a gap
+    return macro.index_of(held, costs.weights, costs.invert, calendar.frequency)
+
+
+def _changes(con: Connection, grid: Grid, settings: Settings) -> tuple[Floats, Floats] | None:
+    """Those of prices, less the taxes of the settings, and of costs. None if prices are not seen in these periods."""
+    series = time_series(con, settings)
+    history, numbers = series.history, range(series.first, series.first + len(series.history))
+    if series.calendar != grid.calendar or not history.seen.size:
+        return None
+    prices, costs = (
+        100 * grid.lay(numbers, pl.Series(each))
+        for each in (history.inflation - history.taxes, history.cost_index_growth)
+    )
+    return grid.without_events({"prices": prices})["prices"], costs
 
 
 def _price_history(con: Connection, settings: Settings) -> tuple[pl.DataFrame, Calendar]:

@@ -5,7 +5,7 @@ import polars as pl
 from .. import evidence_charts
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, cautions, estimate, keyed, left_out
 from ..shown import Row, Shown
-from ..wording import in_words, number, p_value
+from ..wording import counted, in_words, number, p_value
 
 _OF_COSTS = pl.col("impulse") == "costs"
 _TESTS = {
@@ -45,7 +45,32 @@ def _costs(shown: Shown) -> list[Block]:
         figure = Figure(evidence_charts.projections(rows), caption)
         summary = f"Projections by {rows['split'][0]}{', in the panel of categories' if panel else ''}"
         blocks.append(Folded(summary, [figure]) if position else figure)
-    return blocks + left_out(shown.why_missing("projections"))
+    return blocks + left_out(shown.why_missing("projections")) + _error_correction(shown["error_correction"])
+
+
+def _error_correction(table: pl.DataFrame) -> list[Block]:
+    if table.is_empty():
+        return []
+    caption = (
+        "The error-correction equation of Borenstein, Cameron and Gilbert (1997), in logs and net of known taxes, "
+        f"with 90% bands. {_COINCIDE}"
+    )
+    figure = Figure(evidence_charts.error_correction(table), caption)
+    return [Heading("Rockets and feathers", level=3), Paragraph(rockets(table)), figure]
+
+
+def rockets(table: pl.DataFrame) -> str:
+    """Whether rises in costs reach the price level sooner than falls."""
+    last, test = max(table["horizon"].drop_nulls()), keyed(table, "term")["mean_difference"]
+    paths, span = keyed(table.filter(horizon=last), "term"), counted(last, test["frequency"])
+    verdict = "There is no clear sign that rises in costs reach prices faster than falls, or slower"
+    if test["p_value"] < 0.05:
+        verdict = f"Rises in costs reach prices {'faster' if test['estimate'] > 0 else 'more slowly'} than falls"
+    return (
+        f"{verdict}. After {span}, 1% on costs has added {number(paths['rise']['estimate'], 2)}% to prices, and 1% off "
+        f"has taken away {number(paths['fall']['estimate'], 2)}%. The gap averages {number(test['estimate'], 2)} until "
+        f"then, with a standard error of {number(test['std_error'], 2)} and a p-value of {p_value(test['p_value'])}."
+    )
 
 
 def _policy(shown: Shown) -> list[Block]:

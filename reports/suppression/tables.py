@@ -15,7 +15,7 @@ from .findings import discreet
 
 _MEASURES = pl.col("pairs", "increases", "decreases", "freq_up", "freq_down", "size_up", "size_down", "outlets")
 _FROM_QUOTES = ("facts", "hazards", "gap_hazards", "hazard_regressions")
-_TESTS = ("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections")
+_TESTS = ("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections", "error_correction")
 _MODELS = (
     *(*RESULTS["fits"], "passthrough", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),
     *("phillips_curves", "phillips_by_inflation", "foreseen_shocks", "equilibrium_paths", "sacrifice_ratios"),
@@ -63,7 +63,7 @@ def _totals(shown: Shown, rule: Rule) -> None:
     if "by_sample" in shown.tables:
         _blank(shown, "by_sample", rule.unsafe)
     if shown["calibration_fits"].filter(rule.unsafe, pl.col("category").is_null()).height:
-        shown.withhold(_MODELS, reason)
+        shown.withhold((*_MODELS, "event_paths"), reason)
     if shown["facts"].filter(rule.unsafe, dimension="all").height:
         shown.withhold((*_FROM_QUOTES, *RESULTS["backtest"]), reason)
         shown.withhold(_TESTS, reason, pl.col("impulse") == "costs")
@@ -108,8 +108,11 @@ def hide_series(shown: Shown, hidden: set[Any]) -> None:
     if not hidden:
         return
     shown.tables["facts"] = shown["facts"].filter(~pl.col("fact").str.starts_with("variance_"))
+    labels = map(shown.calendar.label, _numbers(shown.calendar, hidden))
+    shown.tables["one_way_periods"] = shown["one_way_periods"].filter(~_among("period", labels))
     if shown.calendar.numbered:
         return
+    shown.withhold(["event_paths"], _REVEALING)
     shown.withhold(_TESTS, _REVEALING, pl.col("impulse") == "costs")
     shown.tables["backtest_forecasts"] = shown["backtest_forecasts"].filter(target="inflation")
     shown.tables["backtests"] = shown["backtests"].with_columns(pl.when(False).then(pl.col("^.*_freq_up$")))

@@ -1,7 +1,7 @@
 """Run and store asymmetry tests and local projections."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import get_args
 
 import numpy as np
@@ -9,6 +9,7 @@ import polars as pl
 
 from ....models.arrays import Floats
 from ....models.econometrics.censored_var import censored_var
+from ....models.econometrics.error_correction import error_correction_test
 from ....models.econometrics.projections import local_projections
 from ....models.econometrics.regression import Columns, tidy_terms
 from ....models.econometrics.two_stage import Split, two_stage_test
@@ -28,6 +29,7 @@ from ...workspace import Run
 log = logging.getLogger("stickyprices")
 
 _VAR_DRAWS = 199
+_COINTEGRATED = 3.7  # about the 5% point of the adjustment's t ratio with a trend, were the levels unrelated
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +44,17 @@ class Asymmetry:
         responses: the censored VAR's `response` of each outcome at each `horizon`, to a `shock` of so many standard
             `deviations`, with a 90% band from `lower` to `upper`.
         notes: what to beware of.
+        error_correction: where the levels of prices and costs are known, each `term` of Borenstein, Cameron and
+            Gilbert's test, with its `estimate`, `std_error`, `p_value`, `observations` and the `frequency` of those.
+            The cumulative responses "rise" and "fall", and their "difference", have a row for each `horizon`. The test
+            is "mean_difference"; "adjustment" and "long_run" describe the relation of the levels.
     """
 
     tests: pl.DataFrame
     equations: pl.DataFrame
     responses: pl.DataFrame
     notes: tuple[str, ...]
+    error_correction: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def tidy(self) -> pl.DataFrame:
         """The `tests`."""
@@ -63,7 +70,8 @@ def store_asymmetries(con: Connection, run: Run) -> None:
             experiment = named_experiment(con, impulse, chosen, run.settings)
             found = run_tests(experiment, chosen, run.settings.seed)
             tables = {"asymmetry_tests": found.tests, "shock_equations": found.equations}
-            for name, table in (tables | {"asymmetry_responses": found.responses}).items():
+            tables |= {"asymmetry_responses": found.responses, "error_correction": found.error_correction}
+            for name, table in tables.items():
                 results.save(con, name, run.run_id, table)
             results.caution(con, run.run_id, "asymmetry_tests", found.notes)
             if impulse == "costs":
@@ -97,7 +105,23 @@ def run_tests(experiment: Experiment, chosen: Impulses, seed: int) -> Asymmetry:
         tests.append(joint.with_columns(test=pl.lit("var")))
     tables = (pl.concat(tests, how="diagonal"), tidy_terms(shock.terms), responses)
     labelled, equations, responses = (_labelled(table, experiment.impulse) for table in tables)
-    return Asymmetry(labelled, equations, responses, tuple(notes + _doubts(experiment, labelled)))
+    corrections = _labelled(_error_correction(experiment, chosen, notes), experiment.impulse)
+    return Asymmetry(labelled, equations, responses, tuple(notes + _doubts(experiment, labelled)), corrections)
+
+
+def _error_correction(experiment: Experiment, chosen: Impulses, notes: list[str]) -> pl.DataFrame:
+    if experiment.changes is None:
+        return pl.DataFrame()
+    with noting(notes, "The error-correction test is"):
+        table = error_correction_test(*experiment.changes, chosen.lags, chosen.horizon, experiment.controls)
+        adjustment = table.row(by_predicate=pl.col("term") == "adjustment", named=True)
+        if adjustment["estimate"] < _COINTEGRATED * adjustment["std_error"]:
+            notes.append(
+                "Prices show no clear return to a level set by costs, so the long run of the error-correction test is "
+                "not to be trusted. A change of tax can do that: name it under [costs], or exclude it."
+            )
+        return table.with_columns(frequency=pl.lit(experiment.unit))
+    return pl.DataFrame()
 
 
 def _doubts(experiment: Experiment, tests: pl.DataFrame) -> list[str]:
