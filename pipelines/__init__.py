@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .commands.demo import demo
     from .commands.equilibrium import equilibrium
     from .commands.estimate import estimate
+    from .commands.events import events
     from .commands.facts import facts
     from .commands.forecast import forecast
     from .commands.hazard import hazard
@@ -30,10 +31,12 @@ if TYPE_CHECKING:
     from .commands.series import series
     from .commands.stats import stats
     from .commands.status import Status, status
+    from .commands.trend import trend
     from .errors import SettingsError
     from .runner.sequence import Refresh
     from .runner.steps.asymmetries import Asymmetry
     from .runner.steps.estimating import Estimation
+    from .runner.steps.events import Events
     from .runner.steps.evidence import Hazard
     from .runner.steps.loading import Ingest
 
@@ -41,6 +44,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Asymmetry": "runner.steps.asymmetries",
     "Estimation": "runner.steps.estimating",
+    "Events": "runner.steps.events",
     "Hazard": "runner.steps.evidence",
     "Ingest": "runner.steps.loading",
     "Refresh": "runner.sequence",
@@ -50,6 +54,7 @@ _HOMES = {
 __all__ = [
     "Asymmetry",
     "Estimation",
+    "Events",
     "Hazard",
     "Ingest",
     "Refresh",
@@ -62,6 +67,7 @@ __all__ = [
     "demo",
     "equilibrium",
     "estimate",
+    "events",
     "facts",
     "forecast",
     "hazard",
@@ -81,6 +87,7 @@ __all__ = [
     "series",
     "stats",
     "status",
+    "trend",
 ]
 
 

@@ -17,6 +17,7 @@ from .sections import (
     caveats,
     costs,
     economies,
+    events,
     facts,
     fits,
     forecast,
@@ -26,6 +27,7 @@ from .sections import (
     responses,
     scenarios,
     sources,
+    trend,
 )
 from .shown import Row, Shown
 from .style import Chart
@@ -44,7 +46,9 @@ _SECTIONS = (
     (fits.section, "fits"),
     (costs.section, "scenarios"),
     (backtest.section, "backtest"),
+    (events.section, "backtest"),
     (responses.section, "scenarios"),
+    (trend.section, "fits"),
     (scenarios.section, "scenarios"),
     (phillips.section, "scenarios"),
     (policy.foreseen, "fits"),

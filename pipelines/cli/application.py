@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from . import load, measure, model, policy, report
+from . import load, measure, model, policy, predict, report
 from .printing import ProgressHandler, escape_unprintable, say
 
 app = Typer(
@@ -49,7 +49,8 @@ def _options(
     pass
 
 
-for _heading, _group in {"Load": load, "Measure": measure, "Model": model, "Policy": policy, "Report": report}.items():
+_GROUPS = {"Load": load, "Measure": measure, "Model": model, "Check": predict, "Policy": policy, "Report": report}
+for _heading, _group in _GROUPS.items():
     for _command in _group.app.registered_commands:
         _command.rich_help_panel = _heading
     app.add_typer(_group.app)

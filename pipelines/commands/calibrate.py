@@ -17,6 +17,7 @@ from ..runner.steps.fitting import fit_warehouse
 from ..runner.steps.scenarios import store_scenarios
 from ..runner.steps.simulation import simulate
 from ..runner.steps.slopes import store_slopes
+from ..runner.steps.trends import store_trends
 from ..settings.analysis import Fitting
 from ..workspace import Location, Workspace
 
@@ -91,6 +92,7 @@ def calibrate(
             simulate(con, run, workers)
             store_scenarios(con, run, workers)
             store_slopes(con, run, workers)
+            store_trends(con, run, workers)
             editions.keep(con, run.run_id, place.edition(con))
         return fit
 

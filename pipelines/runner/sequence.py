@@ -16,7 +16,19 @@ from ..omissions import omitting
 from ..workspace import Run, Workspace
 from .gaps import name_missing_periods
 from .sources import Gathered, gather, quarantined
-from .steps import asymmetries, evidence, fitting, forecasting, loading, publishing, scenarios, simulation, slopes
+from .steps import (
+    asymmetries,
+    events,
+    evidence,
+    fitting,
+    forecasting,
+    loading,
+    publishing,
+    scenarios,
+    simulation,
+    slopes,
+    trends,
+)
 
 log = logging.getLogger("stickyprices")
 
@@ -114,11 +126,13 @@ def simulate_costs(run: Run, workers: Workers) -> None:
         simulation.simulate(con, run, workers)
         scenarios.store_scenarios(con, run, workers)
         slopes.store_slopes(con, run, workers)
+        trends.store_trends(con, run, workers)
 
 
 def forecast_inflation(run: Run, workers: Workers) -> None:
     with run.connect() as con:
         forecasting.store_forecasts(con, run, workers)
+        events.store_events(con, run, workers)
 
 
 def draw_report(run: Run, workers: Workers) -> publishing.Drawn:

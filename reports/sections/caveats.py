@@ -8,7 +8,7 @@ from ..blocks import Block, Paragraph, bold, code, link, sentences
 from ..shown import Shown
 from ..suppression.cells import Rule
 from ..wording import counted, number
-from . import backtest, costs, economies, history
+from . import backtest, costs, economies, events, history
 
 _TAILS = ["hazards", "gap_hazards", "change_distribution"]  # nearly all data have a few thin ones
 _REFRESH = "Run " + code("stickyprices refresh") + "."
@@ -19,6 +19,7 @@ def caveats(shown: Shown, rule: Rule) -> list[str]:
         *of_data(shown, rule),
         *of_staleness(shown["results"]),
         *of_model(shown),
+        *events.caveats(shown["one_way_periods"]),
         *of_forecasts(shown),
         *of_costs(shown),
         *economies.caveats(shown),

@@ -174,7 +174,8 @@ def test_what_is_estimated_from_a_series_with_a_hidden_month_is_withheld(files):
 def test_with_a_price_index_only_forecasts_of_frequency_go(files):
     kept = {name: table.with_columns(top_share=0.2) for name, table in files[1].items() if name != "text"}
     named = {"costs": {"price_index": "cpi"}}
-    shown = Shown(kept | dict.fromkeys(TESTS, kept["projections"]), named, named)
+    kept |= dict.fromkeys([*TESTS, "error_correction", "event_paths"], kept["projections"])
+    shown = Shown(kept | {"one_way_periods": kept["by_period"]}, named, named)
     shown.tables["by_period"] = kept["by_period"].with_columns(pl.col("time").str.to_date())
     hide_series(shown, {DAY})
     assert set(shown["backtest_forecasts"]["target"]) == {"inflation"}

@@ -13,6 +13,7 @@ from ....calibration.workers import Workers
 from ....models import ModelError
 from ....models.pricing import model_class
 from ....models.pricing.base import NO_CHANGE
+from ....warehouse.queries.one_way import one_way_periods
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.moments import Targets
@@ -44,7 +45,20 @@ def fit_warehouse(
             results.omit(con, run.run_id, "calibrations", f"{_about(model, name)}{fit}")
         else:
             raise fit
+    if data.source != "typed":
+        _warn_of_one_way_periods(con, run, data)
     return fits[0]
+
+
+def _warn_of_one_way_periods(con: Connection, run: Run, data: Targets) -> None:
+    found = one_way_periods(con, data.selection)
+    results.save(con, "one_way_periods", run.run_id, found)
+    for period, direction in found.filter("calibrated").select("period", "direction").rows():
+        log.warning(
+            "Most prices %s in %s, but the calibration is meant for calm times. Leave that period out with "
+            "--exclude %s, or `exclude` under [calibration].",
+            *(direction, period, period),
+        )
 
 
 def _about(model: str, category: str | None) -> str:

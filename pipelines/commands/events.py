@@ -1,0 +1,59 @@
+"""The command `events`."""
+
+import polars as pl
+
+from ...models.pricing import model_class
+from ...warehouse.queries.one_way import one_way_periods
+from ...warehouse.queries.selection import Period
+from ...warehouse.reading.dates import parse_period
+from ..errors import SettingsError
+from ..parallel import workers_of
+from ..runner.steps.events import Events, follow_events, named_events
+from ..workspace import Location, Workspace
+
+_NONE_NAMED = 'No event is named. Give a period, such as 2022-02, or add one under [events]: vat_cut = "2022-02".'
+
+
+def events(
+    event: Period | None = None,
+    *,
+    workspace: Location = ".",
+    model: str | None = None,
+    fat_tails: bool = False,
+    after: int | None = None,
+) -> Events:
+    """Set observed beside predicted prices around an event, from a calibration and a cost side that end before it.
+
+    The models are given the costs and taxes that came to pass. Calvo's is always beside the one chosen.
+
+    Args:
+        event: a name under `[events]` or `[taxes]`, or a period. By default, all that the settings name.
+        workspace: the workspace's folder.
+        model: the pricing model, by default that of `[calibration]`.
+        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
+        after: periods to follow after the event: by default 6, or 13 weeks, or 28 days.
+
+    Returns:
+        The paths of the price level and of both frequencies, and the periods in which most prices moved one way.
+
+    Raises:
+        SettingsError: if the event is unknown, or `after` is negative.
+        WarehouseError: if there are neither dated prices nor cost series.
+        ModelError: if no episode has data both before it and in it.
+    """
+    place = Workspace.at(workspace)
+    settings, chosen = place.settings, named_events(place.settings)
+    name = model_class(settings.calibration.named(model, fat_tails)).name
+    if after is not None and after < 0:
+        raise SettingsError(f"after is {after}. Give 0 or more periods.")
+    if event is not None:
+        taxes = {tax: settings.events.get(str(t.period), [t.period]) for tax, t in settings.taxes.items() if t.period}
+        known = taxes | chosen
+        if event not in known and parse_period(str(event)) is None:
+            names = f" Those named are: {', '.join(known)}." if known else " Name it under [events]."
+            raise SettingsError(f"'{event}' is neither a period nor an event.{names}")
+        chosen = {str(event): known.get(str(event), [event])}
+    with place.reading() as con:
+        if not chosen:
+            return Events(pl.DataFrame(), one_way_periods(con, settings.calibration.selection({})), (_NONE_NAMED,))
+        return follow_events(con, settings, chosen, name, workers_of(settings.parallel), after)
