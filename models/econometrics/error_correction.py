@@ -40,8 +40,14 @@ class Equation:
         def slopes(*stems: str) -> Floats:
             return np.array([value for name, value in coefficients.items() if name.rpartition("_")[0] in stems])
 
-        changes = (slopes(f"{of}_{way}", f"{of}_change") for of in ("cost", "price") for way in ("rise", "fall"))
-        return cls(*changes, coefficients.get("price_level", 0.0), coefficients.get("cost_level", 0.0))  # type: ignore[call-arg]
+        return cls(
+            cost_rises=slopes("cost_rise", "cost_change"),
+            cost_falls=slopes("cost_fall", "cost_change"),
+            price_rises=slopes("price_rise", "price_change"),
+            price_falls=slopes("price_fall", "price_change"),
+            price_level=coefficients.get("price_level", 0.0),
+            cost_level=coefficients.get("cost_level", 0.0),
+        )
 
     def follow(self, costs: Floats, earlier: Floats, outside: Floats) -> Floats:
         """Price changes by path and period ahead.

@@ -6,8 +6,8 @@ from typer import Argument, Option, Typer
 
 from ... import pipelines as api
 from ..errors import SettingsError
-from .model import FatOption, ModelOption, MomentsOption
-from .options import HERE, FormatOption, WorkspaceOption, assignments, listed
+from .model import MomentsOption
+from .options import HERE, FatOption, FormatOption, ModelOption, WorkspaceOption, assignments, listed
 from .printing import print_table, say
 
 app = Typer()
