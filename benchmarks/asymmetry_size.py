@@ -40,7 +40,7 @@ def economy(rng, count):
     return rate[BURN:], inflation[BURN:], gap[BURN:], np.roll(policy, 1)
 
 
-def fuel(rng, count, kink, adjustment):
+def fuel(rng, count, kink, adjustment=0.1):
     """Costs are a random walk with fat tails. For power, 0.3 more of a rise passes at once."""
     costs, noise = rng.standard_t(5, count), 0.5 * rng.standard_normal(count)
     pushes = lfilter([0.2, 0.1], [1], costs) + 0.3 * kink * np.maximum(costs, 0) + noise
@@ -78,9 +78,13 @@ def p_values(periods, kink, seed):
     tests, _ = censored_var(growth[BURN:], {"y": outcome(signed(growth), noise)}, 2, True, 6, 199, seed)
     record("VAR, slopes", tests, "slope_test")
     record("VAR, responses", tests, "response_test")
-    for name, adjustment in (("error correction", 0.1), ("error correction, no long run", 0.0)):
-        record(name, error_correction_test(*fuel(rng, periods + BURN, kink, adjustment), 4, 12), "mean_difference")
-    return found
+    return found | error_corrections(periods, kink, seed)
+
+
+def error_corrections(periods, kink, seed):
+    table = error_correction_test(*fuel(np.random.default_rng([periods, seed]), periods + BURN, kink), 4, 12)
+    mean, impact = (table.filter(term=term)["p_value"][0] for term in ("mean_difference", "difference"))
+    return {"error correction, mean": mean, "error correction, impact": impact}
 
 
 def main():

@@ -113,11 +113,12 @@ def error_correction_test(
     fit = least_squares(prices, intercepts(prices, costs, slopes) | trend | dict(controls or {}) | slopes)
     paths = _responses(fit, list(slopes), horizon)
     mean = {f"{way}_{h}": sign / (horizon + 1) for way, sign in (("rise", 1), ("fall", -1)) for h in range(horizon + 1)}
-    tables = [
-        tidy_terms([paths.combined("mean_difference", mean), *_long_run(fit)]).with_columns(horizon=None),
-        *(_at(paths, each) for each in range(horizon + 1)),
-    ]
-    return pl.concat(tables, how="vertical_relaxed").with_columns(observations=pl.lit(fit.observations, pl.Int64))
+    whole = [paths.combined("mean_difference", mean), *_long_run(fit)]
+    by_horizon = [(h, term) for h in range(horizon + 1) for term in _at(paths, h)]
+    horizons, terms = zip(*[(None, term) for term in whole], *by_horizon, strict=True)
+    return tidy_terms(terms).with_columns(
+        horizon=pl.Series(horizons, dtype=pl.Int32), observations=pl.lit(fit.observations, pl.Int64)
+    )
 
 
 def _responses(fit: Regression, slopes: list[str], horizon: int) -> Regression:
@@ -133,10 +134,10 @@ def _responses(fit: Regression, slopes: list[str], horizon: int) -> Regression:
     return replace(fit, names=names, coefficients=at(values), covariance=jacobian.T @ covariance @ jacobian)
 
 
-def _at(paths: Regression, horizon: int) -> pl.DataFrame:
+def _at(paths: Regression, horizon: int) -> list[Term]:
     rise, fall = f"rise_{horizon}", f"fall_{horizon}"
     weights = {"rise": {rise: 1}, "fall": {fall: 1}, "difference": {rise: 1, fall: -1}}
-    return tidy_terms([paths.combined(*term) for term in weights.items()]).with_columns(horizon=horizon)
+    return [paths.combined(*term) for term in weights.items()]
 
 
 def _long_run(fit: Regression) -> list[Term]:
