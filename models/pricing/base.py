@@ -55,7 +55,9 @@ class Moments:
 
     @property
     def size(self) -> float:
-        """The mean absolute log change of the prices that change. NaN if either size is."""
+        """The mean absolute log change of the prices that change. NaN if either size is, or if none changes."""
+        if self.frequency == 0:
+            return math.nan
         return (self.freq_up * self.size_up + self.freq_down * self.size_down) / self.frequency
 
     @property

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 from stickyprices.models import ModelError
-from stickyprices.models.pricing import SSModel
+from stickyprices.models.pricing import Moments, SSModel
 from stickyprices.models.pricing.lattice import Lattice
 
 PAPER = SSModel(inflation=0.25, volatility=0.20, menu_cost=0.012)
@@ -51,6 +51,10 @@ def test_passthrough_matches_independent_solution(inflation, impact, after_a_mon
 
 def test_monthly_moments_match_monte_carlo_reference():
     assert PAPER.moments().to_array() == pytest.approx([0.234, 0.066, 0.118, 0.104], abs=0.002)
+
+
+def test_size_is_unknown_when_no_price_changes():
+    assert np.isnan(Moments.of_changes(np.zeros(2), np.full(2, 0.5)).size)
 
 
 def test_closed_forms_with_no_inflation_and_no_discounting():
