@@ -3,6 +3,8 @@
 import math
 import re
 
+#: How errors were clustered in runs that did not record it.
+ONE_WAY = "item, or by outlet where items are few"
 _PARAMETERS = {"inflation": "Trend inflation"}
 _NAMES = {
     "freq_up": "Share of prices that rise",

@@ -36,6 +36,8 @@ def scales(target: Target, names: Sequence[str]) -> Floats:
         size = math.sqrt(max(value, total / 100) * total) if name.startswith(("freq", "hazard")) else value
         return size * (_CORE_SLACK if name in MAIN else _SHAPE_SLACK)
 
+    if target.cluster_draws is not None:
+        target = replace(target, draws=target.cluster_draws)
     return np.hypot([slack(name) for name in names], np.nan_to_num([target.std_error(name) for name in names]))
 
 

@@ -145,7 +145,8 @@ class Calibration:
         return " ".join([*sentences, *self.cautions])
 
     def __str__(self) -> str:
-        return f"{self.tidy()}\n{self.moments()}\n{self.note}"
+        errors = f" Standard errors are clustered by {self.target.clustered_by}." if self.target.clustered_by else ""
+        return f"{self.tidy()}\n{self.moments()}\n{self.note}{errors}"
 
 
 def calibrate(target: Target, model: str = "ss", assumed: Mapping[str, float] | None = None) -> Calibration:

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -12,10 +12,11 @@ from scipy import sparse
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.econometrics.clustered import FEWEST_CLUSTERS
+from ...models.econometrics.clustered import Clustering
 from ...models.econometrics.facts import kurtosis_of
 from ...models.pricing import Moments, Panel
 from ...models.pricing.base import MONTH, NO_CHANGE, QUARTILES
+from . import common_shocks
 
 CORE = [field.name for field in fields(Moments)]
 MAIN = [*CORE, "frequency", "mean_change"]  # what a verdict rests on; the last two are for models with no cuts
@@ -23,7 +24,6 @@ SHAPE = [*QUARTILES, "kurtosis"]
 AGES = 6
 _FEWEST_CHANGES = 30
 _ENOUGH_CHANGES = 200
-_ENOUGH_CLUSTERS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,9 @@ class Target:
         draws: bootstrap replicates of each moment, where there are quotes.
         pairs: how many pairs of quotes are behind them, if that is known.
         cautions: what to beware of.
+        clustered_by: what the errors of the `draws` are clustered by.
+        cluster_draws: where that includes time, the replicates without it. A fit weighs moments by these, so that its
+            estimates do not depend on how time is clustered.
     """
 
     values: Mapping[str, float]
@@ -43,6 +46,8 @@ class Target:
     draws: Mapping[str, Floats] = field(default_factory=dict)
     pairs: int | None = None
     cautions: tuple[str, ...] = ()
+    clustered_by: str | None = None
+    cluster_draws: Mapping[str, Floats] | None = None
 
     @classmethod
     def typed(cls, values: Mapping[str, float], period: float = MONTH) -> Self:
@@ -74,10 +79,13 @@ class Target:
         cluster: str = "cluster",
         draws: int = 200,
         seed: int = 0,
+        block: str = "time",
     ) -> Self:
         """From sums over clusters of pairs, with a bootstrap of the clusters.
 
-        If the two tables have a column `weight`, it is the weighted count, and the other sums are weighted too.
+        If the two tables have a column `weight`, it is the weighted count, and the other sums are weighted too. If
+        they have a column `block`, which numbers blocks of periods, each cluster has a row for each of its blocks, and
+        the errors also allow for shocks that clusters share.
 
         Args:
             sums: a row for each `cluster`, in order, with `pairs`, `increases`, `decreases`, `sum_up`, `sum_down`, the
@@ -87,25 +95,28 @@ class Target:
             cluster: what a cluster is, such as "item", for messages.
             draws: bootstrap draws.
             seed: of those draws.
+            block: what a block is, such as "month", for messages.
 
         Raises:
             ModelError: if there are under 30 changes.
         """
-        count, pairs, changes = sums.height, int(sums["pairs"].sum()), int(sizes["count"].sum())
+        pairs, changes = int(sums["pairs"].sum()), int(sizes["count"].sum())
         if changes < _FEWEST_CHANGES:
             raise ModelError(
                 f"The data are too thin to calibrate: {changes} price changes in {pairs:,} pairs, and at least "
                 f"{_FEWEST_CHANGES} are needed. Load more periods, widen the sample, or type --moments."
             )
-        drawn = np.random.default_rng(seed).multinomial(
-            count, np.full(count, 1 / count), draws if count >= FEWEST_CLUSTERS else 0
-        )
-        found = _statistics(sums, sizes, np.vstack([np.ones(count), drawn]))
-        found = {name: values for name, values in found.items() if np.isfinite(values[0])}
-        widen = math.sqrt(count / max(count - 1, 1))  # a bootstrap of few clusters is too narrow by this much
-        replicates = {name: v[0] + widen * np.nan_to_num(v[1:] - v[0]) for name, v in found.items() if len(drawn)}
-        values = {name: float(values[0]) for name, values in found.items()}
-        return cls(values, period, replicates, pairs, _cautions(changes, count, cluster))
+        if "block" not in sums:
+            sums, sizes = sums.with_columns(block=0), sizes.with_columns(block=0)
+        clustering, rng = Clustering(sums["cluster"].n_unique(), sums["block"].n_unique()), np.random.default_rng(seed)
+        values, replicates = _bootstrap(sums, sizes, draws if clustering.by_cluster else 0, rng)
+        about = pairs, _cautions(changes, clustering, cluster), clustering.words(cluster, block)
+        if not (clustering.by_time and draws):
+            return cls(values, period, replicates, *about)
+        influences = common_shocks.influences(_smooth_moments, sums, sizes)
+        shifts = common_shocks.shifts({n: influences[n] for n in values}, sums["block"], not replicates, draws, rng)
+        shifted = {name: replicates.get(name, value) + shifts[name] for name, value in values.items()}
+        return cls(values, period, shifted, *about, replicates)
 
     @classmethod
     def of_panel(cls, panel: Panel, period: float = MONTH, draws: int = 200, seed: int = 0) -> Self:
@@ -135,33 +146,52 @@ class Target:
         return float(np.std(self.draws[name], ddof=1)) if self.draws else math.nan
 
 
+def _bootstrap(
+    sums: pl.DataFrame, sizes: pl.DataFrame, draws: int, rng: np.random.Generator
+) -> tuple[dict[str, float], dict[str, Floats]]:
+    """The moments that the data give, and their replicates when clusters are drawn again."""
+    count = sums["cluster"].n_unique()
+    drawn = rng.multinomial(count, np.full(count, 1 / count), draws)
+    found = _statistics(sums, sizes, np.vstack([np.ones(count), drawn]))
+    found = {name: values for name, values in found.items() if np.isfinite(values[0])}
+    widen = math.sqrt(count / max(count - 1, 1))  # a bootstrap of few clusters is too narrow by this much
+    replicates = {name: v[0] + widen * np.nan_to_num(v[1:] - v[0]) for name, v in found.items() if draws}
+    return {name: float(values[0]) for name, values in found.items()}, replicates
+
+
 def _statistics(sums: pl.DataFrame, sizes: pl.DataFrame, weights: Floats) -> dict[str, Floats]:
     """Each moment, for each row of `weights` on the clusters."""
-    t = {column.name: weights @ column.cast(pl.Float64).to_numpy() for column in sums}
+    clusters, of_row = np.unique(sums["cluster"].to_numpy(), return_inverse=True)
+    totals = {column.name: weights @ np.bincount(of_row, column.cast(pl.Float64).to_numpy()) for column in sums}
     levels, bins = np.unique(sizes["size"].to_numpy(), return_inverse=True)
-    rows = np.searchsorted(sums["cluster"].to_numpy(), sizes["cluster"].to_numpy())
+    rows = np.searchsorted(clusters, sizes["cluster"].to_numpy())
     counts = sizes.get_column("weight", default=sizes["count"]).to_numpy()
-    histogram = sparse.csr_array((counts, (rows, bins)), shape=(sums.height, levels.size))
+    histogram = sparse.csr_array((counts, (rows, bins)), shape=(clusters.size, levels.size))
     below = np.cumsum(weights @ histogram, axis=1)
     with np.errstate(all="ignore"):
-        moved, pairs = t["increases"] + t["decreases"], t.get("weight", t["pairs"])
-        return {
-            "freq_up": t["increases"] / pairs,
-            "freq_down": t["decreases"] / pairs,
-            "size_up": t["sum_up"] / t["increases"],
-            "size_down": t["sum_down"] / t["decreases"],
-            **{name: levels[(below < level * below[:, -1:]).sum(axis=1)] for name, level in QUARTILES.items()},
-            "kurtosis": kurtosis_of(moved, t["sum_up"] - t["sum_down"], t["d2"], t["d3"], t["d4"]),
-            **{f"hazard_{n}": t[f"ended_{n}"] / t[f"at_risk_{n}"] for n in range(1, len(t)) if f"ended_{n}" in t},
-        }
+        smooth = _smooth_moments(totals)
+    quartiles = {name: levels[(below < level * below[:, -1:]).sum(axis=1)] for name, level in QUARTILES.items()}
+    return {name: smooth[name] for name in CORE} | quartiles | smooth
 
 
-def _cautions(changes: int, clusters: int, cluster: str) -> tuple[str, ...]:
+def _smooth_moments(t: Mapping[str, Any]) -> dict[str, Any]:
+    moved, pairs = t["increases"] + t["decreases"], t.get("weight", t["pairs"])
+    return {
+        "freq_up": t["increases"] / pairs,
+        "freq_down": t["decreases"] / pairs,
+        "size_up": t["sum_up"] / t["increases"],
+        "size_down": t["sum_down"] / t["decreases"],
+        "kurtosis": kurtosis_of(moved, t["sum_up"] - t["sum_down"], t["d2"], t["d3"], t["d4"]),
+        **{f"hazard_{n}": t[f"ended_{n}"] / t[f"at_risk_{n}"] for n in range(1, len(t)) if f"ended_{n}" in t},
+    }
+
+
+def _cautions(changes: int, clustering: Clustering, cluster: str) -> tuple[str, ...]:
     cautions = []
     if changes < _ENOUGH_CHANGES:
         cautions.append(f"The data are thin, with only {changes} price changes: treat the estimates as rough.")
-    if clusters < FEWEST_CLUSTERS:
-        cautions.append(f"There are no standard errors, as the data have only {clusters} {cluster}(s).")
-    elif clusters < _ENOUGH_CLUSTERS:
-        cautions.append(f"Standard errors rest on only {clusters} {cluster}s, and may be too small.")
+    if not (clustering.by_cluster or clustering.by_time):
+        cautions.append(f"There are no standard errors, as the data have only {clustering.clusters} {cluster}(s).")
+    elif caution := clustering.caution(cluster):
+        cautions.append(caution)
     return tuple(cautions)

@@ -26,7 +26,11 @@ def calibrate_dkw(target: Target, assumed: Mapping[str, float] | None = None) ->
     """The model is quarterly, so the data's survival is compounded to quarters. Its trend is their mean change."""
     values = {name: float(value) for name, value in _quarterly(target.values, target.period).items()}
     quarterly = replace(
-        target, values=values, period=QUARTER, draws=target.draws and _quarterly(target.draws, target.period)
+        target,
+        values=values,
+        period=QUARTER,
+        draws=target.draws and _quarterly(target.draws, target.period),
+        cluster_draws=target.cluster_draws and _quarterly(target.cluster_draws, target.period),
     )
     assumed = dict(assumed or {})
     trend = assumed.get("inflation", values.get("mean_change", math.nan) / QUARTER)

@@ -1,15 +1,110 @@
-"""Standard errors of smooth functions of totals, by the delta method, with clusters."""
+"""Standard errors that are clustered by item or outlet, and by blocks of periods.
+
+    variance = that by cluster + max(that by block - that by cell, 0)
+
+A cell is one cluster in one block. This is the estimator of Cameron, Gelbach and Miller (2011), kept from falling below
+the variance by cluster. With too few clusters, or too few blocks, the other serves alone.
+"""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 
 FEWEST_CLUSTERS = 5
+FEWEST_BLOCKS = 8
+_ENOUGH_CLUSTERS = 30
 #: Named arrays in, named arrays out, element by element. It must accept complex numbers.
 Formulas = Callable[[Mapping[str, Any]], Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Clustering:
+    """How many `clusters`, and `blocks` of periods, an estimate rests on."""
+
+    clusters: int
+    blocks: int
+
+    @classmethod
+    def of(cls, cluster: Ints, block: Ints) -> Self:
+        return cls(*(int(np.count_nonzero(np.bincount(codes))) for codes in (cluster, block)))
+
+    @property
+    def by_cluster(self) -> bool:
+        return self.clusters >= FEWEST_CLUSTERS
+
+    @property
+    def by_time(self) -> bool:
+        return self.blocks >= FEWEST_BLOCKS
+
+    @property
+    def freedom(self) -> int:
+        """Of a t test."""
+        counts = ((self.clusters, self.by_cluster), (self.blocks, self.by_time))
+        return min(count for count, used in counts if used) - 1
+
+    def words(self, cluster: str, block: str) -> str | None:
+        """What errors are clustered by, given the names of a `cluster` and a `block`."""
+        names = ((cluster, self.by_cluster), (block, self.by_time))
+        return " and ".join(name for name, used in names if used) or None
+
+    def caution(self, cluster: str) -> str | None:
+        count = f"only {self.clusters} {cluster}"
+        if self.clusters >= _ENOUGH_CLUSTERS:
+            return None
+        if self.by_cluster:
+            return f"Standard errors rest on {count}s, and may be too small."
+        if self.by_time:
+            return f"With {count}(s), standard errors are clustered by time alone, and hold for those {cluster}s."
+        return f"With {count}(s), standard errors treat all pairs as independent."
+
+
+class Layout:
+    """Rows that each lie in one cell of one of `count` groups, for errors that are computed group by group."""
+
+    def __init__(self, group: Ints, cluster: Ints, block: Ints, count: int) -> None:
+        self.group, self.count = group, count
+        self._cluster, self._block = within(group, cluster), within(group, block)
+        self.clusters, self.blocks = (np.bincount(of, minlength=count) for _, of in (self._cluster, self._block))
+        cell, clusters = within(self._cluster[0], block)
+        self._cell = cell, self._cluster[1][clusters]
+
+    def errors(self, influence: Floats, related: Mask | None = None) -> "Errors":
+        """From the `influence` of each row. In groups that are `related`, the clusters are not independent draws."""
+        clusters = self.clusters if related is None else np.where(related, 0, self.clusters)
+        by_cluster, by_block, by_cell = (
+            self._variances(influence, *level) for level in (self._cluster, self._block, self._cell)
+        )
+        has_clusters, has_blocks = clusters >= FEWEST_CLUSTERS, self.blocks >= FEWEST_BLOCKS
+        with np.errstate(invalid="ignore"):
+            both = by_cluster + np.maximum(by_block - by_cell, 0)
+        variances = np.select(
+            [has_clusters & has_blocks, has_clusters, has_blocks], [both, by_cluster, by_block], np.nan
+        )
+        return Errors(np.sqrt(variances), clusters, self.blocks)
+
+    def _variances(self, influence: Floats, part: Ints, group: Ints) -> Floats:
+        parts = np.bincount(group, minlength=self.count)
+        with np.errstate(all="ignore"):
+            return np.bincount(group, np.bincount(part, influence) ** 2, self.count) * parts / (parts - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """For each group: a standard error, or NaN, and the `clusters` and `blocks` that it could draw on."""
+
+    values: Floats
+    clusters: Ints
+    blocks: Ints
+
+
+def within(group: Ints, key: Ints) -> tuple[Ints, Ints]:
+    """The number of each row's pair of group and key, and the group of each such pair."""
+    codes, inverse = np.unique(group.astype(np.int64) * 2**32 + key, return_inverse=True)
+    return inverse, codes // 2**32
 
 
 def linearised(
@@ -21,20 +116,40 @@ def linearised(
     return {name: value.imag * 1e30 for name, value in stepped.items()}
 
 
-def clustered_errors(influence: Floats, groups: Ints, count: int) -> Floats:
-    """The standard error in each of `count` groups, from one row for each of its clusters."""
-    clusters = np.bincount(groups, minlength=count)
-    with np.errstate(all="ignore"):
-        variances = np.bincount(groups, influence**2, count) * clusters / (clusters - 1)
-    return np.where(clusters >= FEWEST_CLUSTERS, np.sqrt(variances), np.nan)
-
-
-def estimates(
-    formulas: Formulas, sums: Mapping[str, Floats], groups: Ints, count: int
-) -> dict[str, tuple[Floats, Floats]]:
-    """Values and standard errors by group. The formulas must not change when all totals are scaled alike."""
-    totals = {name: np.bincount(groups, values, count).astype(float) for name, values in sums.items()}
+def estimates(formulas: Formulas, sums: Mapping[str, Floats], layout: Layout) -> dict[str, tuple[Floats, Floats]]:
+    """Values by group, and each row's influence. The formulas must not change when all totals are scaled alike."""
+    totals = {name: np.bincount(layout.group, values, layout.count).astype(float) for name, values in sums.items()}
     with np.errstate(all="ignore"):
         values = formulas(totals)
-    influences = linearised(formulas, totals, sums, groups)
-    return {name: (value, clustered_errors(influences[name], groups, count)) for name, value in values.items()}
+    influences = linearised(formulas, totals, sums, layout.group)
+    return {name: (value, influences[name]) for name, value in values.items()}
+
+
+def spread(influence: Floats) -> Floats:
+    """The covariance of a sum, from a row for each of its independent parts."""
+    return influence.T @ influence * len(influence) / (len(influence) - 1)
+
+
+def added_by_time(by_block: Floats, by_cell: Floats) -> Floats:
+    """Their difference, made a covariance matrix. Each variance is what it would be for that estimate alone."""
+    units = np.sqrt(np.where(np.diag(by_cell) > 0, np.diag(by_cell), 1))
+    values, vectors = np.linalg.eigh((by_block - by_cell) / np.outer(units, units))
+    positive = vectors * np.maximum(values, 0) @ vectors.T
+    scale = np.sqrt(np.maximum(np.diag(by_block - by_cell), 0) / np.maximum(np.diag(positive), 1e-100))
+    return positive * np.outer(scale, scale)
+
+
+def covariance_of(summed: Callable[[Ints], Floats], cluster: Ints, block: Ints) -> tuple[Floats | None, Clustering]:
+    """`summed` adds up the rows' influences by a code. The covariance is None with too few clusters and blocks."""
+
+    def by(codes: Ints) -> Floats:
+        present = np.bincount(codes) > 0
+        return spread(summed((np.cumsum(present) - 1)[codes]))
+
+    clustering = Clustering.of(cluster, block)
+    if not clustering.by_time:
+        return by(cluster) if clustering.by_cluster else None, clustering
+    if not clustering.by_cluster:
+        return by(block), clustering
+    cell = cluster.astype(np.int64) * (int(block.max()) + 1) + block
+    return by(cluster) + added_by_time(by(block), by(cell)), clustering

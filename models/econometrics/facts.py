@@ -1,42 +1,60 @@
-"""Facts about price changes, with clustered standard errors. Groups and clusters are numbered from 0."""
+"""Facts about price changes, with clustered standard errors. Groups, clusters and blocks are numbered from 0."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ..arrays import Floats, Ints
-from .clustered import clustered_errors, estimates, linearised
+from ..arrays import Floats
+from .clustered import FEWEST_BLOCKS, Errors, Layout, estimates, linearised, within
 
-Estimates = dict[str, tuple[Floats, Floats]]
+Estimates = dict[str, tuple[Floats, Errors]]
 
 _QUANTILES = {"change_p10": 0.1, "change_p25": 0.25, "change_p50": 0.5, "change_p75": 0.75, "change_p90": 0.9}
 _FEWEST_PERIODS = 8
+_ACROSS_OUTLETS = ("synchronisation", "fisher_konieczny")
 
 
 def price_facts(sums: pl.DataFrame, changes: pl.DataFrame, by_period: pl.DataFrame | None, count: int) -> pl.DataFrame:
-    """One row for each `grp` and `fact` that can be computed.
+    """One row for each `grp` and `fact` that can be computed, with the `clusters` and `blocks` behind its error.
 
-    `sums` has a row for each group and cluster; `changes`, for each change; and `by_period`, for each group,
+    `sums` has a row for each group, cluster and block; `changes`, for each change; and `by_period`, for each group,
     cluster and period.
     """
-    groups = sums["grp"].to_numpy()
-    found = estimates(_formulas, _columns(sums.drop("grp", "cluster", "by_outlet")), groups, count)
-    # These compare outlets with each other, so outlets are not independent draws of them.
-    by_outlet = np.bincount(groups, sums["by_outlet"].to_numpy(), count) > 0
-    for name in ("synchronisation", "fisher_konieczny"):
-        found[name][1][by_outlet] = np.nan
+    layout = _layout(sums, count)
+    by_outlet = np.bincount(layout.group, sums["by_outlet"].to_numpy(), count) > 0
+    if by_period is not None:
+        sums = sums.with_columns(_with_estimated_frequency())
+    smooth = estimates(_formulas, _columns(sums.drop("grp", "cluster", "block", "by_outlet", "tilt")), layout)
+    # Facts that compare outlets with each other have no independent draws among them.
+    found = {
+        name: (value, layout.errors(influence, by_outlet if name in _ACROSS_OUTLETS else None))
+        for name, (value, influence) in smooth.items()
+    }
     if changes.height:
-        cells = sums.select("grp", "cluster").with_row_index("cell")
-        found |= _quantiles(changes.join(cells, on=["grp", "cluster"]).sort("grp", "change"), groups, count)
+        cells = sums.select("grp", "cluster", "block").with_row_index("cell")
+        found |= _quantiles(changes.join(cells, on=["grp", "cluster", "block"]).sort("grp", "change"), layout)
     if by_period is not None:
         found |= _margins(by_period, count)
     tables = [
-        pl.DataFrame({"grp": np.arange(count), "fact": name, "estimate": values, "std_error": errors})
+        pl.DataFrame({"grp": np.arange(count), "fact": name, "estimate": values}).with_columns(
+            std_error=errors.values, clusters=errors.clusters, blocks=errors.blocks
+        )
         for name, (values, errors) in found.items()
     ]
     return pl.concat(tables).filter(pl.col("estimate").is_finite()).fill_nan(None).sort("grp", maintain_order=True)
+
+
+def _with_estimated_frequency() -> pl.Expr:
+    """Over an item's whole history, a cell also moves `spread` through the item's frequency. Totals stay the same."""
+    spread, tilt = pl.col("spread"), pl.col("tilt")
+    return (spread + tilt - spread * (tilt.sum() / spread.sum()).over("grp")).fill_nan(0)
+
+
+def _layout(rows: pl.DataFrame, count: int) -> Layout:
+    return Layout(rows["grp"].to_numpy(), rows["cluster"].to_numpy(), rows["block"].to_numpy(), count)
 
 
 def _columns(frame: pl.DataFrame) -> dict[str, Floats]:
@@ -45,12 +63,13 @@ def _columns(frame: pl.DataFrame) -> dict[str, Floats]:
 
 def _formulas(t: Mapping[str, Any]) -> dict[str, Any]:
     moved = t["up"] + t["down"]
-    frequency, standardised = moved / t["n"], kurtosis_of(t["z0"], t["z1"], t["z2"], t["z3"], t["z4"])
+    standardised = kurtosis_of(t["z0"], t["z1"], t["z2"], t["z3"], t["z4"])
+    a_period = t["moved_1"] / t["n_1"]  # a pair that bridges a gap has had longer to change
     return {
-        "frequency": frequency,
+        "frequency": moved / t["n"],
         "freq_up": t["up"] / t["n"],
         "freq_down": t["down"] / t["n"],
-        "implied_duration": np.where(frequency.real < 1 - 1e-12, -1 / np.log(1 - frequency), np.nan),
+        "implied_duration": np.where(a_period.real < 1 - 1e-12, -1 / np.log(1 - a_period), np.nan),
         "spell_duration": t["ages"] / t["spells"],
         "size": (t["sum_up"] + t["sum_down"]) / moved,
         "size_up": t["sum_up"] / t["up"],
@@ -59,7 +78,7 @@ def _formulas(t: Mapping[str, Any]) -> dict[str, Any]:
         "small_share": t["small"] / moved,
         "kurtosis": kurtosis_of(moved, t["sum_up"] - t["sum_down"], t["d2"], t["d3"], t["d4"]),
         "kurtosis_standardised": standardised,
-        "sufficient_statistic": standardised / (6 * frequency),
+        "sufficient_statistic": standardised / (6 * a_period),
         "synchronisation": t["together"] / t["spread"],
         "fisher_konieczny": np.sqrt(t["swings"] / t["spread"]),
     }
@@ -73,8 +92,9 @@ def kurtosis_of(total: Any, *powers: Any) -> Any:
     return np.where(variance.real > 1e-6 * m2.real, fourth / variance**2, np.nan)
 
 
-def _quantiles(changes: pl.DataFrame, cell_groups: Ints, count: int) -> Estimates:
+def _quantiles(changes: pl.DataFrame, layout: Layout) -> Estimates:
     """The lowest change with at least the given share at or below it. Errors are Woodruff's (1952)."""
+    count = layout.count
     group, cell, value, weight = (changes[name].to_numpy() for name in ("grp", "cell", "change", "weight"))
     share = weight / np.bincount(group, weight, count)[group]
     # Each group's shares add to 1, so one search of their running total serves all the groups.
@@ -90,8 +110,9 @@ def _quantiles(changes: pl.DataFrame, cell_groups: Ints, count: int) -> Estimate
     for name, level in _QUANTILES.items():
         below = value <= at(level)[group]
         influence = share * (below - np.bincount(group, share * below, count)[group])
-        error = clustered_errors(np.bincount(cell, influence, cell_groups.size), cell_groups, count)
-        found[name] = at(level), (at(level + 2 * error) - at(level - 2 * error)) / 4
+        of_share = layout.errors(np.bincount(cell, influence, layout.group.size).astype(float))
+        reach = 2 * of_share.values
+        found[name] = at(level), replace(of_share, values=(at(level + reach) - at(level - reach)) / 4)
     return found
 
 
@@ -103,23 +124,21 @@ def _margins(sums: pl.DataFrame, count: int) -> Estimates:
     sums = sums.with_columns(has_change=has_change).filter(pl.col("has_change") & enough.over("grp"))
     if sums.is_empty():
         return {}
-    group, (dates, date_groups), (cells, cell_groups) = sums["grp"].to_numpy(), *_cells(sums, "period", "cluster")
-    moves, periods = _columns(sums.select("n", "moved", "sum_up", "sum_down")), np.bincount(date_groups, None, count)
+    layout, moves = _layout(sums, count), _columns(sums.select("n", "moved", "sum_up", "sum_down"))
+    group, (dates, date_groups) = layout.group, within(layout.group, sums["period"].to_numpy())
     totals = {name: np.bincount(dates, values).astype(float) for name, values in moves.items()}
     with np.errstate(all="ignore"):
-        means = {name: np.bincount(date_groups, v, count) / periods for name, v in _period_terms(totals).items()}
+        terms, periods = _period_terms(totals), np.bincount(date_groups, None, count)
+        means = {name: np.bincount(date_groups, values, count) / periods for name, values in terms.items()}
         shares = _variance_shares(means)
-    effects = linearised(_period_terms, totals, moves, dates)
-    shifts = {name: np.bincount(cells, effect / periods[group]).astype(float) for name, effect in effects.items()}
-    influences = linearised(_variance_shares, means, shifts, cell_groups)
-    return {name: (share, clustered_errors(influences[name], cell_groups, count)) for name, share in shares.items()}
-
-
-def _cells(sums: pl.DataFrame, *keys: str) -> list[tuple[Ints, Ints]]:
-    """For each key: the number of each row's (group, key) cell, and the group of each cell."""
-    group = sums["grp"].to_numpy().astype(np.int64)
-    found = (np.unique(group * 2**32 + sums[key].to_numpy(), return_inverse=True) for key in keys)
-    return [(inverse, codes // 2**32) for codes, inverse in found]
+    # A row moves its period's terms. Where periods are sampled too, it also bears its part of how far they stand out.
+    part = np.where(layout.blocks[group] >= FEWEST_BLOCKS, moves["n"] / totals["n"][dates], 0)
+    shifts = {
+        name: (effect + part * (terms[name][dates] - means[name][group])) / periods[group]
+        for name, effect in linearised(_period_terms, totals, moves, dates).items()
+    }
+    influences = linearised(_variance_shares, means, shifts, group)
+    return {name: (share, layout.errors(influences[name])) for name, share in shares.items()}
 
 
 def _period_terms(t: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Binary regressions on counts. Prices that share an item, a cluster and their regressors are one cell.
+"""Binary regressions on counts. Prices that share an item, a cluster, a period and their regressors are one cell.
 
 statsmodels fits the pooled model. It cannot absorb item effects, so Newton's method goes on from its estimate and
 eliminates them from each step. Coefficients and clustered errors are those of the raw rows with item dummies.
@@ -14,7 +14,7 @@ from scipy.special import expit
 
 from ..arrays import Floats, Ints, Mask
 from ..errors import ModelError
-from .clustered import FEWEST_CLUSTERS
+from .clustered import covariance_of
 from .regression import Columns, Regression, check_rank
 
 Link = Literal["linear", "logit", "cloglog"]
@@ -32,6 +32,7 @@ class Cells:
     row: Ints
     item: Ints
     cluster: Ints
+    block: Ints
     at_risk: Floats
     events: Floats
 
@@ -111,13 +112,16 @@ class _Absorbing:
     def regression(self, names: list[str], effects: Floats, slopes: Floats, with_constant: bool) -> Regression:
         score, weight = self._derivatives(effects, slopes)
         information, means, totals = self._information(weight)
-        bread, cluster = np.linalg.inv(information), self.cells.cluster
-        count, clusters = int(self.cells.at_risk.sum()), int(np.count_nonzero(np.bincount(cluster)))
-        if clusters >= FEWEST_CLUSTERS:
-            scores = _summed(cluster, self.cells.row, score, self.design) - _summed(cluster, self.group, score, means)
-            influence = np.column_stack([np.bincount(cluster, score) / totals[0], scores @ bread])
-            correction = clusters / (clusters - 1) * (count - 1) / max(count - len(names) - self.groups, 1)
-            covariance, freedom = influence.T @ influence * correction, clusters - 1
+        bread, count = np.linalg.inv(information), int(self.cells.at_risk.sum())
+
+        def influence(by: Ints) -> Floats:
+            scores = _summed(by, self.cells.row, score, self.design) - _summed(by, self.group, score, means)
+            return np.column_stack([np.bincount(by, score) / totals[0], scores @ bread])
+
+        covariance, clustering = covariance_of(influence, self.cells.cluster, self.cells.block)
+        if covariance is not None:
+            covariance *= (count - 1) / max(count - len(names) - self.groups, 1)
+            freedom = clustering.freedom
         else:
             share = self.cells.events.sum() / count
             covariance, freedom = np.diag([1 / totals[0], *np.zeros(len(names))]), count

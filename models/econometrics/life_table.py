@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from scipy.special import expit, logit
+from scipy.special import expit, logit, stdtrit
 
 from ..arrays import Floats
-from .clustered import estimates
+from .clustered import FEWEST_BLOCKS, FEWEST_CLUSTERS, Errors, Layout, estimates
 
 log = logging.getLogger("stickyprices")
 
@@ -33,14 +33,16 @@ def life_table(risks: pl.DataFrame) -> pl.DataFrame:
 
 
 def hazards_by(risks: pl.DataFrame, column: str) -> pl.DataFrame:
-    """One row for each value of `column`, with a 95% band that allows for each `cluster`."""
-    cells = risks.group_by(column, "cluster").agg(pl.col(_COUNTS).sum()).sort(column, "cluster")
+    """One row for each value of `column`, with a 95% band that allows for each `cluster` and `block`."""
+    cells = risks.group_by(column, "cluster", "block").agg(pl.col(_COUNTS).sum()).sort(column, "cluster", "block")
     table = cells.group_by(column, maintain_order=True).agg(pl.col(_COUNTS).sum())
     groups = np.unique(cells[column].to_numpy(), return_inverse=True)[1]
-    found = estimates(_hazards, {name: cells[name].to_numpy().astype(float) for name in _COUNTS}, groups, table.height)
-    (hazard, clustered), at_risk = found["hazard"], table["at_risk"].to_numpy()
-    error = np.where(np.isnan(clustered), np.sqrt(hazard * (1 - hazard) / at_risk), clustered)
-    lower, upper = _band(hazard, error, at_risk)
+    layout = Layout(groups, cells["cluster"].to_numpy(), cells["block"].to_numpy(), table.height)
+    found = estimates(_hazards, {name: cells[name].to_numpy().astype(float) for name in _COUNTS}, layout)
+    (hazard, influence), at_risk = found["hazard"], table["at_risk"].to_numpy()
+    clustered = layout.errors(influence)
+    error = np.where(np.isnan(clustered.values), np.sqrt(hazard * (1 - hazard) / at_risk), clustered.values)
+    lower, upper = _band(hazard, _critical_values(clustered) * error, at_risk)
     directions = {name: found[name][0] for name in ("hazard_up", "hazard_down")}
     return table.with_columns(hazard=hazard, std_error=error, lower=lower, upper=upper, **directions)
 
@@ -50,10 +52,16 @@ def _hazards(t: Mapping[str, Any]) -> dict[str, Any]:
     return {"hazard": (t["rises"] + t["cuts"]) / t["at_risk"], "hazard_up": up, "hazard_down": down}
 
 
-def _band(hazard: Floats, error: Floats, at_risk: Floats) -> tuple[Floats, Floats]:
+def _critical_values(errors: Errors) -> Floats:
+    """Blocks of periods are seldom many, so an error that rests on them takes Student's t."""
+    fewer = np.where(errors.clusters >= FEWEST_CLUSTERS, np.minimum(errors.clusters, errors.blocks), errors.blocks)
+    return np.where(errors.blocks >= FEWEST_BLOCKS, stdtrit(fewer - 1, 0.975), _Z)
+
+
+def _band(hazard: Floats, reach: Floats, at_risk: Floats) -> tuple[Floats, Floats]:
     """Symmetric in log odds; exact where no price changed, or all did."""
     with np.errstate(all="ignore"):
-        half, edge = _Z * error / (hazard * (1 - hazard)), 0.025 ** (1 / at_risk)
+        half, edge = reach / (hazard * (1 - hazard)), 0.025 ** (1 / at_risk)
         lower, upper = expit(logit(hazard) - half), expit(logit(hazard) + half)
     ends = [hazard == 0, hazard == 1]
     return np.select(ends, [0, edge], lower), np.select(ends, [1 - edge, 1], upper)

@@ -8,6 +8,7 @@ from typer import Argument, Option, Typer
 from ... import pipelines as api
 from .options import (
     HERE,
+    ClusterOption,
     ExcludeOption,
     FilterOption,
     FormatOption,
@@ -80,6 +81,7 @@ def facts(
     exclude: ExcludeOption = None,
     start: FromOption = None,
     end: ToOption = None,
+    cluster_time: ClusterOption = None,
     form: FormatOption = "table",
 ) -> None:
     """Show durations, quantiles, kurtosis, synchronisation and the margins of inflation, with standard errors."""
@@ -92,6 +94,7 @@ def facts(
         exclude=listed(exclude),
         start=start,
         end=end,
+        cluster_time=cluster_time,
     )
     print_table(table, form)
 
@@ -114,6 +117,7 @@ def hazard(
     exclude: ExcludeOption = None,
     start: FromOption = None,
     end: ToOption = None,
+    cluster_time: ClusterOption = None,
     form: FormatOption = "table",
 ) -> None:
     """Show the chance of a price change by the price's age or gap, and hazard regressions."""
@@ -130,6 +134,7 @@ def hazard(
         exclude=listed(exclude),
         start=start,
         end=end,
+        cluster_time=cluster_time,
     )
     print_table(getattr(found, show or "ages"), form)
     if show is None and form == "table" and found.regressions.height:

@@ -11,6 +11,7 @@ from ..errors import SettingsError
 from . import policy
 from .options import (
     HERE,
+    ClusterOption,
     ExcludeOption,
     FatOption,
     FilterOption,
@@ -55,6 +56,7 @@ def calibrate(
     category: CategoryOption = None,
     by_category: Annotated[bool | None, Option(help="Also fit and store each category.")] = None,
     weights: Annotated[Literal["none", "cpi"] | None, Option(help="Weight the moments as the CPI does.")] = None,
+    cluster_time: ClusterOption = None,
     show: Annotated[Literal["moments", "sensitivity"] | None, Option(help="This table instead.")] = None,
     form: FormatOption = "table",
 ) -> None:
@@ -74,11 +76,14 @@ def calibrate(
         category=category,
         by_category=by_category,
         weights=weights,
+        cluster_time=cluster_time,
     )
     print_table(getattr(fit, show or "tidy")(), form)
     if show is None:
         print_table(fit.moments(), form, aside=True)
     say(fit.note, "" if fit.fits else "Warning")
+    if fit.target.clustered_by:
+        say(f"Standard errors are clustered by {fit.target.clustered_by}.", "Note")
 
 
 @app.command()

@@ -20,6 +20,7 @@ ToOption = Annotated[str | None, Option("--to", metavar="PERIOD", help="Last per
 SampleOption = Annotated[Sample | None, Option(help="Which pairs count; regular by default.")]
 FilterOption = Annotated[Literal["none", "v", "reference"] | None, Option(help="Take out sales that have no flags.")]
 ExcludeOption = Annotated[str | None, Option(metavar="EVENT,...", help="Leave out these events or periods.")]
+ClusterOption = Annotated[bool | None, Option(help="Cluster errors by time too; on, if there are enough periods.")]
 SetOption = Annotated[list[str] | None, Option("--set", metavar="NAME=X,...", help="Values of parameters.")]
 ModelOption = Annotated[
     str | None, Option(metavar="NAME", help="ss, calvo, calvo-plus, random-menu-cost, or see the docs.")

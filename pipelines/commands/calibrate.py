@@ -38,6 +38,7 @@ def calibrate(
     category: str | None = None,
     by_category: bool | None = None,
     weights: Weights | None = None,
+    cluster_time: bool | None = None,
 ) -> Calibration:
     """Fit a pricing model to the warehouse, or to typed moments.
 
@@ -58,6 +59,7 @@ def calibrate(
         category: the one category to fit.
         by_category: whether to fit and store each category too.
         weights: "cpi" weights the moments as the CPI does. Unless this or the settings say so, they are unweighted.
+        cluster_time: whether to cluster errors by time too, where there are enough periods; by default, yes.
 
     Returns:
         The fit to all the data, or to `category`.
@@ -73,7 +75,7 @@ def calibrate(
         raise SettingsError("Typed moments have no sample, periods, weights or category. Leave those options out.")
     usual = place.settings.calibration
     options = pairs | {"model": usual.named(model, fat_tails), "moments": moments, "by_category": by_category}
-    options["weights"] = weights or usual.weights or "none"
+    options |= {"weights": weights or usual.weights or "none", "cluster_time": cluster_time}
     fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), compare=[], **options)
     if fitting.model == "dkw":
         if by_category:

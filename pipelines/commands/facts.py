@@ -22,6 +22,7 @@ def facts(
     exclude: Sequence[Period] | None = None,
     start: Period | None = None,
     end: Period | None = None,
+    cluster_time: bool | None = None,
 ) -> pl.DataFrame:
     """Durations, quantiles, kurtosis, synchronisation and the margins of inflation.
 
@@ -35,10 +36,12 @@ def facts(
         filter: how to take out sales that have no flags: "none", "v" or "reference".
         exclude: events or periods to leave out.
         start, end: the first and last period, both included, such as 2022 or "2022-01".
+        cluster_time: whether to cluster errors by time too, where there are enough periods; by default, yes.
 
     Returns:
-        A row for each `fact` and each value of `by`, with its `estimate`, its clustered `std_error`, and the `outlets`
-        behind it, the largest of which has `top_share` of the pairs. Durations are in periods.
+        A row for each `fact` and each value of `by`, with its `estimate`, its `std_error`, and the `outlets` behind it,
+        the largest of which has `top_share` of the pairs. `clustered_by` says what the error is clustered by. Durations
+        are in periods.
 
     Raises:
         WarehouseError: if there are no such pairs, groups or weights.
@@ -46,8 +49,9 @@ def facts(
     """
     check_choice("weights", weights, get_args(statistics.Weights))
     place = Workspace.at(workspace)
-    chosen = place.settings.evidence.changed(sample=sample, filter=filter, exclude=exclude, start=start, end=end)
+    options = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end}
+    chosen = place.settings.evidence.changed(cluster_time=cluster_time, **options)
     with place.reading() as con:
         choose(con, chosen.selection(place.settings.events), weighted=weights == "cpi")
-        table = fact_table(con, place.settings, by or "all", weights)
+        table = fact_table(con, place.settings, chosen, by or "all", weights)
     return table.rename({"label": by}) if by else table.drop("label")

@@ -23,6 +23,7 @@ def hazard(
     exclude: Sequence[Period] | None = None,
     start: Period | None = None,
     end: Period | None = None,
+    cluster_time: bool | None = None,
 ) -> Hazard:
     """The chance of a price change by the price's age and by its gap, and hazard regressions.
 
@@ -39,6 +40,7 @@ def hazard(
         filter: how to take out sales that have no flags: "none", "v" or "reference".
         exclude: events or periods to leave out.
         start, end: the first and last period, both included, such as 2022 or "2022-01".
+        cluster_time: whether to cluster errors by time too, where there are enough periods; by default, yes.
 
     Returns:
         The hazards, the regressions, and notes.
@@ -52,7 +54,7 @@ def hazard(
     check_choice("link", link, (None, *get_args(Link)))
     place = Workspace.at(workspace)
     options = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end}
-    chosen = place.settings.evidence.changed(terms=terms, **options)
+    chosen = place.settings.evidence.changed(terms=terms, cluster_time=cluster_time, **options)
     asked = [(outcome or "change", link or "logit", e) for e in (False, True) if item_effects in (None, e)]
     particular = any(option is not None for option in (outcome, link, item_effects))
     with place.reading() as con:

@@ -69,7 +69,8 @@ class Design:
     def cells(self, outcome: Outcome) -> Cells:
         rises, cuts = self.risks["rises"], self.risks["cuts"]
         events = {"change": rises + cuts, "rise": rises, "cut": cuts}[outcome]
-        return Cells(self.row, self.risks["item"], self.risks["cluster"], self.risks["at_risk"], events)
+        item, cluster, block, at_risk = (self.risks[name] for name in ("item", "cluster", "block", "at_risk"))
+        return Cells(self.row, item, cluster, block, at_risk, events)
 
     def regression(self, terms: Sequence[str], outcome: Outcome, link: Link, item_effects: bool) -> pl.DataFrame:
         fit = fit_hazard(self.cells(outcome), self.regressors(terms), link, item_effects)

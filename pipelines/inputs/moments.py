@@ -22,7 +22,7 @@ from ..errors import SettingsError
 from ..settings import Settings
 from ..settings.analysis import Fitting
 
-Sums = list[pl.DataFrame]  # by cluster, by size of change, and the count of outlets
+Sums = list[pl.DataFrame]  # by cluster and block, by size of change, and the count of outlets
 
 
 class Targets:
@@ -43,6 +43,7 @@ class Targets:
             raise SettingsError("Published counts have no items to weight. Leave out `weights`.")
         self.ages = AGES if fitting.hazard else 0
         self._logs: dict[str, pl.DataFrame] = {}
+        self._block_name = ""
         self._sums: dict[Grouping, dict[str, Sums]] = {}
 
     def __str__(self) -> str:
@@ -122,7 +123,8 @@ class Targets:
         if sums.is_empty():
             raise WarehouseError("None of these items has a CPI weight. Load their weights, or set weights to none.")
         cluster = "outlet" if sums["by_outlet"][0] else "item"
-        return partial(Target.of_clusters, sums, sizes, period, cluster, self.fitting.draws, self.settings.seed)
+        draws, seed = self.fitting.draws, self.settings.seed
+        return partial(Target.of_clusters, sums, sizes, period, cluster, draws, seed, self._block_name)
 
     def outlets(self, category: str | None) -> dict[str, float | None]:
         """How many `outlets` are behind a fit, and the `top_share` of one in its pairs."""
@@ -168,7 +170,8 @@ class Targets:
     def _cluster_sums(self, category: str | None) -> Sums:
         by: Grouping = "all" if category is None else "category"
         if by not in self._sums:
-            groups = grouped(self.con, by, weighted=self.weighted)
+            groups = grouped(self.con, by, weighted=self.weighted, blocks=self.fitting.blocks())
+            self._block_name = groups.block_name
             tables = *moment_sums.cluster_sums(groups, self.ages, self.weighted), groups.outlets("grp")
             self._sums[by] = {label: [t.filter(grp=n) for t in tables] for n, label in enumerate(groups.labels)}
         return self._sums[by][category or ""]

@@ -5,11 +5,12 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from ...warehouse.periods import Frequency
 from ...warehouse.queries.selection import Filter, Period, Sample, Selection
 from ...warehouse.queries.statistics import Weights
+from ...warehouse.queries.time_blocks import Blocks
 from ..errors import SettingsError
 from .section import Section
 
@@ -81,6 +82,11 @@ class Pairs(Span):
     sample: Sample = "regular"
     filter: Filter = "none"
     window: Annotated[int, Field(ge=1, le=60)] = 3
+    cluster_time: bool | None = None  # unset: wherever there are enough periods
+    block_periods: PositiveInt | None = None
+
+    def blocks(self) -> Blocks | None:
+        return None if self.cluster_time is False else Blocks(self.block_periods)
 
     def selection(self, events: Mapping[str, list[Period]]) -> Selection:
         return Selection(self.sample, self.start, self.end, self.filter, self.window, self.excluded(events))

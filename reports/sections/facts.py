@@ -6,7 +6,7 @@ from ...warehouse.queries.editions import selection_of
 from .. import evidence_charts
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, cautions, estimate, keyed, left_out
 from ..shown import Row, Shown
-from ..wording import counted, in_words, number, percent, points
+from ..wording import ONE_WAY, counted, in_words, number, percent, points
 
 _SHARES = ("freq", "small_share", "variance_")
 _LOG_CHANGES = ("size", "mean_change", "change_p")
@@ -36,7 +36,8 @@ def section(shown: Shown) -> list[Block]:
     rows: list[list[Cell | str]] = [
         [in_words(n), *(fact(each.get(n)) for each in whole.values())] for n in whole["none"]
     ]
-    blocks += [Table(headings, rows), Paragraph(note(shown.evidence_settings, shown.about["unit"]), "quiet")]
+    about = note(shown.evidence_settings, shown.about["unit"], whole["none"]["frequency"]["clustered_by"])
+    blocks += [Table(headings, rows), Paragraph(about, "quiet")]
     seasons, events, categories = (plain.filter(dimension=name) for name in ("season", "event", "category"))
     if seasons["label"].n_unique() >= 4:
         blocks.append(Figure(evidence_charts.seasons(seasons), _SEASONS))
@@ -59,11 +60,12 @@ def fact(row: Row | None) -> Cell:
     )
 
 
-def note(settings: Row, unit: str) -> str:
+def note(settings: Row, unit: str, clustered_by: str | None = None) -> str:
     return (
-        f"From {selection_of(settings, 'evidence')}. Standard errors, in brackets, are clustered by item, or by outlet "
-        f"where items are few. Durations and the sufficient statistic of Alvarez, Le Bihan and Lippi are in {unit}s. "
-        f"Sizes and changes are log changes, times 100; small ones are under {points(settings['evidence']['small'])}."
+        f"From {selection_of(settings, 'evidence')}. Standard errors, in brackets, are clustered by "
+        f"{clustered_by or ONE_WAY}. Durations and the sufficient statistic of Alvarez, Le Bihan and Lippi are in "
+        f"{unit}s. Sizes and changes are log changes, times 100; small ones are under "
+        f"{points(settings['evidence']['small'])}."
     )
 
 

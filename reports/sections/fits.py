@@ -5,7 +5,7 @@ import polars as pl
 from .. import model_charts
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, keyed, left_out, sentences
 from ..shown import POOLED, Row, Shown
-from ..wording import in_words, number, parameter_words, percent, points, prose
+from ..wording import ONE_WAY, in_words, number, parameter_words, percent, points, prose
 
 _NO_FIT = "No model has been fitted. Run stickyprices calibrate, or stickyprices refresh."
 _RANKED = "They are ranked by distance from the data, with a penalty of 2 for each parameter."
@@ -23,7 +23,7 @@ def section(shown: Shown) -> list[Block]:
         Paragraph(prose(fit["note"]), "notice" if fit["verdict"] == "fits" else "warning"),
         Figure(chart, f"The data, and model {fit['model']}. Sizes are log changes."),
         _parameters(parameters),
-        Paragraph(parameter_note(parameters), "quiet"),
+        Paragraph(parameter_note(parameters, fit["clustered_by"]), "quiet"),
         *_sensitivities(shown.best("calibration_sensitivities")),
     ]
     if (bins := shown.best("change_distribution"))["data_share"].sum():
@@ -66,13 +66,13 @@ def moment(name: str, value: float | None) -> str:
     return points(value, 2) if name.startswith("size") else percent(value, 2)
 
 
-def parameter_note(parameters: pl.DataFrame) -> str:
-    bootstrap = "Standard errors are from a bootstrap of items, or of outlets where items are few."
+def parameter_note(parameters: pl.DataFrame, clustered_by: str | None = None) -> str:
+    errors = f"Standard errors are clustered by {clustered_by or ONE_WAY}."
     menu_cost = "The menu cost is a share of a year's profit, and scales with the assumed elasticity."
     return sentences(
         "Rates are per year, continuously compounded.",
         menu_cost if "menu_cost" in parameters["parameter"] else None,
-        bootstrap if parameters["std_error"].count() else None,
+        errors if parameters["std_error"].count() else None,
     )
 
 

@@ -140,8 +140,10 @@ def test_a_fit_is_described_by_what_it_had():
         moments = {"model": ["ss"], "moment": moment, "data_value": 0.1}
         report = shown(calibration_fits=fitted("ss"), calibration_moments=moments)
         assert fits.verdict(report) == f"Model ss fits the {judged} of changes."
-    assert "bootstrap" not in fits.parameter_note(table("calibrations", estimate=[1.0]))
-    assert "bootstrap" in fits.parameter_note(table("calibrations", std_error=[1.0]))
+    assert "clustered" not in fits.parameter_note(table("calibrations", estimate=[1.0]))
+    assert "clustered by item and month" in fits.parameter_note(
+        table("calibrations", std_error=[1.0]), "item and month"
+    )
     assert "menu cost" not in fits.parameter_note(table("calibrations", parameter=["free_rate"]))
     assert "menu cost" in fits.parameter_note(table("calibrations", parameter=["menu_cost"]))
     assert "penalty" not in fits.introduction(table("calibration_fits", model=["ss"]))

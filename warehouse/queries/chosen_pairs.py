@@ -24,7 +24,8 @@ _FILTERED = """
 """
 _SET_UP = """
     CREATE OR REPLACE TEMP TABLE sampled (
-        item_no INTEGER, outlet_no INTEGER, period_number INTEGER, change DOUBLE, age INTEGER, weight DOUBLE
+        item_no INTEGER, outlet_no INTEGER, period_number INTEGER, change DOUBLE, age INTEGER, weight DOUBLE,
+        steps SMALLINT
     );
     CREATE OR REPLACE TEMP TABLE item_numbers AS
     SELECT item_id, item, row_number() OVER (ORDER BY item) - 1 AS item_no FROM store.items;

@@ -1,7 +1,7 @@
 """Sums of the chosen pairs by group and cluster, for the estimators. Call `chosen_pairs.choose` first."""
 
 import calendar as months
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, get_args
@@ -11,22 +11,32 @@ import polars as pl
 from ..errors import WarehouseError
 from ..periods import Calendar
 from ..store.statements import Connection, fetch, scalar, sql
+from . import time_blocks
 from .selection import Period, check_choice, period_numbers, require_quotes
+from .time_blocks import Blocks
 
 Grouping = Literal["all", "period", "year", "season", "event", "category", "item"]
 Events = Mapping[str, Sequence[Period]]
 
 _ENOUGH_ITEMS = 30
+_PAIRS_AT_ONCE = 4_000_000
+_OTHER_PERIODS = "other periods"
 
 
 @dataclass(frozen=True)
 class Groups:
-    """`rows` is SQL for the chosen pairs with their group `grp`, a position in `labels`, their `cluster` and weight."""
+    """`rows` is SQL for the chosen pairs with their group `grp`, a position in `labels`, their `cluster` and weight.
+
+    Each is in a `block` of periods, which is 0 throughout if time is not clustered. `gaps` is SQL for those that have a
+    price gap, with its bin.
+    """
 
     con: Connection
     by: Grouping
     labels: list[str]
     rows: str
+    gaps: str
+    block_name: str
 
     def only(self, label: str) -> "Groups":
         if label not in self.labels:
@@ -35,26 +45,36 @@ class Groups:
             )
         return replace(self, rows=f"FROM ({self.rows}) WHERE grp = {self.labels.index(label)}")
 
+    def in_parts(self) -> Iterator["Groups"]:
+        """A few groups at a time, since sums by cluster and block can be nearly as long as the data."""
+        ranges = (
+            "SELECT min(grp), max(grp) FROM (SELECT grp, sum(count(*)) OVER (ORDER BY grp) // $most AS part "
+            f"FROM ({self.rows}) GROUP BY grp) GROUP BY part ORDER BY part"
+        )
+        for low, high in fetch(self.con, ranges, most=_PAIRS_AT_ONCE).rows():
+            yield replace(self, rows=f"FROM ({self.rows}) WHERE grp BETWEEN {low} AND {high}")
+
     def fact_sums(self, small: float) -> pl.DataFrame:
         return fetch(self.con, sql("fact_sums").format(grouped=self.rows), small=small)
 
     def changes(self) -> pl.DataFrame:
-        return fetch(self.con, f"SELECT grp, cluster, change, w AS weight FROM ({self.rows}) WHERE change != 0")
+        return fetch(self.con, f"SELECT grp, cluster, block, change, w AS weight FROM ({self.rows}) WHERE change != 0")
 
     def period_sums(self) -> pl.DataFrame:
         """An item's outlets are summed together, or this would be as long as the data."""
         return fetch(
             self.con,
-            f"SELECT grp, {'0' if self.by == 'item' else 'cluster'} AS cluster, period_number AS period, sum(w) AS n, "
-            "sum(w * (change != 0)::INT) AS moved, sum(w * greatest(change, 0)) AS sum_up, "
+            f"SELECT grp, {'0' if self.by == 'item' else 'cluster'} AS cluster, block, period_number AS period, "
+            "sum(w) AS n, sum(w * (change != 0)::INT) AS moved, sum(w * greatest(change, 0)) AS sum_up, "
             f"sum(w * greatest(-change, 0)) AS sum_down FROM ({self.rows}) GROUP BY ALL",
         )
 
-    def risks(self) -> pl.DataFrame:
-        """Prices of known age, and how many of them rose and fell, by item, cluster, period and age."""
+    def risks(self, *more: str) -> pl.DataFrame:
+        """Prices of known age, and how many of them rose and fell, by item, cluster, period, age and `more`."""
+        keys = ", ".join(["item_no AS item", "cluster", "period_number AS period", "age", "block", *more])
         return fetch(
             self.con,
-            "SELECT item_no AS item, cluster, period_number AS period, age, count(*)::INT AS at_risk, "
+            f"SELECT {keys}, count(*)::INT AS at_risk, "
             "(count(*) FILTER (change > 0))::INT AS rises, (count(*) FILTER (change < 0))::INT AS cuts "
             f"FROM ({self.rows}) WHERE age IS NOT NULL GROUP BY ALL",
         )
@@ -62,22 +82,25 @@ class Groups:
     def gap_risks(self, width: float) -> pl.DataFrame:
         return fetch(
             self.con,
-            "SELECT gap, cluster, count(*) AS at_risk, count(*) FILTER (change > 0) AS rises, "
-            f"count(*) FILTER (change < 0) AS cuts FROM ({sql('gaps').format(grouped=self.rows)}) GROUP BY ALL",
+            "SELECT gap, cluster, block, count(*) AS at_risk, count(*) FILTER (change > 0) AS rises, "
+            f"count(*) FILTER (change < 0) AS cuts FROM ({self.gaps}) GROUP BY ALL",
             width=width,
         )
 
     def outlets(self, by: Literal["grp", "age", "gap"], width: float = 0) -> pl.DataFrame:
         """How many `outlets` are behind each group, age or bin of gaps, and the `top_share` of one in its pairs."""
-        rows = sql("gaps").format(grouped=self.rows) if by == "gap" else self.rows
+        rows = self.gaps if by == "gap" else self.rows
         counted = (
             f"SELECT {by}, count(*) AS outlets, max(pairs) / sum(pairs) AS top_share "
             f"FROM (SELECT {by}, count(*) AS pairs FROM ({rows}) GROUP BY {by}, {seller(self.con)}_no) GROUP BY 1"
         )
         return fetch(self.con, counted, **{"width": width} if by == "gap" else {})
 
-    def cluster_name(self) -> str:
-        return "outlet" if scalar(self.con, "SELECT bool_and(by_outlet) FROM item_groups") else "item"
+    def cluster_names(self) -> list[str]:
+        """For each group."""
+        kinds = "SELECT DISTINCT item_grp, if(by_outlet, 'outlet', 'item') FROM item_groups"
+        names = dict(self.con.execute(kinds).fetchall())
+        return [names[group if self.by in ("category", "item") else 0] for group in range(len(self.labels))]
 
 
 def seller(con: Connection) -> Literal["outlet", "item"]:
@@ -87,7 +110,13 @@ def seller(con: Connection) -> Literal["outlet", "item"]:
     return "outlet" if scalar(con, named) else "item"
 
 
-def grouped(con: Connection, by: Grouping = "all", events: Events | None = None, weighted: bool = False) -> Groups:
+def grouped(
+    con: Connection,
+    by: Grouping = "all",
+    events: Events | None = None,
+    weighted: bool = False,
+    blocks: Blocks | None = None,
+) -> Groups:
     """Clusters are items, or outlets in a group that has few items and more outlets. Valid until the next call."""
     check_choice("by", by, get_args(Grouping))
     items, periods = fetch(con, "FROM chosen_items ORDER BY item_no"), fetch(con, "FROM chosen_periods ORDER BY period")
@@ -101,13 +130,36 @@ def grouped(con: Connection, by: Grouping = "all", events: Events | None = None,
     few = ((pl.len() < _ENOUGH_ITEMS) & (pl.col("outlets").max() > pl.len())).over("item_grp")
     item_groups = items.with_columns(item_grp=of_items.replace_strict(position, default=None, return_dtype=pl.Int64))
     con.register("item_groups", item_groups.select("item_no", "item_grp", by_outlet=few).drop_nulls().to_arrow())
-    con.register("period_groups", periods.select("period_number", period_grp=of_periods.replace_strict(position)))
+    block, block_name = _blocks(con, periods, of_periods, by, blocks)
+    period_groups = periods.select("period_number", period_grp=of_periods.replace_strict(position), block=block)
+    con.register("period_groups", period_groups)
     rows = f"""
-        SELECT item_no, outlet_no, period_number, change, age, item_grp + period_grp AS grp, by_outlet,
+        SELECT item_no, outlet_no, period_number, steps, change, age, item_grp + period_grp AS grp, by_outlet, block,
             if(by_outlet, outlet_no, item_no) AS cluster, {"weight" if weighted else "1::DOUBLE"} AS w
         FROM sampled JOIN item_groups USING (item_no) JOIN period_groups USING (period_number) WHERE w > 0
     """
-    return Groups(con, by, labels, rows)
+    return Groups(con, by, labels, rows, sql("gaps").format(grouped=rows), block_name)
+
+
+def _blocks(
+    con: Connection, periods: pl.DataFrame, labels: pl.Series, by: Grouping, blocks: Blocks | None
+) -> tuple[pl.Series, str]:
+    """The block of each period, and what a block is.
+
+    A period, a year or an event is not a sample of times: its figure is of just those dates, so it is one block.
+    """
+    if blocks is None or by in ("period", "year"):
+        return pl.zeros(periods.height, pl.Int32, eager=True), ""
+    if by == "season":
+        years = periods["period"].dt.year()
+        return years - years[0], "year"
+    frequency, numbers = require_quotes(con).frequency, periods["period_number"]
+    ordinary = numbers.filter(labels == _OTHER_PERIODS) if by == "event" else numbers
+    with_pairs = fetch(con, "SELECT DISTINCT period_number FROM sampled")["period_number"]
+    sample = sorted(set(ordinary) & set(with_pairs))
+    length = blocks.length(len(sample), frequency)
+    of_period = time_blocks.numbered(sample, length)
+    return pl.Series([of_period.get(n, 0) for n in numbers], dtype=pl.Int32), time_blocks.in_words(length, frequency)
 
 
 def category_history(con: Connection) -> pl.DataFrame:
@@ -146,7 +198,7 @@ def _period_labels(con: Connection, periods: pl.DataFrame, by: Grouping, events:
 
 def event_labels(calendar: Calendar, events: Events, numbers: Iterable[int]) -> list[str]:
     named = {number: name for name, spans in events.items() for number in period_numbers(calendar, spans)}
-    return [named.get(number, "other periods") for number in numbers]
+    return [named.get(number, _OTHER_PERIODS) for number in numbers]
 
 
 def season_label(day: date, calendar: Calendar) -> str:

@@ -29,7 +29,7 @@ def has_item_weights(con: Connection) -> bool:
 
 
 def cluster_sums(groups: Groups, ages: int, weighted: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Sums for each group and cluster; and the count of its changes of each absolute size, to four decimals."""
+    """Sums for each group, cluster and block; and the count of its changes of each absolute size, to four decimals."""
 
     def total(where: str, term: str | None = None) -> str:
         if weighted:
@@ -44,9 +44,9 @@ def cluster_sums(groups: Groups, ages: int, weighted: bool) -> tuple[pl.DataFram
     for age in range(1, ages + 1):
         columns |= {f"at_risk_{age}": total(f"age = {age}"), f"ended_{age}": total(f"age = {age} AND change != 0")}
     named = ", ".join(f"{sql} AS {name}" for name, sql in columns.items())
-    sums = f"SELECT grp, cluster, by_outlet, {named} FROM ({groups.rows}) GROUP BY ALL ORDER BY 1, 2"
+    sums = f"SELECT grp, cluster, block, by_outlet, {named} FROM ({groups.rows}) GROUP BY ALL ORDER BY 1, 2, 3"
     sizes = (
-        f"SELECT grp, cluster, round(abs(change), 4) AS size, count(*) AS count, {total('true')} AS weight "
+        f"SELECT grp, cluster, block, round(abs(change), 4) AS size, count(*) AS count, {total('true')} AS weight "
         f"FROM ({groups.rows}) WHERE change != 0 GROUP BY ALL ORDER BY ALL"
     )
     return fetch(groups.con, sums), fetch(groups.con, sizes)

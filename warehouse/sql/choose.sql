@@ -6,6 +6,6 @@ WITH source AS ({source}), kept AS (
     WHERE tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample)
         AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))
 ), aged AS ({ages})
-SELECT item_no, outlet_no, period_number, change, age, {weight}
+SELECT item_no, outlet_no, period_number, change, age, {weight}, steps
 FROM aged JOIN item_numbers USING (item_id) JOIN outlet_numbers USING (outlet_id) {weights}
 WHERE $bridged OR steps = 1

@@ -7,14 +7,14 @@ from typing import get_args
 
 import polars as pl
 
-from ....models.econometrics.clustered import FEWEST_CLUSTERS
+from ....models.econometrics.clustered import Clustering
 from ....models.econometrics.facts import price_facts
 from ....models.econometrics.hazard_regression import Link
 from ....models.econometrics.life_table import hazards_by, life_table
 from ....warehouse import WarehouseError
 from ....warehouse.queries import statistics
 from ....warehouse.queries.chosen_pairs import choose
-from ....warehouse.queries.grouping import Grouping, grouped
+from ....warehouse.queries.grouping import Grouping, Groups, grouped
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.hazard_design import Design, Outcome
@@ -70,7 +70,7 @@ def store_evidence(con: Connection, run: Run) -> None:
         for weights in _choose_weighted_if_possible(con, settings):
             for by in get_args(Grouping):
                 with suppress(WarehouseError):  # the data have no seasons, events or categories
-                    table = fact_table(con, settings, by, weights)
+                    table = fact_table(con, settings, settings.evidence, by, weights)
                     results.save(con, "facts", run.run_id, table, weights=weights, dimension=by)
         with omitting(con, run, "hazards"):
             found = hazard_tables(con, settings, settings.evidence, USUAL_REGRESSIONS, strict=False)
@@ -89,22 +89,38 @@ def _choose_weighted_if_possible(con: Connection, settings: Settings) -> list[st
     return ["none"]
 
 
-def fact_table(con: Connection, settings: Settings, by: Grouping, weights: statistics.Weights) -> pl.DataFrame:
-    groups = grouped(con, by, settings.events, weighted=weights == "cpi")
-    over_time = groups.period_sums() if by in ("all", "category", "item") else None
-    table = price_facts(groups.fact_sums(settings.evidence.small), groups.changes(), over_time, len(groups.labels))
-    table = table.join(groups.outlets("grp"), on="grp", how="left", maintain_order="left")
-    return table.select(pl.Series("label", groups.labels).gather(table["grp"]), pl.exclude("grp"))
+def fact_table(
+    con: Connection, settings: Settings, chosen: Evidence, by: Grouping, weights: statistics.Weights
+) -> pl.DataFrame:
+    groups = grouped(con, by, settings.events, weighted=weights == "cpi", blocks=chosen.blocks())
+    parts = list(groups.in_parts()) if by in ("category", "item") else []
+    table = pl.concat(_facts(part, chosen.small) for part in parts or [groups])
+    names = groups.cluster_names()
+    words = [
+        None if error is None else Clustering(clusters, blocks).words(names[group], groups.block_name)
+        for group, error, clusters, blocks in table.select("grp", "std_error", "clusters", "blocks").rows()
+    ]
+    return table.select(
+        pl.Series("label", groups.labels).gather(table["grp"]),
+        pl.exclude("grp", "clusters", "blocks"),
+        clustered_by=pl.Series(words, dtype=pl.String),
+    )
+
+
+def _facts(groups: Groups, small: float) -> pl.DataFrame:
+    over_time = groups.period_sums() if groups.by in ("all", "category", "item") else None
+    table = price_facts(groups.fact_sums(small), groups.changes(), over_time, len(groups.labels))
+    return table.join(groups.outlets("grp"), on="grp", how="left", maintain_order="left")
 
 
 def hazard_tables(
     con: Connection, settings: Settings, chosen: Evidence, specifications: list[Specification], strict: bool
 ) -> Hazard:
     """With `strict`, a regression that cannot be run is an error; otherwise it is a note."""
-    groups = grouped(con)
+    groups = grouped(con, blocks=chosen.blocks())
     risks = groups.risks()
     design, fits = Design(con, settings.costs, chosen, risks), []
-    notes = _cautions(risks, groups.cluster_name())
+    notes = _cautions(risks, groups)
     plans = [(chosen.terms or design.usual_terms(), each) for each in specifications]
     if chosen.producer_prices and not strict:
         plans.append((["huang-willis"], ("change", "linear", False)))
@@ -125,12 +141,12 @@ def hazard_tables(
     return Hazard(ages, gaps, regressions, tuple(dict.fromkeys(notes + design.notes)))
 
 
-def _cautions(risks: pl.DataFrame, cluster: str) -> list[str]:
-    clusters, cautions = risks["cluster"].n_unique(), []
-    if clusters < FEWEST_CLUSTERS:
-        cautions.append(f"With only {clusters} {cluster}(s), standard errors treat all pairs as independent.")
-    elif clusters < 30:
-        cautions.append(f"Standard errors rest on only {clusters} {cluster}s, and may be too small.")
+def _cautions(risks: pl.DataFrame, groups: Groups) -> list[str]:
+    cluster = groups.cluster_names()[0]
+    clustering = Clustering.of(risks["cluster"].to_numpy(), risks["block"].to_numpy())
+    words = clustering.words(cluster, groups.block_name)
+    cautions = [f"Standard errors are clustered by {words}."] if words else []
+    cautions += filter(None, [clustering.caution(cluster)])
     spells = (
         risks.group_by("item").agg(ended=(pl.col("rises") + pl.col("cuts")).sum()).select(pl.median("ended")).item()
     )

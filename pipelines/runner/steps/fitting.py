@@ -76,7 +76,7 @@ def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category:
     model = fit.model.name
     truth = run.settings.synthetic.truth.get(category or "", {}) if run.settings.synthetic else {}
     about: dict[str, object] = {"target": str(data), "frequency": data.calendar.frequency, "pairs": fit.target.pairs}
-    about |= data.outlets(category)
+    about |= {**data.outlets(category), "clustered_by": fit.target.clustered_by}
     verdict = {"verdict": "fits" if fit.fits else "does not fit", "note": fit.note, "distance": fit.distance}
     weight = {"weight": data.categories[category] if category else None, "parameters": len(fit.free)}
     covariances = [{"parameter": a, "other": b, "covariance": v} for (a, b), v in fit.estimate.covariance.items()]

@@ -9,7 +9,7 @@ from support import calvo_prices, load, month, quotes_of, real, write
 
 
 def facts(folder, **options):
-    return {fact: (value, error) for fact, value, error, _ in sp.facts(workspace=folder, **options).rows()}
+    return {fact: (value, error) for fact, value, error, *_ in sp.facts(workspace=folder, **options).rows()}
 
 
 def direct(changes):
@@ -37,7 +37,8 @@ def test_facts_match_their_formulas_and_errors_match_a_jackknife_over_items(tmp_
     load(tmp_path, quotes_of(prices, 200))
     changes = np.diff(prices, axis=0).reshape(24, 200, 6)
     changes[abs(changes) <= 1e-6] = 0
-    found, without = facts(tmp_path), [direct(np.delete(changes, item, axis=1)) for item in range(200)]
+    found = facts(tmp_path, cluster_time=False)
+    without = [direct(np.delete(changes, item, axis=1)) for item in range(200)]
     for name, value in direct(changes).items():
         assert found[name][0] == pytest.approx(value, rel=1e-8), name
         if name != "change_p25":  # the jackknife fails for quantiles
@@ -61,12 +62,12 @@ def test_groups_agree_with_narrowing_the_data_and_events_can_be_studied_or_left_
     load(tmp_path, quotes_of(prices, 4))
 
     def group(by, label):
-        return {f: (v, e) for _, f, v, e, _ in sp.facts(workspace=tmp_path, by=by).filter(pl.col(by) == label).rows()}
+        return {f: (v, e) for _, f, v, e, *_ in sp.facts(workspace=tmp_path, by=by).filter(pl.col(by) == label).rows()}
 
     assert group("event", "vat")["frequency"][0] == group("period", "2020-06")["frequency"][0] == 1
     for name in ("kurtosis", "change_p50", "spell_duration"):
         assert group("event", "other periods")[name] == pytest.approx(facts(tmp_path, exclude=["vat"])[name])
-        assert group("year", "2021")[name] == pytest.approx(facts(tmp_path, start=2021)[name])
+        assert group("year", "2021")[name] == pytest.approx(facts(tmp_path, start=2021, cluster_time=False)[name])
     assert group("season", "June")["frequency"][0] > 0.6 > group("season", "July")["frequency"][0]
     load(tmp_path / "one", quotes_of(prices, 4).filter(item="002"))
     assert group("item", "002")["size"] == pytest.approx(facts(tmp_path / "one")["size"])

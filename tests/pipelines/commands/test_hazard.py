@@ -83,7 +83,9 @@ def test_regression_on_cells_equals_statsmodels_on_raw_rows(small, link, outcome
     expected = oracle(
         raw, outcome, pd.DataFrame({"log_age": np.log(raw["age"]), "inflation": inflation}), link, effects
     )
-    found = sp.hazard(workspace=folder, outcome=outcome, link=link, item_effects=effects).regressions
+    found = sp.hazard(
+        workspace=folder, outcome=outcome, link=link, item_effects=effects, cluster_time=False
+    ).regressions
     assert {"log_age", "inflation"} <= set(found["term"])
     for term, estimate, error in found.select("term", "estimate", "std_error").rows():
         assert (estimate, error) == pytest.approx((expected.params[term], expected.bse[term]), abs=1e-8)
