@@ -17,6 +17,7 @@ from ...warehouse.queries.grouping import level_of_quotes
 from ...warehouse.queries.selection import require_quotes
 from ...warehouse.store.statements import Connection
 from ..settings.analysis import Costs, Evidence
+from .business_days import held
 
 Outcome = Literal["change", "rise", "cut"]
 
@@ -104,12 +105,17 @@ class Design:
         if self.calendar.numbered:
             raise WarehouseError(f"These quotes have no dates, so '{name}' cannot be joined to them. Leave it out.")
         if name == "costs":
-            table = macro.cost_index(self.con, self.costs.weights, self.costs.invert, self.calendar.frequency)
+            shared = self._log_levels(list(self.costs.weights), patchy=True).drop_nulls()
+            table = macro.index_of(shared, self.costs.weights, self.costs.invert, self.calendar.frequency)
             logs = table["cost_index"].log()
         else:
-            table = macro.log_levels(self.con, [name], self.calendar.frequency)
+            table = self._log_levels([name])
             logs = table[name]
         return self._on_grid([self.calendar.number(day) for day in table["period"]], logs)
+
+    def _log_levels(self, names: list[str], patchy: bool = False) -> pl.DataFrame:
+        table = macro.log_levels(self.con, names, self.calendar.frequency, patchy)
+        return held(table) if self.calendar.frequency == "day" else table
 
     def _level_of_quotes(self) -> Floats:
         changes = level_of_quotes(self.con)
