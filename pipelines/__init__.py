@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .commands.indirect import indirect
     from .commands.ingest import ingest
     from .commands.init import init
+    from .commands.own_costs import own_costs
     from .commands.passthrough import passthrough
     from .commands.phillips import phillips
     from .commands.projections import projections
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from .runner.steps.events import Events
     from .runner.steps.evidence import Hazard
     from .runner.steps.loading import Ingest
+    from .runner.steps.own_costs import OwnCosts
 
 #: Where each class is. A command is in the module of its name.
 _HOMES = {
@@ -47,6 +49,7 @@ _HOMES = {
     "Events": "runner.steps.events",
     "Hazard": "runner.steps.evidence",
     "Ingest": "runner.steps.loading",
+    "OwnCosts": "runner.steps.own_costs",
     "Refresh": "runner.sequence",
     "SettingsError": "errors",
     "Status": "commands.status",
@@ -57,6 +60,7 @@ __all__ = [
     "Events",
     "Hazard",
     "Ingest",
+    "OwnCosts",
     "Refresh",
     "SettingsError",
     "Status",
@@ -74,6 +78,7 @@ __all__ = [
     "indirect",
     "ingest",
     "init",
+    "own_costs",
     "passthrough",
     "phillips",
     "projections",

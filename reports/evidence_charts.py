@@ -46,6 +46,20 @@ def hazards(ages: pl.DataFrame, gaps: pl.DataFrame, unit: str) -> Figure:
     return figure
 
 
+@chart("Hazard of a price change by the gap that the outlet's own cost has opened")
+def own_cost_hazard(gaps: pl.DataFrame) -> Figure:
+    gaps = _well_measured(gaps)
+    figure, (axes,) = panels(1, 1, height=3.3)
+    _hazard(axes, gaps["gap"], gaps)
+    axes.set(
+        title="Chance of a change, by true price gap", xlabel="Growth of the markup since the price was set, log points"
+    )
+    axes.set_ylim(0, None)
+    in_log_points(axes.xaxis)
+    legend_below(figure, axes)
+    return figure
+
+
 def _well_measured(table: pl.DataFrame) -> pl.DataFrame:
     enough = table.filter(pl.col("at_risk") >= _FEWEST_AT_RISK)
     return enough if enough.height > 1 else table

@@ -15,7 +15,7 @@ Row = dict[str, Any]
 #: The tables of each kind of result.
 RESULTS: dict[Result, tuple[str, ...]] = {
     "evidence": (
-        *("facts", "hazards", "gap_hazards", "hazard_regressions"),
+        *("facts", "hazards", "gap_hazards", "hazard_regressions", "own_cost_passthrough", "own_cost_hazards"),
         *("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections", "error_correction"),
     ),
     "backtest": ("backtests", "backtest_forecasts", "forecasts", "forecast_members", "event_paths"),

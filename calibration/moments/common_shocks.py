@@ -28,7 +28,7 @@ def _of_quantile(sums: pl.DataFrame, sizes: pl.DataFrame) -> Callable[[float], F
     running = np.cumsum(share)
 
     def at(level: float) -> float:
-        return size[min(np.searchsorted(running, level), size.size - 1)]
+        return size[min(int(np.searchsorted(running, level)), size.size - 1)]
 
     def influence(level: float) -> Floats:
         below = size <= at(level)

@@ -19,6 +19,7 @@ from .options import (
     ToOption,
     WorkspaceOption,
     listed,
+    whole_numbers,
 )
 from .printing import print_table, say
 
@@ -105,7 +106,10 @@ def hazard(
     show: Annotated[Literal["ages", "gaps", "regressions"] | None, Option(help="One table alone.")] = None,
     terms: Annotated[
         str | None,
-        Option(metavar="NAME,...", help="age, log_age, age_dummies, inflation, costs, huang-willis, or macro series."),
+        Option(
+            metavar="NAME,...",
+            help="age, log_age, age_dummies, inflation, costs, own_cost, huang-willis, or macro series.",
+        ),
     ] = None,
     outcome: Annotated[Literal["change", "rise", "cut"] | None, Option(help="What the regression explains.")] = None,
     link: Annotated[Literal["linear", "logit", "cloglog"] | None, Option(help="Its form.")] = None,
@@ -143,6 +147,35 @@ def hazard(
         say(note, "Note")
     if show == "gaps":
         say(ENDOGENOUS, "Note")
+
+
+@app.command()
+def own_costs(
+    workspace: WorkspaceOption = HERE,
+    show: Annotated[Literal["passthrough", "gaps"], Option(help="Which table.")] = "passthrough",
+    horizons: Annotated[str | None, Option(metavar="N,...", help="Least periods between two price changes.")] = None,
+    sample: SampleOption = None,
+    filter: FilterOption = None,
+    exclude: ExcludeOption = None,
+    start: FromOption = None,
+    end: ToOption = None,
+    cluster_time: ClusterOption = None,
+    form: FormatOption = "table",
+) -> None:
+    """Show how much of outlets' own costs prices pass on when they change, or the hazard by the true price gap."""
+    found = api.own_costs(
+        workspace=workspace,
+        horizons=whole_numbers("--horizons", horizons),
+        sample=sample,
+        filter=filter,
+        exclude=listed(exclude),
+        start=start,
+        end=end,
+        cluster_time=cluster_time,
+    )
+    print_table(getattr(found, show), form)
+    for note in found.notes:
+        say(note, "Note")
 
 
 @app.command()

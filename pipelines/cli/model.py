@@ -57,6 +57,7 @@ def calibrate(
     by_category: Annotated[bool | None, Option(help="Also fit and store each category.")] = None,
     weights: Annotated[Literal["none", "cpi"] | None, Option(help="Weight the moments as the CPI does.")] = None,
     cluster_time: ClusterOption = None,
+    cost_volatility: Annotated[bool | None, Option(help="Hold volatility at that of outlets' own costs.")] = None,
     show: Annotated[Literal["moments", "sensitivity"] | None, Option(help="This table instead.")] = None,
     form: FormatOption = "table",
 ) -> None:
@@ -77,6 +78,7 @@ def calibrate(
         by_category=by_category,
         weights=weights,
         cluster_time=cluster_time,
+        cost_volatility=cost_volatility,
     )
     print_table(getattr(fit, show or "tidy")(), form)
     if show is None:

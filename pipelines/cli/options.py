@@ -48,3 +48,10 @@ def assignments(option: str, given: list[str] | None) -> dict[str, float]:
 
 def listed(text: str | None) -> list[str] | None:
     return None if text is None else [entry.strip() for entry in text.split(",") if entry.strip()]
+
+
+def whole_numbers(option: str, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(entry) for entry in listed(text) or []]
+    except ValueError:
+        raise SettingsError(f"Cannot read '{text}' in {option}. Write whole numbers, with commas between.") from None

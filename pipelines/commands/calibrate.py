@@ -39,6 +39,7 @@ def calibrate(
     by_category: bool | None = None,
     weights: Weights | None = None,
     cluster_time: bool | None = None,
+    cost_volatility: bool | None = None,
 ) -> Calibration:
     """Fit a pricing model to the warehouse, or to typed moments.
 
@@ -60,6 +61,7 @@ def calibrate(
         by_category: whether to fit and store each category too.
         weights: "cpi" weights the moments as the CPI does. Unless this or the settings say so, they are unweighted.
         cluster_time: whether to cluster errors by time too, where there are enough periods; by default, yes.
+        cost_volatility: whether to hold `volatility` at that of the costs which the quotes carry.
 
     Returns:
         The fit to all the data, or to `category`.
@@ -71,13 +73,18 @@ def calibrate(
     """
     place = Workspace.at(workspace)
     pairs = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end, "hazard": hazard}
+    pairs["cost_volatility"] = cost_volatility
     if moments is not None and (category or by_category or weights == "cpi" or any(pairs.values())):
-        raise SettingsError("Typed moments have no sample, periods, weights or category. Leave those options out.")
+        raise SettingsError(
+            "Typed moments have no sample, periods, weights, costs or category. Leave those options out."
+        )
     usual = place.settings.calibration
     options = pairs | {"model": usual.named(model, fat_tails), "moments": moments, "by_category": by_category}
     options |= {"weights": weights or usual.weights or "none", "cluster_time": cluster_time}
     fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), compare=[], **options)
     if fitting.model == "dkw":
+        if fitting.cost_volatility:
+            raise SettingsError("Model dkw has no volatility to take from the costs. Leave cost_volatility out.")
         if by_category:
             raise SettingsError("Model dkw is fitted to one category at a time. Name it with --category.")
         return _fit_vintages(place, fitting, category)

@@ -32,7 +32,8 @@ def hazard(
 
     Args:
         workspace: the workspace's folder.
-        terms: the regressors: "age", "log_age", "age_dummies", "inflation", "costs", "huang-willis" or macro series.
+        terms: the regressors: "age", "log_age", "age_dummies", "inflation", "costs", "own_cost", "huang-willis" or
+            macro series.
         outcome: what is explained: a "change", a "rise" or a "cut".
         link: "linear", "logit" or "cloglog".
         item_effects: whether each item has its own intercept; by default, both ways.

@@ -25,7 +25,10 @@ _LEAD_IN = 3  # periods before the first spell that lagged terms reach
 
 
 class Design:
-    """Regressors depend on the period and the age alone, so they are built once for each such pair."""
+    """Regressors depend on the period and the age alone, so they are built once for each such pair.
+
+    Where the risks have an `own_cost`, each of them has regressors of its own.
+    """
 
     def __init__(
         self, con: Connection, costs: Costs, evidence: Evidence, risks: pl.DataFrame, span: pl.DataFrame | None = None
@@ -47,12 +50,15 @@ class Design:
         present = np.bincount(code) > 0
         self.row = (np.cumsum(present) - 1)[code]
         self.period, self.age = np.divmod(np.flatnonzero(present), ages)
+        if "own_cost" in self.risks:
+            self.row, self.period, self.age = np.arange(risks.height), period - self.first, age
         self.notes: list[str] = []
 
     def usual_terms(self) -> list[str]:
-        """Log age, with accumulated inflation and cost growth where macro series give them."""
+        """Log age, with accumulated inflation and cost growth where macro series give them, and own costs."""
         terms = ["log_age"]
-        for name, is_set in (("inflation", self.costs.price_index), ("costs", self.costs.weights)):
+        given = {"inflation": self.costs.price_index, "costs": self.costs.weights, "own_cost": "own_cost" in self.risks}
+        for name, is_set in given.items():
             with suppress(WarehouseError):
                 terms += [name] if is_set and np.isfinite(self._columns(name)[name]).mean() > 0.5 else []
         return terms
@@ -62,8 +68,9 @@ class Design:
         known = np.isfinite(np.sum(list(columns.values()), axis=0))[self.row]
         if not known.all():
             lost = self.risks["at_risk"][~known].sum()
+            missing = "a series, or their own cost," if "own_cost" in terms else "a series"
             self.notes.append(
-                f"{lost:,} pairs are left out of the regressions, as a series is missing in their periods."
+                f"{lost:,} pairs are left out of the regressions, as {missing} is missing in their periods."
             )
         return columns
 
@@ -82,6 +89,13 @@ class Design:
     def _columns(self, term: str) -> dict[str, Floats]:
         if term in hazard_terms.AGE_TERMS:
             return hazard_terms.age_terms(term, self.age)
+        if term == "own_cost":
+            if term not in self.risks:
+                raise WarehouseError(
+                    "The term own_cost is for `hazard`, on quotes that were loaded with the role cost. Leave it out, "
+                    "or load them again with cost=COLUMN in --columns."
+                )
+            return {term: self.risks[term]}
         if term == "huang-willis":
             return hazard_terms.huang_willis_terms(self._huang_willis_levels(), self.period, self.age)
         if term == "inflation" and not self.costs.price_index:

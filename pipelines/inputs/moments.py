@@ -21,6 +21,7 @@ from ...warehouse.store.statements import Connection
 from ..errors import SettingsError
 from ..settings import Settings
 from ..settings.analysis import Fitting
+from .cost_volatility import cost_volatilities
 
 Sums = list[pl.DataFrame]  # by cluster and block, by size of change, and the count of outlets
 
@@ -41,15 +42,19 @@ class Targets:
         self.weighted = self._choose_pairs() if self.source == "quotes" else False
         if self.source == "published" and fitting.weights == "cpi":
             raise SettingsError("Published counts have no items to weight. Leave out `weights`.")
+        if fitting.cost_volatility and (self.source != "quotes" or "volatility" in fitting.assumed):
+            raise SettingsError("cost_volatility needs quotes, and no other value set for volatility. Leave one out.")
         self.ages = AGES if fitting.hazard else 0
         self._logs: dict[str, pl.DataFrame] = {}
         self._block_name = ""
+        self._volatilities: dict[Grouping, dict[str, float]] = {}
         self._sums: dict[Grouping, dict[str, Sums]] = {}
 
     def __str__(self) -> str:
         if self.source != "quotes":
             return "typed moments" if self.source == "typed" else "published counts"
-        return f"{self.selection}, with CPI weights" if self.weighted else str(self.selection)
+        pairs = f"{self.selection}, with CPI weights" if self.weighted else str(self.selection)
+        return f"{pairs}, with the volatility of outlets' costs" if self.fitting.cost_volatility else pairs
 
     def _choose_pairs(self) -> bool:
         """Gather the pairs, and say whether they are weighted. A pair that spans a gap is not one period's change."""
@@ -83,7 +88,7 @@ class Targets:
         stopped = replace(self.selection, end=self.calendar.label(number))
         if self.source == "quotes" and stopped != self.selection:
             narrow(self.con, stopped)
-            self._sums = {}
+            self._sums, self._volatilities = {}, {}
         self.selection = stopped
         for cached in ("histogram", "categories"):
             vars(self).pop(cached, None)
@@ -141,7 +146,20 @@ class Targets:
                     "under [costs], or add --set inflation=X."
                 )
             assumed["inflation"] = self._trend(index)
+        if self.fitting.cost_volatility:
+            assumed["volatility"] = self._volatility(category)
         return assumed
+
+    def _volatility(self, category: str | None) -> float:
+        by: Grouping = "all" if category is None else "category"
+        if by not in self._volatilities:
+            self._volatilities[by] = cost_volatilities(grouped(self.con, by, weighted=self.weighted), self.calendar)
+        if (category or "") not in self._volatilities[by]:
+            raise WarehouseError(
+                "The costs give no volatility: too few are seen for long enough, or their changes do not last. Widen "
+                "the sample, or leave cost_volatility out."
+            )
+        return self._volatilities[by][category or ""]
 
     def _trend(self, index: str) -> float:
         if index not in self._logs:  # a backtest asks at every origin

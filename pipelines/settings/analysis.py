@@ -96,6 +96,7 @@ class Evidence(Pairs):
     small: PositiveFloat = 0.025
     gap_width: PositiveFloat = 0.02
     terms: list[str] | None = None
+    horizons: Annotated[list[Annotated[int, Field(ge=1, le=10_000)]], Field(min_length=1)] | None = None
     producer_prices: str | None = None
     money: str | None = None
     demand: str | None = None
@@ -129,6 +130,7 @@ class Fitting(Pairs):
     hazard: bool = False
     draws: Annotated[int, Field(ge=20, le=10_000)] = 200
     by_category: bool = False
+    cost_volatility: bool | None = None
     assumed: Annotated[dict[str, float], Field(alias="set")] = {}
 
     def named(self, model: str | None, fat_tails: bool) -> str:

@@ -10,7 +10,7 @@ from ..suppression.cells import Rule
 from ..wording import counted, number
 from . import backtest, costs, economies, events, history
 
-_TAILS = ["hazards", "gap_hazards", "change_distribution"]  # nearly all data have a few thin ones
+_TAILS = ["hazards", "gap_hazards", "own_cost_hazards", "change_distribution"]  # nearly all data have a few thin ones
 _REFRESH = "Run " + code("stickyprices refresh") + "."
 
 

@@ -14,7 +14,7 @@ from .cells import Rule, to_hide
 from .findings import discreet
 
 _MEASURES = pl.col("pairs", "increases", "decreases", "freq_up", "freq_down", "size_up", "size_down", "outlets")
-_FROM_QUOTES = ("facts", "hazards", "gap_hazards", "hazard_regressions")
+_FROM_QUOTES = ("facts", "hazards", "gap_hazards", "hazard_regressions", "own_cost_passthrough", "own_cost_hazards")
 _TESTS = ("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections", "error_correction")
 _MODELS = (
     *(*RESULTS["fits"], "passthrough", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),
@@ -182,8 +182,11 @@ def _bins(shown: Shown, rule: Rule) -> None:
         shown.tables["hazards"] = earlier.head(-1)
         if earlier.height < 2:
             shown.withhold(["hazards"], f"Too many ages have {rule.words(shown.about['seller'])}.", pl.lit(True))
-    gaps = shown["gap_hazards"].with_columns(key="gap", pairs="at_risk")
-    shown.tables["gap_hazards"] = shown["gap_hazards"].filter(~_among("gap", _across([gaps], rule, set())))
+    for name in ("gap_hazards", "own_cost_hazards"):
+        gaps = shown[name].with_columns(key="gap", pairs="at_risk")
+        shown.tables[name] = shown[name].filter(~_among("gap", _across([gaps], rule, set())))
+    reason = f"Some estimates rest on {rule.words(shown.about['seller'])}."
+    shown.withhold(["own_cost_passthrough"], reason, rule.unsafe)
     bins = shown["change_distribution"].with_columns(key="change", pairs="data_share").partition_by("model")
     visible = ~_among("change", _across(bins, rule, set()))
     shown.tables["change_distribution"] = shown["change_distribution"].with_columns(

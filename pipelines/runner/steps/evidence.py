@@ -12,7 +12,7 @@ from ....models.econometrics.facts import price_facts
 from ....models.econometrics.hazard_regression import Link
 from ....models.econometrics.life_table import hazards_by, life_table
 from ....warehouse import WarehouseError
-from ....warehouse.queries import statistics
+from ....warehouse.queries import own_costs, statistics
 from ....warehouse.queries.chosen_pairs import choose
 from ....warehouse.queries.grouping import Grouping, Groups, grouped
 from ....warehouse.store import results
@@ -22,6 +22,7 @@ from ...omissions import noting, omitting
 from ...settings import Settings
 from ...settings.analysis import Evidence
 from ...workspace import Run
+from .own_costs import SHARED_ERRORS, store_own_costs
 
 log = logging.getLogger("stickyprices")
 
@@ -78,6 +79,7 @@ def store_evidence(con: Connection, run: Run) -> None:
             for name, table in tables.items():
                 results.save(con, name, run.run_id, table)
             results.caution(con, run.run_id, "hazards", found.notes)
+        store_own_costs(con, run)
 
 
 def _choose_weighted_if_possible(con: Connection, settings: Settings) -> list[statistics.Weights]:
@@ -118,7 +120,7 @@ def hazard_tables(
 ) -> Hazard:
     """With `strict`, a regression that cannot be run is an error; otherwise it is a note."""
     groups = grouped(con, blocks=chosen.blocks())
-    risks = groups.risks()
+    risks = _risks(groups, chosen)
     design, fits = Design(con, settings.costs, chosen, risks), []
     notes = _cautions(risks, groups)
     plans = [(chosen.terms or design.usual_terms(), each) for each in specifications]
@@ -130,6 +132,8 @@ def hazard_tables(
         else:
             with noting(notes, "A regression is"):
                 fits.append(design.regression(terms, *specification))
+    if any("own_cost" in terms for terms, _ in plans):
+        notes.append(SHARED_ERRORS)
     by_gap = groups.gap_risks(chosen.gap_width)
     if by_gap.is_empty():
         gaps = pl.DataFrame()
@@ -139,6 +143,14 @@ def hazard_tables(
     ages = life_table(risks).join(groups.outlets("age"), "age", maintain_order="left")
     regressions = pl.concat(fits) if fits else pl.DataFrame()
     return Hazard(ages, gaps, regressions, tuple(dict.fromkeys(notes + design.notes)))
+
+
+def _risks(groups: Groups, chosen: Evidence) -> pl.DataFrame:
+    """With `own_cost` only if it can be a term, since it parts prices that would share a cell."""
+    if (chosen.terms and "own_cost" not in chosen.terms) or not own_costs.has_costs(groups.con):
+        return groups.risks()
+    own_costs.gather(groups.con)
+    return own_costs.with_own_cost(groups).risks("own_cost")
 
 
 def _cautions(risks: pl.DataFrame, groups: Groups) -> list[str]:
