@@ -106,6 +106,10 @@ def test_unusable_terms_are_explained(small):
         sp.hazard(workspace=small[0], terms=["inflation", "cpi"])
     with pytest.raises(WarehouseError, match="Did you mean 'ppi'"):
         sp.hazard(workspace=small[0], terms=["ppii"])
+    with pytest.raises(WarehouseError, match="cost=COLUMN"):
+        sp.hazard(workspace=small[0], terms=["own_cost"])
+    with pytest.raises(WarehouseError, match="cost=COLUMN"):
+        sp.own_costs(workspace=small[0])
 
 
 def slopes(found):

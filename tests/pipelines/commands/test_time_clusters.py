@@ -27,6 +27,16 @@ def shocked(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def bridged(tmp_path_factory):
+    """One price with gaps in 2010, and two with none from 2020."""
+    folder, months = tmp_path_factory.mktemp("bridged"), [f"2010-{number:02}" for number in (1, 2, 3, 4, 5, 8, 11)]
+    write(folder / "stickyprices.toml", "[measurement]", "bridge_gaps = 3", "[evidence]", "block_periods = 12")
+    early = pl.DataFrame({"month": months, "item": "a", "shop": "x", "price": [1.0, 1, 1, 1, 2, 3, 4]})
+    load(folder, pl.concat([early, quotes_of(PRICES[:, :2], 1)]))
+    return folder
+
+
 def frequency(folder, **options):
     return sp.facts(workspace=folder, **options).filter(fact="frequency")
 
@@ -87,13 +97,10 @@ def test_calibration_keeps_its_estimates_and_widens_its_errors(shocked):
     assert both.std_errors["free_rate"] > 4 * one.std_errors["free_rate"]
 
 
-def test_one_item_is_clustered_by_time_alone_in_blocks_that_the_user_sets(tmp_path):
-    write(tmp_path / "stickyprices.toml", "[evidence]", "block_periods = 12")
-    load(tmp_path, quotes_of(PRICES[:, :2], 1))
+def test_one_item_is_clustered_by_time_alone_in_blocks_that_the_user_sets(bridged):
     expected = MOVED[:, :2].reshape(9, -1).mean(axis=1).std(ddof=1) / 3
-    found = frequency(tmp_path).select("std_error", "clustered_by").row(0)
+    found = frequency(bridged, start=2020).select("std_error", "clustered_by").row(0)
     assert found == (pytest.approx(expected), "blocks of 12 months")
-    assert frequency(tmp_path, end=2025)["std_error"][0] is None
 
 
 @pytest.mark.parametrize(
@@ -104,9 +111,8 @@ def test_blocks_grow_with_the_sample_and_stay_a_dozen(sample, unit, length):
     assert Blocks().length(sample, unit) == length
 
 
-def test_implied_duration_leaves_out_pairs_that_bridge_a_gap(tmp_path):
-    write(tmp_path / "stickyprices.toml", "[measurement]", "bridge_gaps = 3")
-    months = [f"2020-{number:02}" for number in (1, 2, 3, 4, 5, 8, 11)]
-    load(tmp_path, pl.DataFrame({"month": months, "item": "a", "shop": "x", "price": [1, 1, 1, 1, 2, 3, 4]}))
-    found = dict(sp.facts(workspace=tmp_path).select("fact", "estimate").rows())
-    assert (found["frequency"], found["implied_duration"]) == pytest.approx((3 / 6, -1 / np.log(1 - 1 / 4)))
+def test_implied_duration_leaves_out_pairs_that_bridge_a_gap(bridged):
+    found = sp.facts(workspace=bridged, end=2010)
+    values = dict(found.select("fact", "estimate").rows())
+    assert (values["frequency"], values["implied_duration"]) == pytest.approx((3 / 6, -1 / np.log(1 - 1 / 4)))
+    assert found["std_error"].is_null().all()
