@@ -48,7 +48,7 @@ def hazards(ages: pl.DataFrame, gaps: pl.DataFrame, unit: str) -> Figure:
 
 @chart("Hazard of a price change by the gap that the outlet's own cost has opened")
 def own_cost_hazard(gaps: pl.DataFrame) -> Figure:
-    gaps = _well_measured(gaps)
+    gaps = _main_stretch(_well_measured(gaps))
     figure, (axes,) = panels(1, 1, height=3.3)
     _hazard(axes, gaps["gap"], gaps)
     axes.set(
@@ -58,6 +58,13 @@ def own_cost_hazard(gaps: pl.DataFrame) -> Figure:
     in_log_points(axes.xaxis)
     legend_below(figure, axes)
     return figure
+
+
+def _main_stretch(gaps: pl.DataFrame) -> pl.DataFrame:
+    """Without far bins, to which a line would be drawn across gaps that were not measured."""
+    step = pl.col("gap").diff()
+    stretches = gaps.with_columns(stretch=(step > 2.5 * step.min()).fill_null(False).cum_sum()).partition_by("stretch")
+    return max(stretches, key=lambda stretch: stretch["at_risk"].to_numpy().sum())
 
 
 def _well_measured(table: pl.DataFrame) -> pl.DataFrame:

@@ -65,8 +65,8 @@ class Clustering:
 class Layout:
     """Rows that each lie in one cell of one of `count` groups, for errors that are computed group by group."""
 
-    def __init__(self, group: Ints, cluster: Ints, block: Ints, count: int) -> None:
-        self.group, self.count = group, count
+    def __init__(self, group: Ints, cluster: Ints, block: Ints, count: int, fewest_blocks: int = FEWEST_BLOCKS) -> None:
+        self.group, self.count, self.fewest_blocks = group, count, fewest_blocks
         self._cluster, self._block = within(group, cluster), within(group, block)
         self.clusters, self.blocks = (np.bincount(of, minlength=count) for _, of in (self._cluster, self._block))
         cell, clusters = within(self._cluster[0], block)
@@ -78,7 +78,7 @@ class Layout:
         by_cluster, by_block, by_cell = (
             self._variances(influence, *level) for level in (self._cluster, self._block, self._cell)
         )
-        has_clusters, has_blocks = clusters >= FEWEST_CLUSTERS, self.blocks >= FEWEST_BLOCKS
+        has_clusters, has_blocks = clusters >= FEWEST_CLUSTERS, self.blocks >= self.fewest_blocks
         with np.errstate(invalid="ignore"):
             both = by_cluster + np.maximum(by_block - by_cell, 0)
         variances = np.select(

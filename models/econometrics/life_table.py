@@ -37,12 +37,14 @@ def hazards_by(risks: pl.DataFrame, column: str) -> pl.DataFrame:
     cells = risks.group_by(column, "cluster", "block").agg(pl.col(_COUNTS).sum()).sort(column, "cluster", "block")
     table = cells.group_by(column, maintain_order=True).agg(pl.col(_COUNTS).sum())
     groups = np.unique(cells[column].to_numpy(), return_inverse=True)[1]
-    layout = Layout(groups, cells["cluster"].to_numpy(), cells["block"].to_numpy(), table.height)
+    # Where the data are clustered by time, a bin that few blocks reach must not look the more precise for it.
+    fewest = 2 if cells["block"].n_unique() >= FEWEST_BLOCKS else FEWEST_BLOCKS
+    layout = Layout(groups, cells["cluster"].to_numpy(), cells["block"].to_numpy(), table.height, fewest)
     found = estimates(_hazards, {name: cells[name].to_numpy().astype(float) for name in _COUNTS}, layout)
     (hazard, influence), at_risk = found["hazard"], table["at_risk"].to_numpy()
     clustered = layout.errors(influence)
     error = np.where(np.isnan(clustered.values), np.sqrt(hazard * (1 - hazard) / at_risk), clustered.values)
-    lower, upper = _band(hazard, _critical_values(clustered) * error, at_risk)
+    lower, upper = _band(hazard, _critical_values(clustered, fewest) * error, at_risk)
     directions = {name: found[name][0] for name in ("hazard_up", "hazard_down")}
     return table.with_columns(hazard=hazard, std_error=error, lower=lower, upper=upper, **directions)
 
@@ -52,10 +54,10 @@ def _hazards(t: Mapping[str, Any]) -> dict[str, Any]:
     return {"hazard": (t["rises"] + t["cuts"]) / t["at_risk"], "hazard_up": up, "hazard_down": down}
 
 
-def _critical_values(errors: Errors) -> Floats:
+def _critical_values(errors: Errors, fewest_blocks: int) -> Floats:
     """Blocks of periods are seldom many, so an error that rests on them takes Student's t."""
     fewer = np.where(errors.clusters >= FEWEST_CLUSTERS, np.minimum(errors.clusters, errors.blocks), errors.blocks)
-    return np.where(errors.blocks >= FEWEST_BLOCKS, stdtrit(fewer - 1, 0.975), _Z)
+    return np.where(errors.blocks >= fewest_blocks, stdtrit(fewer - 1, 0.975), _Z)
 
 
 def _band(hazard: Floats, reach: Floats, at_risk: Floats) -> tuple[Floats, Floats]:

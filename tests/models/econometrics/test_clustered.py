@@ -1,10 +1,12 @@
 import numpy as np
+import polars as pl
 import pytest
 import statsmodels.api as sm
 from panels import FREQUENCY, shared_timing
 from statsmodels.stats.sandwich_covariance import cov_cluster_2groups
 
 from stickyprices.models.econometrics.clustered import Layout, added_by_time, covariance_of, estimates
+from stickyprices.models.econometrics.life_table import hazards_by
 
 ITEMS, PERIODS = 30, 48
 BLOCK, CLUSTER = np.divmod(np.arange(ITEMS * PERIODS), ITEMS)
@@ -43,3 +45,11 @@ def test_intervals_cover_with_common_shocks_and_without(swing, one_way):
 
     assert one_way[0] < coverage(0 * BLOCK) < one_way[1]
     assert 0.9 < coverage(BLOCK // 3) < 0.98
+
+
+def test_bin_that_few_blocks_reach_has_a_wide_band():
+    """In the rare bin, all prices rise in one of its three blocks, and none in the others."""
+    cells = {"cluster": CLUSTER, "block": BLOCK, "gap": np.where(BLOCK < 3, 1, 0), "rises": np.where(BLOCK % 3, 0, 10)}
+    rare = hazards_by(pl.DataFrame(cells).with_columns(at_risk=10, cuts=0), "gap").row(1, named=True)
+    assert rare["std_error"] == pytest.approx(1 / 3, rel=0.05)
+    assert rare["upper"] - rare["lower"] > 0.9
