@@ -28,7 +28,7 @@ def equilibrium(shown: Shown) -> list[Block]:
     if rows.is_empty():
         return []
     assumed = f"The rest of the economy is assumed, and log-linear: {rows['assumed'][0].replace('_', ' ')}."
-    caption = sentences(_about(rows), "Lines are departures from the steady state.", assumed)
+    caption = sentences(_about(rows), "The first three are against the steady state.", assumed)
     return [
         Heading("When policy responds", "equilibrium"),
         Figure(policy_charts.equilibrium(rows), caption),

@@ -45,7 +45,7 @@ def foreseen_scenario(
         table.drop("^.*_(lower|upper)$").with_columns(own).with_columns(inflation=inflation)
         for table, own in zip(usual, found, strict=False)
     ]
-    month = pl.col("ahead") * 12 * planner.fit.history.period
+    month = (pl.col("ahead") - 1) * 12 * planner.fit.history.period
     rows = tables[0].select("cost", "freq_up", "freq_down", month=month, prices="effect")
     named = {**shocks, "costs through a tax": tax.effect} if tax else shocks
     estimates = list(planner.outlook.estimates.values())
