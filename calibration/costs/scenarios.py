@@ -57,16 +57,24 @@ class Outlook:
         jobs += [partial(_own_variance, *each, periods, period) for each in self._calibrated_costs(runs[0])]
         found = list(workers(jobs))
         frequencies, own = np.stack(found[: len(sectors)], axis=-1), np.stack(found[len(sectors) :], axis=-1)
-        rows, repriced = np.array([run.rows for run in runs]), self.fit.repriced
+        rows = np.array([run.rows for run in runs])
         rows[:, 2:4] += frequencies - rows[0, 2:4]  # the runs count first resets, which serves for their differences
         for run in rows:
-            run[2:4, 0] = with_repricing(run[2, 0], run[3, 0], np.array(tax.effect), np.array(tax.covered), repriced)
+            run[2:4] = self._repriced(run[2], run[3], tax)
         whole = np.array([each @ run.shares for each, run in zip(rows, runs, strict=True)])
         if len(self.estimates) == 1:
             return _table(WHOLE, whole, own[..., 0], self.fit.usual_miss)
         named = {WHOLE: (whole, own @ runs[0].shares ** 2)}
         named |= {name: (rows[..., number], own[..., number]) for number, name in enumerate(self.estimates)}
         return pl.concat(_table(name, *parts, self.fit.usual_miss) for name, parts in named.items())
+
+    def _repriced(self, rises: Floats, cuts: Floats, tax: TaxShock) -> Floats:
+        """The frequencies by period and sector, with the prices that move for announced taxes and for the new one."""
+        periods, share = len(rises), self.fit.repriced
+        later = self.fit.history.extended(periods)
+        both = with_repricing(rises, cuts, later.taxes[-periods:, None], later.taxed[-periods:, None], share)
+        both[:, 0] = with_repricing(both[0, 0], both[1, 0], np.array(tax.effect), np.array(tax.covered), share)
+        return both
 
     def _calibrated_costs(self, run: "_Run") -> list[tuple[Estimate, Floats, Floats]]:
         """Each calibration, with the costs that its firms meet with the shocks and without."""
@@ -86,10 +94,12 @@ class _Run:
     @classmethod
     def of(cls, fit: CostFit, jumps: Floats, tax: TaxShock, periods: int) -> "_Run":
         growth = fit.continued(periods)
-        baseline, calm = fit.replay(growth), fit.replay(0 * growth + fit.calm, np.zeros(len(growth)))
+        announced = fit.history.extended(periods).taxes
+        only_later = np.where(np.arange(len(growth)) < len(fit.history), 0, announced)
+        baseline, calm = fit.replay(growth), fit.replay(0 * growth + fit.calm, only_later)
         growth[-periods] += jumps
-        taxes = np.outer(fit.history.extended(periods).taxes, np.ones(fit.economy.shares.size))
-        taxes[-periods] = tax.effect
+        taxes = np.outer(announced, np.ones(fit.economy.shares.size))
+        taxes[-periods] += tax.effect
         shocked, seasons = fit.replay(growth, taxes), fit.seasons(periods)[-periods:, None]
         new, old, none = (paths.inflation[-periods:] for paths in (shocked, baseline, calm))
         rows = (

@@ -48,7 +48,7 @@ def bayesian_lags(history: History, origins: Sequence[Origin], seasonal: bool | 
     """At each origin, observations are weighted by their misses under the estimate of the origin before."""
     lags, months = _Lags(history), min(12 * history.period, 1)
     centre, deviation = _prior(history, lags, seasonal)
-    held = _held(history.inflation, history.inflation[history.seen[: history.opening]].mean())
+    held = _held(history.lasting_inflation, history.inflation[history.seen[: history.opening]].mean())
     inflation = lags.padded(held, held[history.seen[0] :][: history.opening])
     growth = lags.padded(history.growth, history.growth[: history.opening])
     own = np.column_stack(lags.means(inflation, lags.own))

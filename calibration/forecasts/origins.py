@@ -62,7 +62,7 @@ def origin_at(history: History, at: int) -> Origin:
     ahead, weights = horizon_of(history), np.array(list(history.weights.values()))
     whole, past = history.extended(max(at + ahead - len(history), 0)), history.growth[:at]
     given, age = whole.growth[at : at + ahead], history.period * np.arange(at)[::-1]
-    trend = _trend(past, history.inflation[:at], age)
+    trend = _trend(past, history.lasting_inflation[:at], age)
     swings, memory = past - trend, np.exp(-age / _MEMORY_YEARS)
     # Shrunk towards no persistence, as if two more years had shown none.
     persistence = (swings[1:] * swings[:-1]).sum(axis=0) / ((swings**2).sum(axis=0) + 1e-300) * at / (at + 24)

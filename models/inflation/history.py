@@ -1,7 +1,7 @@
 """The time series that costs are fitted to and forecasts are judged on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -16,6 +16,7 @@ class History:
 
     `growth` has a column for each cost series in `weights`. `taxes` are the known effects of taxes on log costs, and
     `taxed` the share of prices that they cover. `first` is the number of the first period in its calendar.
+    `later_taxes` has a row of each for the periods after the last, as far as any tax is announced.
     """
 
     weights: Mapping[str, float]
@@ -27,6 +28,7 @@ class History:
     taxed: Floats
     first: int
     period: float
+    later_taxes: Floats = field(default_factory=lambda: np.zeros((2, 0)))
 
     def __len__(self) -> int:
         return len(self.growth)
@@ -56,6 +58,15 @@ class History:
         return self.growth @ list(self.weights.values())
 
     @cached_property
+    def lasting_inflation(self) -> Floats:
+        """Less as much of each tax as brings it nearest its recent mean: a tax says nothing of later periods."""
+        lasting = self.inflation.copy()
+        for t in self.seen[self.taxes[self.seen] != 0]:
+            before = lasting[self.seen[self.seen < t][-self.opening :]]
+            lasting[t] = np.median([lasting[t], lasting[t] - self.taxes[t], before.mean() if before.size else 0])
+        return lasting
+
+    @cached_property
     def seen(self) -> Ints:
         """The periods in which inflation was observed."""
         return np.flatnonzero(np.isfinite(self.inflation))
@@ -73,21 +84,23 @@ class History:
             freq_down=np.append(self.freq_down[:origin], unseen),
             taxes=whole.taxes[:end],
             taxed=whole.taxed[:end],
+            later_taxes=np.hstack([[whole.taxes[end:], whole.taxed[end:]], whole.later_taxes]),
         )
 
     def extended(self, count: int) -> Self:
-        """With more periods, of which nothing is known."""
+        """With more periods, of which only the announced taxes are known."""
         if not count:
             return self
-        unseen = np.full(count, np.nan)
+        unseen, later = np.full(count, np.nan), np.pad(self.later_taxes, ((0, 0), (0, count)))
         return replace(
             self,
             growth=np.vstack([self.growth, np.tile(unseen[:, None], len(self.weights))]),
             inflation=np.append(self.inflation, unseen),
             freq_up=np.append(self.freq_up, unseen),
             freq_down=np.append(self.freq_down, unseen),
-            taxes=np.append(self.taxes, np.zeros(count)),
-            taxed=np.append(self.taxed, np.zeros(count)),
+            taxes=np.append(self.taxes, later[0, :count]),
+            taxed=np.append(self.taxed, later[1, :count]),
+            later_taxes=self.later_taxes[:, count:],
         )
 
     def dummies(self, seasonal: bool) -> Floats:

@@ -117,7 +117,8 @@ def still_to_come(shown: Shown) -> str:
     if row := scenarios.pipeline(shown):
         amount = bold(f"{growth(row['pipeline'], 2)} within a year")
         model, today = scenarios.model(shown["scenarios"]), scenarios.today(shown)
-        start = f"In model {model}, costs up to {today} will move prices by another "
+        causes = "costs and taxes" if shown.costs.get("taxes") or shown.settings.get("taxes") else "costs"
+        start = f"In model {model}, {causes} up to {today} will move prices by another "
         known: str = start + amount + ", beyond their trend."
     else:
         known = "Not known; " + link("the scenarios", "#scenarios") + " say why."
