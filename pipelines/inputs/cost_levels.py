@@ -19,24 +19,30 @@ _CLOSED_DAYS = 5  # markets close for as long at Easter
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """`logs` has `period` and a column for each series, in the periods that all of them cover."""
+    """`logs` has `period` and a column for each series, in the periods that all of them cover.
+
+    `ends` has the number of the last period in which each was observed.
+    """
 
     logs: pl.DataFrame
     calendar: Calendar
     notes: tuple[str, ...]
+    ends: dict[str, int]
 
 
 def cost_levels(con: Connection, names: Sequence[str], calendar: Calendar, prices_end: date | None) -> Levels:
-    """Series that end a little before prices do, as wages often will, are carried on to `prices_end`."""
+    """A series that ends a little before prices or other series do, as wages often will, is carried on."""
     table = macro.log_levels(con, names, calendar.frequency, patchy=True)
     complete, numbers = macro.series_table(con, names, calendar.frequency), list(map(calendar.number, table["period"]))
     known = {name: np.array(numbers)[table[name].is_not_null().to_numpy()] for name in names}
     if not all(each.size for each in known.values()):
-        return Levels(table.clear(), calendar, ())
+        return Levels(table.clear(), calendar, (), {})
     short, notes = max(round(_SHORT_YEARS / YEARS[calendar.frequency]), 1), list[str]()
-    first, last = max(each[0] for each in known.values()), min(each[-1] for each in known.values())
+    ends = {name: int(each[-1]) for name, each in known.items()}
+    first, last = max(each[0] for each in known.values()), min(ends.values())
     behind = 0 if prices_end is None else calendar.number(prices_end) - last
-    grid, columns = np.arange(first, last + (behind if 0 < behind <= short else 0) + 1), {}
+    carried = 0 if behind > short else min(max(behind, max(ends.values()) - last), short)
+    grid, columns = np.arange(first, last + carried + 1), {}
     for name in names:
         patchy = table.drop_nulls(name).join(complete.drop_nulls(name), on="period", how="anti")["period"]
         if labels := [calendar.label(number) for number in map(calendar.number, patchy) if first <= number <= last]:
@@ -48,8 +54,20 @@ def cost_levels(con: Connection, names: Sequence[str], calendar: Calendar, price
             f"{ended} ends in {calendar.label(last)}, so the {behind} later periods of prices are not used, and "
             "forecasts and scenarios start from there. Load newer values."
         )
+    elif unused := [name for name in names if ends[name] > last + carried]:
+        notes.append(
+            f"The values of {', '.join(unused)} after {calendar.label(last + carried)} are not used, as other cost "
+            "series end sooner. `forecast --path` can take them."
+        )
     periods = pl.Series("period", map(calendar.start, grid.tolist()), dtype=pl.Date)
-    return Levels(pl.DataFrame(columns).insert_column(0, periods).drop_nans(), calendar, tuple(notes))
+    return Levels(pl.DataFrame(columns).insert_column(0, periods).drop_nans(), calendar, tuple(notes), ends)
+
+
+def over_closed_days(logs: pl.DataFrame) -> pl.DataFrame:
+    """A daily series, by `period`, with its last value on the days between on which it was not published."""
+    days, values = _held(logs["period"].cast(pl.Int64).to_numpy(), logs[:, 1].to_numpy())
+    held = pl.DataFrame([pl.Series(days).cast(pl.Date), pl.Series(values)], logs.columns)
+    return held.filter(pl.col("period") <= logs["period"][-1])
 
 
 def _filled(

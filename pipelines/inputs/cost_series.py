@@ -1,8 +1,9 @@
 """The cost series of the settings, beside observed inflation."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 
+import numpy as np
 import polars as pl
 
 from ...models.inflation.history import History
@@ -15,8 +16,8 @@ from ...warehouse.store.registry import quote_calendar
 from ...warehouse.store.statements import Connection
 from ..settings import Settings
 from ..settings.analysis import Costs
-from .cost_levels import Levels, cost_levels
-from .taxes import TaxChange, by_period, tax_changes
+from .cost_levels import Levels, cost_levels, over_closed_days
+from .taxes import by_period, tax_changes, tax_notes
 
 _RUN_UP = timedelta(366)  # of daily or weekly costs, before prices are first seen
 _OBSERVED = ("inflation", "freq_up", "freq_down")
@@ -26,15 +27,14 @@ _OBSERVED = ("inflation", "freq_up", "freq_down")
 class Series:
     """A `history` that starts in the period numbered `first`, and what was done about gaps in it.
 
-    `last_logs` are the log levels of the cost series in its last period.
+    `levels` are those of the cost series.
     """
 
     history: History
     calendar: Calendar
     first: int
-    last_logs: dict[str, float]
+    levels: Levels
     notes: tuple[str, ...]
-    taxes: tuple[TaxChange, ...]
 
     def dates(self, positions: pl.Series) -> pl.Series:
         """The first day of each of those periods of the history, or after it."""
@@ -44,12 +44,6 @@ class Series:
 
     def label(self, position: int) -> str:
         return self.calendar.label(self.first + position)
-
-    def extended(self, count: int) -> History:
-        """The history with `count` more periods, of which only the taxes of the settings are known."""
-        history = self.history.extended(count)
-        taxes, taxed = by_period(self.taxes, self.calendar, self.first, len(history))
-        return replace(history, taxes=taxes, taxed=taxed)
 
 
 def cost_calendar(con: Connection, costs: Costs) -> Calendar:
@@ -87,17 +81,39 @@ def time_series(con: Connection, settings: Settings) -> Series:
     if is_finer(calendar.frequency, "month") and table["inflation"].count():  # each period takes time to follow
         table = table.filter(pl.col("period") >= table.drop_nulls("inflation")["period"][0] - _RUN_UP)
     growth = levels.logs.select(pl.col(name).diff() * (-1 if name in costs.invert else 1) for name in costs.weights)
-    averaged = not costs.price_index and quote_calendar(con) != calendar
-    first, taxes = calendar.number(table["period"][0]), tuple(tax_changes(con, settings, averaged))
+    first, count = calendar.number(table["period"][0]), table.height
+    changes = tuple(tax_changes(con, settings, averaged=_are_means(con, costs, calendar)))
+    end = max([first + count, *(calendar.number(change.start) + 2 for change in changes)])
+    taxes = np.array(by_period(changes, calendar, first, end - first))
     history = History(
         weights=costs.weights,
         growth=growth.filter(levels.logs["period"].is_in(table["period"].implode())).to_numpy(),
         **{name: table[name].to_numpy().copy() for name in _OBSERVED},
-        **dict(zip(("taxes", "taxed"), by_period(taxes, calendar, first, table.height), strict=True)),
+        taxes=taxes[0, :count],
+        taxed=taxes[1, :count],
         first=first,
         period=YEARS[calendar.frequency],
+        later_taxes=taxes[:, count:],
     )
-    return Series(history, calendar, first, levels.logs.drop("period").row(-1, named=True), levels.notes, taxes)
+    notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
+    return Series(history, calendar, first, levels, notes)
+
+
+def _are_means(con: Connection, costs: Costs, calendar: Calendar) -> bool:
+    """Whether a period's prices are a mean of finer ones."""
+    if costs.price_index:
+        return is_finer(macro.common_frequency(con, [costs.price_index], "day"), calendar.frequency)
+    return quote_calendar(con) != calendar
+
+
+def _unseen_notes(history: History, calendar: Calendar) -> list[str]:
+    seen = history.seen
+    if not seen.size or (missing := 1 - seen.size / (seen[-1] - seen[0] + 1)) < 0.2:
+        return []
+    return [
+        f"Inflation is unseen in {missing:.0%} of the {calendar}, and prices are assumed to move in those as in the "
+        "others. If they are days when shops are closed, set a longer [costs] frequency."
+    ]
 
 
 def _costs_and_prices(con: Connection, costs: Costs, sample: Sample) -> tuple[pl.DataFrame, Levels]:
@@ -105,6 +121,7 @@ def _costs_and_prices(con: Connection, costs: Costs, sample: Sample) -> tuple[pl
     observed = _observed(con, calendar, sample)
     if costs.price_index:
         logs = macro.log_levels(con, [costs.price_index], calendar.frequency)
+        logs = over_closed_days(logs) if calendar.frequency == "day" else logs
         rates = logs.select(
             "period", inflation=macro.growth(logs["period"], logs[costs.price_index], calendar.frequency)
         )

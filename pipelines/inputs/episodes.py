@@ -14,6 +14,7 @@ from ...warehouse.queries.selection import Period, period_numbers
 from ...warehouse.store.registry import quote_calendar
 from ...warehouse.store.statements import Connection
 from ..settings import Settings
+from .cost_levels import Levels
 from .cost_series import Series, time_series
 from .taxes import by_period, tax_changes
 
@@ -57,7 +58,7 @@ def event_series(con: Connection, settings: Settings) -> Series:
     inflation, freq_up, freq_down = table.select("inflation", "freq_up", "freq_down").to_numpy().T.astype(float)
     still, years = np.zeros((table.height, 1)), YEARS[calendar.frequency]
     history = History({"trend": 1.0}, still, inflation, freq_up, freq_down, taxes, taxed, first, years)
-    return Series(history, calendar, first, {}, (), changes)
+    return Series(history, calendar, first, Levels(table.clear(), calendar, (), {}), ())
 
 
 def _prices(con: Connection, settings: Settings) -> tuple[Calendar, pl.DataFrame]:

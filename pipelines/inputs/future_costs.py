@@ -24,7 +24,15 @@ def path_levels(con: Connection, names: Sequence[str], calendar: Calendar, file:
     found = {name: held.get(name.casefold()) or held.get(name.partition(":")[2].casefold()) for name in names}
     if not any(found.values()):
         raise FileError(f"{file} has none of the cost series. Name its columns after them: {', '.join(names)}.")
-    return {name: macro.log_levels(con, [own], calendar.frequency, patchy=True) for name, own in found.items() if own}
+    return {name: _log_levels(con, own, calendar) for name, own in found.items() if own}
+
+
+def _log_levels(con: Connection, name: str, calendar: Calendar) -> pl.DataFrame:
+    """A level for a longer period, such as a quarter's future, is placed in the middle of it."""
+    own = Calendar(macro.common_frequency(con, [name], calendar.frequency))
+    logs = macro.log_levels(con, [name], own.frequency, patchy=True)
+    starts = [(own.start(number), own.start(number + 1)) for number in map(own.number, logs["period"])]
+    return logs.with_columns(period=pl.Series([start + (end - start) / 2 for start, end in starts], dtype=pl.Date))
 
 
 def with_path(
@@ -32,24 +40,33 @@ def with_path(
 ) -> tuple[History, list[str]]:
     """`history`, with costs following `levels` after the observed ones; and notes.
 
-    A series that also has the last observed period in the file grows from that value, so its base may differ.
+    A series that also has an observed period in the file is scaled to agree there, so its base may differ.
     """
     observed, growth, notes = len(series.history), history.growth.copy(), []
     numbers, last = series.first + np.arange(observed - 1, len(history)), series.label(observed - 1)
     for column, name in enumerate(history.weights):
         rows = levels[name].drop_nulls().rows() if name in levels else []
-        given = {number: log for day, log in rows if (number := series.calendar.number(day)) >= numbers[0]}
-        if not given.keys() - {numbers[0]}:
+        given = {series.calendar.number(day): log for day, log in rows}
+        later = {number: log for number, log in given.items() if number > numbers[0]}
+        if not later:
             notes.append(f"{file} has no {name} after {last}, so that series is forecast.")
             continue
-        if numbers[0] not in given:
-            _check_units(given[min(given)] - series.last_logs[name], name, file, last)
-            given = {numbers[0]: series.last_logs[name]} | given
+        start, shift = series.levels.logs[name][-1], _base(series, name, given)
+        if shift is None:
+            _check_units(later[min(later)] - start, name, file, series.calendar.label(series.levels.ends[name]))
+        given = {numbers[0]: start} | {number: log + (shift or 0) for number, log in later.items()}
         logs = np.interp(numbers, list(given), list(given.values()), right=np.nan)
         growth[observed:, column] = np.diff(logs) * (-1 if name in invert else 1)
     if np.isnan(growth[observed:]).all():
         raise FileError(f"{file} has no value after {last}, where the observed costs end. Give later periods.")
     return replace(history, growth=growth), notes
+
+
+def _base(series: Series, name: str, given: Mapping[int, float]) -> float | None:
+    """The observed log level less the file's, in the last period that has both."""
+    ours = {series.calendar.number(day): log for day, log in series.levels.logs.select("period", name).rows()}
+    shared = [number for number in given if number in ours and number <= series.levels.ends[name]]
+    return ours[max(shared)] - given[max(shared)] if shared else None
 
 
 def _check_units(jump: float, name: str, file: str, last: str) -> None:

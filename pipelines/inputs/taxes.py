@@ -65,16 +65,30 @@ def tax_change(con: Connection, name: str, tax: Tax, start: date) -> TaxChange:
 
 def by_period(changes: tuple[TaxChange, ...], calendar: Calendar, first: int, count: int) -> tuple[Floats, Floats]:
     """Their effect on log costs, and the share of prices covered, in `count` periods from that numbered `first`."""
-    taxes, taxed = np.zeros((2, count + 1))
+    taxes, rising, falling = np.zeros((3, count + 1))
     for change in changes:
         if change.size and 0 <= (place := calendar.number(change.start) - first) < count:
             start, end = (calendar.start(first + place + step) for step in (0, 1))
             late = (change.start - start) / (end - start) if change.averaged else 0
             taxes[place : place + 2] += change.effect * np.array([1 - late, late])
-            taxed[place] = min(taxed[place] + change.covered, 1)
-    return taxes[:count], taxed[:count]
+            (rising if change.size > 0 else falling)[place] += change.covered
+    return taxes[:count], np.minimum(np.where(taxes > 0, rising, falling), 1)[:count]
+
+
+def tax_notes(changes: tuple[TaxChange, ...], calendar: Calendar, first: int) -> Iterator[str]:
+    """What a history that starts in the period numbered `first` makes less of than a user might think."""
+    numbers = [calendar.number(change.start) for change in changes]
+    for number in sorted(set(numbers)):
+        label = calendar.label(number)
+        if number < first:
+            yield f"The tax of {label} is left out, as costs start in {calendar.label(first)}. Check its period."
+        elif len({change.size > 0 for change, own in zip(changes, numbers, strict=True) if own == number}) > 1:
+            yield f"Taxes both rise and fall in {label}. Frequencies and sizes there follow only their net effect."
 
 
 def _first_day(period: Period, settings: Settings) -> date:
-    first = settings.events.get(str(period), [period])[0]
-    return Selection("all", first, first).days()[0]
+    """An event stands for the earliest of its periods."""
+    periods = settings.events.get(str(period), [period])
+    if not periods:
+        raise SettingsError(f"A tax starts at the event '{period}', which has no period. Give it one under [events].")
+    return min(Selection("all", each, each).days()[0] for each in periods)

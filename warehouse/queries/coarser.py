@@ -1,7 +1,5 @@
 """Inflation and the frequencies of change, in periods that are longer than those of the quotes."""
 
-from datetime import timedelta
-
 import polars as pl
 
 from ..periods import Calendar
@@ -40,7 +38,7 @@ def moves_by_span(con: Connection, own: Calendar, longer: Calendar, sample: Samp
     """
 
     def span_of(number: int) -> int:
-        return longer.number(own.start(number + 1) - timedelta(1))
+        return longer.number(own.start(number))  # a week goes by its first day, as those of series do
 
     numbers = fetch(con, "SELECT period_number FROM store.period_counts WHERE quotes > 0")["period_number"].to_list()
     cut = span_of(min(numbers) - 1), span_of(max(numbers) + 1)

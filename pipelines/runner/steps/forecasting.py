@@ -48,7 +48,7 @@ class Forecasts:
 
 def future_of(series: Series) -> History:
     """The history, with room for the forecast and the taxes that are due in it."""
-    return series.extended(horizon_of(series.history))
+    return series.history.extended(horizon_of(series.history))
 
 
 def training_of(settings: Settings, history: History) -> int:

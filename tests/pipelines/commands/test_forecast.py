@@ -52,6 +52,31 @@ def test_path_may_have_its_own_base_few_months_and_few_series(tmp_path):
         sp.forecast(workspace=tmp_path, path=write(tmp_path / "other.csv", "month,oil", "2025-08,1", "2025-09,2"))
 
 
+def test_path_has_its_base_from_a_series_that_was_carried_on_and_may_be_quarterly(tmp_path):
+    late = TABLE.with_columns(pl.when(pl.col("month") < "2025-07").then("fx"))
+    macro_workspace(tmp_path, late, more=NO_OTHERS)
+    lines = (
+        [f"2025-06,{late['fx'][-2]}", f"2026-07,{late['fx'][-2]}"],
+        ["2025-06,7", "2026-07,7"],
+        ["2025Q2,7", "2026Q3,7"],
+    )
+    files = (write(tmp_path / "path.csv", "month,fx", *each) for each in lines)
+    own, rebased, quarterly = (sp.forecast(workspace=tmp_path, path=file).inflation["cumulative"][-1] for file in files)
+    assert rebased == pytest.approx(own)
+    assert quarterly == pytest.approx(own, abs=0.4 * abs(GROWTH[-2, 0]))  # flat from a month sooner
+
+
+def test_tax_that_has_just_passed_into_prices_is_not_forecast_again(tmp_path):
+    taxed = TABLE.with_columns(
+        pl.when(pl.col("month") == "2025-07").then(1.1 * pl.col("cpi")).otherwise("cpi").alias("cpi")
+    )
+    tax = ["[taxes.vat]", 'period = "2025-07"', 'from = "0%"', 'to = "10%"']
+    plain = macro_workspace(tmp_path / "plain", TABLE, "feedback = false", more=NO_OTHERS)
+    after = macro_workspace(tmp_path / "after", taxed, "feedback = false", "tax_at_once = 1", more=[*NO_OTHERS, *tax])
+    without, with_tax = (sp.forecast(workspace=folder).members["cumulative"].to_list() for folder in (plain, after))
+    assert with_tax == pytest.approx(without, abs=0.01)
+
+
 def test_refresh_stores_the_forecast_with_taxes_that_are_yet_to_come(tmp_path):
     macro_workspace(tmp_path, TABLE, 'taxes = { "2025-10" = 0.05 }', more=[*NO_OTHERS, "[asymmetry]", "lags = 60"])
     text, said = words(refresh(tmp_path).report), sp.forecast(workspace=tmp_path).tidy()

@@ -38,6 +38,24 @@ def test_one_missing_month_leaves_what_is_still_to_come_as_it_was(tmp_path, capl
     assert "2023-03" in sp.query("SELECT caution FROM cautions", workspace=tmp_path / "gap").item()
 
 
+def test_shock_to_a_series_that_runs_past_the_others_is_kept(tmp_path):
+    table = levels(fx=np.append(GROWTH, 0.4), wages=np.full(40, 0.004), cpi=np.full(40, 0.004))
+    series = series_of(macro_workspace(tmp_path, table))
+    assert series.history.growth[-1] == pytest.approx([0.4, 0.004])
+    assert "wages ends in 2023-05, and is assumed" in series.notes[0]
+
+
+def test_announced_tax_is_in_the_baseline_and_not_in_what_past_costs_add(tmp_path):
+    def scenario(folder, *taxes):
+        sp.calibrate(workspace=macro_workspace(folder, TABLE, "estimate = false", *taxes, model="calvo"))
+        return sp.scenario(workspace=folder, months=48)
+
+    plain, taxed = scenario(tmp_path / "plain"), scenario(tmp_path / "taxed", 'taxes = { "2023-08" = 0.05 }')
+    assert (taxed["baseline"] - plain["baseline"]).sum() == pytest.approx(0.05, abs=1e-4)
+    assert taxed["pipeline"][-1] == pytest.approx(plain["pipeline"][-1], abs=1e-5)
+    assert taxed["freq_up"][2] > plain["freq_up"][2] + 0.15
+
+
 @pytest.mark.parametrize(
     ("rows", "periods", "note"),
     [

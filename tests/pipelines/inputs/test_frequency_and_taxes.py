@@ -82,6 +82,31 @@ def test_daily_quotes_give_weekly_means_and_costs_hold_over_weekends(pumps):
     assert (daily.history.growth[3:8, 0], daily.notes) == (pytest.approx([0.01, 0, 0, 0.01, 0.01]), ())
 
 
+def test_price_index_of_business_days_loses_no_monday_and_times_a_tax_by_its_mean(pumps):
+    settle(pumps, 'frequency = "day"', 'price_index = "oil"')
+    assert np.nansum(series_of(pumps).history.inflation) == pytest.approx(0.21)
+    settle(pumps, 'frequency = "week"', 'price_index = "oil"', 'taxes = { "2020-01-16" = 0.07 }')
+    assert series_of(pumps).history.taxes[:2] == pytest.approx([0.04, 0.03])
+
+
+def test_weeks_of_quotes_and_of_series_fall_in_the_same_months(tmp_path):
+    days, oil = [MONDAY + timedelta(7 * step) for step in range(30)], np.exp(cost_growth(30)[:, 0])
+    settle(tmp_path)
+    load(tmp_path, quotes_of(days, oil[:, None]))
+    load(tmp_path, pl.DataFrame({"date": days, "oil": oil}), "oil.csv", columns=None)
+    history = series_of(tmp_path).history
+    assert history.seen.size >= 4
+    # Quotes have a geometric mean, and series an arithmetic one. A week in the wrong month would be 0.01 out.
+    assert history.inflation[history.seen] == pytest.approx(history.growth[history.seen, 0], abs=0.002)
+
+
+def test_taxes_that_offset_each_other_or_come_too_early_are_named(pumps):
+    settle(pumps, 'frequency = "week"', 'taxes = { "2012-02" = 0.01, "2020-01-13" = 0.02, "2020-01-14" = -0.01 }')
+    series = series_of(pumps)
+    assert series.history.taxed[0] == 0.5
+    assert ["is left out" in series.notes[0], "both rise and fall in 2020-01-13" in series.notes[1]] == [True, True]
+
+
 def test_series_that_is_too_coarse_is_named(pumps):
     load(pumps, pl.DataFrame({"month": ["2020-01", "2020-02", "2020-03"], "cpi": [1, 2, 3]}), "cpi.csv", columns=None)
     settle(pumps, 'frequency = "week"', 'price_index = "cpi"')
