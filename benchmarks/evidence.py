@@ -15,6 +15,7 @@ import polars as pl
 
 import stickyprices.pipelines as sp
 from stickyprices.calibration.replications.alvarez_neumeyer import RISE_PEAKS
+from stickyprices.reports.wording import counted
 
 PAGE = Path(__file__).parents[1] / "docs/predictions.md"
 MODELS = ["ss", "calvo-plus", "random-menu-cost"]
@@ -106,7 +107,7 @@ def event_table(paths, shares_at=0):
             for name, word in (("freq_up", "rise"), ("freq_down", "fall"))
             if first[f"observed_{name}"].count()
         ]
-        found.append([f"Price level after {last['ahead'][0] + 1} {unit}(s)", *levels])
+        found.append([f"Price level after {counted(last['ahead'][0] + 1, unit)}", *levels])
         rows += [["" if n else title.capitalize().replace("Vat", "VAT"), *row] for n, row in enumerate(found)]
     return table(["Event", "", "Observed", *(f"`{name}`" for name in paths["model"].unique(maintain_order=True))], rows)
 
