@@ -56,7 +56,7 @@ def from_today(
     taxes = np.outer(np.broadcast_to(tax, economy.shares.shape), course)
     at_once = economy.side.at_once * taxes  # this part skips firms' choice
     direct = _direct_news(fit, shocks, course) + taxes - at_once
-    feedback, kept = economy._linkage.feedback, economy.side.stickiness
+    feedback, kept = economy.linkage.feedback, economy.side.stickiness
     room = max(map(swing, direct + at_once)) / (1 - feedback.max())
     usual = fit.replay(fit.continued(horizon)).costs.T
     sectors = [_Sector.of(*each, period, horizon, room) for each in zip(economy.sectors.models, usual, strict=True)]
@@ -81,7 +81,7 @@ def _direct_news(fit: CostFit, shocks: Mapping[str, float], course: Floats) -> F
     if unknown := [name for name in shocks if name not in series]:
         raise ModelError(f"'{unknown[0]}' is no cost series. Choose from: {', '.join(series)}.")
     arriving = side.arrivals(np.outer(course, [shocks.get(name, 0.0) for name in series]), np.zeros(len(series)))
-    return np.outer(fit.economy._exposures, arriving @ side.weights)
+    return np.outer(fit.economy.exposures, arriving @ side.weights)
 
 
 @dataclass(frozen=True, eq=False)

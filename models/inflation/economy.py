@@ -127,8 +127,8 @@ class Economy:
         """As if the first observed inflation had always been the rule, with wide doubts about that."""
         steady, side, first = self.steady(history), self.side, history.seen[: history.opening]
         mean, costs, spread = history.inflation[first].mean(), history.growth[first] @ side.weights, _spread(history)
-        settling = np.zeros((history.opening, 1)) + mean * (1 - self._linkage.feedback) + self.sectors.trends
-        kernels.project(self.sectors.tables, self._linkage, steady.firms, mean, settling, np.zeros(len(settling)))
+        settling = np.zeros((history.opening, 1)) + mean * (1 - self.linkage.feedback) + self.sectors.trends
+        kernels.project(self.sectors.tables, self.linkage, steady.firms, mean, settling, np.zeros(len(settling)))
         unseen, covariance = steady.unseen, steady.covariance
         unseen[TREND] = mean * (1 - side.feedback) - side.measured_share * costs.mean()
         covariance[OWED, OWED], covariance[TREND, TREND] = 4 * spread, spread / 2
@@ -144,7 +144,7 @@ class Economy:
         moving = start.firms, start.unseen, start.covariance, start.inputs, noise
         direct = self.side.at_once * history.taxes
         series = self._given(measured, history.taxes - direct), direct, measured, history.season, history.inflation
-        rows, inputs = kernels.follow(self.sectors.tables, self._linkage, self._drift, *moving, *series)
+        rows, inputs = kernels.follow(self.sectors.tables, self.linkage, self._drift, *moving, *series)
         return Steps(*rows.T), State(start.firms, arrivals[-1], inputs, start.unseen, start.covariance)
 
     def expected(self, state: State, growth: Floats) -> Floats:
@@ -168,7 +168,7 @@ class Economy:
         taxes = np.broadcast_to(taxes.reshape(len(given), -1), given.shape)
         direct, start = self.side.at_once * taxes, (state.firms.copy(), state.inputs)
         series = given + taxes - direct, misses + direct @ self.shares
-        paths = Paths(*kernels.project(self.sectors.tables, self._linkage, *start, *series))
+        paths = Paths(*kernels.project(self.sectors.tables, self.linkage, *start, *series))
         return paths._replace(inflation=paths.inflation + direct)
 
     def forecast(self, state: State, growth: Floats, taxes: Floats, season: Ints) -> Floats:
@@ -178,19 +178,20 @@ class Economy:
         return rows
 
     def _given(self, measured: Floats, common: Floats) -> Floats:
-        return np.outer(measured, self._exposures) + common[:, None] + self.sectors.trends
+        return np.outer(measured, self.exposures) + common[:, None] + self.sectors.trends
 
     def _first_noise(self, spread: float) -> float:
         return self.side.first_noise * spread / (1 + self._drift.speed**2 * self.side.cost_noise)
 
     @cached_property
-    def _exposures(self) -> Floats:
+    def exposures(self) -> Floats:
+        """Each sector's measured share."""
         share = self.side.measured_share
         return share + self.side.tilt * share * (1 - share) * self.sectors.ranks
 
     @cached_property
-    def _linkage(self) -> Linkage:
-        return Linkage(self.shares, (1 - self._exposures) * self.side.price_share, float(self.side.stickiness))
+    def linkage(self) -> Linkage:
+        return Linkage(self.shares, (1 - self.exposures) * self.side.price_share, float(self.side.stickiness))
 
     @cached_property
     def _drift(self) -> Drift:

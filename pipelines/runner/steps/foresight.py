@@ -39,7 +39,7 @@ def foreseen_scenario(
     """The table of `Planner`, with no bands, and last the column `cost`."""
     usual = planner.table({}, months).partition_by("sector")
     signed = {name: log_change(size) * (-1 if name in planner.invert else 1) for name, size in shocks.items()}
-    found = from_today(planner.fit, signed, timing, usual[0].height, planner._by_sector(tax).effect if tax else 0.0)
+    found = from_today(planner.fit, signed, timing, usual[0].height, planner.by_sector(tax).effect if tax else 0.0)
     inflation = pl.col("baseline") + pl.col("effect") - pl.col("effect").shift(fill_value=0)
     tables = [
         table.drop("^.*_(lower|upper)$").with_columns(own).with_columns(inflation=inflation)

@@ -79,10 +79,10 @@ class Planner:
         periods = (
             max(round(months / 12 * history.year), 1) if history.year > 12 else math.ceil(months / 12 * history.year)
         )
-        table = self.outlook.after(signed, periods, self.workers, self._by_sector(tax) if tax else NO_TAX)
+        table = self.outlook.after(signed, periods, self.workers, self.by_sector(tax) if tax else NO_TAX)
         return table.insert_column(2, self.series.dates(table["ahead"] + len(history) - 1).alias("period"))
 
-    def _by_sector(self, tax: TaxChange) -> TaxShock:
+    def by_sector(self, tax: TaxChange) -> TaxShock:
         """A tax falls on its own categories, where they are sectors. Otherwise it is spread over all."""
         sectors = list(self.outlook.estimates)
         if not (tax.categories and set(tax.categories) <= set(sectors)):
