@@ -32,6 +32,7 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/ss_model.py
 	$(BIN)/python benchmarks/calibration_speed.py
 	$(BIN)/python benchmarks/chain_speed.py
+	$(BIN)/python benchmarks/policy_speed.py
 	$(BIN)/python benchmarks/warehouse_scale.py
 	$(BIN)/python benchmarks/hazard_scale.py
 
