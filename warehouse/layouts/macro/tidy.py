@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from ...errors import FileError
+from ...errors import Caution, FileError
 from ...reading.dates import is_period, parse_period
 from ...reading.grid import Grid, header_key
 from ...reading.numbers import is_garbled, is_missing, to_numbers
@@ -38,7 +38,16 @@ def read(grid: Grid, context: Context) -> Records | None:
         if not re.fullmatch(r"(#\d+)?", name) and f"c{i}" not in taken
     }
     series = side_by_side(table, period, names, {}, context.options)
-    return None if series.is_empty() else Records("macro", "tidy", series)
+    if series.is_empty():
+        return None
+    if series["series"].n_unique() in (12, 13) and (series["frequency"] == "year").all():
+        table.notes.append(
+            Caution(
+                f"{table.name}: each column, such as '{series['series'][0]}', was read as a yearly series. If they are "
+                "the months of one series, call them 1 to 12, remove this file and load it again."
+            )
+        )
+    return Records("macro", "tidy", series)
 
 
 def side_by_side(
