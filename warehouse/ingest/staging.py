@@ -9,6 +9,7 @@ import polars as pl
 from ..errors import FileError
 from ..layouts.base import Quotes, Reading, Records
 from ..layouts.quote_rows import WHERE_GIVEN
+from ..reading.options import Repeats
 from ..store.statements import Connection, append, fetch, run
 from .timing import Timing
 
@@ -132,7 +133,7 @@ class Staging:
             labels.append(batch.labels)
             faulty.append(batch.faulty)
             if batch.rows.height:
-                rows = self._hold(batch.rows, part.part_id)
+                rows = self._hold(batch.rows, part.part_id, reading.repeats)
                 keys.append(rows["key"])
                 opening = opening if opening.height else rows
         part.records["faulty_rows"] = pl.concat(faulty, how="diagonal")
@@ -144,7 +145,7 @@ class Staging:
         ordered.sort()
         self.suspects[part.part_id] = pl.Series(ordered[1:][ordered[1:] == ordered[:-1]])
 
-    def _hold(self, rows: pl.DataFrame, part_id: int) -> pl.DataFrame:
+    def _hold(self, rows: pl.DataFrame, part_id: int, rule: Repeats) -> pl.DataFrame:
         """Stage rows, each with a `key`: the hash of its series and date."""
         rows = rows.with_columns(
             item_id=self.items.of(rows),
@@ -155,6 +156,8 @@ class Staging:
         ).drop("item", "outlet")
         when = "stamp" if "stamp" in rows.columns else "period_number"
         rows = rows.with_columns(key=rows.select("part_id", when, "item_id", "outlet_id").hash_rows())
+        if rule == "last":
+            rows = _returns_apart(rows)
         if self.staged < _HELD_ROWS or not self.held:
             self.held.append(rows)
         else:
@@ -164,6 +167,16 @@ class Staging:
             self.has_overflow = True
         self.staged += rows.height
         return rows
+
+
+def _returns_apart(rows: pl.DataFrame) -> pl.DataFrame:
+    """A price that goes from 1 to 2 and back ends at 1, so only a copy of the row just before it is a duplicate."""
+    shared = rows.select("key", "fingerprint").with_row_index().filter(pl.col("key").is_duplicated())
+    shared = shared.sort("key", "index")
+    if shared.is_empty():
+        return rows
+    runs = shared["fingerprint"].rle_id().cast(pl.UInt64)
+    return rows.with_columns(rows["fingerprint"].clone().scatter(shared["index"], shared["fingerprint"] ^ runs))
 
 
 def _one_label_each(labels: pl.DataFrame, name: str, notes: list[str]) -> pl.DataFrame:

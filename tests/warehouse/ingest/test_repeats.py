@@ -104,3 +104,8 @@ def test_any_code_marks_a_sale_but_words_for_no(store):
     rows = " / ".join(f"2024-0{n},a,x,1,{code}" for n, code in enumerate(codes, 1))
     store.load(f"date,item,shop,price,deal / {rows}", columns=f"{ROLES},sale=deal")
     assert store.column("SELECT month(period) FROM quotes WHERE flag = 'S' ORDER BY 1") == [2, 4, 7]
+
+
+def test_last_price_may_be_one_that_came_before(store):
+    store.load(HEADER + "2024-01,a,x,1 / 2024-01,b,x,5 / 2024-01,a,x,2 / 2024-01,a,x,1 / 2024-01,b,x,5", repeats="last")
+    assert (store.prices(), store.reasons()) == ([1, 5], ["repeat", "repeat", "duplicate"])
