@@ -23,6 +23,8 @@ HINTS = {
         "price": "price prices precio preco prix preis prezzo cena prijs pris fiyat harga venda venta 价格 価格 цена",
         "other price": "old previous prev was list original regular rrp msrp min max change relative base "
         "compra cost lista anterior id code type date currency index",
+        "takings": "revenue revenues turnover sales spend expenditure profit margin umsatz ventas",
+        "other date": "launch launched release released expiry expiration expires added opened",
         "item": "item product prod sku upc ean gtin barcode asin article articulo artikel producto produto produit "
         "produkt prodotto commodity good fuel carburante codein 商品 товар",
         "outlet": "outlet shop store ret retailer seller vendor merchant market supermarket chain station branch "

@@ -48,3 +48,11 @@ def test_suggestion_follows_the_content(read, columns):
     with pytest.raises(FileError, match=re.escape(f"--columns {columns} ")):
         read(text)
     assert read(text, "auto") == read(text, columns, wide="period" not in columns)
+
+
+def test_revenue_is_no_price_and_a_launch_date_no_period(read):
+    launched = pl.format("2019-0{}-01", pl.col("item").cast(int) + 1)
+    with pytest.raises(FileError, match="period=seen,item=item,outlet=shop,price=price "):
+        read(QUOTES.select("item", "shop", "price", launch_date=launched, seen="month").write_csv())
+    with pytest.raises(FileError, match="price=COLUMN"):
+        read(QUOTES.select("month", "item", "shop", units=NOISE, revenue=pl.col("price") * NOISE).write_csv(), "auto")

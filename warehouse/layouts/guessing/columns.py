@@ -78,7 +78,8 @@ class Columns:
             return named if set(named) <= set(self.names) else []
         dated = [name for name in self.names if self.is_dates(name) and not hints(name, "item")]
         plain = [name for name in dated if name in self.numbers and not re.search("(?i)date|time|per|dat[au]", name)]
-        spelled = sorted((name for name in dated if name not in plain), key=lambda n: self.cells[n].n_unique() == 1)
+        spelled = [name for name in dated if name not in plain]
+        spelled.sort(key=lambda name: (hints(name, "other date"), self.cells[name].n_unique() == 1))
         numbered = [name for name in self.numbers if named_unit(name) or header_key(name) in ("period", "t", "time")]
         compact = [name for name in plain if len(self._glance(name)[0]) in (6, 8)]
         return [*spelled, *numbered, *compact, *plain][:1]
@@ -94,6 +95,8 @@ class Columns:
         roles = ("item", "outlet", "quantity")
         free = [name for name in free if not any(hints(name, other) for other in roles) or self.is_fractional(name)]
         free = [name for name in free if not self.is_counter(name)]
+        if role == "price":
+            free = [name for name in free if not hints(name, "takings")]
         decimal = sorted(filter(self.is_fractional, free), key=lambda n: hints(n, "measure") or hints(n, "quantity"))
         return next(iter([*decimal, *reversed(free)]), None)
 
