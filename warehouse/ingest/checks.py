@@ -36,6 +36,11 @@ def _damaged_codes(con: Connection, role: str) -> Iterator[str]:
     )
     if len(damaged := rounded(used["code"])):
         yield rounding_message(role, damaged)
+    if len(joined := used["code"].filter(used["code"].str.contains(r"[,;\t|].*\n.*[,;\t|]"))):
+        yield (
+            f"{len(joined):,} {role}(s) seem to hold several rows, such as {joined[0][:60]!r}. A quotation mark was "
+            "probably left open there, and the rows after it were lost. Mend it, and load the file again."
+        )
     # 007 and 7 may well be two codes, if they run side by side from first to last.
     distinct = pl.col("code").str.contains(r"^[\d|]+$").all() & (pl.col("seen").n_unique() == 1)
     groups = used.group_by(key=spelling_key(used["code"]), maintain_order=True).agg("code", distinct=distinct)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import polars as pl
@@ -62,7 +62,14 @@ def read_clock(
         )
     if serial := next((t for t in dates if t in counts and dates[t].unit == "day"), None):
         note(f"{name}: periods were read as spreadsheet dates, so that {serial} is {dates[serial].start}.")
-    return _dated_clock(dates, name, options, loaded)
+    return _dated_clock(dates, name, replace(options, frequency=options.frequency or _labelled(dates, columns)), loaded)
+
+
+def _labelled(dates: dict[str, Dated], columns: list[str]) -> Frequency | None:
+    """In a column called `quarter`, even two months that label quarters tell the frequency."""
+    if not columns or named_unit(columns[-1]) != "quarter" or usual_unit(dates.values()) != "month":
+        return None
+    return "quarter" if len({dated.start.month % 3 for dated in dates.values()}) == 1 else None
 
 
 def _numbered_calendar(

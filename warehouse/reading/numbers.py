@@ -13,9 +13,13 @@ from .table import Table, by_spelling, trimmed
 _MISSING = (
     r"(?i)^(|[-–—.:x?]+|…|n[./]?[ad]\.?|nan|null|none|missing|s/d|#.*|\[\w{1,2}\]|\.[a-z]|: ?[a-z@]{1,4}|\(?na\)?)$"
 )
-CURRENCY = r"(?:(?:[A-Z]{1,3} ?)?\p{Sc}|[A-Z]{3}|(?i:zł|zl|kr|kč|ft|lei|rs|rp|руб|грн|лв|円|元|원|euros?|pesos?)\.?|%)"
+CURRENCY = (
+    r"(?:(?:[A-Z]{1,3} ?)?\p{Sc}|[A-Z]{3}|TL|S/\.?|Bs\.?|"
+    r"(?i:zł|zl|kr|kč|ft|lei|rs|rp|руб|грн|лв|円|元|원|euros?|pesos?)\.?|%)"
+)
 # Marks of an official table beside a figure: Eurostat's letters, "(p)" for provisional, a star. No k, m or bn.
 _FLAGS = r"(\d)(?: +(?:b[cdefipru]?|[cdefiprsuz][bcdefinprsuz]?)[bcdeipru]?| *[(\[][A-Za-z]{1,2}[)\]]| *[*†]+)$"
+_TAX_NOTE = r"(\p{Sc}) ?\*+$| ?\(税込み?\)$"  # 4,99 €* and 980円(税込) include tax
 _RAISED = "[⁰¹²³⁴-⁹]"
 _WORDY_PRICE = r"\p{Sc}|\d ?(p|c|each|ea|/ ?\p{L}+)$|^\d+ for "
 _UNCLEAR = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
@@ -145,7 +149,7 @@ def _bare(cells: pl.Series, mark: DecimalMark = "point") -> pl.Series:
     """Cells without currency signs or flags, and with plain digits, spaces and minus signs."""
     plain = _cents_lowered(trimmed(cells), "." if mark == "point" else ",")
     plain = plain.str.normalize("NFKC").str.replace_many(["−", "’"], ["-", "'"]).str.strip_chars()
-    plain = plain.str.replace(_FLAGS, "$1").str.replace(r"^(-?\d+[.,]\d+)[pre]$", "$1")
+    plain = plain.str.replace(_TAX_NOTE, "$1").str.replace(_FLAGS, "$1").str.replace(r"^(-?\d+[.,]\d+)[pre]$", "$1")
     plain = plain.str.replace(r"^\((.*)\)$", "-$1").str.replace(rf"^(-?){CURRENCY}\s*", "$1")
     return plain.str.replace(rf"\s*{CURRENCY}$", "").str.replace(r"(\d)[.,][-–]$", "$1")
 

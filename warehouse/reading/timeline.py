@@ -40,6 +40,10 @@ def read_dates(
 ) -> dict[str, Dated]:
     """The spellings that are dates, all read in one order of day and month."""
     spellings = list(spellings)
+    if not options.frequency:
+        _refuse_split_years(spellings, name)
+    if not options.date_order:
+        _refuse_year_first(spellings, name)
     subunit = _subunit(spellings, name, named_unit(columns[-1]) if columns else None, options.frequency)
 
     def reading(order: DateOrder) -> dict[str, Dated]:
@@ -50,6 +54,28 @@ def read_dates(
         dates = _likelier(dates, month_first, name, options.frequency or expected)
     weeks = week_numbers({dated.week for dated in dates.values() if dated.week}, iso=claims_iso(dates))
     return {text: replace(d, start=Calendar("week").start(weeks[d.week])) if d.week else d for text, d in dates.items()}
+
+
+def _refuse_split_years(spellings: list[str], name: str) -> None:
+    """2009/10, 2010/11 and 2011/12 are fiscal years, and not three months."""
+    found = [m for text in spellings if (m := re.fullmatch(r"(\d{4})[-–/](\d\d)", text))]
+    if len(found) > 1 and all((int(m[1]) + 1) % 100 == int(m[2]) for m in found):
+        first = min(m[0] for m in found)
+        raise FileError(
+            f"{name}: periods such as '{first}' look like fiscal years. Write each as one year, such as {first[:4]}. "
+            f"If they are months, {how_to_set('frequency', 'month')}."
+        )
+
+
+def _refuse_year_first(spellings: list[str], name: str) -> None:
+    """24-01-13, 24-01-14 and 24-01-15 are days of 2024. No survey keeps to the 24th for years on end."""
+    found = [m for text in spellings if (m := re.match(r"(\d\d)[-/.]\d\d[-/.](\d\d)(?!\d)", text))]
+    firsts, lasts = ({int(m[part]) for m in found} for part in (1, 2))
+    if len(firsts) < min(len(lasts), 4) and all(15 < n < 28 for n in firsts) and all(0 < n < 32 for n in lasts):
+        raise FileError(
+            f"{name}: the date '{min(m[0] for m in found)}' may start with its year. If so, write years with four "
+            f"digits. If it starts with its day, {how_to_set('date_order', 'dmy')}."
+        )
 
 
 def claims_iso(spellings: Iterable[str]) -> bool:

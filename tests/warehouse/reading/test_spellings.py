@@ -13,7 +13,7 @@ PRICES = {
     "99¢": 0.99, "145.9p": 1.459, "2 for £4": 2, "Any 3 for £1.50": 0.5, "2/$5": 2.5, "2 for 90p": 0.45,
     "$13.27 /each": 13.27, "£2.50 each": 2.5, "US $14.27": 14.27, "$3.49/lb": 3.49, "€1.20 per 100g": 1.2,
     "1.99*": 1.99, "¥1,280": 1280, "3 for 2": None, "1/2": None, "£2 - £3": None, "1.5k": None, "2 bn": None,
-    "was £3 now £2": None,
+    "was £3 now £2": None, "4.99 €*": 4.99, "980円(税込)": 980, "S/. 4.90": 4.9, "Bs. 12.50": 12.5, "999 TL": 999,
 }  # fmt: skip
 
 
@@ -68,3 +68,27 @@ def test_thousands_are_told_in_wide_and_macro_tables_and_doubted_across_items(re
 )
 def test_day_is_read_as_written_whatever_follows(text):
     assert parse_period(text).start == parse_period(without_time(pl.Series([text]))[0]).start == date(2024, 5, 13)
+
+
+@pytest.mark.parametrize(
+    ("periods", "cause", "option", "first"),
+    [
+        (["24-01-13", "24-01-14", "24-01-15"], "may start with its year", {"date_order": "dmy"}, "2013"),
+        (["2009/10", "2010/11", "2011/12"], "fiscal years", {"frequency": "month"}, "2009-10"),
+    ],
+)
+def test_dates_with_a_likelier_meaning_are_not_guessed(read, periods, cause, option, first):
+    text = " / ".join(["date,item,price", *(f"{period},a,1" for period in periods)])
+    with pytest.raises(FileError, match=cause):
+        read(text, ROLES)
+    assert read(text, ROLES, **option)[0][0] == first
+
+
+def test_two_months_in_a_column_called_quarter_are_quarters(read):
+    rows = read("quarter,price / 2020-01,1 / 2020-04,2", "period=quarter,price=price")
+    assert [row[0] for row in rows] == ["2020Q1", "2020Q2"]
+
+
+def test_rows_swallowed_by_an_open_quotation_mark_are_named(store):
+    store.load('date,item,price / 2024-01,"Best tea,2 / 2024-01,TV 32",110 / 2024-02,a,1', columns=ROLES)
+    assert "left open" in store.warnings()
