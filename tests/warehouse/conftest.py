@@ -28,9 +28,9 @@ class Store:
     def __init__(self, con, folder):
         self.con, self.folder, self.rules, self.runs = con, folder, Rules(), count(1)
 
-    def load(self, *contents, columns=COLUMNS, origin=None, **options):
+    def load(self, *contents, columns=COLUMNS, origin=None, suffix=".csv", **options):
         run = next(self.runs)
-        paths = [saved(self.folder / f"{run}-{n}.csv", content) for n, content in enumerate(contents)]
+        paths = [saved(self.folder / f"{run}-{n}{suffix}", content) for n, content in enumerate(contents)]
         inputs = [Input(path, ReadOptions.of(columns, **options), origin) for path in paths]
         for outcome in load(self.con, inputs, run, self.folder):
             if outcome.reason:

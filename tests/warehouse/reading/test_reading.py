@@ -82,10 +82,9 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_reads_as_the_clean_file_whatever_its_name(tmp_path, form):
-    (tmp_path / "data.txt").write_bytes(FORMS[form]())
-    sp.ingest(tmp_path / "data.txt", workspace=tmp_path, columns=COLUMNS)
-    assert rows(tmp_path, "SELECT period, item, outlet, price FROM quotes ORDER BY ALL") == EXPECTED
+def test_each_form_reads_as_the_clean_file_whatever_its_name(store, form):
+    store.load(FORMS[form](), columns=COLUMNS, suffix=".txt")
+    assert store.con.execute("SELECT period, item, outlet, price FROM quotes ORDER BY ALL").fetchall() == EXPECTED
 
 
 def test_wide_table_and_split_dates_read_as_the_long_one(tmp_path):
@@ -174,10 +173,9 @@ BAD = {
 
 
 @pytest.mark.parametrize("cause", BAD)
-def test_bad_file_is_refused_with_its_name_and_cause(tmp_path, cause):
-    (tmp_path / "bad.csv").write_bytes(BAD[cause]())
-    with pytest.raises(FileError, match=f"bad.csv.*{cause}"):
-        sp.ingest(tmp_path / "bad.csv", workspace=tmp_path, columns=COLUMNS)
+def test_bad_file_is_refused_with_its_name_and_cause(store, cause):
+    with pytest.raises(FileError, match=f"1-0.csv.*{cause}"):
+        store.load(BAD[cause](), columns=COLUMNS)
 
 
 def test_archive_that_fails_part_way_loads_nothing(tmp_path):
