@@ -8,6 +8,7 @@ from panels import with_costs
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines import SettingsError
+from stickyprices.pipelines.inputs.moments import Targets
 from stickyprices.pipelines.runner.sequence import gather_evidence
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.reports.sections.own_costs import section
@@ -122,9 +123,11 @@ def test_instrument_is_refused_where_outlets_share_no_costs(case):
 
 
 def test_calibration_takes_volatility_from_costs_whatever_their_errors(case):
-    fit = sp.calibrate(model="calvo", cost_volatility=True, **case["misread"])
-    assert "volatility" not in fit.free
-    assert fit.model.volatility == pytest.approx(0.2, rel=0.05)
+    span = dict(case["misread"])
+    place = Workspace.at(span.pop("workspace"))
+    with place.reading() as con:
+        data = Targets(con, place.settings, place.settings.calibration.changed(cost_volatility=True, **span))
+        assert data.assumed() == {"volatility": pytest.approx(0.2, rel=0.05)}
     with pytest.raises(SettingsError, match="no other value set for volatility"):
         sp.calibrate(cost_volatility=True, parameters={"volatility": 0.1}, **case["misread"])
 
