@@ -50,7 +50,8 @@ def test_olive_oil_span_and_cpi_weights(tmp_path):
 
 
 def test_every_macro_file_loads_and_agrees_with_its_twin(tmp_path):
-    assert set(sp.ingest(real("macro"), workspace=tmp_path).files["kind"]) == {"macro"}
+    files = [path for path in sorted(real("macro").iterdir()) if not path.stem.endswith("_key")]  # a key has no dates
+    assert set(sp.ingest(files, workspace=tmp_path).files["kind"]) == {"macro"}
     shipped, reshaped = sp.series(["D7BT", "uk_cpi_monthly.csv:cpi"], workspace=tmp_path).drop_nulls()[:, 1:]
     assert len(shipped) > 400
     assert (shipped - reshaped).abs().max() < 0.11
