@@ -10,7 +10,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.dsge import Model, Solution, log_likelihood, solve
+from ...models.dsge import Model, Solution, log_likelihood, smooth, solve
 from .peak import Peak, find_peak
 from .priors import Prior
 
@@ -105,6 +105,24 @@ class Problem:
         """
         peak = searched_peak(self, start)
         return peak.point, peak.covariance
+
+
+def scaled_start(problem: Problem) -> dict[str, float]:
+    """The prior means, with each shock as large as the data then make it, if that is likelier.
+
+    A search from deviations that are many times too small does not find its way.
+    """
+    means = {name: prior.mean for name, prior in problem.priors.items()}
+    try:
+        shocks = smooth(problem.solution(means), problem.data).shocks
+    except ModelError:
+        return means  # the search says what is wrong
+    scaled = dict(means)
+    for shock in shocks:
+        name, size = f"sd_{shock.name}", float(f"{np.std(shock.to_numpy()):.3g}")  # rounded, to name a checkpoint
+        if name in means and means[name] < size < problem.priors[name].support[1]:
+            scaled[name] = size
+    return max(means, scaled, key=lambda values: problem.log_density(problem.point(values)))
 
 
 def searched_peak(problem: Problem, start: Mapping[str, float] | None) -> Peak:

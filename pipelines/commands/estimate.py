@@ -4,6 +4,7 @@ import logging
 
 from ...calibration import bayesian
 from ...calibration.bayesian import Prior
+from ...calibration.bayesian.problem import scaled_start
 from ...calibration.replications.estimable import ECONOMIES
 from ...models import ModelError
 from ...warehouse import WarehouseError
@@ -48,12 +49,14 @@ def estimate(economy: str, *, workspace: Location = ".", draws: int | None = Non
     with place.reading() as con:
         data = observables(con, economy, published, chosen, settings.events)
         frequency = _quarterly_frequency(con, place, chosen)
+    problem = published.problem(data.drop("period"), _priors(economy, chosen), chosen.held, frequency)
     posterior = bayesian.estimate(
-        published.problem(data.drop("period"), _priors(economy, chosen), chosen.held, frequency),
+        problem,
         chosen.draws,
         chains=chosen.chains,
         warmup=chosen.warmup,
         seed=settings.seed,
+        start=scaled_start(problem),
         checkpoint=database.state_folder(place.warehouse) / f"estimate-{economy}.npz",
         workers=workers_of(settings.parallel),
     )

@@ -34,10 +34,13 @@ def section(shown: Shown) -> list[Block]:
 def caveats(shown: Shown) -> Iterator[str]:
     for run in _runs(shown):
         name = link(f"estimate of {run['economy']}", "#economies")
+        verdicts = shown["posteriors"].filter(economy=run["economy"])["verdict"].to_list()
         if run["stale"]:
             yield "The " + name + f" is stale, as its {run['stale']} have changed."
-        elif shown["posteriors"].filter(economy=run["economy"], verdict="unsettled").height:
+        elif "unsettled" in verdicts:
             yield "The " + name + " needs longer chains."
+        elif "prior" in verdicts:
+            yield "In the " + name + f", priors set {verdicts.count('prior')} of the {len(verdicts)} parameters."
 
 
 def _runs(shown: Shown) -> list[Row]:
@@ -75,7 +78,8 @@ def sampling(about: Row, series: int) -> str:
 def table(parameters: pl.DataFrame) -> Table:
     def cells(row: Row) -> list[str]:
         spans = (f"{number(row[f'{kind}lower'], 3)} to {number(row[f'{kind}upper'], 3)}" for kind in ("", "prior_"))
-        diagnostics = number(row["r_hat"], 3), number(row["effective_size"] and round(row["effective_size"]), 3)
+        formats = {"r_hat": ".2f", "effective_size": ",.0f"}
+        diagnostics = ("–" if row[name] is None else format(row[name], form) for name, form in formats.items())
         return [row["parameter"], number(row["estimate"], 3), *spans, *diagnostics, _VERDICTS[row["verdict"]]]
 
     headings = ["Parameter", "Mean", "90% interval", "Prior's", "R-hat", "Effective draws", "Set by"]

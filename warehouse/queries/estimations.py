@@ -18,7 +18,8 @@ def latest(con: Connection, settings: Mapping[str, Any]) -> pl.DataFrame:
     for economy, run_id in found:
         then, now = (_read_by(economy, each) for each in (results.settings_of(con, run_id), settings))
         from_quotes = "calibration" in then
-        stale = None if results.given(then) == results.given(now) else "settings"
+        refitted = from_quotes and (results.latest_analysis(con) or 0) > run_id  # perhaps with other options
+        stale = "settings" if refitted or results.given(then) != results.given(now) else None
         rows.append((economy, run_id, "data" if results.data_changed_since(con, run_id) else stale, from_quotes))
     return pl.DataFrame(rows, _COLUMNS, orient="row")
 

@@ -11,7 +11,8 @@ import pytest
 from scipy import stats
 
 import stickyprices.pipelines as sp
-from stickyprices.calibration.bayesian import Beta, Gamma, InverseGamma, Normal, Uniform
+from stickyprices.calibration.bayesian import Beta, Gamma, InverseGamma, Normal, Problem, Uniform
+from stickyprices.calibration.bayesian.problem import scaled_start
 from stickyprices.calibration.bayesian.summaries import central_interval
 from stickyprices.calibration.replications.estimable import ECONOMIES
 from stickyprices.models.dsge import solve
@@ -21,6 +22,7 @@ from stickyprices.pipelines.inputs.observables import detrended, observables
 from stickyprices.pipelines.settings.estimating import Estimating
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.warehouse.queries import editions
+from stickyprices.warehouse.store import results
 from support import words, write
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -98,6 +100,7 @@ def test_the_report_marks_it_when_its_settings_change_and_leaves_it_out_when_the
     text = words(sp.report(workspace=folder))
     assert "Fitted to 3 series from 1980Q2 to 2019Q4" in text
     assert "near their priors: phi_x" in text
+    assert "priors set 1 of the 3 parameters" in text
     assert "stale" not in text.lower()
     write(folder / "stickyprices.toml", SETTINGS.replace("0.001", "0.1"))
     text = words(sp.report(workspace=folder))
@@ -109,7 +112,7 @@ def test_the_report_marks_it_when_its_settings_change_and_leaves_it_out_when_the
     assert "Fitted to" not in text
 
 
-def test_stickiness_follows_the_calibration_of_the_quotes(folder):
+def test_stickiness_follows_the_calibration_of_the_quotes(folder, monkeypatch):
     write(
         folder / "stickyprices.toml",
         SETTINGS.replace("draws = 1000\nwarmup = 400", 'warmup = 0\nstickiness = "quotes"'),
@@ -119,6 +122,8 @@ def test_stickiness_follows_the_calibration_of_the_quotes(folder):
     with (folder / "stickyprices.toml").open("a") as file:
         file.write('[calibration]\nmodel = "calvo"\n[passthrough]\nshocks = [0.1]\nmonths = 1\n')
     moments = {"freq_up": 0.06, "freq_down": 0.04, "size_up": 0.09, "size_down": 0.08}
+    for step in ("simulate", "store_scenarios", "store_slopes"):  # slow, and not read here
+        monkeypatch.setattr(f"stickyprices.pipelines.commands.calibrate.{step}", lambda *_: None)
     monthly = sp.calibrate(workspace=folder, moments=moments).model.statistics()
     found = sp.estimate(NAME, workspace=folder, draws=100)
     assert found.posterior.problem.priors["theta"].mean == pytest.approx(
@@ -128,6 +133,15 @@ def test_stickiness_follows_the_calibration_of_the_quotes(folder):
     with place.reading() as con:
         today = place.settings.model_dump(mode="json", by_alias=True) | {"calibration": {"model": "ss"}}
         assert editions.current(con, "", {}, today)["economies"]["stale"].to_list() == ["settings"]
+        assert place.edition(con)["economies"]["stale"].to_list() == [None]
+    with place.run("calibrate") as run, run.connect() as con:
+        results.omit(con, run.run_id, "calibration_fits", "no data")
+        assert place.edition(con)["economies"]["stale"].to_list() == ["settings"]
+
+
+def test_the_search_starts_from_shocks_as_large_as_the_data_need(estimated):
+    problem = Problem(hybrid_economy(), {"sd_e_policy": InverseGamma(0.001, 0.1)}, estimated[1].data.drop("period"))
+    assert scaled_start(problem)["sd_e_policy"] == pytest.approx(HYBRID_MEANS["sd_e_policy"], rel=0.15)
 
 
 def test_a_menu_cost_is_centred_where_it_gives_the_frequency():
