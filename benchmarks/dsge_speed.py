@@ -3,9 +3,12 @@
     python benchmarks/dsge_speed.py POLAND.csv
 
 The file has quarterly real_gdp, cpi and interest_rate. Dynare's times leave out its start-up and its preprocessor.
+It needs Debian's packages dynare and octave-io.
 """
 
 import sys
+from time import process_time
+from timeit import timeit
 
 import numpy as np
 import polars as pl
@@ -21,9 +24,9 @@ SHAPES = {"Beta": "beta_pdf", "Gamma": "gamma_pdf", "Normal": "normal_pdf", "Inv
 EVALUATIONS, DRAWS, PERIODS = 300, 25_000, 13
 LOOP = f"""
 verbatim;
-tic; for n = 1:{EVALUATIONS}
+began = cputime; for n = 1:{EVALUATIONS}
     value = {OBJECTIVE};
-end, seconds = toc / {EVALUATIONS};
+end, seconds = (cputime - began) / {EVALUATIONS};
 end;
 """
 
@@ -43,8 +46,8 @@ def posterior(name, problem, means):
     if abs(ours - value) > 1e-3:
         raise SystemExit(f"The log posteriors differ: {ours} and {value}")
     point = problem.point(means)
-    own = median_seconds(lambda: problem.log_density(point), EVALUATIONS)
-    judge(f"{name}: {1 / own:.0f} a second against {1 / seconds:.0f}, times faster", seconds / own, at_least=10)
+    own = timeit(lambda: problem.log_density(point), timer=process_time, number=10 * EVALUATIONS) / (10 * EVALUATIONS)
+    judge(f"{name}: {1 / own:.0f} a second against {1 / seconds:.0f}, times faster", seconds / own, at_least=30)
 
 
 def responses():
