@@ -66,7 +66,8 @@ class Witness:
         self, con: Connection, settings: Settings, fitting: Fitting, series: Series, models: Sequence[str]
     ) -> None:
         self.kinds = [model_class(name) for name in dict.fromkeys(models)]
-        self.con, self.series, self.data = con, series, Targets(con, settings, fitting)
+        # Only the estimates are used, so the draws over time are spared.
+        self.con, self.series, self.data = con, series, Targets(con, settings, fitting.changed(cluster_time=False))
 
     @property
     def earliest(self) -> int:
