@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-DATA_FILE = re.compile(r"\.(csv|tsv|xlsx?|parquet|dta|zip|gz|xz)($|[?&;])", re.IGNORECASE)
+DATA_FILE = re.compile(
+    r"\.(csv|tsv|xlsx?|parquet|dta|rds|sav|sas7bdat|jsonl|ndjson|zip|gz|xz|bz2)($|[?&;])", re.IGNORECASE
+)
 _SECRET_FIELD = re.compile(r"key|token|secret|pass|pwd|auth|sig|session|credential|appid", re.IGNORECASE)
 _RANDOM = re.compile(r"(?=.*\d)[A-Za-z\d]{24,}")
 _SHORTEST_KEY = 6  # a shorter text could be part of a file's name by chance

@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import gzip
+import json
 import lzma
 import re
 import string
@@ -28,7 +29,8 @@ _MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BO
 _META_CHARSET = re.compile(rb"""<meta[^>]+charset\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 # Not any tag: Stata's files start with <stata_dta>, and some CSV headers read <DATE>,<CLOSE>.
 _MARKUP = re.compile(
-    r"\s*<(!--|\?xml|(!doctype|html|head|body|meta|title|script|style|link|div|center|h\d|p|br)[\s/>])", re.IGNORECASE
+    r"\s*<(!--|\?xml|(!doctype|html|head|body|meta|title|script|style|link|div|center|span|table|h\d|p|br)[\s/>])",
+    re.IGNORECASE,
 )
 
 
@@ -56,10 +58,11 @@ def check_file(path: Path, content_type: str) -> None:
     text = start.decode(_marked_encoding(start) or "utf-8", "replace").strip()
     if not text:
         raise DownloadError("the server sent an empty file")
-    is_one_sentence = "html" in content_type and len(start) < 2**10 and not re.search(r"[\r\n\0]", text)
+    is_one_line = len(start) < 2**10 and not re.search(r"[\r\n\0]", text)
+    is_one_sentence = is_one_line and ("html" in content_type or re.fullmatch(r"[\w .:!'-]+", text))
     if _MARKUP.match(text) or is_one_sentence:
         raise DownloadError("the server sent a web page in place of the file")
-    if re.match(r'\{\s*"', text):
+    if _is_json_message(text):
         raise DownloadError("the server sent a JSON message in place of the file")
     if not _ends_whole(path, start):
         raise DownloadError("the file is cut short or damaged")
@@ -81,6 +84,15 @@ def page_links(page: httpx.Response, timeout: float) -> list[str]:
                 query = quote(query, string.punctuation + " ", encoding)
             links.append(path + mark + query)
     return links
+
+
+def _is_json_message(text: str) -> bool:
+    """One short object, or one that reports an error. Data are many objects, or a long one."""
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError):
+        return False
+    return isinstance(content, dict) and (len(text) < 2**10 or any(map(content.get, ("error", "errors"))))
 
 
 def _allowance(packed: int) -> int:
