@@ -37,7 +37,7 @@ RISE_PEAKS = {
 _DELAYS = (0, 0.25, 0.5, 0.75, 1)
 _LARGE = _SHOCKS[1]
 _NO_DATA = (
-    "The Argentine cost path was not run. Give --data FILE, a monthly table such as argentina_monthly.csv with the "
+    "The Argentine cost path was not run. Give --data FILE, a monthly table with the "
     f"columns month, {PRICE_INDEX}, {', '.join(COST_WEIGHTS)}; or load those series into the workspace."
 )
 

@@ -58,7 +58,7 @@ _ABOUT = (
 )
 _NO_DATA = (
     "Nothing was estimated, so the figures come from the paper's own posterior. Give --data FILE, a quarterly table "
-    f"such as poland_quarterly.csv with {', '.join(SERIES)}; or load those series. --series names three of your own."
+    f"with {', '.join(SERIES)}; or load those series. --series names three of your own."
 )
 
 

@@ -96,11 +96,11 @@ def replicate() -> Replication:
     rounded = _Run(lie_inputs.within_rounding(ours.inputs))
     indexed, both = (_Run(lie_inputs.indexed(run.inputs)) for run in (ours, rounded))
     comparisons = tuple(
-        replace(row, note=f"{row.note} With nothing fitted: {_in_words(plain)}.".strip())
+        replace(row, note=f"{row.note} Before fitting: {_in_words(plain)}.".strip())
         for row, plain in zip(_with_causes(ours, rounded, indexed, both), unfitted.rows(), strict=True)
     )
     runs = {
-        "Nothing fitted": unfitted,
+        "Before fitting": unfitted,
         "Four inputs fitted: the rows above": ours,
         f"Trial: those, and Calvo prices indexed by {indexed.inputs.indexation:.2f}": indexed,
         "Trial: those four, and Table 1 within its rounding": rounded,

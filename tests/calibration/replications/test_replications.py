@@ -44,7 +44,7 @@ def test_lies_fit_gives_numbers_that_it_was_not_fitted_to_and_indexation_closes_
     assert [found[name] for name in found if name.startswith(unseen)] == ["matches"] * 6
     assert table["quantity"].is_unique().all() and table["quantity"].str.contains("percent more firms").sum() == 1
     assert table.filter(kind="targeted")["published"].to_list() == [9, 0.76, 0.6, 2.93, 1.44]
-    assert table.filter(quantity="duration in quarters")["note"][0] == "With nothing fitted: 2.47."
+    assert table.filter(quantity="duration in quarters")["note"][0] == "Before fitting: 2.47."
     shares = table.filter(pl.col("section").str.starts_with("Table"))
     assert shares.height == 3 * 3 * 6 * 7
     assert (shares["computed"] - shares["published"]).abs().mean() < 1.5
