@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import settings
@@ -32,6 +33,32 @@ def demo(tmp_path_factory):
     settings.write_text(settings.read_text().replace("[asymmetry]", fewer))
     refresh(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def _empty_file(tmp_path_factory):
+    from stickyprices.warehouse.store import database, schema
+
+    path = tmp_path_factory.mktemp("empty") / "warehouse.duckdb"
+    with database.writing(path) as con:
+        schema.migrate(con)
+    return path
+
+
+@pytest.fixture(autouse=True)
+def _made_once(request, monkeypatch, _empty_file):
+    """Making the tables is most of a small `ingest`, so all but the tests of formats copy one empty warehouse."""
+    from stickyprices.warehouse.store import database
+
+    copy = database._copy
+
+    def copy_or_start(warehouse, draft, with_log):
+        copy(warehouse, draft, with_log)
+        if not draft.exists():
+            shutil.copyfile(_empty_file, draft)
+
+    if request.path.parent.name not in ("store", "released"):
+        monkeypatch.setattr(database, "_copy", copy_or_start)
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """Loading without a workspace, which is many times quicker than `ingest`."""
 
-import shutil
 from itertools import count
 
 import duckdb
@@ -13,7 +12,7 @@ from stickyprices.warehouse.ingest.measuring import Rules, measure
 from stickyprices.warehouse.layouts.base import Quotes
 from stickyprices.warehouse.periods import Calendar
 from stickyprices.warehouse.reading.options import ReadOptions
-from stickyprices.warehouse.store import database, schema
+from stickyprices.warehouse.store import schema
 
 COLUMNS = "period=date,item=item,outlet=shop,price=price"
 
@@ -68,28 +67,6 @@ def _empty_warehouse():
     with duckdb.connect(config={"threads": 1}) as con:
         schema.migrate(con)
         yield con
-
-
-@pytest.fixture(scope="session")
-def _empty_file(tmp_path_factory):
-    path = tmp_path_factory.mktemp("empty") / "warehouse.duckdb"
-    with database.writing(path) as con:
-        schema.migrate(con)
-    return path
-
-
-@pytest.fixture(autouse=True)
-def _made_once(request, monkeypatch):
-    """Making the tables is most of a small `ingest`, so all but the store's tests copy one empty warehouse."""
-    copy = database._copy
-
-    def copy_or_start(warehouse, draft, with_log):
-        copy(warehouse, draft, with_log)
-        if not draft.exists():
-            shutil.copyfile(request.getfixturevalue("_empty_file"), draft)
-
-    if request.path.parent.name != "store":
-        monkeypatch.setattr(database, "_copy", copy_or_start)
 
 
 @pytest.fixture
