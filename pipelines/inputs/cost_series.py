@@ -118,7 +118,7 @@ def _unseen_notes(history: History, calendar: Calendar) -> list[str]:
 
 def _costs_and_prices(con: Connection, costs: Costs, sample: Sample) -> tuple[pl.DataFrame, Levels]:
     calendar = cost_calendar(con, costs)
-    observed = _observed(con, calendar, sample)
+    observed = observed_moves(con, calendar, sample)
     if costs.price_index:
         logs = macro.log_levels(con, [costs.price_index], calendar.frequency)
         logs = over_closed_days(logs) if calendar.frequency == "day" else logs
@@ -133,7 +133,7 @@ def _costs_and_prices(con: Connection, costs: Costs, sample: Sample) -> tuple[pl
     return history.with_columns(frequency=pl.lit(calendar.frequency)), levels
 
 
-def _observed(con: Connection, calendar: Calendar, sample: Sample) -> pl.DataFrame:
+def observed_moves(con: Connection, calendar: Calendar, sample: Sample) -> pl.DataFrame:
     """What the quotes or the published counts say of each `period`. Inflation is always of comparable pairs."""
     own = quote_calendar(con)
     if own == calendar:

@@ -9,13 +9,13 @@ import polars as pl
 from ...models.inflation.history import History
 from ...warehouse import WarehouseError
 from ...warehouse.periods import YEARS, Calendar
-from ...warehouse.queries import macro, moment_sums, statistics
+from ...warehouse.queries import macro, statistics
 from ...warehouse.queries.selection import Period, period_numbers
 from ...warehouse.store.registry import quote_calendar
 from ...warehouse.store.statements import Connection
 from ..settings import Settings
 from .cost_levels import Levels
-from .cost_series import Series, time_series
+from .cost_series import Series, observed_moves, time_series
 from .taxes import by_period, tax_changes
 
 
@@ -63,15 +63,10 @@ def event_series(con: Connection, settings: Settings) -> Series:
 
 def _prices(con: Connection, settings: Settings) -> tuple[Calendar, pl.DataFrame]:
     """`inflation`, `freq_up` and `freq_down`, in each `period` of the quotes or of the published counts."""
-    if statistics.default_source(con) == "published":
-        totals = statistics.published_history(con).filter("is_total").group_by("period")
-        shares = {name: statistics.MEASURES[name] for name in ("freq_up", "freq_down")}
-        return Calendar(statistics.published_frequency(con)), totals.agg(inflation=pl.lit(None, pl.Float64), **shares)
-    calendar = quote_calendar(con)
+    published = statistics.default_source(con) == "published"
+    calendar = Calendar(statistics.published_frequency(con)) if published else quote_calendar(con)
     if calendar is None or calendar.numbered:
         raise WarehouseError(
             "To follow an event, load dated quotes or published counts, or give weights under [costs]."
         )
-    rates = moment_sums.by_period(con, "comparable").select("period", "inflation")
-    moves = moment_sums.by_period(con, settings.calibration.sample).drop("inflation")
-    return calendar, rates.join(moves, on="period", how="left")
+    return calendar, observed_moves(con, calendar, settings.calibration.sample)
