@@ -37,7 +37,7 @@ class Phillips:
             null if none is near. `slope_with_feedback` is on the real cost of the inputs that do not follow prices,
             and `feedback` is the share that do. `calvo_slope` is what Calvo would infer from the frequency alone.
             `distance` is from the nearest Calvo curve, over the size of this one. `inflation` is the yearly trend.
-        by_inflation: the `frequency` in a period, `slope` and `calvo_slope` at other trends of `inflation`.
+        by_inflation: the `frequency` in a month, `slope` and `calvo_slope` at other trends of `inflation`.
         passthrough: the response of log prices in period t (rows) to log nominal costs in period s (columns), which
             are known from period 0.
         curve: the generalised Phillips curve: that of inflation in period t to log real marginal cost in period s.
@@ -111,10 +111,11 @@ def _at_trend(economy: Mixture, trend: float) -> tuple[float, ...]:
     """Every sector's trend moves by as much, and firms choose their rules anew."""
     shift = trend - economy.inflation
     try:
-        curve = Curve.of(replace(economy, sectors=[replace(s, inflation=s.inflation + shift) for s in economy.sectors]))
+        moved = replace(economy, sectors=[replace(s, inflation=s.inflation + shift) for s in economy.sectors])
+        curve = Curve.of(moved)
     except ModelError:  # gaps spread too far to follow
         return trend, math.nan, math.nan, math.nan
-    return trend, curve.frequency, _slope(curve), curve.calvo_slope
+    return trend, moved.moments().frequency, _slope(curve), curve.calvo_slope
 
 
 def _finite(table: pl.DataFrame) -> pl.DataFrame:
@@ -124,8 +125,8 @@ def _finite(table: pl.DataFrame) -> pl.DataFrame:
 def _notes(distance: float) -> tuple[str, ...]:
     if distance >= _UNLIKE:
         return (
-            "No Calvo curve is near this one, so it has no slope. Trend inflation, more than firms' own shocks, "
-            "drives their changes; prices then keep up with costs or overshoot them, as on a vertical curve.",
+            "No Calvo curve is near this one, so it has no slope. That happens when trend inflation drives most "
+            "changes, and prices keep up with costs; and when some sectors are flexible and others very sticky.",
         )
     if distance >= _ROUGH:
         return (f"The nearest Calvo curve misses this one by {distance:.0%}, so the slope is a rough summary.",)

@@ -23,7 +23,7 @@ def answer(shown: Shown) -> dict[str, str]:
     model, terms = next(iter(models.items()))
     start = f"In model {model}, " + link("the curve", "#phillips")
     if terms["slope"]["estimate"] is None:
-        return {"Phillips curve": start + " is like no Calvo curve: prices keep up with costs, or overshoot them."}
+        return {"Phillips curve": start + " is like no Calvo curve, so no one slope describes it."}
     fed_back = f", or {_figure(terms['slope_with_feedback'])} with feedback" if "slope_with_feedback" in terms else ""
     slope = start + " has " + bold(f"a slope of {_figure(terms['slope'])}") + f" a quarter{fed_back}."
     return {"Phillips curve": sentences(slope, f"The frequency alone would suggest {_figure(terms['calvo_slope'])}.")}

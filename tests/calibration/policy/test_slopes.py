@@ -15,7 +15,7 @@ def test_standard_errors_follow_calvos_closed_form():
     terms = {term: rest for term, *rest in found.tidy().rows()}
     assert terms["slope"] + terms["calvo_slope"] == pytest.approx([slope, error] * 2, rel=2e-3)
     assert terms["slope_with_feedback"] == pytest.approx([0.6 * slope, math.hypot(0.6 * error, 0.05 * slope)], rel=2e-3)
-    assert found.by_inflation.row(0) == pytest.approx((0.2, 1 - kept, slope, slope), rel=1e-4)
+    assert found.by_inflation.row(0) == pytest.approx((0.2, 1 - kept ** (1 / 3), slope, slope), rel=1e-4)
 
 
 def test_a_curve_that_is_as_good_as_vertical_has_no_slope():
