@@ -1,7 +1,8 @@
 """When a shock comes and goes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -47,6 +48,14 @@ class Timing:
         if self.lasting is not None:
             levels[dates >= self.lasting / months - 1e-6] = 0
         return levels
+
+    def in_periods(self, months: int) -> Self:
+        """What `levels` follows at dates so many `months` apart: it starts and ends at the next of them."""
+
+        def whole(span: float) -> float:
+            return months * math.ceil(span / months - 1e-6)
+
+        return replace(self, announced=whole(self.announced), lasting=self.lasting and whole(self.lasting))
 
     def __str__(self) -> str:
         parts = [

@@ -1,5 +1,7 @@
 """The command `scenario --equilibrium`."""
 
+import logging
+import math
 from collections.abc import Mapping
 
 import polars as pl
@@ -13,6 +15,13 @@ from ..inputs.chosen_model import chosen_model
 from ..runner.steps.foresight import in_words, keep
 from ..settings.analysis import Costs, Size, log_change
 from ..workspace import Location, Workspace
+
+log = logging.getLogger("stickyprices")
+
+_MEANINGS = {"costs": "all real costs", "imports": "imported inputs at import_share", "rate": "the policy rule"}
+_SAME_NAME = (
+    "The shock '%s' is to %s, and not to the cost series of that name. To shock the series, load it under another."
+)
 
 
 def equilibrium(
@@ -35,8 +44,8 @@ def equilibrium(
 
     Args:
         shocks: log changes, or percentages such as "20%": of all real "costs", of the real price of "imports", of a
-            cost series at its weight in the settings, or of the yearly "rate" in the policy rule. By default, costs
-            rise 10%.
+            cost series at its weight in the settings. One to the yearly "rate" in the policy rule is in points: 0.01
+            or "1%" for one. By default, costs rise 10%.
         workspace: the workspace's folder.
         model: the pricing model, by default that of `[calibration]`.
         fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
@@ -70,7 +79,7 @@ def equilibrium(
     chosen = chosen_model(place, model, fat_tails, parameters, by_category)
     found = policy_response(chosen.economy, closure, sizes, timing, months)
     if chosen.as_fitted:
-        words = "; ".join(in_words({name: size}, course(name, timing)) for name, size in shocks.items())
+        words = "; ".join(_in_words(name, size, course(name, timing)) for name, size in shocks.items())
         assumed = ", ".join(f"{name} {value:g}" for name, value in vars(closure).items())
         paths = found.paths.with_columns(shocks=pl.lit(words), assumed=pl.lit(assumed))
         tables = {"equilibrium_paths": paths, "sacrifice_ratios": found.sacrifice}
@@ -83,9 +92,22 @@ def _sizes(shocks: Mapping[str, Size], costs: Costs) -> dict[str, float]:
     sizes = dict.fromkeys(SHOCKS, 0.0)
     for name, size in shocks.items():
         if name in SHOCKS:
-            sizes[name] += log_change(size)
+            sizes[name] += _points(size) if name == "rate" else log_change(size)
+            if name in costs.weights:
+                log.warning(_SAME_NAME, name, _MEANINGS[name])
         elif name in costs.weights:
             sizes["costs"] += costs.weights[name] * log_change(size) * (-1 if name in costs.invert else 1)
         else:
             raise SettingsError(f"There is no shock '{name}'. Choose from: {', '.join([*SHOCKS, *costs.weights])}.")
     return sizes
+
+
+def _points(size: Size) -> float:
+    """A percentage on a rate of interest is so many points, and is not compounded."""
+    return math.expm1(log_change(size)) if str(size).strip().endswith("%") else log_change(size)
+
+
+def _in_words(name: str, size: Size, timing: Timing) -> str:
+    if name == "rate":
+        return f"policy rule {100 * _points(size):+.2f} points, {timing}"
+    return in_words({name: size}, timing)

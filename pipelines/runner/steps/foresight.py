@@ -20,6 +20,8 @@ from .scenarios import Planner
 
 log = logging.getLogger("stickyprices")
 
+_TAX_ALONE = "The shares that rise and fall leave out prices that are changed for the tax alone"
+
 
 def foreseen_passthrough(
     place: Workspace, chosen: ChosenModel, shock: float, timing: Timing, months: int
@@ -37,6 +39,7 @@ def foreseen_scenario(
     place: Workspace, planner: Planner, shocks: Mapping[str, Size], timing: Timing, months: int, tax: TaxChange | None
 ) -> pl.DataFrame:
     """The table of `Planner`, with no bands, and last the column `cost`."""
+    timing = _as_followed(timing, 12 * planner.fit.history.period)
     usual = planner.table({}, months).partition_by("sector")
     signed = {name: log_change(size) * (-1 if name in planner.invert else 1) for name, size in shocks.items()}
     found = from_today(planner.fit, signed, timing, usual[0].height, planner.by_sector(tax).effect if tax else 0.0)
@@ -50,8 +53,19 @@ def foreseen_scenario(
     named = {**shocks, "costs through a tax": tax.effect} if tax else shocks
     estimates = list(planner.outlook.estimates.values())
     about = {"model": model_label(estimates[0].model.name, len(estimates)), "shocks": in_words(named, timing)}
+    if tax:
+        log.warning("%s.", _TAX_ALONE)
+        about["shocks"] += f". {_TAX_ALONE}"
     keep(place, "scenario", {"foreseen_shocks": _labelled(rows, about | {"from_today": True})})
     return pl.concat(tables)
+
+
+def _as_followed(timing: Timing, months: float) -> Timing:
+    """Costs whose periods are of several `months` cannot start or end a shock inside one."""
+    followed = timing.in_periods(round(months)) if months > 1.5 else timing
+    if followed != timing:
+        log.warning("Costs are followed in periods of %d months, so the shock is %s.", round(months), followed)
+    return followed
 
 
 def in_words(shocks: Mapping[str, Size], timing: Timing) -> str:

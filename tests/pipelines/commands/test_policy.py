@@ -37,6 +37,23 @@ def test_mistakes_name_their_remedy(tmp_path):
         printed("scenario", "--show", "paths")
 
 
+def test_stored_words_say_what_was_solved(tmp_path, caplog):
+    growth = cost_growth(30)
+    table = levels(rate=growth[:, 0], wages=growth[:, 1], cpi=prices_from(growth, [0.5, 0.5])[0])
+    costs, tax = ("estimate = false", 'frequency = "quarter"'), ["[taxes.vat]", 'from = "20%"', 'to = "25%"']
+    sp.calibrate(workspace=macro_workspace(tmp_path, table, *costs, model="calvo", more=tax))
+    sp.scenario(workspace=tmp_path, tax="vat", announced=1, lasting=4, months=3)
+    [(said,)] = rows(tmp_path, "SELECT DISTINCT shocks FROM foreseen_shocks")
+    assert "announced 3 months ahead, lasting 6 months" in said and "changed for the tax alone" in said
+
+    typed, decimal = (sp.equilibrium({"rate": size}, workspace=tmp_path, months=1).paths for size in ("0.25%", 0.0025))
+    assert typed["output"][0] == pytest.approx(decimal["output"][0], rel=1e-6)
+    assert rows(tmp_path, "SELECT DISTINCT shocks FROM equilibrium_paths") == [
+        ("policy rule +0.25 points, lasting 1 month",)
+    ]
+    assert "'rate' is to the policy rule, and not to the cost series" in caplog.text
+
+
 def test_results_reach_the_report_and_last_until_the_next_fit(tmp_path):
     growth = cost_growth(30)
     table = levels(fx=growth[:, 0], wages=growth[:, 1], cpi=prices_from(growth, [0.5, 0.5], noise=0.001)[0])
