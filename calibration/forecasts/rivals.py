@@ -15,6 +15,8 @@ from .origins import Origin, Paths
 FEWEST_ERRORS = 12
 _COST_LAGS = (0, 1, 2, 3, 6, 12)
 _OWN_LAGS = 3
+#: The centre and deviation of a tax's effect, before any is seen.
+_TAX_PRIORS = {"inflation": (1.0, 1.0), "freq_up": (0.0, 30.0), "freq_down": (0.0, 30.0)}
 _LEVEL_GAINS, _SEASON_GAINS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0), (0.0, 0.05, 0.1, 0.2, 0.35)
 
 
@@ -95,20 +97,24 @@ def _best_equation(history: History, name: str, with_costs: bool, seasonal: bool
     """None if the series is too short."""
     values = getattr(history, name)
     used = np.isfinite(np.sum([lagged(values, lag) for lag in range(_OWN_LAGS + 1)], axis=0))
-    # Until a tax change has been seen, the best guess is that it passes into prices at once.
-    offset = 1.0 if name == "inflation" and not history.taxes[used].any() else 0.0
     scored = []
     for shape in _shapes(history, with_costs, seasonal) if used.any() else ():
         design = shape.design(history, values)[used]
         if len(design) - design.shape[1] >= max(SPARE_ROWS, design.shape[1]):  # the criterion trusts a near-exact fit
-            coefficients = np.linalg.lstsq(design, values[used])[0]
+            coefficients = _least_squares(design, values[used], shape.own, _TAX_PRIORS[name])
             score = schwarz(values[used] - design @ coefficients, design.shape[1])
-            coefficients[shape.own] += offset
             if np.abs(np.roots([1, *-coefficients[: shape.own]])).max(initial=0) < 1:  # else its forecasts explode
                 scored.append((score, _Equation(name, shape, coefficients)))
     # An autoregression keeps a lag, unless none is stable: Schwarz's criterion drops it too readily.
     lagged_ones = [pair for pair in scored if with_costs or pair[1].shape.own]
     return min(lagged_ones or scored, key=lambda pair: pair[0])[1] if scored else None
+
+
+def _least_squares(design: Floats, values: Floats, tax: int, prior: tuple[float, float]) -> Floats:
+    """With a loose `prior` on the column `tax`: a sample may have no tax, or only some that a season explains too."""
+    weight = values.std() / prior[1]
+    row = weight * np.eye(design.shape[1])[tax]
+    return np.linalg.lstsq(np.vstack([design, row]), np.append(values, weight * prior[0]))[0]
 
 
 def _shapes(history: History, with_costs: bool, seasonal: bool | None) -> Iterator[_Shape]:
