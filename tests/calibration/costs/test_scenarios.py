@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import stickyprices.pipelines as sp
+from economies import history_of
 from stickyprices.calibration.costs.cost_side import assumed_costs
 from stickyprices.calibration.costs.scenarios import Outlook
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.models import ModelError
-from stickyprices.models.inflation.history import History
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoModel, CalvoPlusModel
 
@@ -15,10 +15,7 @@ TREND = 12 * GROWTH.mean()
 
 
 def history(growth=GROWTH):
-    unseen = np.full(len(growth), np.nan)
-    return History(
-        {"fx": 0.5, "wages": 0.5}, growth, unseen, unseen, np.zeros(len(growth)), np.arange(len(growth)) % 12, 1 / 12
-    )
+    return history_of(growth, np.full(len(growth), np.nan))
 
 
 def outlook_of(estimates, weights, growth=GROWTH):
