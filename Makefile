@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 FOLDERS := calibration models pipelines reports warehouse
 
-.PHONY: install demo test lint benchmark constraints
+.PHONY: install demo test test-long lint benchmark constraints
 
 install: $(READY)
 
@@ -16,9 +16,11 @@ $(READY): pyproject.toml constraints.txt
 demo: $(READY)
 	$(BIN)/stickyprices demo demo
 
-# Three processes on two cores, since one test mostly waits for a schedule to fire.
 test: $(READY)
-	$(BIN)/pytest -q -n 3 --dist loadgroup
+	$(BIN)/pytest -q -n 2 --dist loadgroup
+
+test-long: $(READY)
+	$(BIN)/pytest -q -n 2 -m long
 
 # mypy must see the five folders under their installed name, so it reads them through a link.
 lint: $(READY)

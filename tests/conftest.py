@@ -67,10 +67,16 @@ def undrawn(monkeypatch):
     monkeypatch.setattr("stickyprices.reports.style.Chart.inline", lambda _: "")
 
 
+def _has_module_fixture(item):
+    return any(each[-1].scope == "module" for each in item._fixtureinfo.name2fixturedefs.values())
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if "demo" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("demo"))
+        elif _has_module_fixture(item) and not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))  # or every process would build the fixture
     # Tests that start servers go first, so that none is left waiting alone at the end.
     items.sort(key=lambda item: item.path.name not in ("test_prefect.py", "test_parallel.py"))

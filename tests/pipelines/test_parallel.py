@@ -37,6 +37,7 @@ def results(folder):
     return [rows(folder, f"FROM {table} ORDER BY ALL") for table in TABLES]
 
 
+@pytest.mark.long
 def test_dask_and_local_cores_give_the_results_of_one_process(tmp_path):
     refresh(alone := workspace(tmp_path / "alone", "cores = 2"))
     assert all(expected := results(alone))

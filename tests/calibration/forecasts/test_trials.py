@@ -14,8 +14,6 @@ from stickyprices.calibration.forecasts.record import outcomes
 from stickyprices.calibration.forecasts.trials import Plan, run_trials
 from stickyprices.models import ModelError
 
-pytestmark = pytest.mark.xdist_group("trials")
-
 GROWTH = cost_growth(260)
 GROWTH[200, 0] = 0.5
 

@@ -63,6 +63,7 @@ def prices_with(hazards, firms, seed):
 
 
 @pytest.mark.xdist_group("chain")
+@pytest.mark.long
 def test_chain_is_recovered_from_two_panels_and_one_leaves_wholesalers_assumed(tmp_path, monkeypatch):
     coarse = Resolution(gaps=31, aggregates=2, money=3, cost_bins=4, periods=150, ages=40, reach=0.2)
     monkeypatch.setattr(Resolution, "reaching", lambda *_: coarse)

@@ -80,6 +80,7 @@ def test_refresh_needs_no_set_up_and_keeps_its_task_history(tmp_path):
         assert history.execute("SELECT state_type FROM flow_run").fetchall() == [("FAILED",)]
 
 
+@pytest.mark.long
 def test_scheduled_run_fires_and_a_refresh_can_share_the_server(tmp_path, monkeypatch):
     for name in ("PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING"):
         monkeypatch.setenv(name, "ann:word")
