@@ -82,7 +82,7 @@ def test_baranowski_without_data_says_which_file_it_needs(tmp_path):
     ours = dict(result.tidy().select("quantity", "computed").rows())
     assert ours["summed leads of inflation over the hybrid's"] == pytest.approx(0.81, abs=0.01)
     assert ours["summed lags of inflation exceed 0.5"] == 1  # at the posterior means they add to 0.38
-    assert "poland_quarterly.csv" in result.skipped[0]
+    assert "Give --data FILE, a quarterly table with" in result.skipped[0]
     assert (tmp_path / "reports/baranowski.html").read_text().count("<figure") == 3
     with pytest.raises(sp.SettingsError, match="takes no --data"):
         sp.replicate("lie", workspace=tmp_path, data="x.csv")
