@@ -58,8 +58,7 @@ def check_file(path: Path, content_type: str) -> None:
     text = start.decode(_marked_encoding(start) or "utf-8", "replace").strip()
     if not text:
         raise DownloadError("the server sent an empty file")
-    is_one_line = len(start) < 2**10 and not re.search(r"[\r\n\0]", text)
-    is_one_sentence = is_one_line and ("html" in content_type or re.fullmatch(r"[\w .:!'-]+", text))
+    is_one_sentence = "html" in content_type and len(start) < 2**10 and not re.search(r"[\r\n\0]", text)
     if _MARKUP.match(text) or is_one_sentence:
         raise DownloadError("the server sent a web page in place of the file")
     if _is_json_message(text):

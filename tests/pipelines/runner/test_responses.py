@@ -15,9 +15,8 @@ ROWS = [{"date": "2024-01", "item": number, "price": 1.5} for number in range(30
         (json.dumps({"message": "Too many requests"}, indent=1), "a JSON message"),
         (json.dumps({"errors": ROWS}), "a JSON message"),
         ("<span>Back soon</span>\n<span>Sorry</span>", "a web page"),
-        ("Service unavailable", "a web page"),
     ],
-    ids=["lines", "object", "message", "long error", "fragment", "sentence"],
+    ids=["lines", "object", "message", "long error", "fragment"],
 )
 def test_json_data_are_kept_and_a_servers_messages_are_not(tmp_path, content, refusal):
     (file := tmp_path / "file").write_text(content)
