@@ -17,7 +17,8 @@ KEPT = sorted(Path(__file__).parent.glob("format-*.tar.xz"))
 @pytest.fixture(params=KEPT, ids=lambda path: path.name)
 def kept(request, tmp_path):
     with tarfile.open(request.param) as archive:
-        archive.extractall(tmp_path, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Python has it from 3.11.4
+        archive.extractall(tmp_path)
     return tmp_path
 
 
