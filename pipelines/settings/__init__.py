@@ -15,6 +15,7 @@ from .loading import Measurement, Reading, Source
 from .policy import Surroundings
 from .reporting import Reporting
 from .section import Section, explain
+from .synthetic import Synthetic
 from .taxes import Tax
 
 
@@ -22,12 +23,6 @@ class Parallel(Section):
     cores: Annotated[int, Field(ge=1)] | None = None
     dask_address: str | None = None
     timeout: PositiveFloat = 30.0
-
-
-class Synthetic(Section):
-    """Marks the data as simulated. `truth` holds the generating parameters of each category."""
-
-    truth: dict[str, dict[str, float]] = {}
 
 
 class Settings(Section):
@@ -63,6 +58,13 @@ class Settings(Section):
             if series not in self.costs.weights:
                 raise ValueError(f"scenario '{name}' moves '{series}', which has no weight under [costs]; give it one")
             log_change(size)
+        return self
+
+    @model_validator(mode="after")
+    def _check_true_weights(self) -> Self:
+        for series in self.synthetic.costs.weights if self.synthetic and self.synthetic.costs else ():
+            if series not in self.costs.weights:
+                raise ValueError(f"[synthetic.costs] weighs '{series}', which has no weight under [costs]; give it one")
         return self
 
     @field_validator("memory_limit")

@@ -6,8 +6,8 @@ import polars as pl
 
 from ...warehouse.periods import YEARS, Calendar
 from .. import time_charts
-from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, cautions, estimate, left_out, sentences
-from ..shown import Shown
+from ..blocks import Block, Cell, Figure, Heading, Paragraph, Table, bold, cautions, estimate, left_out, sentences
+from ..shown import Row, Shown
 from ..wording import growth, in_words, number, points
 from . import history
 
@@ -60,14 +60,36 @@ def section(shown: Shown) -> list[Block]:
         return blocks + left_out(shown.why_missing("cost_index", "cost_path", otherwise="This needs a fitted model."))
     drawn, estimates = path(shown), shown.best("cost_estimates").to_dicts()
     blocks.append(Figure(time_charts.cost_path(drawn, drawn["frequency"][0], shown["events"]), caption(shown)))
-    if estimates:
-        blocks.append(Table(["Cost side", "Estimate"], [[in_words(row["term"]), estimate(row)] for row in estimates]))
+    blocks += terms(estimates)
     blocks += left_out(shown.why_missing("cost_estimates"))
     blocks += cautions([*shown.cautions.get("cost_index", []), *shown.cautions.get("cost_estimates", [])])
     if not (found := trends(shown)).agree:
         blocks.append(Paragraph(found.warning(), "warning"))
     missed = errors(drawn)
     return [*blocks, Paragraph(missed.sentence())] if missed else blocks + left_out([_UNOBSERVED])
+
+
+def terms(estimates: list[Row]) -> list[Block]:
+    """The estimates of the cost side; beside the truth, where the data were simulated from a known one."""
+    if not estimates:
+        return []
+    if all(row["true_value"] is None for row in estimates):
+        return [Table(["Cost side", "Estimate"], [[in_words(row["term"]), estimate(row)] for row in estimates])]
+    rows: list[list[Cell | str]] = [
+        [in_words(row["term"]), number(row["true_value"], 3), estimate(row)] for row in estimates
+    ]
+    return [Table(["Cost side", "True", "Estimate"], rows), Paragraph(recovery(estimates), "quiet")]
+
+
+def recovery(estimates: list[Row]) -> str:
+    judged = [row for row in estimates if row["true_value"] is not None and row["std_error"] is not None]
+    near = [row for row in judged if abs(row["estimate"] - row["true_value"]) <= 2 * row["std_error"]]
+    return sentences(
+        "The true values are those that the synthetic data were made from, and the fit does not see them.",
+        f"Estimates within two standard errors (in brackets) of the truth: {len(near)} of {len(judged)}."
+        if judged
+        else None,
+    )
 
 
 def path(shown: Shown) -> pl.DataFrame:

@@ -17,6 +17,7 @@ from ...inputs.economies import CostProblem
 from ...inputs.stored_fits import StoredFit, economy_of, fits_of, sectors_among
 from ...omissions import omitting
 from ...settings.analysis import Shocks
+from ...settings.synthetic import Synthetic
 from ...workspace import Run
 
 #: By table, its rows or the reason why there are none; and under "cautions", what to beware of.
@@ -44,7 +45,13 @@ def simulate(con: Connection, run: Run, workers: Workers) -> None:
             elif isinstance(rows, str):
                 results.omit(con, run.run_id, table, rows)
             else:
+                rows = _beside_truth(rows, settings.synthetic) if table == "cost_estimates" else rows
                 results.save(con, table, run.run_id, rows, model=name)
+
+
+def _beside_truth(terms: pl.DataFrame, synthetic: Synthetic | None) -> pl.DataFrame:
+    truth = synthetic.costs.terms() if synthetic and synthetic.costs else {}
+    return terms.with_columns(true_value=pl.Series([truth.get(term) for term in terms["term"]], dtype=pl.Float64))
 
 
 def _responses(parts: Sequence[StoredFit], asked: Shocks) -> _Results:
