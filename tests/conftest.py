@@ -29,8 +29,7 @@ def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     write_demo(folder)
     settings = folder / "stickyprices.toml"
-    fewer = '[backtest]\nmodels = ["calvo-plus"]\n\n[asymmetry]\ndraws = 19'
-    settings.write_text(settings.read_text().replace("[asymmetry]", fewer))
+    settings.write_text(settings.read_text().replace("[asymmetry]", "[asymmetry]\ndraws = 19"))
     refresh(folder)
     return folder
 

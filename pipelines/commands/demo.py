@@ -1,26 +1,36 @@
 """The command `demo`."""
 
+import json
 import logging
+import shutil
+import tomllib
+from collections.abc import Mapping
+from dataclasses import asdict
+from itertools import count
+from string import Template
 
 import polars as pl
 
-from ...calibration import synthetic
+from ...calibration.synthetic import truth
+from ...calibration.synthetic.economy import simulate_economy
+from ...warehouse.store import client_logs, database, permissions
 from ..errors import SettingsError
 from ..runner.sequence import Refresh
-from ..workspace import SETTINGS_FILE, Location, Workspace
+from ..settings import Settings
+from ..workspace import SETTINGS_FILE, Location, Workspace, template
 from .refresh import refresh
 
 log = logging.getLogger("stickyprices")
 
-_SEED = 1
-_HEADING = "# The stickyprices demo. Its quotes and costs are synthetic, from the parameters at the end of this file."
+_HEADING = b"# The stickyprices demo. "  # how the settings of every release's demo begin
 
 
 def demo(directory: Location = "demo") -> Refresh:
     """Make a workspace of synthetic quotes and cost series, and refresh it.
 
     Args:
-        directory: a new folder, or that of an earlier demo.
+        directory: a new folder, or that of an earlier demo. If that holds other data, of another release or seed, it
+            is moved whole into a folder inside it, such as `earlier-1`.
 
     Returns:
         The result of the refresh, with the path of its report.
@@ -33,19 +43,60 @@ def demo(directory: Location = "demo") -> Refresh:
 
 
 def write_demo(directory: Location) -> None:
-    workspace = Workspace.at(directory)
+    """An earlier demo keeps its settings, with any changes, as long as they describe today's economy."""
+    workspace, text = Workspace.at(directory), _settings()
+    is_demo, todays = _holds_demo(workspace), Settings.model_validate(tomllib.loads(text))
+    is_current = is_demo and workspace.settings.synthetic == todays.synthetic
+    log.info("Simulating a synthetic economy, firm by firm")
+    files = _files(workspace.settings.seed if is_current else todays.seed)
+    if is_demo and not (is_current and _agrees(workspace, files)):
+        _set_aside(workspace, keep_settings=is_current)
+    workspace.create(text)
+    for name, content in files.items():
+        (workspace.inbox / name).write_bytes(content)
+
+
+def _holds_demo(workspace: Workspace) -> bool:
+    """False for an unused folder, and an error for one that is used for anything else."""
     settings = workspace.root / SETTINGS_FILE
-    is_demo = settings.exists() and settings.read_bytes().startswith(_HEADING.encode())
-    if not is_demo and (settings.exists() or workspace.warehouse.exists() or any(workspace.inbox.glob("*"))):
+    if settings.exists() and settings.read_bytes().startswith(_HEADING):
+        return True
+    if settings.exists() or _holds_data(workspace):
         raise SettingsError(
             f"{workspace.root} is in use, and the demo would mix synthetic data into it. Name a new folder."
         )
-    log.info("Simulating a synthetic economy, firm by firm")
-    workspace.create(_settings())
-    economy = synthetic.simulate_economy(Workspace.at(directory).settings.seed)
-    economy.quotes.write_csv(workspace.inbox / "synthetic_quotes.csv")
-    economy.macro.write_csv(workspace.inbox / "synthetic_macro.csv")
-    _us_series().write_csv(workspace.inbox / "us_macrodata.csv")
+    return False
+
+
+def _holds_data(workspace: Workspace) -> bool:
+    return workspace.warehouse.exists() or any(workspace.inbox.glob("*"))
+
+
+def _agrees(workspace: Workspace, files: Mapping[str, bytes]) -> bool:
+    """Whether the workspace has just these data, or none."""
+    paths = {workspace.inbox / name: content for name, content in files.items()}
+    return not _holds_data(workspace) or all(path.exists() and path.read_bytes() == paths[path] for path in paths)
+
+
+def _set_aside(workspace: Workspace, keep_settings: bool) -> None:
+    """New quotes would only revise the old, and leave those that fall in their gaps. So the old workspace moves."""
+    root, warehouse = workspace.root, workspace.warehouse
+    with database.locked(warehouse):
+        earlier = next(folder for number in count(1) if not (folder := root / f"earlier-{number}").exists())
+        permissions.make_folder(earlier)
+        shutil.copy2(root / SETTINGS_FILE, earlier)
+        for path in (client_logs.log_file(warehouse), warehouse, workspace.reports, workspace.inbox):
+            if path.exists():
+                shutil.move(path, earlier)
+        if not keep_settings:  # last, so that a run that is cut short leaves a folder that is still known as a demo's
+            (root / SETTINGS_FILE).unlink()
+    log.warning("The earlier demo here has other data. It is now the workspace %s, which you may delete.", earlier)
+
+
+def _files(seed: int) -> dict[str, bytes]:
+    economy = simulate_economy(seed)
+    tables = {"synthetic_quotes": economy.quotes, "synthetic_macro": economy.macro, "us_macrodata": _us_series()}
+    return {f"{name}.csv": table.write_csv().encode() for name, table in tables.items()}
 
 
 def _us_series() -> pl.DataFrame:
@@ -57,40 +108,30 @@ def _us_series() -> pl.DataFrame:
 
 
 def _settings() -> str:
-    def inline(values: dict[str, float]) -> str:
-        return "{ " + ", ".join(f"{name} = {value}" for name, value in values.items()) + " }"
+    costs = {
+        "measured_share": truth.MEASURED_SHARE,
+        "feedback": truth.FEEDBACK,
+        "upstream_stickiness": truth.UPSTREAM_STICKINESS,
+        "tax_at_once": truth.TAX_AT_ONCE,
+        "drift": truth.DRIFT,
+    }
+    pricing = [f'"{name}" = {_inline(asdict(sector.pricing))}' for name, sector in truth.SECTORS.items()]
+    return Template(template("demo")).substitute(
+        model=truth.MODEL,
+        last_calm_month=truth.LAST_CALM_MONTH,
+        devaluation_month=truth.DEVALUATION_MONTH,
+        vat_month=truth.VAT_MONTH,
+        vat_before=f"{truth.VAT_BEFORE:.0%}",
+        vat_after=f"{truth.VAT_AFTER:.0%}",
+        taxed=json.dumps([name for name, sector in truth.SECTORS.items() if sector.pays_vat]),
+        true_costs="\n".join([f"weights = {_inline(truth.COST_WEIGHTS)}", *_assignments(costs)]),
+        true_pricing="\n".join(pricing),
+    )
 
-    truth = "\n".join(f'"{sector}" = {inline(model.parameters())}' for sector, model in synthetic.SECTORS.items())
-    return f"""{_HEADING}
-title = "A devaluation in a synthetic economy"
-seed = {_SEED}
 
-[inbox]
-columns = "period=month,item=item,outlet=outlet,price=price,sale=sale,category=sector"
+def _assignments(values: Mapping[str, float]) -> list[str]:
+    return [f"{name} = {value:g}" for name, value in values.items()]
 
-[costs]
-weights = {inline(synthetic.COST_WEIGHTS)}
-price_index = "cpi"
 
-[events]
-devaluation = "2024-03"
-tariff_rise = "2024-09"
-
-[asymmetry]
-source = "Real US data, 1959 to 2009, from FRED and the BLS as statsmodels ships them"
-rate = "us_rate"
-prices = "us_cpi"
-output = "us_gdp"
-money = "us_m1"
-
-[calibration]
-to = "{synthetic.LAST_CALM_MONTH}"    # the calm years; the shocks after them are out of sample
-by_category = true
-
-[scenarios."A new devaluation and tariff rise"]
-exchange_rate = "20%"
-regulated_prices = "40%"
-
-[synthetic.truth]
-{truth}
-"""
+def _inline(values: Mapping[str, float]) -> str:
+    return "{ " + ", ".join(_assignments(values)) + " }"

@@ -6,6 +6,8 @@ from economies import history_of
 from stickyprices.calibration.costs.cost_side import assumed_costs
 from stickyprices.calibration.costs.scenarios import Outlook
 from stickyprices.calibration.moments.uncertainty import Estimate
+from stickyprices.calibration.synthetic import truth
+from stickyprices.calibration.synthetic.economy import price_changes
 from stickyprices.models import ModelError
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoModel, CalvoPlusModel
@@ -55,10 +57,17 @@ def test_sectors_follow_their_firms_from_todays_state():
         outlook.after({"oil": 0.1}, 4)
 
 
-def test_demo_scenario_passes_on_the_true_weights(demo):
+def test_demo_scenario_agrees_with_the_true_economy(demo):
+    """The truth is the same firms, simulated with and without the shock."""
+    shock = truth.COST_WEIGHTS["exchange_rate"] * np.log(1.2) + truth.COST_WEIGHTS["regulated_prices"] * np.log(1.4)
+    calm, shocked = (
+        price_changes(truth.TREND / 12 + size * np.eye(12)[0], np.zeros(12), np.random.default_rng(0))
+        for size in (0, shock)
+    )
     table = sp.query("FROM scenarios WHERE sector = 'all' AND ahead = 12", workspace=demo).row(0, named=True)
-    assert table["effect"] == pytest.approx(0.4 * np.log(1.2) + 0.1 * np.log(1.4), abs=0.004)
+    assert table["effect_lower"] < (shocked - calm).mean(axis=(1, 2)).sum() < table["effect_upper"]
     assert table["effect_lower"] < table["effect"] < table["effect_upper"] < table["effect"] + 0.01
-    typed = sp.scenario({"wages": "-10%"}, workspace=demo, model="calvo-plus", months=6)
-    assert typed["effect"][-1] == pytest.approx(0.5 * np.log(0.9), abs=0.008)
+    typed = sp.scenario({"exchange_rate": "-10%"}, workspace=demo, model="ss", months=24)
+    long_run = truth.MEASURED_SHARE / (1 - truth.FEEDBACK) * truth.COST_WEIGHTS["exchange_rate"]
+    assert typed["effect"][-1] == pytest.approx(long_run * np.log(0.9), abs=0.008)
     assert str(typed["period"][0]) == "2025-07-01"

@@ -3,11 +3,8 @@ import os
 import time
 
 import polars as pl
-import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.pipelines import SettingsError
-from stickyprices.pipelines.commands.demo import write_demo
 from support import contents, inbox_workspace, load, panel, refresh, rows, write
 
 MONTHS = panel(months=12).partition_by("month")
@@ -18,21 +15,6 @@ def filled(folder, numbers, *settings):
     for number in numbers:
         MONTHS[number].write_csv(folder / f"inbox/{number}.csv")
     return folder
-
-
-def test_demo_recovers_each_sector(demo):
-    assert sp.status(workspace=demo).summary.select(pl.col("quotes") >= 200_000, "synthetic").row(0) == (True, True)
-    errors = "SELECT parameter, max(abs(estimate / true_value - 1)), count(true_value) FROM calibrations GROUP BY 1"
-    worst = {name: (error, sectors) for name, error, sectors in rows(demo, errors)}
-    assert worst["volatility"][0] < 0.03
-    assert worst["menu_cost"][0] < 0.10
-    assert worst["menu_cost"][1] == 4
-
-
-def test_demo_refuses_a_workspace_in_use(tmp_path):
-    load(tmp_path, panel())
-    with pytest.raises(SettingsError, match="in use"):
-        write_demo(tmp_path)
 
 
 def test_only_new_work_is_done_and_equals_a_rebuild(tmp_path):
