@@ -13,6 +13,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
+from ...models.display import Result, Table, View
 from ..checkpoint import Checkpoint
 from ..workers import Workers, on_local_cores
 from . import diagnostics
@@ -25,8 +26,8 @@ log = logging.getLogger("stickyprices")
 _ROUND = 2000  # draws between checkpoints
 
 
-@dataclass(frozen=True, eq=False)
-class Posterior:
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior(Result):
     """Draws from a posterior, after the warm-up, as `estimate` returns them.
 
     Attributes:
@@ -132,6 +133,12 @@ class Posterior:
         ArviZ opens it with `arviz.convert_to_inference_data(dict(numpy.load(path)))`.
         """
         np.savez_compressed(path, allow_pickle=False, **self.draws)
+
+    def _view(self) -> View:
+        chains, draws = self.densities.shape
+        table = Table("Means, and 90% intervals", self.tidy(), ".tidy()", 60)
+        notes = [f"Chains: {chains}, each of {draws:,} draws. They accepted {self.acceptance:.0%} of proposals."]
+        return View("Posterior", [table], notes)
 
 
 @dataclass(frozen=True)

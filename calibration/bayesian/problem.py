@@ -10,13 +10,14 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
+from ...models.display import Result, Table, View
 from ...models.dsge import Model, Solution, log_likelihood, smooth, solve
 from .peak import Peak, find_peak
 from .priors import Prior
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem(Result):
     """A model, priors and data, which together give a posterior density.
 
     The search and the sampler move a point whose coordinates have no bounds, one for each prior in order: the parameter
@@ -105,6 +106,12 @@ class Problem:
         """
         peak = searched_peak(self, start)
         return peak.point, peak.covariance
+
+    def _view(self) -> View:
+        rows = [(name, type(prior).__name__, float(prior.mean), float(prior.sd)) for name, prior in self.priors.items()]
+        priors = pl.DataFrame(rows, ["parameter", "prior", "mean", "sd"], orient="row")
+        tables = [Table("Priors", priors, ".priors", 60), Table("Data", self.data, ".data", 5)]
+        return View("An estimation problem", tables)
 
 
 def scaled_start(problem: Problem) -> dict[str, float]:

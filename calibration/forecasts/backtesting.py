@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from ...models import ModelError
 from ...models.arrays import Floats
+from ...models.display import Result, Table, View
 from ...models.econometrics.regression import least_squares
 from ...models.inflation.history import History
 from .bands import FREEDOM, REACH
@@ -35,8 +36,8 @@ _SCORES["role"] = str
 Score = dict[str, object]
 
 
-@dataclass(frozen=True, eq=False)
-class Backtest:
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Result):
     """Out-of-sample forecasts, and their errors.
 
     Attributes:
@@ -61,6 +62,12 @@ class Backtest:
     def tidy(self) -> pl.DataFrame:
         """The `scores`."""
         return self.scores
+
+    def _view(self) -> View:
+        names = ["model", "role", "horizon", "rmse", "^(rmse|ratio|p_value)_cumulative$", "coverage"]
+        scores = self.scores.select(names).sort("horizon", "rmse_cumulative", descending=[True, False], nulls_last=True)
+        table = Table("Errors at the two longest horizons", scores, ".scores", 2 * scores["model"].n_unique())
+        return View("Forecasts out of sample", [table], ["Ratios and tests are against the best rival.", *self.notes])
 
 
 def require_length(history: History, training: int) -> None:

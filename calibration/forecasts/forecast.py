@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from ...models.display import Result, Table, View
 from .bands import REACH
 from .origins import KNOWN
 from .trials import COMBINED, Trials
@@ -12,8 +13,8 @@ from .trials import COMBINED, Trials
 _FEWEST_ORIGINS = 24
 
 
-@dataclass(frozen=True, eq=False)
-class Forecast:
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Result):
     """Inflation over the next twelve months.
 
     Attributes:
@@ -31,6 +32,13 @@ class Forecast:
     def tidy(self) -> pl.DataFrame:
         """The table `inflation`."""
         return self.inflation
+
+    def _view(self) -> View:
+        tables = [
+            Table("Log changes, with 90% bands", self.inflation.drop("ahead"), ".inflation", 13),
+            Table("The models combined", self.members, ".members"),
+        ]
+        return View("Forecast of inflation", tables, self.notes)
 
 
 def latest_forecast(trials: Trials) -> Forecast:

@@ -17,6 +17,7 @@ from scipy import linalg, stats
 
 from ...models import ModelError
 from ...models.arrays import Floats, Ints
+from ...models.display import Result, Table, View
 from ...models.econometrics.hazard_regression import Cells, fit_hazard
 from ...models.econometrics.regression import Columns, Regression
 from ...models.pricing import PricingModel
@@ -71,8 +72,8 @@ class HazardPanel:
         return self._projection @ hazards[self.period, np.minimum(self.age, at_risk.shape[1]) - 1]
 
 
-@dataclass(frozen=True, eq=False)
-class IndirectFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class IndirectFit(Result):
     """A model fitted to a hazard regression.
 
     Attributes:
@@ -107,6 +108,15 @@ class IndirectFit:
         ]
         table = pl.DataFrame(rows, ["parameter", "estimate", "std_error", "fitted"], orient="row")
         return table.with_columns(chi_square=self.chi_square, freedom=self.freedom, p_value=self.p_value).fill_nan(None)
+
+    def _view(self) -> View:
+        test = f"Chi-square is {self.chi_square:.2f} on {self.freedom} degrees of freedom: p = {self.p_value:.3f}."
+        tables = [
+            Table("Parameters", self.tidy().drop("chi_square", "freedom", "p_value"), ".tidy()"),
+            Table("The regression in the data and in the model", self.auxiliary, ".auxiliary"),
+        ]
+        notes = [test, *self.notes] if self.freedom else self.notes
+        return View(f"Indirect inference on model {self.model.name}", tables, notes)
 
 
 class _Binding(Search):

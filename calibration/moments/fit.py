@@ -11,6 +11,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
+from ...models.display import Result, Table, View
 from ...models.pricing import Moments, ShockResponse, model_class
 from ...models.pricing.base import Parametric
 from .distance import UNCONVERGED, Coordinates, Distance, scales
@@ -20,8 +21,8 @@ from .uncertainty import Z90, Estimate, shock_response
 _TOLERANCE = 0.05
 
 
-@dataclass(frozen=True, eq=False)
-class Calibration:
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration(Result):
     """A fitted model. Judge it by `fits` and `moments`, never by the optimiser having stopped.
 
     Attributes:
@@ -144,9 +145,10 @@ class Calibration:
             sentences.append(f"It misses {others}.")
         return " ".join([*sentences, *self.cautions])
 
-    def __str__(self) -> str:
-        errors = f" Standard errors are clustered by {self.target.clustered_by}." if self.target.clustered_by else ""
-        return f"{self.tidy()}\n{self.moments()}\n{self.note}{errors}"
+    def _view(self) -> View:
+        errors = f"Standard errors are clustered by {self.target.clustered_by}." if self.target.clustered_by else ""
+        tables = [Table("Parameters", self.tidy(), ".tidy()"), Table("Moments", self.moments(), ".moments()")]
+        return View(f"Calibration of model {self.model.name}", tables, [self.note, errors])
 
 
 def calibrate(target: Target, model: str = "ss", assumed: Mapping[str, float] | None = None) -> Calibration:

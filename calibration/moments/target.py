@@ -12,6 +12,7 @@ from scipy import sparse
 
 from ...models import ModelError
 from ...models.arrays import Floats
+from ...models.display import Result, Table, View
 from ...models.econometrics.clustered import Clustering
 from ...models.econometrics.facts import kurtosis_of
 from ...models.pricing import Moments, Panel
@@ -26,8 +27,8 @@ _FEWEST_CHANGES = 30
 _ENOUGH_CHANGES = 200
 
 
-@dataclass(frozen=True, eq=False)
-class Target:
+@dataclass(frozen=True, eq=False, repr=False)
+class Target(Result):
     """The moments that a model is fitted to.
 
     Attributes:
@@ -144,6 +145,14 @@ class Target:
     def std_error(self, name: str) -> float:
         """The bootstrap standard error of the moment `name`, or NaN if there are no draws."""
         return float(np.std(self.draws[name], ddof=1)) if self.draws else math.nan
+
+    def _view(self) -> View:
+        rows = [(name, float(value), self.std_error(name)) for name, value in self.values.items()]
+        table = Table("Moments", pl.DataFrame(rows, ["moment", "value", "std_error"], orient="row"), ".values")
+        errors = f"Standard errors are clustered by {self.clustered_by}." if self.clustered_by else ""
+        return View(
+            f"A target from {self.pairs:,} pairs" if self.pairs else "A target", [table], [*self.cautions, errors]
+        )
 
 
 def _bootstrap(

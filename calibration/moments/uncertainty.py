@@ -4,16 +4,18 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
+from ...models.display import Result, Table, View
 from ...models.pricing import Mixture, PricingModel, ShockResponse
 
 Z90 = 1.6448536269514722
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(Result):
     """A model, with the covariance of each pair of its fitted parameters where that is known."""
 
     model: PricingModel
@@ -34,6 +36,14 @@ class Estimate:
             return (value - path(replace(self.model, **{name: current - step}))) / step
         except ModelError:
             return (path(replace(self.model, **{name: current + step})) - value) / step
+
+    def _view(self) -> View:
+        rows = [
+            (name, float(value), self.covariance.get((name, name), np.nan) ** 0.5)
+            for name, value in self.model.parameters().items()
+        ]
+        table = pl.DataFrame(rows, ["parameter", "estimate", "std_error"], orient="row")
+        return View(f"Estimate of model {self.model.name}", [Table("Parameters", table)])
 
 
 def band(value: Floats, variance: Floats | None) -> dict[str, Floats | None]:

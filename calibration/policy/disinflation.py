@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from ...models import ModelError
+from ...models.display import Result, Table, View
 from ...models.policy.closure import Closure
 from ...models.policy.equilibrium import Equilibrium, Path
 from ...models.policy.firms import Pricing
@@ -20,8 +21,8 @@ _STANDARD = {"rate": (0.0025, -0.0025, 0.1, -0.1), "costs": (0.01, -0.01, 0.2, -
 _COLUMNS = {"shock": pl.String} | dict.fromkeys(["size", "inflation", "output", "rate", "sacrifice_ratio"], pl.Float64)
 
 
-@dataclass(frozen=True, eq=False)
-class PolicyResponse:
+@dataclass(frozen=True, eq=False, repr=False)
+class PolicyResponse(Result):
     """A shock in general equilibrium. All but the frequencies are departures from the steady state, in logs.
 
     Attributes:
@@ -40,6 +41,13 @@ class PolicyResponse:
     def tidy(self) -> pl.DataFrame:
         """The `paths`."""
         return self.paths
+
+    def _view(self) -> View:
+        tables = [
+            Table("Logs against the steady state, and shares of prices", self.paths, ".paths"),
+            Table("Percent of a year's output lost for a point off inflation", self.sacrifice, ".sacrifice"),
+        ]
+        return View("A shock in general equilibrium", tables, self.notes)
 
 
 def policy_response(

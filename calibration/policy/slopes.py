@@ -11,6 +11,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
+from ...models.display import Result, Table, View
 from ...models.policy.phillips import Curve
 from ...models.pricing import Mixture, PricingModel
 from ..moments.uncertainty import Estimate
@@ -28,8 +29,8 @@ class Feedback(NamedTuple):
     std_error: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Phillips:
+@dataclass(frozen=True, eq=False, repr=False)
+class Phillips(Result):
     """The Phillips curve of a pricing model. A slope is a quarter's inflation for a unit of log real marginal cost.
 
     Attributes:
@@ -55,6 +56,14 @@ class Phillips:
     def tidy(self) -> pl.DataFrame:
         """The `terms`."""
         return self.terms
+
+    def _view(self) -> View:
+        tables = [
+            Table("At the model's trend of inflation", self.terms, ".terms"),
+            Table("At other trends", self.by_inflation, ".by_inflation"),
+        ]
+        units = "A slope is a quarter's inflation, in points, for each 1% of real marginal cost."
+        return View("Phillips curve", tables, [units, *self.notes])
 
 
 def phillips_curve(

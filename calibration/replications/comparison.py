@@ -6,6 +6,8 @@ from typing import Literal, Self
 
 import polars as pl
 
+from ...models.display import Result, Table, View
+
 #: A `number` was computed without looking at it. A `targeted` one had some input fitted or chosen to give it.
 Kind = Literal["number", "claim", "targeted"]
 
@@ -26,7 +28,7 @@ _COLUMNS = {
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Result):
     """`tolerance` is half the last digit that the paper prints, and `simulation_error` a standard error of ours.
 
     `cause` is shown only if the numbers differ. It comes from `explained`, or shows that the paper contradicts itself.
@@ -106,7 +108,7 @@ def _distance(rows: Sequence[Comparison]) -> float:
 
 
 @dataclass(frozen=True)
-class Score:
+class Score(Result):
     """How many of a paper's claims and numbers were reproduced. Targeted numbers count towards none of the others.
 
     Attributes:
@@ -156,8 +158,8 @@ class Score:
         return " ".join(parts)
 
 
-@dataclass(frozen=True, eq=False)
-class Plot:
+@dataclass(frozen=True, eq=False, repr=False)
+class Plot(Result):
     """`lines` has `panel`, `series`, `x` and `y`, and may have a band from `lower` to `upper`."""
 
     title: str
@@ -176,8 +178,8 @@ def curves(series: Mapping[str, pl.DataFrame], x: str, panels: Sequence[str]) ->
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Replication:
+@dataclass(frozen=True, eq=False, repr=False)
+class Replication(Result):
     """A paper's published numbers beside ours.
 
     Attributes:
@@ -214,3 +216,8 @@ class Replication:
     def score(self, section: str | None = None) -> Score:
         """How many claims hold and how many numbers are near, in one `section` or, by default, in all."""
         return Score.of([row for row in self.comparisons if section in (None, row.section)])
+
+    def _view(self) -> View:
+        rows = self.tidy().select("quantity", "kind", "published", "computed", "verdict", "note")
+        table = Table("Published beside computed; for a claim, 1 is yes", rows, ".tidy()")
+        return View(self.title, [table], [str(self.score()), *(f"Left out: {part}" for part in self.skipped)])

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from ..arrays import Floats, Ints
+from ..display import Result, Table, View
 from ..errors import ModelError
 from .solution import Solution
 from .system import System
@@ -17,8 +18,8 @@ from .system import System
 Data = pl.DataFrame | Mapping[str, Floats]
 
 
-@dataclass(frozen=True, eq=False)
-class Smoothed:
+@dataclass(frozen=True, eq=False, repr=False)
+class Smoothed(Result):
     """What the model expects to have happened, given all the data. Periods count from 0.
 
     Attributes:
@@ -35,6 +36,10 @@ class Smoothed:
     def tidy(self) -> pl.DataFrame:
         """The `decomposition`, with the columns `period`, `variable`, `contribution` and `source`."""
         return self.decomposition
+
+    def _view(self) -> View:
+        tables = [Table("Variables", self.variables, ".variables", 10), Table("Shocks", self.shocks, ".shocks", 10)]
+        return View("What the model expects to have happened", tables)
 
 
 def log_likelihood(solution: Solution, data: Data, errors: Mapping[str, float] | None = None) -> float:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import skew
 
 from ..arrays import Floats, Ints
+from ..display import Result, Table, View
 from ..errors import ModelError
 from .solution import Solution
 
@@ -78,8 +79,8 @@ def _sylvester(feedback: Floats, transition: Floats, constant: Floats) -> Floats
     raise ModelError("The second-order terms do not converge: the model has roots too near 1. Make it stationary.")
 
 
-@dataclass(frozen=True, eq=False)
-class SecondOrder:
+@dataclass(frozen=True, eq=False, repr=False)
+class SecondOrder(Result):
     """variables - steady = first.rule z + (z' `quadratic` z + `risk`) / 2, z being lagged states and shocks.
 
     Paths are pruned. A method that is given an unknown variable or shock raises `ModelError`.
@@ -184,3 +185,8 @@ class SecondOrder:
         starts = np.zeros((len(shocks), 2, states.size))
         starts[:, 0, : start.shape[1]] = start
         return simulate_paths(self.first.rule[rows], packed, self.risk[rows] / 2, starts, shocks, len(names))
+
+    def _view(self) -> View:
+        own = self.first.system.own
+        shifts = self.first.tidy().select("variable", "steady", shift_from_risk=self.risk[:own] / 2)
+        return View(f"Second-order solution of {self.first.model.name}", [Table("Steady state, and risk", shifts)])

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_discrete_lyapunov
 
 from ..arrays import Floats
+from ..display import Result, Table, View
 from ..errors import ModelError
 from .first_order import decision_rule
 from .model import Model
@@ -52,8 +53,8 @@ def _solved_as(name: str, level: float, logged: bool) -> float:
     return math.log(level) if logged else level
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Result):
     """variables - steady = `rule` @ (last period's states - their steady values, shocks).
 
     States are the variables that appear with a lag. Variables declared with `log` are in logs. Along an array's axis of
@@ -271,3 +272,6 @@ class Solution:
         """The array `path` as a frame: `period` from 0, then its first columns under `names`, or the variables'."""
         names = list(names or self.names)
         return pl.DataFrame(path[:, : len(names)], names, orient="row").with_row_index("period")
+
+    def _view(self) -> View:
+        return View(f"First-order solution of {self.model.name}", [Table("Decision rule", self.tidy(), ".tidy()")])

@@ -14,6 +14,7 @@ from scipy.signal import lfilter
 from scipy.stats import norm
 
 from ..arrays import Floats, Ints
+from ..display import Result
 from ..errors import ModelError
 
 STATE = ("cpi_inflation", "ppi_inflation", "output", "relative_price", "money_growth")
@@ -180,8 +181,8 @@ class Resolution:
         return np.linspace(-self.reach, self.reach, self.gaps)
 
 
-@dataclass(frozen=True, eq=False)
-class StateSpace:
+@dataclass(frozen=True, eq=False, repr=False)
+class StateSpace(Result):
     """An even grid on each aggregate. `axes` has each one's first value and spacing."""
 
     axes: Floats

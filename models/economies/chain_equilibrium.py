@@ -8,14 +8,15 @@ import polars as pl
 from scipy.stats import zscore
 
 from ..arrays import Floats
+from ..display import Result, Table, View
 from ..econometrics.shocks import cycle
 from .chain import STATE, Chain, Resolution, StateSpace, forecast
 
 _BURN_IN = 100
 
 
-@dataclass(frozen=True, eq=False)
-class Firms:
+@dataclass(frozen=True, eq=False, repr=False)
+class Firms(Result):
     """Where the economy stands: the aggregate state, and each sector's cohorts."""
 
     state: Floats
@@ -26,8 +27,8 @@ class Firms:
         return Firms(self.state.copy(), self.gaps.copy(), self.mass.copy())
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Result):
     """`path` has each period's `STATE` at its end. The others are by period, sector and age."""
 
     path: Floats
@@ -46,9 +47,12 @@ class Simulation:
     def tidy(self) -> pl.DataFrame:
         return pl.DataFrame(self.path, list(STATE), orient="row")
 
+    def _view(self) -> View:
+        return View("A simulated production chain", [Table("By period", self.tidy(), ".tidy()", 10)])
 
-@dataclass(frozen=True, eq=False)
-class ChainEquilibrium:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChainEquilibrium(Result):
     """Forecast rules, and the firms' best responses to them, as `solve_chain` finds them.
 
     The aggregate state is `cpi_inflation`, `ppi_inflation`, `output`, `relative_price` (PPI over CPI) and
@@ -193,3 +197,8 @@ class ChainEquilibrium:
             self.simulate(money[start : start + 10], firms)
         table = pl.DataFrame(total / histories, list(STATE), orient="row").with_row_index("period")
         return table.with_columns(cpi=pl.col("cpi_inflation").cum_sum())
+
+    def _view(self) -> View:
+        terms = ["constant", *(f"{name}(-1)" for name in STATE[:4]), STATE[4]]
+        rules = pl.DataFrame({"term": terms, **dict(zip(STATE[:2], self.rules, strict=True))})
+        return View("Equilibrium of a production chain", [Table("Forecast rules", rules, ".rules")])

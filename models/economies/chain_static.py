@@ -9,13 +9,14 @@ import polars as pl
 from scipy.optimize import brentq
 
 from ..arrays import Floats
+from ..display import Result, Table, View
 from ..errors import ModelError
 
 _GRID = np.linspace(0, 1, 2001)
 
 
 @dataclass(frozen=True)
-class StaticEquilibrium:
+class StaticEquilibrium(Result):
     """Shares of firms that adjust, and log changes."""
 
     money: float
@@ -30,6 +31,11 @@ class StaticEquilibrium:
 
     def tidy(self) -> pl.DataFrame:
         return pl.DataFrame([vars(self) | {"output": self.output}])
+
+    def _view(self) -> View:
+        return View(
+            "Equilibrium of a static chain", [Table("Shares that adjust, and log changes", self.tidy(), ".tidy()")]
+        )
 
 
 @dataclass(frozen=True)

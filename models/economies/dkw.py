@@ -7,9 +7,11 @@ from functools import cache, cached_property
 from typing import ClassVar
 
 import numpy as np
+import polars as pl
 from scipy.integrate import cumulative_trapezoid
 
 from ..arrays import Floats
+from ..display import Result, Table, View
 from ..errors import ModelError
 from ..pricing.base import Parametric, Ranges
 
@@ -34,8 +36,8 @@ def tangent_costs(x: Floats) -> Floats:
     return (np.tan(2.7558 * x - 1.2626) + math.tan(1.2626)) / (math.tan(2.7558 - 1.2626) + math.tan(1.2626))
 
 
-@dataclass(frozen=True, eq=False)
-class Vintages:
+@dataclass(frozen=True, eq=False, repr=False)
+class Vintages(Result):
     """By quarters since the last reset. The last of `hazards`, at the age after the oldest vintage, is 1."""
 
     shares: Floats
@@ -55,6 +57,11 @@ class Vintages:
     def mean_age(self) -> float:
         """Of the prices in force, counting the current quarter."""
         return float(self.shares @ np.arange(1, self.shares.size + 1))
+
+    def _view(self) -> View:
+        rows = pl.DataFrame({"quarters": range(self.shares.size), "share": self.shares, "hazard": self.hazards})
+        table = Table("By quarters since the last reset, with the chance of one in the next", rows)
+        return View("Vintages of prices", [table], [f"A price lasts {self.duration:.2f} quarters on average."])
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from ..arrays import Floats
+from ..display import Table, View
 from ..pricing import Mixture, Moments, PricingModel, ShockResponse
 from ..pricing.base import MONTH, check_response, moment_columns
 from .changes import observed
@@ -17,7 +18,7 @@ from .timing import Timing
 _FINE = 32  # a jump in costs needs finer steps of continuous time than smooth growth does
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ForeseenResponse(ShockResponse):
     """The response to a shock that comes and goes as firms know it will. `shock` is its full size.
 
@@ -33,6 +34,11 @@ class ForeseenResponse(ShockResponse):
     def tidy(self) -> pl.DataFrame:
         """The table of `ShockResponse`, and last the column `cost`."""
         return super().tidy().select(pl.exclude("cost"), "cost")
+
+    def _view(self) -> View:
+        half = super()._view().notes
+        table = Table("By month, from the news", self.tidy().drop("half_life"), ".tidy()")
+        return View(f"Pass-through of a foreseen shock of {self.shock:g} to log costs", [table], half)
 
 
 def foreseen_response(pricing: Pricing, shock: float, timing: Timing, months: int) -> ForeseenResponse:

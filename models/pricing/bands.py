@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from scipy import optimize
 
 from ..arrays import Floats
+from ..display import Result
 from ..errors import ModelError
 
 _INVERSE_FACTORIAL = [1 / math.factorial(n) for n in range(32)]
@@ -21,7 +22,7 @@ _SERIES_TERMS = 20
 
 
 @dataclass(frozen=True)
-class Bands:
+class Bands(Result):
     """A price stays put while its gap is between `lower` and `upper`, and then jumps to the gap `reset`."""
 
     lower: float

@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..display import Result, Table, View
 from ..errors import ModelError
 
 MONTH = 1 / 12
@@ -22,7 +23,7 @@ Ranges = Mapping[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Moments:
+class Moments(Result):
     """How often prices rise and fall in one period, and by how much.
 
     A value is NaN where it is unknown. A size is also NaN where no price moves that way.
@@ -73,9 +74,12 @@ class Moments:
         """One row with the columns `freq_up`, `freq_down`, `size_up` and `size_down`, null in place of NaN."""
         return pl.DataFrame([asdict(self)]).fill_nan(None)
 
+    def _view(self) -> View:
+        return View("Frequencies and sizes of price changes", [Table("In one period", self.tidy(), ".tidy()")])
 
-@dataclass(frozen=True, eq=False)
-class ShockResponse:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ShockResponse(Result):
     """Response to a permanent jump in log costs. Each array has an entry for each month.
 
     Entry 0 is the instant of the shock, which in discrete time is a date of decision. In the frequencies and sizes,
@@ -114,9 +118,16 @@ class ShockResponse:
         frame = pl.DataFrame({"month": np.arange(len(self.passthrough)), **columns})
         return frame.with_columns(half_life=pl.lit(self.half_life)).fill_nan(None)
 
+    def _view(self) -> View:
+        half = f"Half of the shock is in prices after {self.half_life:.2f} months."
+        if math.isnan(self.half_life):
+            half = "Under half of the shock is in prices throughout."
+        table = Table("By month, from the impact", self.tidy().drop("half_life"), ".tidy()")
+        return View(f"Pass-through of a shock of {self.shock:g} to log costs", [table], [half])
 
-@dataclass(frozen=True, eq=False)
-class CostPathResponse:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CostPathResponse(Result):
     """Prices along a path of costs. Each array has an entry for each period.
 
     Attributes:
@@ -145,9 +156,14 @@ class CostPathResponse:
         """
         return pl.DataFrame(asdict(self)).fill_nan(None)
 
+    def _view(self) -> View:
+        return View(
+            "Prices along a path of costs", [Table("By period", self.tidy().with_row_index("period"), ".tidy()")]
+        )
 
-@dataclass(frozen=True, eq=False)
-class Panel:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Panel(Result):
     """Simulated firms. Rows are dates, starting one period before the first cost change; columns are firms.
 
     Attributes:
@@ -162,6 +178,11 @@ class Panel:
         """The frequencies and sizes of changes between consecutive dates, pooled over all firms and dates."""
         changes = np.diff(self.log_prices, axis=0).ravel()
         return Moments.of_changes(changes, np.full(changes.size, 1 / changes.size))
+
+    def _view(self) -> View:
+        dates, firms = self.log_prices.shape
+        table = Table("Price changes in a period", self.moments().tidy(), ".moments()")
+        return View(f"{firms:,} simulated firms at {dates:,} dates", [table])
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ from datetime import UTC, datetime
 
 import polars as pl
 
+from ...models.display import Result, Table, View, record
 from ...warehouse.queries import overview
 from ..workspace import Location, Workspace
 
 
-@dataclass(frozen=True, eq=False)
-class Status:
+@dataclass(frozen=True, eq=False, repr=False)
+class Status(Result):
     """The state of a workspace.
 
     Attributes:
@@ -29,6 +30,14 @@ class Status:
     def tidy(self) -> pl.DataFrame:
         """The summary, with the findings as a list of messages."""
         return self.summary.with_columns(findings=self.findings["message"].implode())
+
+    def _view(self) -> View:
+        files = Table("Files", self.files.select("file", "status", "kind", "rows_read"), ".files")
+        summary = record("Summary", self.summary.row(0, named=True), ".summary")
+        return View(
+            "The state of the workspace",
+            [summary, files, Table("Findings", self.findings.select("severity", "message"), ".findings", 8)],
+        )
 
 
 def status(*, workspace: Location = ".") -> Status:

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from ...calibration.workers import Workers, in_turn
+from ...models.display import Result, Table, View
 from ...warehouse.ingest.loading import Outcome
 from ...warehouse.ingest.measuring import measure
 from ...warehouse.store import database, results
@@ -33,8 +34,8 @@ from .steps import (
 log = logging.getLogger("stickyprices")
 
 
-@dataclass(frozen=True, eq=False)
-class Refresh:
+@dataclass(frozen=True, eq=False, repr=False)
+class Refresh(Result):
     """The result of a refresh.
 
     Attributes:
@@ -56,6 +57,13 @@ class Refresh:
     def tidy(self) -> pl.DataFrame:
         """The `files`."""
         return self.files
+
+    def _view(self) -> View:
+        tables = [
+            Table("Files", self.files.drop("reason"), ".files"),
+            Table("Findings", self.findings.select("severity", "message"), ".findings", 8),
+        ]
+        return View(f"Refresh {self.run_id}", tables, [f"The report is {self.report}", *self.problems])
 
 
 def _directly(step: Callable[..., Any]) -> Callable[..., Any]:

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from ....models.arrays import Floats
+from ....models.display import Result, Table, View
 from ....models.econometrics.censored_var import censored_var
 from ....models.econometrics.error_correction import error_correction_test
 from ....models.econometrics.projections import local_projections
@@ -32,8 +33,8 @@ _VAR_DRAWS = 199
 _COINTEGRATED = 3.7  # about the 5% point of the adjustment's t ratio with a trend, were the levels unrelated
 
 
-@dataclass(frozen=True, eq=False)
-class Asymmetry:
+@dataclass(frozen=True, eq=False, repr=False)
+class Asymmetry(Result):
     """Tests of asymmetry. Each table names the `impulse`.
 
     Attributes:
@@ -59,6 +60,16 @@ class Asymmetry:
     def tidy(self) -> pl.DataFrame:
         """The `tests`."""
         return self.tests
+
+    def _view(self) -> View:
+        tests = self.tests.filter(~pl.col("term").str.contains(r"_\d+$"))  # single coefficients would bury the tests
+        if tests["impulse"].n_unique() > 1:
+            tests = tests.filter(~pl.col("term").str.starts_with("sum_"))
+        tables = [Table("The main terms", tests.drop("bootstrap_std_error", "observations"), ".tests", 60)]
+        if self.error_correction.height:
+            summary = self.error_correction.filter(pl.col("horizon").is_null()).drop("horizon")
+            tables.append(Table("Error correction", summary, ".error_correction"))
+        return View("Tests of asymmetry", tables, self.notes)
 
 
 def store_asymmetries(con: Connection, run: Run) -> None:

@@ -8,6 +8,7 @@ import polars as pl
 
 from ....calibration.bayesian import Posterior, summaries
 from ....models import ModelError
+from ....models.display import Result, Table, View
 from ....models.dsge import Solution, to_dynare
 from ....warehouse.store import results
 from ....warehouse.store.permissions import make_folder
@@ -17,8 +18,8 @@ from .publishing import write_page
 log = logging.getLogger("stickyprices")
 
 
-@dataclass(frozen=True, eq=False)
-class Estimation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimation(Result):
     """A published economy, fitted to macro series. Variables are deviations from trend, in percent a quarter.
 
     Attributes:
@@ -55,6 +56,14 @@ class Estimation:
             there are under 100 effective draws; otherwise "prior" if the overlap is 0.7 or more, and else "data".
         """
         return self.parameters
+
+    def _view(self) -> View:
+        names = ["parameter", "estimate", "lower", "upper", "prior_lower", "prior_upper", "r_hat", "effective_size"]
+        tables = [
+            Table("Means, and 90% intervals", self.parameters.select(*names, "verdict"), ".parameters", 60),
+            Table("The chains", self.diagnostics.drop("quotes_frequency"), ".diagnostics"),
+        ]
+        return View(f"Estimate of economy {self.economy}", tables, self.notes)
 
 
 def summarised(

@@ -16,6 +16,7 @@ from ....calibration.moments.uncertainty import Estimate
 from ....calibration.workers import Workers
 from ....models import ModelError
 from ....models.arrays import Floats
+from ....models.display import Result, Table, View
 from ....models.inflation.history import History
 from ....models.pricing import model_class
 from ....warehouse import WarehouseError
@@ -44,8 +45,8 @@ _NO_COSTS = (
 _FREQUENCIES = ("freq_up", "freq_down")
 
 
-@dataclass(frozen=True, eq=False)
-class Events:
+@dataclass(frozen=True, eq=False, repr=False)
+class Events(Result):
     """Prices around events.
 
     Attributes:
@@ -65,6 +66,14 @@ class Events:
     def tidy(self) -> pl.DataFrame:
         """The `paths`."""
         return self.paths
+
+    def _view(self) -> View:
+        paths = self.paths.drop("start", "frequency", strict=False)
+        tables = [
+            Table("Predicted beside observed", paths, ".paths"),
+            Table("Periods in which most prices moved one way", self.one_way, ".one_way"),
+        ]
+        return View("Prices around events", tables, self.notes)
 
 
 def store_events(con: Connection, run: Run, workers: Workers) -> None:

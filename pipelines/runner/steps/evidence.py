@@ -7,6 +7,7 @@ from typing import get_args
 
 import polars as pl
 
+from ....models.display import Result, Table, View
 from ....models.econometrics.clustered import Clustering
 from ....models.econometrics.facts import price_facts
 from ....models.econometrics.hazard_regression import Link
@@ -38,8 +39,8 @@ USUAL_REGRESSIONS: list[Specification] = [
 USUAL_REGRESSIONS += [("rise", "logit", True), ("cut", "logit", True)]
 
 
-@dataclass(frozen=True, eq=False)
-class Hazard:
+@dataclass(frozen=True, eq=False, repr=False)
+class Hazard(Result):
     """When prices change.
 
     Attributes:
@@ -62,6 +63,14 @@ class Hazard:
     def tidy(self) -> pl.DataFrame:
         """The life table, `ages`."""
         return self.ages
+
+    def _view(self) -> View:
+        ages = self.ages.select("age", "at_risk", "^hazard.*$", "std_error", "survival")
+        tables = [
+            Table("By the age of the price", ages, ".ages", 12),
+            Table("Regressions", self.regressions.drop("specification", strict=False), ".regressions", 40),
+        ]
+        return View("The chance of a price change", tables, self.notes)
 
 
 def store_evidence(con: Connection, run: Run) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ....models.display import Result, Table, View
 from ....warehouse.ingest import loading
 from ....warehouse.ingest.file_tables import Input
 from ....warehouse.queries import overview
@@ -15,8 +16,8 @@ from ...workspace import Run
 _OUTCOME = {"file": pl.String, "status": pl.String, "kind": pl.String, "rows_read": pl.Int64, "reason": pl.String}
 
 
-@dataclass(frozen=True, eq=False)
-class Ingest:
+@dataclass(frozen=True, eq=False, repr=False)
+class Ingest(Result):
     """The result of loading files.
 
     Attributes:
@@ -36,6 +37,13 @@ class Ingest:
     def tidy(self) -> pl.DataFrame:
         """The `files`."""
         return self.files
+
+    def _view(self) -> View:
+        tables = [
+            Table("Files", self.files.drop("reason"), ".files"),
+            Table("Findings", self.findings.select("severity", "message"), ".findings", 8),
+        ]
+        return View("Files loaded", tables, self.problems)
 
 
 def load(con: Connection, run: Run, inputs: Sequence[Input]) -> list[loading.Outcome]:

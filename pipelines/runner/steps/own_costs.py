@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from ....models import ModelError
+from ....models.display import Result, Table, View
 from ....models.econometrics.life_table import hazards_by
 from ....models.econometrics.own_costs import conditional_passthrough
 from ....models.econometrics.regression import tidy_terms
@@ -35,8 +36,8 @@ _HORIZONS: dict[Frequency, list[int]] = {"day": [1, 7, 30, 91], "week": [1, 4, 1
 _LONG_PERIODS = [1, 2, 4]
 
 
-@dataclass(frozen=True, eq=False)
-class OwnCosts:
+@dataclass(frozen=True, eq=False, repr=False)
+class OwnCosts(Result):
     """How prices answer their outlets' own costs.
 
     Attributes:
@@ -55,6 +56,13 @@ class OwnCosts:
     def tidy(self) -> pl.DataFrame:
         """The table `passthrough`."""
         return self.passthrough
+
+    def _view(self) -> View:
+        tables = [
+            Table("Pass-through", self.passthrough.drop("clustered_by", "top_share", strict=False), ".passthrough"),
+            Table("By the true price gap", self.gaps.select("^(gap|at_risk|hazard.*|std_error)$"), ".gaps"),
+        ]
+        return View("Prices and outlets' own costs", tables, self.notes)
 
 
 def store_own_costs(con: Connection, run: Run) -> None:
