@@ -96,12 +96,13 @@ def _column(column: pl.Series) -> list[str]:
 
 
 def _decimals(values: Sequence[float | None]) -> int:
-    """One number for a column, so that its points line up: three digits of the median, and two of the smallest."""
+    """One number for a column, so that its points line up. It is four unless the column is small, large or whole."""
     sizes = [abs(value) for value in values if value and math.isfinite(value)]
     if all(size == round(size) for size in sizes):
         return 0
-    middle, least = (math.floor(math.log10(size)) for size in (statistics.median(sizes), min(sizes)))
-    return min(max(2 - middle, min(1 - least, 4), 0), 6)
+    if statistics.median(sizes) < 0.002:
+        return 6
+    return 1 if min(sizes) >= 100 else 4
 
 
 def _number(value: float | None, decimals: int) -> str:
