@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ..models import plotting
+
 if TYPE_CHECKING:
     from .commands.asymmetry import asymmetry
     from .commands.backtest import backtest
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from .commands.own_costs import own_costs
     from .commands.passthrough import passthrough
     from .commands.phillips import phillips
+    from .commands.plot import plot
     from .commands.projections import projections
     from .commands.query import query
     from .commands.refresh import refresh
@@ -81,6 +84,7 @@ __all__ = [
     "own_costs",
     "passthrough",
     "phillips",
+    "plot",
     "projections",
     "query",
     "refresh",
@@ -105,3 +109,12 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+def _charts() -> plotting.Charts:
+    from ..reports import notebook_charts
+
+    return notebook_charts
+
+
+plotting.supply(_charts)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
@@ -12,11 +13,15 @@ from ...models.arrays import Floats
 from ...models.display import Result, Table, View
 from ...models.econometrics.regression import least_squares
 from ...models.inflation.history import History
+from ...models.plotting import charts
 from .bands import FREEDOM, REACH
 from .origins import KNOWN, Paths, stride_of
 from .record import outcomes
 from .rivals import FEWEST_ERRORS
 from .trials import COMBINED, RIVALS, Trials
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 HORIZONS = (1, 3, 6, 12)
 _LONGER = {52: (26, 52), 365: (30, 91, 182, 365)}  # for weeks and days
@@ -62,6 +67,18 @@ class Backtest(Result):
     def tidy(self) -> pl.DataFrame:
         """The `scores`."""
         return self.scores
+
+    def plot(self, model: str = COMBINED, rival: str | None = None) -> "Figure":
+        """A figure of inflation beside its forecasts from three periods before.
+
+        Args:
+            model: whose forecasts to draw; by default the combination's.
+            rival: the model to draw beside it; by default the best rival.
+
+        Raises:
+            WarehouseError: if either is not in the backtest.
+        """
+        return charts().backtest(self.scores, self.forecasts, model, rival)
 
     def _view(self) -> View:
         names = ["model", "role", "horizon", "rmse", "^(rmse|ratio|p_value)_cumulative$", "coverage"]

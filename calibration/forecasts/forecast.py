@@ -1,14 +1,19 @@
 """Today's forecast of inflation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
 from ...models.display import Result, Table, View
+from ...models.plotting import charts
 from .bands import REACH
 from .origins import KNOWN
 from .trials import COMBINED, Trials
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FEWEST_ORIGINS = 24
 
@@ -23,15 +28,21 @@ class Forecast(Result):
             `cumulative_upper`. `costs_given` says whether every cost series was known, and not forecast, by then.
         members: each `model` in the combination, its `weight`, and its own `cumulative` forecast for the last period.
         notes: what to beware of.
+        observed: the `inflation` of each `period` before the forecast.
     """
 
     inflation: pl.DataFrame
     members: pl.DataFrame
     notes: tuple[str, ...] = ()
+    observed: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def tidy(self) -> pl.DataFrame:
         """The table `inflation`."""
         return self.inflation
+
+    def plot(self) -> "Figure":
+        """A fan chart of inflation and of the price level, after the last three years observed."""
+        return charts().forecast(self.inflation, self.observed)
 
     def _view(self) -> View:
         tables = [
@@ -60,6 +71,6 @@ def latest_forecast(trials: Trials) -> Forecast:
             f"Only {len(trials.origins) - 1} earlier forecasts could be checked, so the weights and the width of the "
             "bands are mostly assumed."
         )
-    return Forecast(
-        pl.DataFrame(columns), pl.DataFrame(members, ["model", "weight", "cumulative"], orient="row"), tuple(notes)
-    )
+    weights = pl.DataFrame(members, ["model", "weight", "cumulative"], orient="row")
+    observed = pl.DataFrame({"period": np.arange(origin.at), "inflation": trials.history.inflation[: origin.at]})
+    return Forecast(pl.DataFrame(columns), weights, tuple(notes), observed.fill_nan(None))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
@@ -12,11 +12,15 @@ import polars as pl
 from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.display import Result, Table, View
+from ...models.plotting import charts
 from ...models.pricing import Moments, ShockResponse, model_class
 from ...models.pricing.base import Parametric
 from .distance import UNCONVERGED, Coordinates, Distance, scales
 from .target import CORE, MAIN, Target
 from .uncertainty import Z90, Estimate, shock_response
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _TOLERANCE = 0.05
 
@@ -144,6 +148,10 @@ class Calibration(Result):
         if others := ", ".join(name for name, *_ in missed if name not in MAIN):
             sentences.append(f"It misses {others}.")
         return " ".join([*sentences, *self.cautions])
+
+    def plot(self) -> "Figure":
+        """A figure of each moment but kurtosis, in the data and in the model."""
+        return charts().calibration(self.moments())
 
     def _view(self) -> View:
         errors = f"Standard errors are clustered by {self.target.clustered_by}." if self.target.clustered_by else ""

@@ -3,16 +3,21 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
 from ...models import ModelError
 from ...models.display import Result, Table, View
+from ...models.plotting import charts
 from ...models.policy.closure import Closure
 from ...models.policy.equilibrium import Equilibrium, Path
 from ...models.policy.firms import Pricing
 from ...models.policy.timing import Timing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 log = logging.getLogger("stickyprices")
 
@@ -41,6 +46,10 @@ class PolicyResponse(Result):
     def tidy(self) -> pl.DataFrame:
         """The `paths`."""
         return self.paths
+
+    def plot(self) -> "Figure":
+        """A figure of prices, output, the policy rate and the shares of prices that change."""
+        return charts().equilibrium(self.paths)
 
     def _view(self) -> View:
         tables = [

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,9 +12,13 @@ import polars as pl
 from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.display import Result, Table, View
+from ...models.plotting import charts
 from ...models.policy.phillips import Curve
 from ...models.pricing import Mixture, PricingModel
 from ..moments.uncertainty import Estimate
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 TRENDS = (0.0, 0.02, 0.05, 0.1, 0.2)
 _ROUGH, _UNLIKE = 0.1, 0.5  # distances from the nearest Calvo curve
@@ -56,6 +60,10 @@ class Phillips(Result):
     def tidy(self) -> pl.DataFrame:
         """The `terms`."""
         return self.terms
+
+    def plot(self) -> "Figure":
+        """A figure of the slope, beside Calvo's, and of the frequency, against trend inflation."""
+        return charts().phillips(self.by_inflation)
 
     def _view(self) -> View:
         tables = [

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import polars as pl
 
 from ...models.display import Result, Table, View
+from ...models.plotting import charts
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 #: A `number` was computed without looking at it. A `targeted` one had some input fitted or chosen to give it.
 Kind = Literal["number", "claim", "targeted"]
@@ -216,6 +220,17 @@ class Replication(Result):
     def score(self, section: str | None = None) -> Score:
         """How many claims hold and how many numbers are near, in one `section` or, by default, in all."""
         return Score.of([row for row in self.comparisons if section in (None, row.section)])
+
+    def plot(self, number: int = 1) -> "Figure":
+        """One of the figures on the replication's page.
+
+        Args:
+            number: its place on the page, from 1.
+
+        Raises:
+            WarehouseError: if there is no such figure.
+        """
+        return charts().replication(vars(self) | {"plots": [vars(plot) for plot in self.plots]}, number)
 
     def _view(self) -> View:
         rows = self.tidy().select("quantity", "kind", "published", "computed", "verdict", "note")

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, dataclass, fields
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 import polars as pl
@@ -13,6 +13,10 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..display import Result, Table, View
 from ..errors import ModelError
+from ..plotting import charts
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MONTH = 1 / 12
 NO_CHANGE = 1e-6  # a log change up to this size is no change, as in the warehouse
@@ -118,6 +122,10 @@ class ShockResponse(Result):
         frame = pl.DataFrame({"month": np.arange(len(self.passthrough)), **columns})
         return frame.with_columns(half_life=pl.lit(self.half_life)).fill_nan(None)
 
+    def plot(self) -> "Figure":
+        """A figure of the shock in prices, and of the share of prices that change, by month."""
+        return charts().shock_response(self.tidy(), self.shock)
+
     def _view(self) -> View:
         half = f"Half of the shock is in prices after {self.half_life:.2f} months."
         if math.isnan(self.half_life):
@@ -155,6 +163,10 @@ class CostPathResponse(Result):
             The columns `cost_growth`, `inflation`, `pending`, `freq_up`, `freq_down`, `size_up` and `size_down`.
         """
         return pl.DataFrame(asdict(self)).fill_nan(None)
+
+    def plot(self) -> "Figure":
+        """A figure of cost growth and inflation, and of the share of prices that rise."""
+        return charts().cost_path(self.tidy())
 
     def _view(self) -> View:
         return View(

@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import dataclass, field, replace
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 import numpy as np
 import polars as pl
@@ -26,6 +26,9 @@ from ...inputs.shock_series import (
 from ...omissions import noting, omitting
 from ...settings.analysis import Impulses
 from ...workspace import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 log = logging.getLogger("stickyprices")
 
@@ -60,6 +63,20 @@ class Asymmetry(Result):
     def tidy(self) -> pl.DataFrame:
         """The `tests`."""
         return self.tests
+
+    def plot(self, impulse: str | None = None) -> "Figure":
+        """A figure of the responses to a rise and to a fall, with 90% bands.
+
+        Args:
+            impulse: that whose censored VAR to draw. By default it is the error-correction equation if there is one,
+                and otherwise the first impulse.
+
+        Raises:
+            WarehouseError: if there are no such responses.
+        """
+        from ....reports import notebook_charts  # matplotlib is slow to import
+
+        return notebook_charts.asymmetry(self.responses, self.error_correction, impulse)
 
     def _view(self) -> View:
         tests = self.tests.filter(~pl.col("term").str.contains(r"_\d+$"))  # single coefficients would bury the tests

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -14,6 +15,9 @@ from ....warehouse.store import results
 from ....warehouse.store.permissions import make_folder
 from ....warehouse.store.statements import Connection
 from .publishing import write_page
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 log = logging.getLogger("stickyprices")
 
@@ -56,6 +60,21 @@ class Estimation(Result):
             there are under 100 effective draws; otherwise "prior" if the overlap is 0.7 or more, and else "data".
         """
         return self.parameters
+
+    def plot(self, shock: str | None = None) -> "Figure":
+        """A figure of the responses to a shock, or of each shock's part in the data.
+
+        Args:
+            shock: its name in `responses`, such as "e_policy". Without one, the `decomposition` is drawn.
+
+        Raises:
+            WarehouseError: if there is no such shock.
+        """
+        from ....reports import notebook_charts  # matplotlib is slow to import
+
+        if shock is None:
+            return notebook_charts.history_of_economy(self.decomposition)
+        return notebook_charts.shock_of_economy(self.responses, shock)
 
     def _view(self) -> View:
         names = ["parameter", "estimate", "lower", "upper", "prior_lower", "prior_upper", "r_hat", "effective_size"]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
@@ -33,6 +34,9 @@ from ...inputs.stored_fits import StoredFit
 from ...omissions import noting, omitting
 from ...settings import Settings
 from ...workspace import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 log = logging.getLogger("stickyprices")
 
@@ -66,6 +70,19 @@ class Events(Result):
     def tidy(self) -> pl.DataFrame:
         """The `paths`."""
         return self.paths
+
+    def plot(self, event: str | None = None) -> "Figure":
+        """A figure of observed and predicted prices around one event.
+
+        Args:
+            event: its name, by default the first. If it came more than once, the latest is drawn.
+
+        Raises:
+            WarehouseError: if there are no paths of that event.
+        """
+        from ....reports import notebook_charts  # matplotlib is slow to import
+
+        return notebook_charts.event(self.paths, event)
 
     def _view(self) -> View:
         paths = self.paths.drop("start", "frequency", strict=False)

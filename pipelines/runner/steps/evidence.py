@@ -3,7 +3,7 @@
 import logging
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 import polars as pl
 
@@ -24,6 +24,9 @@ from ...settings import Settings
 from ...settings.analysis import Evidence
 from ...workspace import Run
 from .own_costs import SHARED_ERRORS, store_own_costs
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 log = logging.getLogger("stickyprices")
 
@@ -63,6 +66,12 @@ class Hazard(Result):
     def tidy(self) -> pl.DataFrame:
         """The life table, `ages`."""
         return self.ages
+
+    def plot(self) -> "Figure":
+        """A figure of the hazard by the age of a price, and by its gap."""
+        from ....reports import notebook_charts  # matplotlib is slow to import
+
+        return notebook_charts.hazard(self.ages, self.gaps)
 
     def _view(self) -> View:
         ages = self.ages.select("age", "at_risk", "^hazard.*$", "std_error", "survival")

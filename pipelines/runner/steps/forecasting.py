@@ -43,7 +43,8 @@ class Forecasts:
     def latest(self) -> Forecast:
         found = latest_forecast(self.trials)
         dated = found.inflation.with_columns(self.series.dates(found.inflation["period"]))
-        return replace(found, inflation=dated, notes=(*found.notes, *self.series.notes))
+        observed = found.observed.with_columns(self.series.dates(found.observed["period"]))
+        return replace(found, inflation=dated, observed=observed, notes=(*found.notes, *self.series.notes))
 
 
 def future_of(series: Series) -> History:

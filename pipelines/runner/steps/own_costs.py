@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -21,6 +22,9 @@ from ....warehouse.store.statements import Connection
 from ...omissions import omitting
 from ...settings.analysis import Evidence
 from ...workspace import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 log = logging.getLogger("stickyprices")
 
@@ -56,6 +60,12 @@ class OwnCosts(Result):
     def tidy(self) -> pl.DataFrame:
         """The table `passthrough`."""
         return self.passthrough
+
+    def plot(self) -> "Figure":
+        """A figure of the hazard by the true price gap."""
+        from ....reports import notebook_charts  # matplotlib is slow to import
+
+        return notebook_charts.own_costs(self.gaps)
 
     def _view(self) -> View:
         tables = [
