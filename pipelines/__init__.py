@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from ..models import plotting
 
 if TYPE_CHECKING:
+    from ..calibration.policy.disinflation import PolicyResponse
+    from ..calibration.policy.slopes import Phillips
     from .commands.asymmetry import asymmetry
     from .commands.backtest import backtest
     from .commands.calibrate import calibrate
@@ -53,6 +55,8 @@ _HOMES = {
     "Hazard": "runner.steps.evidence",
     "Ingest": "runner.steps.loading",
     "OwnCosts": "runner.steps.own_costs",
+    "Phillips": "commands.phillips",
+    "PolicyResponse": "commands.equilibrium",
     "Refresh": "runner.sequence",
     "SettingsError": "errors",
     "Status": "commands.status",
@@ -64,6 +68,8 @@ __all__ = [
     "Hazard",
     "Ingest",
     "OwnCosts",
+    "Phillips",
+    "PolicyResponse",
     "Refresh",
     "SettingsError",
     "Status",
