@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 FOLDERS := calibration models pipelines reports warehouse
 
-.PHONY: install demo test test-long lint benchmark constraints
+.PHONY: install demo test test-long lint reference benchmark constraints
 
 install: $(READY)
 
@@ -29,6 +29,9 @@ lint: $(READY)
 	root=$$(mktemp -d) && trap 'rm -r "$$root"' EXIT && ln -s "$(CURDIR)" "$$root/stickyprices" && \
 	cd "$$root" && MYPYPATH="$$root" "$(CURDIR)/$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" \
 		--cache-dir "$(CURDIR)/.mypy_cache" $(FOLDERS:%=-p stickyprices.%)
+
+reference: $(READY)
+	$(BIN)/python docs/reference.py build/reference
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/ss_model.py
