@@ -23,17 +23,23 @@ from .style import (
 from .wording import growth, in_words
 
 
+def bin_width(bins: pl.DataFrame) -> float:
+    """Runs that did not record it used 2 log points."""
+    return next(iter(bins["width"].drop_nulls()), 0.02) if "width" in bins else 0.02
+
+
 @chart("Histogram of price changes in the data and in the model")
 def distribution(bins: pl.DataFrame) -> Figure:
     figure, (axes,) = panels(1, 1, height=3.2)
-    bins = bins.with_columns(pl.col("data_share").fill_null(0))
-    by_size = bins.sort(pl.col("change").abs())
-    reach = abs(by_size.filter(pl.col("data_share").cum_sum() >= 0.99 * pl.sum("data_share"))["change"][0]) + 0.03
-    modelled = bins.filter(pl.col("model_share") >= 0.002)
+    width, seen = bin_width(bins), bins.drop_nulls("data_share")
+    by_size = seen.sort(pl.col("change").abs())
+    reach = abs(by_size.filter(pl.col("data_share").cum_sum() >= 0.99 * pl.sum("data_share"))["change"][0])
+    reach += 1.5 * width
+    seen, modelled = seen.filter(pl.col("change").abs() < reach), bins.filter(pl.col("model_share") >= 0.002)
     # The model's spikes dwarf the data's bars, so each is drawn to the top of the frame and labelled.
     tallest_data, tallest_model = bins.select("data_share", "model_share").max().row(0)
     top = 1.08 * min(max(tallest_data, tallest_model), 2.2 * tallest_data)
-    axes.bar(bins["change"], bins["data_share"], width=0.018, color=FAINT, label="data")
+    axes.bar(seen["change"], seen["data_share"], width=0.9 * width, color=FAINT, label="data")
     if modelled.height > 10:  # a smooth distribution
         axes.plot(bins["change"], bins["model_share"], color=MODEL, label="model")
         return _histogram_frame(figure, reach, 1.08 * max(tallest_data, tallest_model))

@@ -78,7 +78,8 @@ def parameter_note(parameters: pl.DataFrame, clustered_by: str | None = None) ->
 
 def histogram_caption(bins: pl.DataFrame) -> str:
     hidden = "Suppressed bins are drawn empty." if bins["data_share"].has_nulls() else None
-    return sentences(f"Bins are 2 log points wide. The model is {bins['model'][0]}.", hidden)
+    width = number(100 * model_charts.bin_width(bins))
+    return sentences(f"The width of a bin, in log points, is {width}. The model is {bins['model'][0]}.", hidden)
 
 
 def _moments(shown: Shown) -> Table:

@@ -12,6 +12,7 @@ from .grouping import Groups, seller
 from .selection import Sample, Selection
 from .statistics import weighted_cells
 
+_BIN_WIDTHS = (0.02, 0.01, 0.005, 0.002, 0.001, 0.0005)
 _CHANGE_TERMS = {"sum_up": "greatest(change, 0)", "sum_down": "greatest(-change, 0)"}
 _CHANGE_TERMS |= {f"d{power}": " * ".join(["change"] * power) for power in (2, 3, 4)}
 # The median passes over the months in which one item has retired and its successor has no pair yet.
@@ -70,18 +71,21 @@ def category_weights(con: Connection, selection: Selection, weighted: bool) -> d
 
 
 def change_histogram(con: Connection, weighted: bool) -> pl.DataFrame:
-    """The `data_share` of changes in each `bin`, whose lower edge is the bin times 0.02.
+    """The `data_share` of changes in each `bin`, whose lower edge is the bin times its `width`.
 
-    It also has their `outlets`, and the `top_share` of one.
+    It also has their `outlets`, and the `top_share` of one. A change of the mean size spans at least four bins.
     """
     mass, kept = ("sum(weight::DECIMAL(38, 18))", "AND weight > 0") if weighted else ("count(*)", "")
+    size = scalar(con, f"SELECT avg(abs(change)) FROM chosen WHERE change != 0 {kept}") or 0
+    width = next((each for each in _BIN_WIDTHS if 4 * each <= size), _BIN_WIDTHS[-1])
     bins = fetch(
         con,
         "SELECT bin, sum(mass)::DOUBLE AS data_share, count(*) AS outlets, max(n) / sum(n) AS top_share FROM ("
-        f"SELECT floor(change / 0.02)::BIGINT AS bin, {mass} AS mass, count(*) AS n FROM chosen "
+        f"SELECT floor(change / $width)::BIGINT AS bin, {mass} AS mass, count(*) AS n FROM chosen "
         f"WHERE change != 0 {kept} GROUP BY bin, {seller(con)}_no) GROUP BY bin ORDER BY bin",
+        width=width,
     )
-    return bins.with_columns(pl.col("data_share") / pl.sum("data_share"))
+    return bins.with_columns(pl.col("data_share") / pl.sum("data_share"), width=width)
 
 
 def first_chosen_day(con: Connection) -> date:

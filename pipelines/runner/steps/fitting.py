@@ -95,16 +95,16 @@ def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category:
 
 
 def _histogram(observed: pl.DataFrame, fit: Calibration) -> pl.DataFrame:
+    width = observed["width"][0]
     changes, shares = fit.model.observed_changes(fit.target.period)
     moved = np.flatnonzero(np.abs(changes) > NO_CHANGE)
     order = moved[np.argsort(changes[moved])]
     changes, shares = changes[order], shares[order] / shares[order].sum()
-    bins = np.arange(np.floor(max(changes[0], -3) / 0.02), np.floor(min(changes[-1], 3) / 0.02) + 2).astype(int)
-    below = np.append(0, np.cumsum(shares))[np.searchsorted(changes, 0.02 * bins)]
+    bins = np.arange(np.floor(max(changes[0], -3) / width), np.floor(min(changes[-1], 3) / width) + 2).astype(int)
+    below = np.append(0, np.cumsum(shares))[np.searchsorted(changes, width * bins)]
     if fit.model.continuous_changes:  # the changes are nodes of a density, each standing for its neighbourhood
-        below = np.interp(0.02 * bins, changes, np.cumsum(shares) - shares / 2)
+        below = np.interp(width * bins, changes, np.cumsum(shares) - shares / 2)
     modelled = pl.DataFrame({"bin": bins[:-1], "model_share": np.diff(below)}).filter(pl.col("model_share") > 1e-6)
     both = observed.join(modelled, on="bin", how="full", coalesce=True).sort("bin")
-    return both.select(
-        "outlets", "top_share", pl.col("data_share", "model_share").fill_null(0), change=(pl.col("bin") + 0.5) * 0.02
-    )
+    shares_of_bins, middle = pl.col("data_share", "model_share").fill_null(0), (pl.col("bin") + 0.5) * width
+    return both.select("outlets", "top_share", shares_of_bins, change=middle, width=width)
