@@ -12,6 +12,8 @@ from ..warehouse.store.results import Result
 
 Row = dict[str, Any]
 
+#: The tables behind the sliders. They are scenarios, and are withheld with those.
+SLIDERS = ("shock_grid", "shock_loadings")
 #: The tables of each kind of result.
 RESULTS: dict[Result, tuple[str, ...]] = {
     "evidence": (
@@ -25,7 +27,7 @@ RESULTS: dict[Result, tuple[str, ...]] = {
     ),
     "scenarios": (
         *("passthrough", "cost_index", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),
-        *("phillips_curves", "phillips_by_inflation"),
+        *("phillips_curves", "phillips_by_inflation", *SLIDERS),
     ),
 }
 #: Those of the estimated economies, which have a run each.

@@ -9,7 +9,7 @@ from ...warehouse.periods import Calendar
 from ...warehouse.queries.editions import selection_of
 from ...warehouse.queries.grouping import event_labels, season_label
 from ...warehouse.queries.selection import Selection, period_numbers
-from ..shown import NO_CATEGORY, RESULTS, Shown
+from ..shown import NO_CATEGORY, RESULTS, SLIDERS, Shown
 from .cells import Rule, to_hide
 from .findings import discreet
 
@@ -17,7 +17,7 @@ _MEASURES = pl.col("pairs", "increases", "decreases", "freq_up", "freq_down", "s
 _FROM_QUOTES = ("facts", "hazards", "gap_hazards", "hazard_regressions", "own_cost_passthrough", "own_cost_hazards")
 _TESTS = ("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections", "error_correction")
 _MODELS = (
-    *(*RESULTS["fits"], "passthrough", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),
+    *(*RESULTS["fits"], "passthrough", "cost_estimates", "cost_path", "scenarios", "inflation_sources", *SLIDERS),
     *("phillips_curves", "phillips_by_inflation", "foreseen_shocks", "equilibrium_paths", "sacrifice_ratios"),
 )
 _REVEALING = "A suppressed period could be worked out from this."
@@ -124,7 +124,7 @@ def hide_series(shown: Shown, hidden: set[Any]) -> None:
     secret = _among("period", {calendar.start(calendar.number(day)) for calendar in calendars for day in hidden})
     if not shown.costs.get("price_index") and shown["cost_index"].filter(secret)["inflation"].count():
         shown.tables["cost_index"] = shown["cost_index"].with_columns(pl.when(~secret).then("inflation"))
-        shown.withhold(("cost_estimates", "cost_path", "scenarios", "inflation_sources"), reason)
+        shown.withhold(("cost_estimates", "cost_path", "scenarios", "inflation_sources", *SLIDERS), reason)
         shown.withhold(["phillips_curves"], reason, pl.col("term").str.ends_with("feedback"))
         shown.withhold(["foreseen_shocks"], reason, pl.col("from_today"))
 

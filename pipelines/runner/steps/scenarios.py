@@ -22,6 +22,7 @@ from ...omissions import omitting
 from ...settings import Settings
 from ...settings.analysis import Size, log_change
 from ...workspace import Run
+from .shock_grids import store_shock_grids
 
 log = logging.getLogger("stickyprices")
 
@@ -46,6 +47,7 @@ def store_scenarios(con: Connection, run: Run, workers: Workers) -> None:
             words = f"a tax of {math.expm1(change.size):+.1%} on {change.covered:.0%} of prices"
             save(planner.table({}, 12, change), scenario=f"Tax: {name}", shocks=words)
         results.save(con, "inflation_sources", run.run_id, source_table(planner.fit, planner.series), model=model)
+        store_shock_grids(con, run, planner.fit, workers)
 
 
 def source_table(fit: CostFit, series: Series) -> pl.DataFrame:
