@@ -69,7 +69,7 @@ class OwnCosts(Result):
 
     def _view(self) -> View:
         tables = [
-            Table("Pass-through", self.passthrough.drop("clustered_by", "top_share", strict=False), ".passthrough"),
+            Table("Pass-through", self.passthrough.drop("clustered_by", "top_share", strict=False), ".passthrough", 40),
             Table("By the true price gap", self.gaps.select("^(gap|at_risk|hazard.*|std_error)$"), ".gaps"),
         ]
         return View("Prices and outlets' own costs", tables, self.notes)
