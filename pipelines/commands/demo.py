@@ -81,11 +81,12 @@ def _agrees(workspace: Workspace, files: Mapping[str, bytes]) -> bool:
 def _set_aside(workspace: Workspace, keep_settings: bool) -> None:
     """New quotes would only revise the old, and leave those that fall in their gaps. So the old workspace moves."""
     root, warehouse = workspace.root, workspace.warehouse
+    folders = workspace.reports, workspace.producers.root, workspace.inbox
     with database.locked(warehouse):
         earlier = next(folder for number in count(1) if not (folder := root / f"earlier-{number}").exists())
         permissions.make_folder(earlier)
         shutil.copy2(root / SETTINGS_FILE, earlier)
-        for path in (client_logs.log_file(warehouse), warehouse, workspace.reports, workspace.inbox):
+        for path in (client_logs.log_file(warehouse), warehouse, *folders):
             if path.exists():
                 shutil.move(path, earlier)
         if not keep_settings:  # last, so that a run that is cut short leaves a folder that is still known as a demo's

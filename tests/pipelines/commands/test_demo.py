@@ -67,6 +67,7 @@ def test_demo_refuses_a_workspace_in_use(tmp_path):
 def test_demo_of_an_earlier_release_is_moved_whole(tmp_path):
     old = [write(tmp_path / "stickyprices.toml", *RELEASED), write(tmp_path / "reports/report.html", "old")]
     old += [write(tmp_path / "inbox/synthetic_quotes.csv", "old"), write(tmp_path / "inbox/mine.csv", "old")]
+    old += [write(tmp_path / "producer/inbox/theirs.csv", "old")]
     load(tmp_path, panel())
     before = {path.relative_to(tmp_path): path.read_bytes() for path in old}
     write_demo(tmp_path)
