@@ -18,13 +18,13 @@ from stickyprices.models.pricing.base import MONTH
 from stickyprices.models.pricing.menu_costs import FatRandomMenuCostModel
 
 SIZE, NUDGE = 300, 1e-7
-DEMO = [(0.2, 0.01), (0.22, 0.04), (0.15, 0.02), (0.09, 0.025)]
+SECTORS = [(0.2, 0.01), (0.22, 0.04), (0.15, 0.02), (0.09, 0.025)]
 MODELS = {
     "ss": SSModel(0.025, 0.2, 0.012),
     "calvo-plus": CalvoPlusModel(0.05, 0.2, 0.2, 1.0),
     "random-menu-cost-fat": FatRandomMenuCostModel(0.05, 0.2, 0.5, 0.7, jump_share=0.7),
     "calvo-plus, daily": CalvoPlusModel(0.05, 0.2, 0.2, 1.0, step=1 / 365),
-    "four sectors of ss": Mixture([SSModel(0.08, *each) for each in DEMO], [1] * 4),
+    "four sectors of ss": Mixture([SSModel(0.08, *each) for each in SECTORS], [1] * 4),
 }
 
 
