@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from .regression import (
     Columns,
     Regression,
@@ -41,19 +41,27 @@ def _horizons(outcome: Floats, columns: Columns, parts: list[str], contrast: str
 
 
 def _panel_fit(outcome: Floats, columns: Columns) -> Regression:
-    import pandas as pd
-    from linearmodels.panel import PanelOLS
+    """As linearmodels' PanelOLS with entity effects and a Bartlett kernel, but quick enough for a hundred fits."""
+    from statsmodels.stats.sandwich_covariance import S_hac_simple
 
     stacked = {name: np.broadcast_to(values, outcome.shape).ravel() for name, values in columns.items()}
-    used = complete_rows(outcome.ravel(), stacked)
-    index = pd.MultiIndex.from_product(map(range, outcome.shape))
+    used = complete_rows(outcome.ravel(), stacked).reshape(outcome.shape)
     # The shock is common to all categories, so it is the periods that must be enough.
-    dated = used.reshape(outcome.shape).any(axis=0)
+    dated = used.any(axis=0)
     common = {name: values for name, values in columns.items() if values.ndim == 1}
     periods = int(complete_rows(np.where(dated, np.arange(dated.size), np.nan), common).sum())
-    regressors, lags = pd.DataFrame(stacked, index)[used].drop(columns="constant"), bandwidth(periods)
-    model = PanelOLS(pd.Series(outcome.ravel(), index)[used], regressors, entity_effects=True, check_rank=False)
-    fit = model.fit(cov_type="kernel", kernel="bartlett", bandwidth=lags)
-    covariance = fit.cov.to_numpy() * periods / (periods - len(common))
-    freedom = kernel_freedom(periods, len(common), lags)
-    return Regression(list(regressors), fit.params.to_numpy(), covariance, int(used.sum()), freedom)
+    names, lags, count = [name for name in columns if name != "constant"], bandwidth(periods), int(used.sum())
+    design, target = np.stack([_demeaned(columns[name], used) for name in names], axis=-1), _demeaned(outcome, used)
+    bread = np.linalg.pinv(design[used].T @ design[used], hermitian=True)
+    coefficients = np.linalg.lstsq(design[used], target[used])[0]
+    scores = np.einsum("ctk,ct->tk", design, target - design @ coefficients)[dated]
+    scale = count / (count - len(names) - used.any(axis=1).sum()) * periods / (periods - len(common))
+    covariance = scale * bread @ S_hac_simple(scores, lags) @ bread
+    return Regression(names, coefficients, covariance, count, kernel_freedom(periods, len(common), lags))
+
+
+def _demeaned(values: Floats, used: Mask) -> Floats:
+    """Less each category's mean over the periods `used`, and 0 in the others."""
+    known = np.where(used, values, 0)
+    means = known.sum(axis=1, keepdims=True) / np.maximum(used.sum(axis=1, keepdims=True), 1)
+    return np.where(used, known - means, 0)

@@ -94,16 +94,18 @@ def test_projections_recover_each_side():
         assert ((rows["estimate"] - impact * 0.3 ** rows["horizon"]).abs() < 3.5 * rows["std_error"]).all()
 
 
-def test_panel_projection_equals_linearmodels():
+@pytest.mark.parametrize("gap", [0, 30])
+def test_panel_projection_equals_linearmodels(gap):
     e, y = sample(100)
     panel = y + np.random.default_rng(2).standard_normal((4, 100)) + np.arange(4)[:, None]
+    panel[1, 20 : 20 + gap] = np.nan
     columns = {"e": np.roll(e, 1), "up": np.maximum(e, 0), "down": np.minimum(e, 0)}
     data = pd.concat(
         {
             i: pd.DataFrame({"y": np.roll(row, -1), "lag": np.roll(row, 1), **columns})[1:-1]
             for i, row in enumerate(panel)
         }
-    )
+    ).dropna()
     fit = PanelOLS(data.y, data.drop(columns="y"), entity_effects=True).fit(cov_type="kernel", bandwidth=3)
     found = local_projections(panel, e, "sign", 1, 1).filter(horizon=1).head(2)
     assert found["estimate"].to_list() == pytest.approx(fit.params[-2:].to_list(), abs=1e-8)
