@@ -2,14 +2,15 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import polars as pl
 
-from ....calibration import Calibration
+from ....calibration import Calibration, Target
 from ....calibration.moments.fit import attempt
-from ....calibration.workers import Workers
+from ....calibration.workers import Workers, run_job
 from ....models import ModelError
 from ....models.pricing import model_class
 from ....models.pricing.base import NO_CHANGE
@@ -31,10 +32,13 @@ def fit_warehouse(
     data = Targets(con, run.settings, fitting)
     plans = [(name, category) for name in dict.fromkeys([fitting.model, *fitting.compare])]
     plans += [(fitting.model, name) for name in (data.categories if fitting.by_category and not category else [])]
-    jobs = {plans[0]: _job(data, *plans[0])}
+    target = run_job(data.recipe(category))  # its bootstrap serves every model
+    jobs = {plans[0]: _job(data, *plans[0], partial(replace, target))}
     for model, name in plans[1:]:
         with omitting(con, run, "calibrations", _about(model, name)):
-            jobs[model, name] = _job(data, model, name)
+            jobs[model, name] = _job(
+                data, model, name, partial(replace, target) if name == category else data.recipe(name)
+            )
     fits = []
     for (model, name), fit in zip(jobs, workers(list(jobs.values())), strict=True):
         if isinstance(fit, Calibration):
@@ -65,11 +69,13 @@ def _about(model: str, category: str | None) -> str:
     return f"{category}: " if category else f"Model {model}: "
 
 
-def _job(data: Targets, model: str, category: str | None) -> Callable[[], Calibration | ModelError]:
+def _job(
+    data: Targets, model: str, category: str | None, recipe: Callable[[], Target]
+) -> Callable[[], Calibration | ModelError]:
     assumed = data.assumed(category)
     if model != data.fitting.model:  # the settings may hold a parameter that only their own model has
         assumed = model_class(model).own(assumed)
-    return partial(attempt, data.recipe(category), model, assumed)
+    return partial(attempt, recipe, model, assumed)
 
 
 def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category: str | None) -> None:
