@@ -13,6 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
+from ..compiled import kernel
 
 FEWEST_CLUSTERS = 5
 FEWEST_BLOCKS = 8
@@ -67,17 +68,20 @@ class Layout:
 
     def __init__(self, group: Ints, cluster: Ints, block: Ints, count: int, fewest_blocks: int = FEWEST_BLOCKS) -> None:
         self.group, self.count, self.fewest_blocks = group, count, fewest_blocks
-        self._cluster, self._block = within(group, cluster), within(group, block)
-        self.clusters, self.blocks = (np.bincount(of, minlength=count) for _, of in (self._cluster, self._block))
-        cell, clusters = within(self._cluster[0], block)
-        self._cell = cell, self._cluster[1][clusters]
+        by_cluster = within(group, cluster)
+        cell, clusters = within(by_cluster[0], block)
+        self._levels = by_cluster, within(group, block), (cell, by_cluster[1][clusters])
+        self._sizes = [np.bincount(groups, minlength=count) for _, groups in self._levels]
+        self.clusters, self.blocks = self._sizes[:2]
 
     def errors(self, influence: Floats, related: Mask | None = None) -> "Errors":
         """From the `influence` of each row. In groups that are `related`, the clusters are not independent draws."""
         clusters = self.clusters if related is None else np.where(related, 0, self.clusters)
-        by_cluster, by_block, by_cell = (
-            self._variances(influence, *level) for level in (self._cluster, self._block, self._cell)
-        )
+        with np.errstate(all="ignore"):
+            by_cluster, by_block, by_cell = (
+                _squares(_fixed(influence, float), *level, self.count) * parts / (parts - 1)
+                for level, parts in zip(self._levels, self._sizes, strict=True)
+            )
         has_clusters, has_blocks = clusters >= FEWEST_CLUSTERS, self.blocks >= self.fewest_blocks
         with np.errstate(invalid="ignore"):
             both = by_cluster + np.maximum(by_block - by_cell, 0)
@@ -86,10 +90,16 @@ class Layout:
         )
         return Errors(np.sqrt(variances), clusters, self.blocks)
 
-    def _variances(self, influence: Floats, part: Ints, group: Ints) -> Floats:
-        parts = np.bincount(group, minlength=self.count)
-        with np.errstate(all="ignore"):
-            return np.bincount(group, np.bincount(part, influence) ** 2, self.count) * parts / (parts - 1)
+
+@kernel(nogil=True)
+def _squares(influence: Floats, part: Ints, group: Ints, count: int) -> Floats:
+    """For each group, the sum of the squared influences of its parts. `group` is that of each part."""
+    totals, squares = np.zeros(group.size), np.zeros(count)
+    for row in range(part.size):
+        totals[part[row]] += influence[row]
+    for number in range(group.size):
+        squares[group[number]] += totals[number] ** 2
+    return squares
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,17 +113,59 @@ class Errors:
 
 def within(group: Ints, key: Ints) -> tuple[Ints, Ints]:
     """The number of each row's pair of group and key, and the group of each such pair."""
-    codes, inverse = np.unique(group.astype(np.int64) * 2**32 + key, return_inverse=True)
-    return inverse, codes // 2**32
+    number, (groups, _) = combinations(group, key)
+    return number, groups
+
+
+def combinations(*keys: Ints) -> tuple[Ints, list[Ints]]:
+    """Number the distinct combinations of `keys` in order: each row's number, and the keys of each number."""
+    ranges = [(int(key.min()), int(np.ptp(key)) + 1) if key.size else (0, 1) for key in keys]
+    codes = np.zeros(keys[0].size, np.int64)
+    for key, (lowest, span) in zip(keys, ranges, strict=True):
+        codes *= span
+        codes += key - lowest
+    distinct, number = ranked(codes)
+    places = np.unravel_index(distinct, [span for _, span in ranges])
+    return number, [place + lowest for place, (lowest, _) in zip(places, ranges, strict=True)]
+
+
+def ranked(codes: Ints) -> tuple[Ints, Ints]:
+    """The distinct `codes`, which are 0 or more, and the rank of each among them. It sorts only if it must."""
+    if codes.size and (codes[1:] >= codes[:-1]).all():
+        starts = np.append(0, np.flatnonzero(codes[1:] != codes[:-1]) + 1)
+        return codes[starts], np.repeat(np.arange(starts.size), np.diff(starts, append=codes.size))
+    if codes.max(initial=1) > 4 * codes.size:
+        return np.unique(codes, return_inverse=True)
+    present = np.bincount(codes) > 0
+    return np.flatnonzero(present), (np.cumsum(present) - 1)[codes]
 
 
 def linearised(
     formulas: Formulas, totals: Mapping[str, Floats], moves: Mapping[str, Floats], rows: Ints
 ) -> dict[str, Floats]:
     """The first-order effect on each formula when the `totals` at `rows` change by `moves`."""
+    steps = 1e-30j * np.eye(len(totals))[:, :, None]  # each total in turn, so that slopes are found once for all rows
     with np.errstate(all="ignore"):
-        stepped = formulas({name: total[rows] + 1e-30j * moves[name] for name, total in totals.items()})
-    return {name: value.imag * 1e30 for name, value in stepped.items()}
+        stepped = formulas({name: total + step for (name, total), step in zip(totals.items(), steps, strict=True)})
+        effects = {name: np.zeros(rows.size) for name in stepped}
+        for name, values in stepped.items():
+            for total, slopes in zip(totals, np.array(values.imag * 1e30, order="C"), strict=True):
+                if np.nan_to_num(slopes).any():
+                    _add_effect(effects[name], slopes, _fixed(rows, np.int64), _fixed(moves[total], float))
+    return effects
+
+
+def _fixed(values: Any, kind: type) -> Any:
+    """Read-only and contiguous, since a kernel is compiled again for each sort of array that it is given."""
+    view: Any = np.ascontiguousarray(values, kind).view()
+    view.flags.writeable = False
+    return view
+
+
+@kernel(nogil=True)
+def _add_effect(effect: Floats, slopes: Floats, rows: Ints, moves: Floats) -> None:
+    for row in range(rows.size):
+        effect[row] += slopes[rows[row]] * moves[row]
 
 
 def estimates(formulas: Formulas, sums: Mapping[str, Floats], layout: Layout) -> dict[str, tuple[Floats, Floats]]:
@@ -143,8 +195,7 @@ def covariance_of(summed: Callable[[Ints], Floats], cluster: Ints, block: Ints) 
     """`summed` adds up the rows' influences by a code. The covariance is None with too few clusters and blocks."""
 
     def by(codes: Ints) -> Floats:
-        present = np.bincount(codes) > 0
-        return spread(summed((np.cumsum(present) - 1)[codes]))
+        return spread(summed(ranked(codes)[1]))
 
     clustering = Clustering.of(cluster, block)
     if not clustering.by_time:

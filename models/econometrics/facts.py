@@ -1,13 +1,13 @@
 """Facts about price changes, with clustered standard errors. Groups, clusters and blocks are numbered from 0."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .clustered import FEWEST_BLOCKS, Errors, Layout, estimates, linearised, within
 
 Estimates = dict[str, tuple[Floats, Errors]]
@@ -20,8 +20,8 @@ _ACROSS_OUTLETS = ("synchronisation", "fisher_konieczny")
 def price_facts(sums: pl.DataFrame, changes: pl.DataFrame, by_period: pl.DataFrame | None, count: int) -> pl.DataFrame:
     """One row for each `grp` and `fact` that can be computed, with the `clusters` and `blocks` behind its error.
 
-    `sums` has a row for each group, cluster and block; `changes`, for each change; and `by_period`, for each group,
-    cluster and period.
+    `sums` has a row for each group, cluster and block; `by_period`, for each group, cluster and period; and
+    `changes`, for each change, in order of group and size, with its `cell`, which is a row of `sums`.
     """
     layout = _layout(sums, count)
     by_outlet = np.bincount(layout.group, sums["by_outlet"].to_numpy(), count) > 0
@@ -34,8 +34,7 @@ def price_facts(sums: pl.DataFrame, changes: pl.DataFrame, by_period: pl.DataFra
         for name, (value, influence) in smooth.items()
     }
     if changes.height:
-        cells = sums.select("grp", "cluster", "block").with_row_index("cell")
-        found |= _quantiles(changes.join(cells, on=["grp", "cluster", "block"]).sort("grp", "change"), layout)
+        found |= _quantiles(changes, layout)
     if by_period is not None:
         found |= _margins(by_period, count)
     tables = [
@@ -58,7 +57,7 @@ def _layout(rows: pl.DataFrame, count: int) -> Layout:
 
 
 def _columns(frame: pl.DataFrame) -> dict[str, Floats]:
-    return {column.name: column.fill_null(0).cast(pl.Float64).to_numpy() for column in frame}
+    return {column.name: column.cast(pl.Float64).to_numpy() for column in frame}
 
 
 def _formulas(t: Mapping[str, Any]) -> dict[str, Any]:
@@ -94,26 +93,48 @@ def kurtosis_of(total: Any, *powers: Any) -> Any:
 
 def _quantiles(changes: pl.DataFrame, layout: Layout) -> Estimates:
     """The lowest change with at least the given share at or below it. Errors are Woodruff's (1952)."""
-    count = layout.count
-    group, cell, value, weight = (changes[name].to_numpy() for name in ("grp", "cell", "change", "weight"))
-    share = weight / np.bincount(group, weight, count)[group]
-    # Each group's shares add to 1, so one search of their running total serves all the groups.
-    present = np.bincount(group, minlength=count) > 0
-    before, running = np.cumsum(present) - 1, np.cumsum(share)
-    first, last = np.searchsorted(group, np.arange(count)), np.searchsorted(group, np.arange(count), "right") - 1
-
-    def at(levels: Floats | float) -> Floats:
-        index = np.clip(np.searchsorted(running, before + levels - 1e-9), first, last)
-        return np.where(present & np.isfinite(levels), value[index], np.nan)
-
+    ladder, count = _Ladder(changes, layout.count), layout.count
+    # Each change lies between two of its group's quantiles, so one count by cell and band serves them all.
+    bands, cell = len(_QUANTILES) + 1, changes["cell"].to_numpy()
+    shares = np.bincount(
+        ladder.bands(_QUANTILES.values()) * layout.group.size + cell, ladder.share, bands * layout.group.size
+    )
+    *below_each, in_cell = np.cumsum(shares.reshape(bands, -1), axis=0)
     found = {}
-    for name, level in _QUANTILES.items():
-        below = value <= at(level)[group]
-        influence = share * (below - np.bincount(group, share * below, count)[group])
-        of_share = layout.errors(np.bincount(cell, influence, layout.group.size).astype(float))
+    for (name, level), below in zip(_QUANTILES.items(), below_each, strict=True):
+        of_share = layout.errors(below - in_cell * np.bincount(layout.group, below, count)[layout.group])
         reach = 2 * of_share.values
-        found[name] = at(level), replace(of_share, values=(at(level + reach) - at(level - reach)) / 4)
+        error = (ladder.at(level + reach) - ladder.at(level - reach)) / 4
+        found[name] = ladder.at(level), replace(of_share, values=error)
     return found
+
+
+class _Ladder:
+    """Changes in order of group and size, each with its `share` of its group's weight."""
+
+    def __init__(self, changes: pl.DataFrame, count: int) -> None:
+        group, self.value, weight = (changes[name].to_numpy() for name in ("grp", "change", "weight"))
+        edges = np.searchsorted(group, np.arange(count + 1, dtype=group.dtype))
+        self.first, self.end, self.sizes = edges[:-1], edges[1:], np.diff(edges)
+        self.share = weight / np.repeat(np.bincount(group, weight, count), self.sizes)
+        self.running = np.append(0, np.cumsum(self.share))
+
+    def at(self, levels: Floats | float) -> Floats:
+        return np.where((self.sizes > 0) & np.isfinite(levels), self.value[self._index(levels)], np.nan)
+
+    def bands(self, levels: Iterable[float]) -> Ints:
+        """For each change, how many of its group's quantiles are below it."""
+        steps = np.append(np.flatnonzero(self.value[1:] != self.value[:-1]) + 1, self.value.size)
+        past_ties = (steps[np.searchsorted(steps, self._index(level), "right")] for level in levels)
+        cuts = [np.minimum(cut, self.end) for cut in past_ties]
+        widths = np.diff(np.column_stack([self.first, *cuts, self.end]))
+        return np.repeat(np.tile(np.arange(widths.shape[1]), len(widths)), widths.ravel())
+
+    def _index(self, levels: Floats | float) -> Ints:
+        """One search of the running total serves all groups. Each is measured by its own ends, as rounding adds up."""
+        start, end = self.running[self.first], self.running[self.end]
+        found = np.searchsorted(self.running, start + (levels - 1e-9) * (end - start)) - 1
+        return np.clip(found, self.first, self.end - 1)
 
 
 def _margins(sums: pl.DataFrame, count: int) -> Estimates:

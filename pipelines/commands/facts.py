@@ -8,7 +8,7 @@ import polars as pl
 from ...warehouse.queries import statistics
 from ...warehouse.queries.chosen_pairs import choose
 from ...warehouse.queries.selection import Filter, Period, Sample, check_choice
-from ..runner.steps.evidence import fact_table
+from ..inputs.fact_tally import FactTally
 from ..workspace import Location, Workspace
 
 
@@ -53,5 +53,5 @@ def facts(
     chosen = place.settings.evidence.changed(cluster_time=cluster_time, **options)
     with place.reading() as con:
         choose(con, chosen.selection(place.settings.events), weighted=weights == "cpi")
-        table = fact_table(con, place.settings, chosen, by or "all", weights)
+        table = FactTally(con, place.settings.events, chosen, weights == "cpi").table(by or "all")
     return table.rename({"label": by}) if by else table.drop("label")

@@ -115,7 +115,7 @@ def _designs(
             raise WarehouseError("The producer and consumer prices differ in frequency. Load both at the same one.")
         choose(source, chosen.selection(place.settings.events))
         groups = grouped(source, "category").only(category) if category else grouped(source)
-        return groups.risks().sort(pl.all())  # the order decides the last digit, and so the checkpoint
+        return groups.risks()
 
     found = {"consumer": risks(con)}
     if with_producers and place.producers.warehouse.exists():

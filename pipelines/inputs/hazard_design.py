@@ -53,6 +53,7 @@ class Design:
         if "own_cost" in self.risks:
             self.row, self.period, self.age = np.arange(risks.height), period - self.first, age
         self.notes: list[str] = []
+        self._terms: dict[str, dict[str, Floats]] = {}
 
     def usual_terms(self) -> list[str]:
         """Log age, with accumulated inflation and cost growth where macro series give them, and own costs."""
@@ -87,6 +88,11 @@ class Design:
         return table.select(*(pl.lit(value).alias(name) for name, value in labels.items()), pl.all())
 
     def _columns(self, term: str) -> dict[str, Floats]:
+        if term not in self._terms:
+            self._terms[term] = self._built(term)
+        return self._terms[term]
+
+    def _built(self, term: str) -> dict[str, Floats]:
         if term in hazard_terms.AGE_TERMS:
             return hazard_terms.age_terms(term, self.age)
         if term == "own_cost":

@@ -23,7 +23,7 @@ from ..settings import Settings
 from ..settings.analysis import Fitting
 from .cost_volatility import cost_volatilities
 
-Sums = list[pl.DataFrame]  # by cluster and block, by size of change, and the count of outlets
+Sums = list[pl.DataFrame]  # by cluster and block, and by size of change
 
 
 class Targets:
@@ -49,6 +49,7 @@ class Targets:
         self._block_name = ""
         self._volatilities: dict[Grouping, dict[str, float]] = {}
         self._sums: dict[Grouping, dict[str, Sums]] = {}
+        self._outlets: dict[Grouping, dict[str, dict[str, float | None]]] = {}
 
     def __str__(self) -> str:
         if self.source != "quotes":
@@ -59,7 +60,7 @@ class Targets:
     def _choose_pairs(self) -> bool:
         """Gather the pairs, and say whether they are weighted. A pair that spans a gap is not one period's change."""
         gather = partial(choose, self.con, self.selection, ages=self.fitting.hazard, bridged=False)
-        if self.fitting.weights is None and moment_sums.has_item_weights(self.con):
+        if self.fitting.weights is None and statistics.has_item_weights(self.con):
             with suppress(WarehouseError):  # the weights are of other items
                 gather(weighted=True)
                 return True
@@ -88,7 +89,7 @@ class Targets:
         stopped = replace(self.selection, end=self.calendar.label(number))
         if self.source == "quotes" and stopped != self.selection:
             narrow(self.con, stopped)
-            self._sums, self._volatilities = {}, {}
+            self._sums, self._volatilities, self._outlets = {}, {}, {}
         self.selection = stopped
         for cached in ("histogram", "categories"):
             vars(self).pop(cached, None)
@@ -124,7 +125,7 @@ class Targets:
             values = rows.select(**statistics.MEASURES).fill_nan(None).row(0, named=True)
             known = {name: values[name] for name in CORE if values[name] is not None}
             return partial(replace, Target.typed(known, period), pairs=int(rows["pairs"].sum()))
-        sums, sizes, _ = self._cluster_sums(category)
+        sums, sizes = self._cluster_sums(category)
         if sums.is_empty():
             raise WarehouseError("None of these items has a CPI weight. Load their weights, or set weights to none.")
         cluster = "outlet" if sums["by_outlet"][0] else "item"
@@ -135,7 +136,11 @@ class Targets:
         """How many `outlets` are behind a fit, and the `top_share` of one in its pairs."""
         if self.source != "quotes":
             return {"outlets": None, "top_share": None}
-        return self._cluster_sums(category)[2].select("outlets", "top_share").row(0, named=True)
+        by: Grouping = "all" if category is None else "category"
+        if by not in self._outlets:
+            groups = grouped(self.con, by, weighted=self.weighted)
+            self._outlets[by] = {groups.labels[row.pop("grp")]: row for row in groups.outlets("grp").to_dicts()}
+        return self._outlets[by][category or ""]
 
     def assumed(self, category: str | None = None) -> dict[str, float]:
         assumed, index = dict(self.fitting.assumed), self.settings.costs.price_index
@@ -190,7 +195,7 @@ class Targets:
         if by not in self._sums:
             groups = grouped(self.con, by, weighted=self.weighted, blocks=self.fitting.blocks())
             self._block_name = groups.block_name
-            tables = *moment_sums.cluster_sums(groups, self.ages, self.weighted), groups.outlets("grp")
+            tables = moment_sums.cluster_sums(groups, self.ages, self.weighted)
             self._sums[by] = {label: [t.filter(grp=n) for t in tables] for n, label in enumerate(groups.labels)}
         return self._sums[by][category or ""]
 

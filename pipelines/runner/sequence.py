@@ -12,6 +12,7 @@ from ...calibration.workers import Workers, in_turn
 from ...models.display import Result, Table, View
 from ...warehouse.ingest.loading import Outcome
 from ...warehouse.ingest.measuring import measure
+from ...warehouse.queries.chosen_pairs import keep_samples
 from ...warehouse.store import database, results
 from ..omissions import omitting
 from ..workspace import Run, Workspace
@@ -86,6 +87,7 @@ def run_refresh(
                 due = rebuild or results.analysis_is_due(con, run.run_id)
                 loaded = loading.summarise(con, run, outcomes)
             if due:
+                wrap(follow_prices)(run)
                 wrap(gather_evidence)(run)
                 wrap(calibrate_model)(run, workers)
                 wrap(simulate_costs)(run, workers)
@@ -115,6 +117,12 @@ def measure_prices(run: Run, rebuild: bool) -> int:
         measured = measure(con, run.settings.measurement.rules(), run.run_id, rebuild=rebuild)
         name_missing_periods(con, run)
         return measured
+
+
+def follow_prices(run: Run) -> None:
+    settings = run.settings
+    with run.connect() as con:
+        keep_samples(con, [each.whole_sample() for each in (settings.evidence, settings.calibration)])
 
 
 def gather_evidence(run: Run) -> None:

@@ -88,6 +88,9 @@ class Pairs(Span):
     def blocks(self) -> Blocks | None:
         return None if self.cluster_time is False else Blocks(self.block_periods)
 
+    def whole_sample(self) -> Selection:
+        return Selection(self.sample, filter=self.filter, window=self.window)
+
     def selection(self, events: Mapping[str, list[Period]]) -> Selection:
         return Selection(self.sample, self.start, self.end, self.filter, self.window, self.excluded(events))
 

@@ -8,6 +8,7 @@ from typing import Literal
 import polars as pl
 
 from ..periods import YEARS, Frequency
+from ..store import kept
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, append, run, scalar
 from .checks import check_quotes
@@ -46,6 +47,7 @@ def measure(con: Connection, rules: Rules, run_id: int, *, rebuild: bool = False
     reach = rules.bridge_gaps + 1
     # A period's quotes are the earlier half of the pairs that end up to `reach` periods later.
     due = stale | {number + step for number in stale for step in range(1, reach + 1) if number + step in sizes}
+    kept.forget_from(con, min(due))
     chunks = list(_chunks(due, sizes))
     for done, (first, last) in enumerate(chunks, 1):
         log.info("Measuring price changes (%d of %d)", done, len(chunks))

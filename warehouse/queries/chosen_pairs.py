@@ -1,84 +1,68 @@
-"""Gather the pairs of one selection, with each price's age and weight, into temporary tables that can spill to disk.
+"""Name the pairs of one selection, with each price's age and weight, for the queries that follow.
 
-`chosen` has the pairs, `chosen_periods` their periods, and `chosen_items` their items. Items and outlets are numbered
-by name, so that no result depends on the order in which files were loaded.
+`chosen` has the pairs, `chosen_sums` their sums, `chosen_periods` their periods, and `chosen_items` their items.
+`sampled` and `sampled_sums` have those of every period. Items and outlets are numbered by name, so that no result
+depends on the order in which files were loaded.
 """
 
-import logging
-from collections.abc import Iterator
+from collections.abc import Iterable
+
+import polars as pl
 
 from ..errors import WarehouseError
-from ..store.statements import Connection, run, run_text, scalar, sql
+from ..store.registry import quote_calendar
+from ..store.statements import Connection, fetch, hold, run, run_text, scalar, sql
+from . import sample_pairs
+from .sample_pairs import Recipe
 from .selection import Selection
-from .statistics import weighted_cells
+from .statistics import has_weights, weighted_cells
 
-log = logging.getLogger("stickyprices")
-
-_CHUNK_PAIRS = 4_000_000
-_PLAIN = "FROM store.pairs WHERE item_id BETWEEN $low AND $high"
-_FILTERED = """
-    SELECT item_id, outlet_id, period_number, steps, tier, store.change(before, filtered.price) AS change
-    FROM (
-        SELECT *, lag(price) OVER (PARTITION BY item_id, outlet_id ORDER BY period_number) AS before FROM ({prices})
-    ) filtered JOIN ({plain}) USING (item_id, outlet_id, period_number)
-"""
-_SET_UP = """
-    CREATE OR REPLACE TEMP TABLE sampled (
-        item_no INTEGER, outlet_no INTEGER, period_number INTEGER, change DOUBLE, age INTEGER, weight DOUBLE,
-        steps SMALLINT
-    );
-    CREATE OR REPLACE TEMP TABLE item_numbers AS
-    SELECT item_id, item, row_number() OVER (ORDER BY item) - 1 AS item_no FROM store.items;
-    CREATE OR REPLACE TEMP TABLE outlet_numbers AS
-    SELECT outlet_id, row_number() OVER (ORDER BY outlet) - 1 AS outlet_no FROM store.outlets;
-"""
+_NO_SCALES = "(SELECT 0 AS item_id, 0 AS period_number, NULL::DOUBLE AS scale)"
 
 
 def choose(
     con: Connection, selection: Selection, *, ages: bool = True, weighted: bool = False, bridged: bool = True
 ) -> None:
-    """Without `bridged`, only pairs one period apart are gathered, as anything compared with a model needs."""
-    values = selection.values(con) | {"window": selection.window, "bridged": bridged}
-    if weighted:
-        scales = f"SELECT item_id, period_number, scale FROM {weighted_cells(con, values)}"
-        run_text(con, f"CREATE OR REPLACE TEMP TABLE scales AS {scales}", **values)
-    run_text(con, _SET_UP, **values)
-    statement, ranges = _statement(selection, ages, weighted), list(_item_ranges(con))
-    for number, (low, high) in enumerate(ranges, 1):
-        if len(ranges) > 1:
-            log.info("Following prices (%d of %d)", number, len(ranges))
-        run_text(con, statement, low=low, high=high, **values)
+    """Without `bridged`, only pairs one period apart are chosen, as anything compared with a model needs."""
+    values = selection.values(con)
+    scales = weighted_cells(con, values) if weighted else _NO_SCALES
+    tables = sample_pairs.tables_of(con, Recipe.of(selection, weighted, ages))
+    script = sql("choose").format(
+        span=scalar(con, "SELECT coalesce(max(period_number) - min(period_number), 0) + 1 FROM store.periods"),
+        scales=scales,
+        scaling="LEFT JOIN scales ON scaled = cell(item_id, period_number)"
+        if weighted
+        else "CROSS JOIN (SELECT NULL::DOUBLE AS scale)",
+        steps="true" if bridged else "steps = 1",
+        **vars(tables),
+    )
+    run_text(con, script, **values)
+    if ages:
+        run(con, "peers")
     narrow(con, selection)
 
 
 def narrow(con: Connection, selection: Selection) -> None:
-    """Choose other periods among the pairs already gathered."""
+    """Choose other periods of the same sample."""
     run(con, "choose_items", excluded=selection.excluded_numbers(con), **selection.values(con))
     if not scalar(con, "SELECT count(*) FROM chosen_items"):
         raise WarehouseError(f"There are no pairs of quotes in {selection}. Widen it, or load more periods.")
 
 
-def _statement(selection: Selection, ages: bool, weighted: bool) -> str:
-    source = _PLAIN
-    if selection.filter != "none":
-        source = _FILTERED.format(prices=sql(f"filter_{selection.filter}"), plain=_PLAIN)
-    weights = (
-        f"JOIN ({sql('choose_weights')}) USING (item_id, outlet_id, period_number) "
-        "LEFT JOIN scales USING (item_id, period_number)"
-    )
-    return sql("choose").format(
-        source=source,
-        ages=sql("choose_ages") if ages else "SELECT *, NULL AS age FROM kept",
-        weight="quote_weight * scale" if weighted else "NULL",
-        weights=weights if weighted else "",
-    )
+def keep_samples(con: Connection, selections: Iterable[Selection]) -> None:
+    """Store the samples of these selections, so that choosing from them costs little, now and next period."""
+    weighted = has_weights(con)
+    sample_pairs.keep(con, {Recipe.of(each, weighted) for each in selections} if quote_calendar(con) else set())
 
 
-def _item_ranges(con: Connection) -> Iterator[tuple[int, int]]:
-    """Ranges of items with a few million pairs each, which bounds the memory of a sort."""
-    yield from con.execute(
-        "SELECT min(item_id), max(item_id) "
-        "FROM (SELECT item_id, sum(sum(matched)) OVER (ORDER BY item_id) // ? AS chunk "
-        "FROM store.item_stats GROUP BY item_id) GROUP BY chunk ORDER BY chunk",
-        [_CHUNK_PAIRS],
-    ).fetchall()
+def of_items(con: Connection, items: pl.Series, pooled: bool) -> pl.DataFrame:
+    """The chosen pairs of those items, in no order. If `pooled`, a row stands for so many unchanged `pairs`."""
+    hold(con, "wanted", items.to_frame("item_no"))
+    rows = "SELECT *, 1 AS pairs FROM sampled"
+    if pooled:
+        rows += " WHERE change != 0 UNION ALL FROM stills"
+    return fetch(
+        con,
+        "SELECT * REPLACE (coalesce(age, 0) AS age, coalesce(weight, 0) AS weight) "
+        f"FROM ({rows}) JOIN wanted USING (item_no) SEMI JOIN chosen_periods USING (period_number)",
+    )

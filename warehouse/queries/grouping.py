@@ -1,7 +1,7 @@
 """Sums of the chosen pairs by group and cluster, for the estimators. Call `chosen_pairs.choose` first."""
 
 import calendar as months
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, get_args
@@ -10,7 +10,7 @@ import polars as pl
 
 from ..errors import WarehouseError
 from ..periods import Calendar
-from ..store.statements import Connection, fetch, scalar, sql
+from ..store.statements import Connection, counting_densely, fetch, hold, scalar, sql
 from . import time_blocks
 from .selection import Period, check_choice, period_numbers, require_quotes
 from .time_blocks import Blocks
@@ -19,88 +19,80 @@ Grouping = Literal["all", "period", "year", "season", "event", "category", "item
 Events = Mapping[str, Sequence[Period]]
 
 _ENOUGH_ITEMS = 30
-_PAIRS_AT_ONCE = 4_000_000
 _OTHER_PERIODS = "other periods"
+_ROWS = """
+    SELECT item_no, outlet_no, period_number, steps, change, age, item_grp + period_grp AS grp, by_outlet, block,
+        if(by_outlet, outlet_no, item_no) AS cluster, pairs, {weight} AS w
+    FROM {source} JOIN item_groups USING (item_no) JOIN period_groups USING (period_number) WHERE w > 0 AND {where}
+"""
+_EACH_PAIR = "(SELECT *, 1 AS pairs FROM sampled)"
+_GAP = "round(bin * $width, 10) + 0 AS gap"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Groups:
     """`rows` is SQL for the chosen pairs with their group `grp`, a position in `labels`, their `cluster` and weight.
 
-    Each is in a `block` of periods, which is 0 throughout if time is not clustered. `gaps` is SQL for those that have a
-    price gap, with its bin.
+    Each is in a `block` of periods, which is 0 throughout if time is not clustered. `pooled` is the same in far fewer
+    rows: where items are the clusters, a row stands for so many unchanged `pairs`, with no outlet or age. `gaps` is SQL
+    for the pairs that have a price gap, with its `bin`.
+
+    A pair's group is the `item_grp` of its item in `items`, plus the `period_grp` of its period in `periods`.
     """
 
     con: Connection
     by: Grouping
     labels: list[str]
+    items: pl.DataFrame
+    periods: pl.DataFrame
     rows: str
+    pooled: str
     gaps: str
     block_name: str
 
     def only(self, label: str) -> "Groups":
+        """For its `risks`."""
         if label not in self.labels:
             raise WarehouseError(
                 f"No prices are in {self.by} '{label}'. `stickyprices stats --by {self.by}` lists them."
             )
         return replace(self, rows=f"FROM ({self.rows}) WHERE grp = {self.labels.index(label)}")
 
-    def in_parts(self) -> Iterator["Groups"]:
-        """A few groups at a time, since sums by cluster and block can be nearly as long as the data."""
-        ranges = (
-            "SELECT min(grp), max(grp) FROM (SELECT grp, sum(count(*)) OVER (ORDER BY grp) // $most AS part "
-            f"FROM ({self.rows}) GROUP BY grp) GROUP BY part ORDER BY part"
-        )
-        for low, high in fetch(self.con, ranges, most=_PAIRS_AT_ONCE).rows():
-            yield replace(self, rows=f"FROM ({self.rows}) WHERE grp BETWEEN {low} AND {high}")
-
-    def fact_sums(self, small: float) -> pl.DataFrame:
-        return fetch(self.con, sql("fact_sums").format(grouped=self.rows), small=small)
-
-    def changes(self) -> pl.DataFrame:
-        return fetch(self.con, f"SELECT grp, cluster, block, change, w AS weight FROM ({self.rows}) WHERE change != 0")
-
-    def period_sums(self) -> pl.DataFrame:
-        """An item's outlets are summed together, or this would be as long as the data."""
-        return fetch(
-            self.con,
-            f"SELECT grp, {'0' if self.by == 'item' else 'cluster'} AS cluster, block, period_number AS period, "
-            "sum(w) AS n, sum(w * (change != 0)::INT) AS moved, sum(w * greatest(change, 0)) AS sum_up, "
-            f"sum(w * greatest(-change, 0)) AS sum_down FROM ({self.rows}) GROUP BY ALL",
-        )
-
     def risks(self, *more: str) -> pl.DataFrame:
-        """Prices of known age, and how many of them rose and fell, by item, cluster, period, age and `more`."""
+        """Prices of known age, and how many of them rose and fell, by item, cluster, period, age and `more`.
+
+        They come in that order, which decides the last digit of what is fitted to them.
+        """
         keys = ", ".join(["item_no AS item", "cluster", "period_number AS period", "age", "block", *more])
         return fetch(
             self.con,
             f"SELECT {keys}, count(*)::INT AS at_risk, "
             "(count(*) FILTER (change > 0))::INT AS rises, (count(*) FILTER (change < 0))::INT AS cuts "
-            f"FROM ({self.rows}) WHERE age IS NOT NULL GROUP BY ALL",
+            f"FROM ({self.rows}) WHERE age IS NOT NULL GROUP BY ALL ORDER BY ALL",
         )
 
     def gap_risks(self, width: float) -> pl.DataFrame:
-        return fetch(
-            self.con,
-            "SELECT gap, cluster, block, count(*) AS at_risk, count(*) FILTER (change > 0) AS rises, "
-            f"count(*) FILTER (change < 0) AS cuts FROM ({self.gaps}) GROUP BY ALL",
-            width=width,
+        counted = (
+            "SELECT bin, cluster, block, count(*) AS at_risk, count(*) FILTER (change > 0) AS rises, "
+            f"count(*) FILTER (change < 0) AS cuts FROM ({self.gaps}) GROUP BY ALL"
         )
+        return fetch(self.con, f"SELECT {_GAP}, * EXCLUDE (bin) FROM ({counted})", width=width)
 
     def outlets(self, by: Literal["grp", "age", "gap"], width: float = 0) -> pl.DataFrame:
         """How many `outlets` are behind each group, age or bin of gaps, and the `top_share` of one in its pairs."""
-        rows = self.gaps if by == "gap" else self.rows
+        rows, key, shown = (self.gaps, "bin", _GAP) if by == "gap" else (self.rows, by, by)
         counted = (
-            f"SELECT {by}, count(*) AS outlets, max(pairs) / sum(pairs) AS top_share "
-            f"FROM (SELECT {by}, count(*) AS pairs FROM ({rows}) GROUP BY {by}, {seller(self.con)}_no) GROUP BY 1"
+            f"SELECT {shown}, count(*) AS outlets, max(n) / sum(n) AS top_share "
+            f"FROM (SELECT {key}, count(*) AS n FROM ({rows}) GROUP BY {key}, {seller(self.con)}_no) GROUP BY {key}"
         )
-        return fetch(self.con, counted, **{"width": width} if by == "gap" else {})
+        with counting_densely(self.con):
+            return fetch(self.con, counted, width=width)
 
     def cluster_names(self) -> list[str]:
         """For each group."""
-        kinds = "SELECT DISTINCT item_grp, if(by_outlet, 'outlet', 'item') FROM item_groups"
-        names = dict(self.con.execute(kinds).fetchall())
-        return [names[group if self.by in ("category", "item") else 0] for group in range(len(self.labels))]
+        by_outlet = dict(self.items.select("item_grp", "by_outlet").unique().rows())
+        groups = range(len(self.labels)) if self.by in ("category", "item") else [0] * len(self.labels)
+        return ["outlet" if by_outlet[group] else "item" for group in groups]
 
 
 def seller(con: Connection) -> Literal["outlet", "item"]:
@@ -127,18 +119,34 @@ def grouped(
     if not labels:
         raise WarehouseError("No item has a category. Name a category column, or load a table of items and categories.")
     position = {label: number for number, label in enumerate(labels)} | ({} if "" in labels else {"": 0})
-    few = ((pl.len() < _ENOUGH_ITEMS) & (pl.col("outlets").max() > pl.len())).over("item_grp")
-    item_groups = items.with_columns(item_grp=of_items.replace_strict(position, default=None, return_dtype=pl.Int64))
-    con.register("item_groups", item_groups.select("item_no", "item_grp", by_outlet=few).drop_nulls().to_arrow())
+    items = items.with_columns(item_grp=of_items.replace_strict(position, default=None, return_dtype=pl.Int32))
+    items = _with_clusters(con, items.drop_nulls("item_grp")).select("item_no", "item_grp", "by_outlet", "pairs")
     block, block_name = _blocks(con, periods, of_periods, by, blocks)
-    period_groups = periods.select("period_number", period_grp=of_periods.replace_strict(position), block=block)
-    con.register("period_groups", period_groups)
-    rows = f"""
-        SELECT item_no, outlet_no, period_number, steps, change, age, item_grp + period_grp AS grp, by_outlet, block,
-            if(by_outlet, outlet_no, item_no) AS cluster, {"weight" if weighted else "1::DOUBLE"} AS w
-        FROM sampled JOIN item_groups USING (item_no) JOIN period_groups USING (period_number) WHERE w > 0
-    """
-    return Groups(con, by, labels, rows, sql("gaps").format(grouped=rows), block_name)
+    of_periods = of_periods.replace_strict(position, return_dtype=pl.Int32)
+    periods = periods.select("period_number", period_grp=of_periods, block=block)
+    hold(con, "item_groups", items.drop("pairs"))
+    hold(con, "period_groups", periods)
+    rows, pooled = _rows(weighted, items["by_outlet"].any())
+    return Groups(con, by, labels, items, periods, rows, pooled, sql("gaps").format(grouped=rows), block_name)
+
+
+def _with_clusters(con: Connection, items: pl.DataFrame) -> pl.DataFrame:
+    """With `by_outlet`. Counting outlets means reading the pairs, so that is done only where it can decide."""
+    size = pl.len().over("item_grp")
+    few, more_outlets = size < _ENOUGH_ITEMS, pl.col("most_pairs").max().over("item_grp") > size
+    if (in_doubt := items.filter(few & ~more_outlets)).height:
+        hold(con, "items_in_doubt", in_doubt.select("item_no"))
+        counted = "SELECT item_no, count(DISTINCT outlet_no) AS most_pairs FROM chosen "
+        items = items.update(fetch(con, counted + "SEMI JOIN items_in_doubt USING (item_no) GROUP BY 1"), on="item_no")
+    return items.with_columns(by_outlet=few & more_outlets)
+
+
+def _rows(weighted: bool, any_by_outlet: bool) -> tuple[str, str]:
+    def rows(source: str, where: str) -> str:
+        return _ROWS.format(source=source, weight="weight" if weighted else "pairs::DOUBLE", where=where)
+
+    single = rows(_EACH_PAIR, "(change != 0 OR by_outlet)" if any_by_outlet else "change != 0")
+    return rows(_EACH_PAIR, "true"), f"{single} UNION ALL {rows('stills', 'NOT by_outlet')}"
 
 
 def _blocks(
@@ -155,7 +163,7 @@ def _blocks(
         return years - years[0], "year"
     frequency, numbers = require_quotes(con).frequency, periods["period_number"]
     ordinary = numbers.filter(labels == _OTHER_PERIODS) if by == "event" else numbers
-    with_pairs = fetch(con, "SELECT DISTINCT period_number FROM sampled")["period_number"]
+    with_pairs = fetch(con, "SELECT DISTINCT period_number FROM sampled_sums")["period_number"]
     sample = sorted(set(ordinary) & set(with_pairs))
     length = blocks.length(len(sample), frequency)
     of_period = time_blocks.numbered(sample, length)
@@ -166,16 +174,17 @@ def category_history(con: Connection) -> pl.DataFrame:
     """Counts and summed sizes for each `period` and `category`."""
     return fetch(
         con,
-        "SELECT period, category, count(*) AS pairs, count(*) FILTER (change > 0) AS increases, "
-        "count(*) FILTER (change < 0) AS decreases, sum(greatest(change, 0)) AS sum_up, "
-        "sum(greatest(-change, 0)) AS sum_down "
-        "FROM sampled JOIN chosen_periods USING (period_number) JOIN chosen_items USING (item_no) GROUP BY ALL",
+        "SELECT period, category, sum(s.pairs)::BIGINT AS pairs, sum(increases)::BIGINT AS increases, "
+        "sum(decreases)::BIGINT AS decreases, sum(sum_up)::DOUBLE AS sum_up, sum(sum_down)::DOUBLE AS sum_down "
+        "FROM sampled_sums s JOIN chosen_periods USING (period_number) JOIN chosen_items USING (item_no) "
+        "GROUP BY ALL ORDER BY ALL",
     )
 
 
 def level_of_quotes(con: Connection) -> pl.DataFrame:
     """The mean `change` of the sample in each period, excluded ones too."""
-    return fetch(con, "SELECT period_number, avg(change) AS change FROM sampled GROUP BY 1 ORDER BY 1")
+    mean = "sum(sum_up - sum_down)::DOUBLE / sum(pairs)"
+    return fetch(con, f"SELECT period_number, {mean} AS change FROM sampled_sums GROUP BY 1 ORDER BY 1")
 
 
 _SEASONS = [*months.month_name[1:], "Q1", "Q2", "Q3", "Q4", "H1", "H2"]

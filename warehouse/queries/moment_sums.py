@@ -7,10 +7,10 @@ import polars as pl
 
 from ..errors import WarehouseError
 from ..store.registry import quote_calendar
-from ..store.statements import Connection, fetch, scalar
+from ..store.statements import Connection, fetch, scalar, sql
 from .grouping import Groups, seller
 from .selection import Sample, Selection
-from .statistics import weighted_cells
+from .statistics import has_item_weights, scaled_cells, weighted_cells
 
 _BIN_WIDTHS = (0.02, 0.01, 0.005, 0.002, 0.001, 0.0005)
 _CHANGE_TERMS = {"sum_up": "greatest(change, 0)", "sum_down": "greatest(-change, 0)"}
@@ -25,10 +25,6 @@ _CATEGORY_WEIGHTS = """
 """
 
 
-def has_item_weights(con: Connection) -> bool:
-    return bool(scalar(con, "SELECT count(*) FROM store.weight_rows"))
-
-
 def cluster_sums(groups: Groups, ages: int, weighted: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Sums for each group, cluster and block; and the count of its changes of each absolute size, to four decimals."""
 
@@ -36,16 +32,17 @@ def cluster_sums(groups: Groups, ages: int, weighted: bool) -> tuple[pl.DataFram
         if weighted:
             return f"coalesce(sum((w * {term or 1})::DECIMAL(38, 18)) FILTER ({where}), 0)::DOUBLE"
         if term is None:
-            return f"count(*) FILTER ({where})"
+            return f"coalesce(sum(pairs) FILTER ({where}), 0)::BIGINT"
         return f"coalesce(sum(({term})::DECIMAL(18, 12)) FILTER ({where}), 0)::DOUBLE"
 
-    columns = {"pairs": "count(*)", "weight": total("true")}
+    columns = {"pairs": "sum(pairs)::BIGINT", "weight": total("true")}
     columns |= {"increases": total("change > 0"), "decreases": total("change < 0")}
     columns |= {name: total("change != 0", term) for name, term in _CHANGE_TERMS.items()}
     for age in range(1, ages + 1):
         columns |= {f"at_risk_{age}": total(f"age = {age}"), f"ended_{age}": total(f"age = {age} AND change != 0")}
     named = ", ".join(f"{sql} AS {name}" for name, sql in columns.items())
-    sums = f"SELECT grp, cluster, block, by_outlet, {named} FROM ({groups.rows}) GROUP BY ALL ORDER BY 1, 2, 3"
+    rows = groups.rows if ages else groups.pooled
+    sums = f"SELECT grp, cluster, block, by_outlet, {named} FROM ({rows}) GROUP BY ALL ORDER BY 1, 2, 3"
     sizes = (
         f"SELECT grp, cluster, block, round(abs(change), 4) AS size, count(*) AS count, {total('true')} AS weight "
         f"FROM ({groups.rows}) WHERE change != 0 GROUP BY ALL ORDER BY ALL"
@@ -57,7 +54,7 @@ def category_weights(con: Connection, selection: Selection, weighted: bool) -> d
     """Each category's CPI weight in a typical period, if every category has one; else its share of the pairs."""
     table = fetch(
         con,
-        "SELECT category, count(*)::DOUBLE AS weight FROM chosen JOIN chosen_items USING (item_no) "
+        "SELECT category, sum(pairs)::DOUBLE AS weight FROM chosen_items "
         "WHERE category IS NOT NULL GROUP BY 1 ORDER BY 1",
     )
     if table.height and (weighted or has_item_weights(con)):
@@ -89,7 +86,7 @@ def change_histogram(con: Connection, weighted: bool) -> pl.DataFrame:
 
 
 def first_chosen_day(con: Connection) -> date:
-    return scalar(con, "SELECT min(period) FROM chosen_periods SEMI JOIN sampled USING (period_number)")
+    return scalar(con, "SELECT min(period) FROM chosen_periods SEMI JOIN sampled_sums USING (period_number)")
 
 
 def by_period(con: Connection, sample: Sample) -> pl.DataFrame:
@@ -127,3 +124,13 @@ def category_frequencies(con: Connection, selection: Selection, last: date = dat
         first=first,
         last=min(end, last),
     ).rows()
+
+
+def labels_by_period(con: Connection, weighted: bool) -> pl.DataFrame:
+    """For each `period_number`, a `fingerprint` of its items' categories and weights, which later files can change."""
+    values = Selection("all").values(con)
+    cells = scaled_cells(con) if weighted else f"(SELECT *, 1 AS scale FROM ({sql('cells')}))"
+    fingerprint = "bit_xor(hash(item, category, scale::FLOAT))"
+    return fetch(
+        con, f"SELECT period_number, {fingerprint} AS fingerprint FROM {cells} GROUP BY 1 ORDER BY 1", **values
+    )

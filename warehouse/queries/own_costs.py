@@ -57,7 +57,7 @@ def with_own_cost(groups: Groups) -> Groups:
 
 def by_cost_gap(groups: Groups) -> Groups:
     """The pairs whose gap is known. It is minus `own_cost`, and the bins are `$width` wide."""
-    gap = "round(round(-own_cost / $width) * $width, 10) + 0 AS gap"
+    gap = "round(-own_cost / $width)::INTEGER AS bin"
     return replace(groups, gaps=f"SELECT *, {gap} FROM ({with_own_cost(groups).rows}) WHERE own_cost IS NOT NULL")
 
 

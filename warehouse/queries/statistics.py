@@ -86,17 +86,39 @@ def _summary(rows: str, by: By | None, weighted: bool) -> str:
     """
 
 
+def has_weights(con: Connection) -> bool:
+    """Whether any are loaded, though they may be of other items than the quotes."""
+    try:
+        scaled_cells(con)
+    except WarehouseError:
+        return False
+    return True
+
+
 def weighted_cells(con: Connection, values: dict[str, object]) -> str:
     """A subquery of the sums for each item and period, with the `scale` that turns their `w_` sums into CPI weights."""
-    cells = f"WITH cells AS ({sql('cells')}) SELECT *"
-    if scalar(con, "SELECT count(*) FROM store.weight_rows"):
-        rows = f"({cells} FROM ({sql('weighted_cells')}))"
+    rows = scaled_cells(con)
+    if has_item_weights(con):
         _check_weights(con, rows, values)
-        return rows
-    own_weights = "SELECT bool_or(weight IS NOT NULL) AND bool_and(stratum_weight IS NULL) FROM store.quotes"
-    if scalar(con, own_weights):
+    return rows
+
+
+def has_item_weights(con: Connection) -> bool:
+    return bool(scalar(con, "SELECT count(*) FROM store.weight_rows"))
+
+
+def scaled_cells(con: Connection) -> str:
+    """As `weighted_cells`, with no check of how much the weights cover."""
+
+    def any_quote_has(column: str) -> bool:
+        return bool(scalar(con, f"SELECT 1 FROM store.quotes WHERE {column} IS NOT NULL LIMIT 1"))
+
+    cells = f"WITH cells AS ({sql('cells')}) SELECT *"
+    if has_item_weights(con):
+        return f"({cells} FROM ({sql('weighted_cells')}))"
+    if not any_quote_has("stratum_weight") and any_quote_has("weight"):
         return f"({cells}, 1 AS scale FROM cells)"
-    if scalar(con, "SELECT count(*) FROM items") == 1 and scalar(con, "SELECT count(weight) FROM store.quotes"):
+    if scalar(con, "SELECT count(*) FROM items") == 1 and any_quote_has("weight"):
         return f"({cells}, 1 / nullif(w_pairs, 0) AS scale FROM cells)"
     raise WarehouseError(
         "No CPI weights are loaded. Ingest ONS item indices or a table with the columns item and weight, or name "

@@ -6,5 +6,5 @@ FROM (
     SELECT item_id, outlet_id, period_number, price, list(price::FLOAT) OVER (
         PARTITION BY item_id, outlet_id ORDER BY period_number RANGE BETWEEN $window PRECEDING AND $window FOLLOWING
     ) AS near
-    FROM store.quotes WHERE item_id BETWEEN $low AND $high
+    FROM store.quotes WHERE item_id BETWEEN $low AND $high AND period_number >= $run_up
 )

@@ -3,7 +3,7 @@
 WITH ahead AS (
     SELECT item_id, outlet_id, period_number, price, row_number() OVER series AS n,
         list(price::FLOAT) OVER (series RANGE BETWEEN 1 FOLLOWING AND $window + 1 FOLLOWING) AS later
-    FROM store.quotes WHERE item_id BETWEEN $low AND $high
+    FROM store.quotes WHERE item_id BETWEEN $low AND $high AND period_number >= $run_up
     WINDOW series AS (PARTITION BY item_id, outlet_id ORDER BY period_number)
 ), returns AS (
     SELECT * EXCLUDE (later), list_position(list_transform(later, lambda p: p >= price::FLOAT), true) AS back,

@@ -1,6 +1,8 @@
 """Run the SQL that ships in `sql/`, and move frames in and out of DuckDB."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -48,6 +50,23 @@ def append(con: Connection, table: str, frame: pl.DataFrame) -> None:
         con.register("new_rows", frame.to_arrow())
         con.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
         con.unregister("new_rows")
+
+
+def hold(con: Connection, table: str, frame: pl.DataFrame) -> None:
+    """Make a temporary table. Unlike a registered frame it has statistics, so joins on its numbers need no hashing."""
+    con.register("new_rows", frame.to_arrow())
+    con.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS FROM new_rows")
+    con.unregister("new_rows")
+
+
+@contextmanager
+def counting_densely(con: Connection) -> Iterator[None]:
+    """Count in an array with a place for every key, up to 16 million. With many sums, that would be too large."""
+    con.execute("SET perfect_ht_threshold = 24")
+    try:
+        yield
+    finally:
+        con.execute("RESET perfect_ht_threshold")
 
 
 def quoted(text: str) -> str:

@@ -9,7 +9,6 @@ import polars as pl
 
 from ....models.display import Result, Table, View
 from ....models.econometrics.clustered import Clustering
-from ....models.econometrics.facts import price_facts
 from ....models.econometrics.hazard_regression import Link
 from ....models.econometrics.life_table import hazards_by, life_table
 from ....warehouse import WarehouseError
@@ -18,6 +17,7 @@ from ....warehouse.queries.chosen_pairs import choose
 from ....warehouse.queries.grouping import Grouping, Groups, grouped
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
+from ...inputs.fact_tally import FactTally
 from ...inputs.hazard_design import Design, Outcome
 from ...omissions import noting, omitting
 from ...settings import Settings
@@ -87,10 +87,10 @@ def store_evidence(con: Connection, run: Run) -> None:
     settings = run.settings
     with omitting(con, run, "facts"):
         for weights in _choose_weighted_if_possible(con, settings):
+            tally = FactTally(con, settings.events, settings.evidence, weighted=weights == "cpi")
             for by in get_args(Grouping):
                 with suppress(WarehouseError):  # the data have no seasons, events or categories
-                    table = fact_table(con, settings, settings.evidence, by, weights)
-                    results.save(con, "facts", run.run_id, table, weights=weights, dimension=by)
+                    results.save(con, "facts", run.run_id, tally.table(by), weights=weights, dimension=by)
         with omitting(con, run, "hazards"):
             found = hazard_tables(con, settings, settings.evidence, USUAL_REGRESSIONS, strict=False)
             tables = {"hazards": found.ages, "gap_hazards": found.gaps, "hazard_regressions": found.regressions}
@@ -107,30 +107,6 @@ def _choose_weighted_if_possible(con: Connection, settings: Settings) -> list[st
         return ["none", "cpi"]
     choose(con, selection)
     return ["none"]
-
-
-def fact_table(
-    con: Connection, settings: Settings, chosen: Evidence, by: Grouping, weights: statistics.Weights
-) -> pl.DataFrame:
-    groups = grouped(con, by, settings.events, weighted=weights == "cpi", blocks=chosen.blocks())
-    parts = list(groups.in_parts()) if by in ("category", "item") else []
-    table = pl.concat(_facts(part, chosen.small) for part in parts or [groups])
-    names = groups.cluster_names()
-    words = [
-        None if error is None else Clustering(clusters, blocks).words(names[group], groups.block_name)
-        for group, error, clusters, blocks in table.select("grp", "std_error", "clusters", "blocks").rows()
-    ]
-    return table.select(
-        pl.Series("label", groups.labels).gather(table["grp"]),
-        pl.exclude("grp", "clusters", "blocks"),
-        clustered_by=pl.Series(words, dtype=pl.String),
-    )
-
-
-def _facts(groups: Groups, small: float) -> pl.DataFrame:
-    over_time = groups.period_sums() if groups.by in ("all", "category", "item") else None
-    table = price_facts(groups.fact_sums(small), groups.changes(), over_time, len(groups.labels))
-    return table.join(groups.outlets("grp"), on="grp", how="left", maintain_order="left")
 
 
 def hazard_tables(

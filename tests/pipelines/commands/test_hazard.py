@@ -10,7 +10,7 @@ import stickyprices.pipelines as sp
 from stickyprices.models import ModelError
 from stickyprices.models.pricing import SSModel
 from stickyprices.warehouse import WarehouseError
-from stickyprices.warehouse.queries import chosen_pairs
+from stickyprices.warehouse.queries import sample_pairs
 from support import calvo_prices, cli_rows, load, month, panel, quotes_of, real, write
 
 FAMILIES = {
@@ -67,7 +67,7 @@ def oracle(raw, outcome, regressors, link, effects):
 
 
 def test_life_table_matches_a_plain_loop_in_any_number_of_pieces(small, monkeypatch):
-    monkeypatch.setattr(chosen_pairs, "_CHUNK_PAIRS", 400)
+    monkeypatch.setattr(sample_pairs, "_CHUNK_PAIRS", 400)
     ages, expected = sp.hazard(workspace=small[0]).ages, small[1].groupby("age")
     assert ages["at_risk"].to_list() == expected.size().to_list()
     assert ages["hazard_up"].to_list() == pytest.approx(expected["rise"].mean().to_list())

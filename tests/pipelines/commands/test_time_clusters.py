@@ -7,9 +7,9 @@ from panels import FREQUENCY, shared_timing
 
 import stickyprices.pipelines as sp
 from stickyprices.calibration import calibrate
+from stickyprices.pipelines.inputs import fact_tally
 from stickyprices.pipelines.inputs.moments import Targets
 from stickyprices.pipelines.workspace import Workspace
-from stickyprices.warehouse.queries import grouping
 from stickyprices.warehouse.queries.time_blocks import Blocks
 from support import load, quotes_of, write
 
@@ -59,7 +59,7 @@ def test_figures_of_named_dates_are_not_clustered_by_time(shocked, by, expected)
 
 def test_items_in_several_parts_have_the_same_facts(shocked, monkeypatch):
     whole = sp.facts(workspace=shocked, by="item")
-    monkeypatch.setattr(grouping, "_PAIRS_AT_ONCE", 20_000)
+    monkeypatch.setattr(fact_tally, "_PAIRS_AT_ONCE", 20_000)
     parts = sp.facts(workspace=shocked, by="item")
     assert parts["std_error"].to_list() == pytest.approx(whole["std_error"].to_list())
     assert set(parts["clustered_by"]) == {"outlet and blocks of 4 months", "blocks of 4 months"}
