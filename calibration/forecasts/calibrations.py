@@ -45,18 +45,39 @@ Witness = Callable[[int], Evidence | ModelError]
 Block = tuple[list[Origin], dict[str, Sectors]]
 
 
+class Memory:
+    """Calibrations from earlier runs, by the number of periods that had passed. This one holds none."""
+
+    def recall(self, at: int) -> dict[str, Sectors] | None:
+        return None
+
+    def keep(self, at: int, sectors: dict[str, Sectors]) -> None:
+        """Take note of one that is in use."""
+
+
 def calibrated_blocks(
-    origins: Sequence[Origin], witness: Witness, period: float, options: CostOptions, training: int, workers: Workers
+    origins: Sequence[Origin],
+    witness: Witness,
+    period: float,
+    options: CostOptions,
+    training: int,
+    workers: Workers,
+    memory: Memory,
 ) -> list[Block]:
     """Blocks of origins, each with its calibration. The first are left out while the data are too thin for one."""
     blocks = list(_blocks(origins, training))
     # A calibration takes long and changes slowly, so after the first two, each serves two blocks.
     groups = [[block] for block in blocks[:2]] + [blocks[at : at + 2] for at in range(2, len(blocks), 2)]
-    jobs = [partial(_attempt, witness(group[0][0].at), period, options) for group in groups]
+    dates = [group[0][0].at for group in groups]
+    known: dict[int, dict[str, Sectors] | ModelError] = {at: each for at in dates if (each := memory.recall(at))}
+    new = [at for at in dates if at not in known]
+    if new:
+        log.info("Calibrating at %d date(s)", len(new))
+    known |= zip(new, workers([partial(_attempt, witness(at), period, options) for at in new]), strict=True)
     found: list[Block] = []
-    log.info("Calibrating at %d dates", len(jobs))
-    for group, sectors in zip(groups, workers(jobs), strict=True):
-        if not isinstance(sectors, ModelError):
+    for group, at in zip(groups, dates, strict=True):
+        if not isinstance(sectors := known[at], ModelError):
+            memory.keep(at, sectors)
             found += [(block, sectors) for block in group]
         elif found:
             found += [(block, found[-1][1]) for block in group]

@@ -17,7 +17,7 @@ from ..workers import Workers, in_turn
 from . import rivals
 from .bands import Scales, error_scales
 from .bayesian_lags import bayesian_lags
-from .calibrations import Block, Witness, calibrated_blocks
+from .calibrations import Block, Memory, Witness, calibrated_blocks
 from .combination import learnt_weights
 from .error_correction import error_correction
 from .origins import KNOWN, Origin, Paths, origin_at, stride_of
@@ -63,13 +63,15 @@ class Trials:
     notes: tuple[str, ...]
 
 
-def run_trials(history: History, witness: Witness, plan: Plan, workers: Workers = in_turn) -> Trials:
+def run_trials(
+    history: History, witness: Witness, plan: Plan, workers: Workers = in_turn, memory: Memory | None = None
+) -> Trials:
     require_inflation(history)
     training = min(max(plan.training, 2 * history.opening), history.seen.size)
     dates = history.seen[training - 1 :] + 1
     dates = np.union1d(dates[dates >= plan.earliest][:: stride_of(history)], dates[-1:])
     origins = [origin_at(history, at) for at in dates.tolist()]
-    blocks = calibrated_blocks(origins, witness, history.period, plan.options, training, workers)
+    blocks = calibrated_blocks(origins, witness, history.period, plan.options, training, workers, memory or Memory())
     origins, jobs = [origin for block, _ in blocks for origin in block], _jobs(history, blocks, plan)
     found = {}
     for name, result in zip(jobs, workers(list(jobs.values())), strict=True):

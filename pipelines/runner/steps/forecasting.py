@@ -16,6 +16,7 @@ from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.cost_series import Series, time_series
 from ...inputs.economies import Witness
+from ...inputs.past_fits import PastFits
 from ...omissions import omitting
 from ...settings import Settings
 from ...workspace import Run
@@ -33,6 +34,7 @@ class Forecasts:
     series: Series
     trials: Trials
     typed: bool
+    past_fits: PastFits
 
     def backtest(self, way: int = KNOWN) -> Backtest:
         found = backtest_of(self.trials, way)
@@ -70,7 +72,9 @@ def forecast_from_each_origin(
     models = [model] if others is None else [model, *others, "calvo"]
     witness = Witness(con, settings, settings.calibration, series, models)
     plan = Plan(model, settings.costs.options(), training_of(settings, history), witness.earliest, others is not None)
-    return Forecasts(series, run_trials(history, witness, plan, workers), witness.data.source == "typed")
+    past_fits = PastFits(con, settings, witness.data, series, models)
+    trials = run_trials(history, witness, plan, workers, past_fits)
+    return Forecasts(series, trials, witness.data.source == "typed", past_fits)
 
 
 def store_forecasts(con: Connection, run: Run, workers: Workers) -> None:
@@ -84,6 +88,7 @@ def store_forecasts(con: Connection, run: Run, workers: Workers) -> None:
     with omitting(con, run, "forecasts"):
         series = time_series(con, settings)
         found = forecast_from_each_origin(con, settings, series, future_of(series), others, workers)
+        found.past_fits.store()
         latest = found.latest()
         results.save(con, "forecasts", run.run_id, latest.inflation)
         results.save(con, "forecast_members", run.run_id, latest.members)
