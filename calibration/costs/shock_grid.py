@@ -20,9 +20,7 @@ from ...models.inflation.economy import CostSide, Economy, Paths
 from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
 from ...models.pricing import CalvoModel, PricingModel
-from ..moments.uncertainty import Estimate
 from .cost_side import CostFit
-from .scenarios import WHOLE, Outlook
 from .taxes import with_repricing
 
 #: The log jumps of each series that the grid covers.
@@ -32,7 +30,8 @@ _MEASURES = ("effect", "freq_up", "freq_down")
 _TOLERANCES = np.array([2e-5, 3e-4, 3e-4])
 _MOST_NODES = {1: 65, 2: 19}  # along each index, by how many indices there are
 _FIRST_NODES = np.array([0.1, 0.4, 1.0])  # on each side of zero, as shares of the way to its end
-_CHECKED, _CHECKED_PERIODS = (-0.8, 0.35), 12  # the shocks are such shares too
+_CHECKED = (-0.8, -0.3, 0.35, 0.8)  # such shares too
+_LEAD, _CHECKED_PERIODS = 3, 6  # before the shock, and from it on
 _TURN_NODES = 9
 
 
@@ -52,14 +51,13 @@ class ShockGrid:
         return pl.DataFrame(columns).with_columns(lowest=LOWEST, highest=HIGHEST)
 
     def table(self) -> pl.DataFrame:
-        """The `_MEASURES` by the two indices and by periods `ahead`, with the largest errors that were found."""
+        """The `_MEASURES` by the two indices and by periods `ahead`, with the largest errors that were found.
+
+        That of a share is the sum of the largest from interpolation and the largest from the compiled firms.
+        """
         axes, errors = self._refined()
         values = self._on(axes)
-        for share in _CHECKED:
-            jumps = abs(share) * self._ends[:, 1 if share > 0 else 0]
-            exact = self._in_full(jumps)
-            misses = interpolated(axes, values, jumps)[:, : exact.shape[1]] - exact
-            errors = np.maximum(errors, np.abs(misses).max(axis=1))
+        errors[1:] += max(self._firms_error(abs(share) * self._ends[:, 1 if share > 0 else 0]) for share in _CHECKED)
         places = np.array(list(product(*axes, self._kept + 1))).T
         columns = dict(zip((*_INDICES, "ahead"), places, strict=True))
         columns |= {name: values[:, :, number].ravel() for number, name in enumerate(_MEASURES)}
@@ -123,20 +121,20 @@ class ShockGrid:
         effect = np.cumsum((paths.inflation - self._baseline.inflation)[-year:], axis=0)
         return (np.array([effect, *shares]) @ self.fit.economy.shares)[:, self._kept]
 
-    def _in_full(self, jumps: Floats) -> Floats:
-        """The first periods as a scenario has them, which takes hundreds of times as long. There are no bands."""
-        fit = replace(self.fit, nudged=())
-        outlook = Outlook(fit, {WHOLE: Estimate(fit.economy.sectors.models[0], {})})
-        shocks = dict(zip(fit.history.weights, self._of_series(jumps), strict=True))
-        return outlook.after(shocks, min(fit.history.year, _CHECKED_PERIODS)).select(_MEASURES).to_numpy().T
+    def _firms_error(self, jumps: Floats) -> float:
+        """The largest in a share, of the compiled firms against the models themselves, around the shock.
 
-    def _of_series(self, jumps: Floats) -> Floats:
-        """Some jumps of the series that give those of the indices."""
-        return np.linalg.lstsq(self._weights, jumps, rcond=None)[0]
+        Both start from the steady state a few periods before, as the whole history would take ten times as long.
+        """
+        history, misses = self.fit.history, []
+        costs = self._replayed(jumps).costs[max(len(history) - _LEAD, 0) : len(history) + _CHECKED_PERIODS]
+        for model, turns, path in zip(self.fit.economy.sectors.models, self._turns, costs.T, strict=True):
+            misses.append(_unseen(model, history, path)[:, 1:] - np.outer([1, -1], turns(path)))
+        return float(np.abs(np.tensordot(self.fit.economy.shares, misses, 1)).max())
 
     def _replayed(self, jumps: Floats) -> Paths:
         growth = self.fit.continued(self.fit.history.year)
-        growth[len(self.fit.history)] += self._of_series(jumps)
+        growth[len(self.fit.history)] += np.linalg.lstsq(self._weights, jumps, rcond=None)[0]  # any such mix will do
         return self.fit.replay(growth)
 
     @cached_property
@@ -164,12 +162,18 @@ def _turned(model: PricingModel, history: History, met: Floats) -> Callable[[Flo
     nodes = np.linspace(scaled(met).min() - 0.01, scaled(met).max() + 0.01, _TURN_NODES)
     walk = _through_every_pair(_TURN_NODES)
     path = trend + spread * np.sinh(nodes[walk])
-    alone = Economy(Sectors.of([model], [1], history.period), CostSide(np.ones(1), np.zeros(1, dtype=bool)))
-    first = alone.project(replace(alone.steady(history), arrivals=np.zeros(1)), path[:, None], 0 * path, 0 * path)
-    seen, table = model.cost_path_response(path, history.period), np.zeros((_TURN_NODES, _TURN_NODES))
-    table[walk[:-1], walk[1:]] = (seen.freq_up - seen.freq_down - (first.rises - first.cuts)[:, 0])[1:] / 2
+    (rises, cuts), table = _unseen(model, history, path), np.zeros((_TURN_NODES, _TURN_NODES))
+    table[walk[:-1], walk[1:]] = (rises - cuts)[1:] / 2
     spline = RectBivariateSpline(nodes, nodes, table)
     return lambda costs: spline.ev(scaled(costs[:-1]), scaled(costs[1:]))
+
+
+def _unseen(model: PricingModel, history: History, path: Floats) -> Floats:
+    """The model's shares of rises and of cuts less those of its compiled firms, along a path of cost growth."""
+    alone = Economy(Sectors.of([model], [1], history.period), CostSide(np.ones(1), np.zeros(1, dtype=bool)))
+    compiled = alone.project(replace(alone.steady(history), arrivals=np.zeros(1)), path[:, None], 0 * path, 0 * path)
+    exact = model.cost_path_response(path, history.period)
+    return np.array([exact.freq_up - compiled.rises[:, 0], exact.freq_down - compiled.cuts[:, 0]])
 
 
 def _through_every_pair(count: int) -> list[int]:

@@ -58,7 +58,8 @@ def test_prices_that_reset_several_times_in_a_period_are_counted_as_the_data_cou
     assert np.abs(read(jumps) - wanted).max() < 1e-3
     assert table["direct"].unique().to_list() == [0]
     far = 0.8 * np.array([LOWEST, HIGHEST])
-    assert table["freq_error"][0] == pytest.approx(np.abs(read(far) - scenario(fit, far)).max())  # it owns up
+    worst = np.abs(read(far) - scenario(fit, far)).max()
+    assert worst <= table["freq_error"][0] < 2 * worst  # it owns up
 
 
 def test_calvo_firms_change_prices_as_often_and_pass_on_a_fixed_share():
