@@ -4,7 +4,8 @@ import io
 import re
 import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial, wraps
@@ -12,12 +13,15 @@ from typing import Any, Literal, ParamSpec
 
 import matplotlib as mpl
 import numpy as np
-from markupsafe import escape
+from jinja2.utils import htmlsafe_json_dumps
+from markupsafe import Markup, escape
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import FuncFormatter
+
+from . import layout
+from .readings import Hundredths, frames, readings, tell
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart. Dashes do the same in grey print.
 RISE, CUT, MODEL, COST, DATA, FAINT = "#D55E00", "#0072B2", "#009E73", "#E69F00", "#222222", "#B4B9C0"
@@ -61,26 +65,34 @@ class Chart:
     synthetic: bool = False
 
     def file(self, form: Literal["svg", "pdf"], narrow: bool = False) -> bytes:
-        buffer, before = io.BytesIO(), _narrow.set(narrow)
-        try:
-            with mpl.rc_context(_STYLE | {"svg.hashsalt": self.description}), warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
-                self._finished(self.draw(), narrow).savefig(buffer, format=form, metadata=_UNDATED[form])
-        finally:
-            _narrow.reset(before)
-        return buffer.getvalue()
+        with self._drawn(narrow) as figure:
+            return _saved(figure, form)
 
     def inline(self) -> str:
-        """Both widths; the page's style shows the one that fits."""
+        """Both widths; the page's style shows the one that fits. The first has the values that the pointer reads."""
         return "".join(self._element(width) for width in ("wide", "narrow"))
 
     def _element(self, width: str) -> str:
-        document = self.file("svg", narrow=width == "narrow").decode()
+        with self._drawn(width == "narrow", layout.SETTINGS) as figure:
+            values = f" data-readings='{compact_json(readings(figure))}'" if width == "wide" else ""
+            layout.lay_out(figure)
+            document = _saved(figure, "svg").decode()
         box = re.findall(r'viewBox="[^"]*"', document)[0]
         body = document[document.index(">", document.index("<svg")) + 1 :]
         body = re.sub(r'<g id="[^"]*"', "<g", body).replace("'DejaVu Sans'", "'DejaVu Sans', Verdana")
         body = re.sub(r'(id="|href="#|url\(#)', rf"\1{width[0]}", body)  # a hidden chart's clip paths do not work
-        return f'<svg class="{width}" {box} role="img" aria-label="{escape(self.description)}">{body}'
+        about = f'role="img" aria-label="{escape(self.description)}" data-frames="{compact_json(frames(figure))}"'
+        return f'<svg class="{width}" {box} {about}{values}>{body}'
+
+    @contextmanager
+    def _drawn(self, narrow: bool, settings: Mapping[str, Any] | None = None) -> Iterator[Figure]:
+        before, style = _narrow.set(narrow), {**_STYLE, **(settings or {}), "svg.hashsalt": self.description}
+        try:
+            with mpl.rc_context(style), warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, with its own fonts
+                yield self._finished(self.draw(), narrow)
+        finally:
+            _narrow.reset(before)
 
     def _finished(self, figure: Figure, narrow: bool) -> Figure:
         for axes in list(figure.axes):
@@ -88,11 +100,21 @@ class Chart:
                 axes.remove()
             elif narrow:
                 title = textwrap.fill(axes.get_title("left"), 34)
-                axes.set_title(title, pad=22 if axes.get_label() == "legend above" else 6)
+                axes.set_title(title, pad=22 if axes.get_label() == layout.LEGEND_ABOVE else 6)
                 axes.set_xlabel(textwrap.fill(axes.get_xlabel(), 40))
         if self.synthetic:
             figure.suptitle("Synthetic data", x=0.99, ha="right", size=9, color=RISE)
         return figure
+
+
+def _saved(figure: Figure, form: str) -> bytes:
+    figure.savefig(buffer := io.BytesIO(), format=form, metadata=_UNDATED[form])
+    return buffer.getvalue()
+
+
+def compact_json(value: object) -> Markup:
+    """Safe in an attribute between single quotes."""
+    return htmlsafe_json_dumps(value, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
 
 
 def chart(description: str) -> Callable[[Callable[_P, Figure]], Callable[_P, Chart]]:
@@ -119,16 +141,17 @@ def panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Figu
 
 
 def in_percent(axis: Any) -> None:
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 6) + 0:g}%".replace("-", "−")))
+    axis.set_major_formatter(Hundredths("%"))
 
 
 def in_log_points(axis: Any) -> None:
     """For log changes, of which 0.7 is a doubling and not 70%."""
-    axis.set_major_formatter(lambda value, _: f"{round(100 * value, 6) + 0:g}".replace("-", "−"))
+    axis.set_major_formatter(Hundredths(""))
 
 
 def band(axes: Axes, x: Any, lower: Any, upper: Any, colour: str) -> None:
     axes.fill_between(x, lower, upper, color=colour, alpha=0.15, linewidth=0)
+    tell(axes, "", colour, x, lower, upper)
 
 
 def with_dates(axes: Axes) -> None:
@@ -139,7 +162,7 @@ def with_dates(axes: Axes) -> None:
 
 def legend_above(axes: Axes) -> None:
     """On the line of the title, or under it on a phone, where it cannot cover data."""
-    axes.set_label("legend above")
+    axes.set_label(layout.LEGEND_ABOVE)
     axes.legend(
         loc="lower left" if _narrow.get() else "lower right",
         bbox_to_anchor=(0 if _narrow.get() else 1, 1),
