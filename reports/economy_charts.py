@@ -7,6 +7,7 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from .readings import tell
 from .style import DATA, FAINT, MODEL, SERIES, band, chart, legend_below, panels, with_dates
 
 OTHERS = "All else"
@@ -42,6 +43,7 @@ def shock_history(rows: pl.DataFrame) -> Figure:
             # Two areas for each source, since a bar for each quarter would make the page several times as large.
             panel.fill_between(days, above - values.clip(0), above, step="mid", color=colour, linewidth=0, label=source)
             panel.fill_between(days, below - values.clip(None, 0), below, step="mid", color=colour, linewidth=0)
+            tell(panel, source, colour, days, values)
         panel.plot(days, above + below, color=DATA, linewidth=1, label="Total")
         panel.set(title=history["variable"][0], ylabel="Percent, less trend")
         panel.margins(x=0.01)

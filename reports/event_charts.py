@@ -4,6 +4,8 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from . import model_names
+from .ranges import from_zero
 from .style import COST, DASHES, DATA, FAINT, MODEL, SERIES, chart, in_log_points, in_percent, legend_below, panels
 
 _MEASURES = {"price_level": "Price level, log points", "freq_up": "Share that rise", "freq_down": "Share that fall"}
@@ -18,14 +20,16 @@ def event(paths: pl.DataFrame) -> Figure:
         observed = models[0][f"observed_{name}"].cast(pl.Float64)
         panel.plot(models[0]["ahead"], observed, "o-", color=DATA, markersize=3, linewidth=1.1, label="observed")
         for rows, colour, dashes in zip(models, (MODEL, COST), DASHES, strict=False):
-            panel.plot(rows["ahead"], rows[name], color=colour, linestyle=dashes, label=rows["model"][0])
+            panel.plot(
+                rows["ahead"], rows[name], color=colour, linestyle=dashes, label=model_names.name(rows["model"][0])
+            )
         panel.set(title=title, xlabel=f"{paths['frequency'][0].capitalize()}s from the event")
         panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         if name == "price_level":
             in_log_points(panel.yaxis)
         else:
             in_percent(panel.yaxis)
-            panel.set_ylim(0, None)
+            from_zero(panel)
     legend_below(figure, axes[0])
     return figure
 
@@ -35,12 +39,13 @@ def trend(table: pl.DataFrame, years: pl.DataFrame, unit: str) -> Figure:
     figure, (moving, passing) = panels(1, 2, height=3.2)
     for number, rows in enumerate(table.partition_by("model")):
         look = {"color": SERIES[number % len(SERIES)], "linestyle": DASHES[number % len(DASHES)]}
-        moving.plot(rows["inflation"], rows["frequency"], label=rows["model"][0], **look)
+        moving.plot(rows["inflation"], rows["frequency"], label=model_names.name(rows["model"][0]), **look)
         passing.plot(rows["inflation"], rows["passthrough"], **look)
     if years.height:
         moving.plot(years["inflation"], years["frequency"], "o", color=DATA, markersize=3.5, label="observed years")
     for panel, title in ((moving, f"Share of prices that change in a {unit}"), (passing, "Pass-through after a month")):
-        panel.set(title=title, xlabel="Inflation a year, log points", ylim=(0, None))
+        panel.set(title=title, xlabel="Inflation a year, log points")
+        from_zero(panel)
         in_log_points(panel.xaxis)
         in_percent(panel.yaxis)
     legend_below(figure, moving)

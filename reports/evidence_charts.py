@@ -6,10 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from .ranges import from_zero
 from .style import CUT, DATA, MODEL, RISE, band, chart, in_log_points, in_percent, legend_above, legend_below, panels
 from .wording import in_words
 
 _FEWEST_AT_RISK = 30
+_FEWEST_AGES, _MOST_AGES = 12, 60
 _Z90 = 1.645
 
 
@@ -22,7 +24,7 @@ def seasons(facts: pl.DataFrame) -> Figure:
         errors = 1.96 * rows["std_error"].fill_null(0)
         axes.bar(np.arange(rows.height) + offset, rows["estimate"], 0.38, yerr=errors, color=colour, label=name)
     axes.set_xticks(range(len(labels)), [label[:3] for label in labels], size=8.5)
-    axes.set_title("Share of prices that change, by season")
+    axes.set(title="Share of prices that change, by season", ylim=(0, None))
     in_percent(axes.yaxis)
     legend_above(axes)
     return figure
@@ -30,8 +32,8 @@ def seasons(facts: pl.DataFrame) -> Figure:
 
 @chart("Hazard of a price change by the age of the price and by its gap")
 def hazards(ages: pl.DataFrame, gaps: pl.DataFrame, unit: str) -> Figure:
-    ages, gaps = _well_measured(ages).head(60), _well_measured(gaps)
-    figure, axes = panels(1, 2 if gaps.height > 1 else 1, height=3.3, sharey=True)
+    ages, gaps = _early(_well_measured(ages)), _main_stretch(_well_measured(gaps))
+    figure, axes = panels(1, 2 if gaps.height > 1 else 1, height=3.3)
     _hazard(axes[0], ages["age"], ages)
     if not np.allclose(ages["hazard_within_items"].to_numpy(), ages["hazard"].to_numpy()):
         axes[0].plot(ages["age"], ages["hazard_within_items"], "--", color=MODEL, label="any change, within items")
@@ -41,7 +43,8 @@ def hazards(ages: pl.DataFrame, gaps: pl.DataFrame, unit: str) -> Figure:
         _hazard(axes[1], gaps["gap"], gaps)
         axes[1].set(title="By price gap, in log points", xlabel="Drift against other outlets since the price was set")
         in_log_points(axes[1].xaxis)
-    axes[0].set_ylim(0, None)
+    for panel in axes:
+        from_zero(panel)
     legend_below(figure, axes[0])
     return figure
 
@@ -54,14 +57,22 @@ def own_cost_hazard(gaps: pl.DataFrame) -> Figure:
     axes.set(
         title="Chance of a change, by true price gap", xlabel="Growth of the markup since the price was set, log points"
     )
-    axes.set_ylim(0, None)
+    from_zero(axes)
     in_log_points(axes.xaxis)
     legend_below(figure, axes)
     return figure
 
 
+def _early(ages: pl.DataFrame) -> pl.DataFrame:
+    """The ages that one price in a hundred reaches."""
+    reached = ages.filter(pl.col("at_risk") >= 0.01 * pl.col("at_risk").first()).height
+    return ages.head(min(max(reached, _FEWEST_AGES), _MOST_AGES))
+
+
 def _main_stretch(gaps: pl.DataFrame) -> pl.DataFrame:
     """Without far bins, to which a line would be drawn across gaps that were not measured."""
+    if gaps.height < 2:
+        return gaps
     step = pl.col("gap").diff()
     stretches = gaps.with_columns(stretch=(step > 2.5 * step.min()).fill_null(False).cum_sum()).partition_by("stretch")
     return max(stretches, key=lambda stretch: stretch["at_risk"].to_numpy().sum())

@@ -4,6 +4,8 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
+from . import spans
+from .ranges import tame
 from .style import DATA, MODEL, SERIES, band, chart, legend_below, panels
 from .time_charts import LOGS, line, over_time
 from .wording import in_words
@@ -28,14 +30,16 @@ def fan(rows: pl.DataFrame, before: pl.DataFrame, unit: str) -> Figure:
     band(level, period, lower, upper, MODEL)
     rate.set(title=f"Inflation in a {unit}", ylabel=LOGS)
     level.set_title("Prices against their last level")
+    tame(rate, *rows.select("inflation", "lower", "upper"))
     return over_time(figure, [rate, level], rows["period"])
 
 
 @chart("What each cost series has added to inflation, and has yet to add")
-def sources(rows: pl.DataFrame) -> Figure:
+def sources(rows: pl.DataFrame, unit: str = "period") -> Figure:
     figure, (axes,) = panels(1, 1, height=3.4)
     parts = rows.filter(~pl.col("source").is_in(_NOT_COSTS)).pivot("source", index="period", values="contribution")
-    parts = parts.sort("period")
+    span = spans.to_draw(parts["period"], unit)
+    parts = spans.averaged(parts.sort("period"), span)
     days, above, below = parts["period"].to_numpy(), np.zeros(parts.height), np.zeros(parts.height)
     width = 0.85 * np.diff(days).mean()
     for number, column in enumerate(parts.drop("period")):
@@ -44,7 +48,7 @@ def sources(rows: pl.DataFrame) -> Figure:
         axes.bar(days, values, width, bottom=np.where(values > 0, above, below), **look)  # type: ignore[arg-type]
         above, below = above + values.clip(0), below + values.clip(None, 0)
     axes.axhline(0, color=DATA, linewidth=0.7)
-    axes.set(title="Added to inflation", ylabel=LOGS)
+    axes.set(title=f"Added to inflation {spans.per(unit, span)}", ylabel=LOGS)
     legend_below(figure, axes)
     first = rows.filter("projected").head(1).select(event=pl.lit("still to come"), time="period")
     over_time(figure, [axes], parts["period"], first, legends=False)

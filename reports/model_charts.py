@@ -7,6 +7,8 @@ import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from .ranges import from_zero
+from .readings import tell
 from .style import (
     DATA,
     FAINT,
@@ -46,6 +48,7 @@ def distribution(bins: pl.DataFrame) -> Figure:
     heights = modelled["model_share"].clip(upper_bound=0.95 * top)
     axes.vlines(modelled["change"], 0, heights, color=MODEL)
     axes.plot(modelled["change"], heights, "o", color=MODEL, markersize=4.5, label="model")
+    tell(axes, "model", MODEL, modelled["change"], modelled["model_share"])
     for change, share in modelled.filter(pl.col("model_share") > 0.95 * top).select("change", "model_share").rows():
         side = 1 if change > 0 else -1
         axes.annotate(
@@ -110,7 +113,8 @@ def shocks(responses: pl.DataFrame) -> Figure:
             band(level, path["month"], path["lower"], path["upper"], look["color"])
         moving.plot(path["month"], path["freq_up"] + path["freq_down"], **look)
     for axes, title in ((level, "Share of the shock in prices"), (moving, "Share of prices that change")):
-        axes.set(title=title, xlabel="Months after the shock (0 is the impact)", ylim=(0, None))
+        axes.set(title=title, xlabel="Months after the shock (0 is the impact)")
+        from_zero(axes)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         in_percent(axes.yaxis)
     legend_below(figure, level)

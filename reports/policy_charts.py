@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from .ranges import from_zero
 from .style import CUT, DATA, FAINT, MODEL, RISE, chart, in_log_points, in_percent, legend_above, panels
 
 
@@ -39,7 +40,8 @@ def _in_logs(axes: Axes, title: str) -> None:
 def _frequencies(axes: Axes, rows: pl.DataFrame) -> None:
     axes.plot(rows["month"], rows["freq_up"], color=RISE, label="rise")
     axes.plot(rows["month"], rows["freq_down"], color=CUT, label="fall")
-    axes.set(title="Share of prices that", ylim=(0, None))
+    axes.set_title("Share of prices that")
+    from_zero(axes)
     in_percent(axes.yaxis)
     legend_above(axes)
 

@@ -6,6 +6,8 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from . import model_names, spans
+from .ranges import from_zero, tame
 from .style import (
     COST,
     CUT,
@@ -25,9 +27,11 @@ LOGS = "Log points"  # a panel with this label is not in percent
 
 
 @chart("Frequency and size of price rises and cuts over time, with inflation and cost growth")
-def history(stats: pl.DataFrame, costs: pl.DataFrame, unit: str, events: pl.DataFrame) -> Figure:
-    """`stats` has a row for every period, null in gaps, with its date or number in `time`."""
-    titles = {"freq": f"Share of prices that change in a {unit}", "size": "Mean size of a change"}
+def history(
+    stats: pl.DataFrame, costs: pl.DataFrame, unit: str, events: pl.DataFrame, span: spans.Span | None = None
+) -> Figure:
+    """`stats` has a row for every period or `span`, null in gaps, with its date or number in `time`."""
+    titles = {"freq": f"Share of prices that change {spans.per(unit, span)}", "size": "Mean size of a change"}
     if stats["size_up"].is_null().all() and stats["size_down"].is_null().all():
         del titles["size"]
     has_inflation = costs.height > 0 or "size" in titles
@@ -36,20 +40,30 @@ def history(stats: pl.DataFrame, costs: pl.DataFrame, unit: str, events: pl.Data
     for panel, (measure, title) in zip(axes, titles.items(), strict=False):
         line(panel, stats["time"], stats[f"{measure}_up"], RISE, "rises")
         line(panel, stats["time"], stats[f"{measure}_down"], CUT, "cuts")
-        panel.set(title=title, ylim=(0, None), ylabel=LOGS if measure == "size" else "")
+        panel.set(title=title, ylabel=LOGS if measure == "size" else "")
+        from_zero(panel)
     if costs.height:
+        step = costs["frequency"][0]
+        longer = spans.to_draw(costs["period"], step)
+        costs = spans.averaged(costs, longer)
         line(axes[-1], costs["period"], costs["cost_growth"], COST, "cost index")
         line(axes[-1], costs["period"], costs["inflation"], DATA, "prices")
-        axes[-1].set(title=f"Inflation and cost growth in a {costs['frequency'][0]}", ylabel=LOGS)
+        axes[-1].set(title=f"Inflation and cost growth {spans.per(step, longer)}", ylabel=LOGS)
     elif has_inflation:
         line(axes[-1], stats["time"], stats["mean_change"], DATA, "prices in the sample")
-        axes[-1].set(title=f"Mean change of prices in a {unit}", ylabel=LOGS)
+        axes[-1].set(title=f"Mean change of prices {spans.per(unit, span)}", ylabel=LOGS)
+    if "size" in titles:
+        tame(axes[1], far=0.05)  # a mean of a few changes can be anything
+    if has_inflation:
+        tame(axes[-1])
     return over_time(figure, axes, stats["time"], events)
 
 
 @chart("Predicted and observed inflation and frequency of rises along the cost path")
 def cost_path(path: pl.DataFrame, unit: str, events: pl.DataFrame | None = None) -> Figure:
     figure, (prices, rises) = panels(2, 1, height=4.8, sharex=True)
+    span = spans.to_draw(path["period"], unit)
+    path = spans.averaged(path, span)
     line(prices, path["period"], path["cost_growth"], COST, "costs", linewidth=1)
     line(prices, path["period"], path["observed"], DATA, "observed")
     line(prices, path["period"], path["inflation"], MODEL, "predicted")
@@ -58,8 +72,10 @@ def cost_path(path: pl.DataFrame, unit: str, events: pl.DataFrame | None = None)
     few = path["observed_freq_up"].count() < path.height / 4
     line(rises, path["period"], path["observed_freq_up"], DATA, "observed", markersize=5 if few else 2.5)
     line(rises, path["period"], path["freq_up"], MODEL, "predicted")
-    prices.set(title=f"Inflation in a {unit}", ylabel=LOGS)
-    rises.set(title=f"Share of prices that rise in a {unit}", ylim=(0, None))
+    prices.set(title=f"Inflation {spans.per(unit, span)}", ylabel=LOGS)
+    rises.set(title=f"Share of prices that rise {spans.per(unit, span)}")
+    from_zero(rises)
+    tame(prices)
     return over_time(figure, [prices, rises], path["period"], events)
 
 
@@ -68,9 +84,10 @@ def forecasts(table: pl.DataFrame, ours: str, rival: str, events: pl.DataFrame) 
     figure, axes = panels(1, 1, height=2.9)
     mine, theirs = table.filter(model=ours), table.filter(model=rival)
     line(axes[0], mine["period"], mine["actual"], DATA, "observed")
-    line(axes[0], mine["period"], mine["forecast"], MODEL, ours)
-    line(axes[0], theirs["period"], theirs["forecast"], COST, rival)
+    line(axes[0], mine["period"], mine["forecast"], MODEL, model_names.name(ours))
+    line(axes[0], theirs["period"], theirs["forecast"], COST, model_names.name(rival))
     axes[0].set(title="Inflation, forecast 3 periods before", ylabel=LOGS)
+    tame(axes[0])
     return over_time(figure, axes, mine["period"], events)
 
 
@@ -80,8 +97,9 @@ def scenario(rows: pl.DataFrame, recent: pl.DataFrame, unit: str) -> Figure:
     levels = pl.col("effect", "effect_lower", "effect_upper", "pipeline")
     whole = rows.filter(sector="all").with_columns(levels.exp() - 1)
     line(prices, recent["period"], recent["inflation"], DATA, "observed")
-    for name, colour in (("observed_freq_up", RISE), ("observed_freq_down", CUT)):
-        line(moving, recent["period"], recent[name], colour, "_observed", linewidth=0.9)
+    by_month = spans.averaged(recent, spans.monthly(unit))
+    for name, colour, way in (("observed_freq_up", RISE, "rises"), ("observed_freq_down", CUT, "cuts")):
+        line(moving, by_month["period"], by_month[name], colour, f"_observed {way}", linewidth=0.9)
     line(prices, whole["period"], whole["baseline"], COST, "no shock")
     for panel, name, colour, label in (
         (prices, "inflation", MODEL, "scenario"),
@@ -94,8 +112,10 @@ def scenario(rows: pl.DataFrame, recent: pl.DataFrame, unit: str) -> Figure:
             band(panel, whole["period"], whole[f"{name}_lower"], whole[f"{name}_upper"], colour)
     line(level, whole["period"], whole["pipeline"], COST, "past costs")
     prices.set(title=f"Inflation in a {unit}", ylabel=LOGS)
-    moving.set(title=f"Share of prices that change in a {unit}", ylim=(0, None))
+    moving.set(title=f"Share of prices that change in a {unit}")
+    from_zero(moving)
     level.set_title("Added to the price level")
+    tame(prices, *whole.select("inflation", "baseline", "inflation_lower", "inflation_upper"))
     return over_time(figure, [prices, moving, level], whole["period"])
 
 

@@ -1,0 +1,98 @@
+"""Days and weeks, gathered into spans that are long enough to read.
+
+Only rows that the report may show are gathered, so a span tells nothing of a suppressed period.
+"""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+_FEWEST_DAYS = 56  # fewer make a legible chart as they are
+_TWO_YEARS = {"day": 731, "week": 105}
+_DAYS = {"day": 1, "week": 7}
+
+
+@dataclass(frozen=True)
+class Span:
+    """A week or a month of periods of one `unit`. Where those are `numbered`, a month is four weeks."""
+
+    unit: str
+    length: str
+    numbered: bool
+
+    @property
+    def name(self) -> str:
+        return "four-week span" if self.numbered and self.length == "month" else self.length
+
+    @property
+    def periods(self) -> int:
+        """The fewest that a whole span has."""
+        return (7 if self.length == "week" else 28) // _DAYS[self.unit]
+
+    def start(self, time: pl.Expr) -> pl.Expr:
+        """Of the span that holds each period. A week goes by its first day, and numbered spans end with the data."""
+        if self.numbered:
+            return time - (time - time.max() - 1) % self.periods
+        return time.dt.truncate("1w" if self.length == "week" else "1mo")
+
+    def is_last(self, time: pl.Expr) -> pl.Expr:
+        """Whether each period ends its span."""
+        if self.numbered:
+            return (time.max() - time) % self.periods == 0
+        return self.start(time + pl.duration(days=_DAYS[self.unit])) != self.start(time)
+
+    def label(self, start: pl.Expr) -> pl.Expr:
+        if self.numbered:
+            return pl.format("{} to {}", start, start + self.periods - 1)
+        return start.dt.strftime("%Y-%m-%d" if self.length == "week" else "%Y-%m")
+
+
+def to_state(time: pl.Series, unit: str) -> Span | None:
+    """The span of a headline, which is never about one day."""
+    return _span(time, unit) if unit == "day" else None
+
+
+def to_draw(time: pl.Series, unit: str) -> Span | None:
+    """The span of a chart with a point at each `time`, or None if the periods can be told apart."""
+    many = len(time) >= _FEWEST_DAYS if unit == "day" else unit == "week" and len(time) > _TWO_YEARS[unit]
+    return _span(time, unit) if many else None
+
+
+def monthly(unit: str) -> Span | None:
+    """For dated periods, if they are shorter than a month."""
+    return Span(unit, "month", numbered=False) if unit in _DAYS else None
+
+
+def _span(time: pl.Series, unit: str) -> Span:
+    return Span(unit, "month" if len(time) > _TWO_YEARS[unit] else "week", time.dtype != pl.Date)
+
+
+def pooled(periods: pl.DataFrame, span: Span) -> pl.DataFrame:
+    """The statistics of each span: its rises and cuts over its pairs, so still shares of a day or of a week.
+
+    `periods` has a row for every `time`. A span is `ended` if the data reach its end, and is `whole` unless they
+    begin or end before half of it.
+    """
+    pairs, time, measures = pl.col("pairs"), pl.col("time"), {}
+    for way in ("up", "down"):
+        changes = pairs * pl.col(f"freq_{way}")
+        measures[f"freq_{way}"] = changes.sum() / pairs.sum()
+        measures[f"size_{way}"] = (changes * pl.col(f"size_{way}")).sum() / changes.sum()
+    spans = periods.with_columns(ended=span.is_last(time), time=span.start(time)).group_by("time", maintain_order=True)
+    table = spans.agg(
+        pairs.sum().replace(0, None), pl.col("ended").any(), whole=2 * pl.len() > span.periods, **measures
+    )
+    return table.fill_nan(None).with_columns(period=span.label(time))
+
+
+def averaged(rows: pl.DataFrame, span: Span | None) -> pl.DataFrame:
+    """The means of a table's numbers, with the start of each span as its `period`. Scraps at the ends are left out."""
+    if span is None:
+        return rows
+    spans = rows.group_by(span.start(pl.col("period")), maintain_order=True)
+    return spans.agg(pl.col(pl.Float64).mean(), count=pl.len()).filter(2 * pl.col("count") > span.periods).drop("count")
+
+
+def per(unit: str, span: Span | None) -> str:
+    """For a title."""
+    return f"in a {unit}" + (f", by {span.name}" if span else "")
