@@ -2,8 +2,10 @@
 
 import polars as pl
 
+from .. import model_names
 from ..blocks import bold, link, sentences
 from ..shown import Row, Shown
+from ..spans import Span
 from ..suppression.cells import Rule
 from ..wording import counted, growth, moved, percent
 from . import backtest, fits, forecast, history, phillips, responses, scenarios
@@ -26,16 +28,35 @@ def how_often(shown: Shown, rule: Rule) -> str:
     if latest is None:
         return f"The periods have {rule.words(shown.about['seller'])}, so all are suppressed."
     prices = "prices" if latest["sample"] == "all" else f"{latest['sample']} prices"
-    when = "In period" if shown.calendar.numbered else {"day": "On", "week": "In the week of"}.get(unit, "In")
+    span = history.stated_span(shown)
     changed = bold(f"{percent(latest['frequency'])} of {prices} changed")
     ways = f"{percent(latest['freq_up'])} rose and {percent(latest['freq_down'])} fell"
     usual = shown["by_sample"].filter(sample=latest["sample"], filter=latest["filter"]).row(0, named=True)
     overall = f"{percent(usual['freq_up'])} of {prices} rise and {percent(usual['freq_down'])} fall"
+    hidden = shown["by_period"]["suppressed"].any()
     return sentences(
-        f"{when} {latest['period']}, " + changed + f"{_treatment(latest)}: {ways}.",
-        rank(history.frequencies(shown)["frequency"], unit, shown["by_period"]["suppressed"].any()),
+        f"{_when(shown, latest['period'], span)}, " + changed + f"{_treatment(latest)}: {ways}.",
+        rank(history.frequencies(shown)["frequency"], span.name if span else unit, hidden),
+        _days_since(history.days_since(shown)),
+        "Suppressed days are left out." if span and hidden else None,
         None if usual["suppressed"] else f"Over all the data, {overall} in a {unit}.",
     )
+
+
+def _when(shown: Shown, period: str, span: Span | None) -> str:
+    numbered = shown.calendar.numbered
+    if span:
+        start = "days " if numbered else "the week of " if span.length == "week" else ""
+        return f"On an average day of {start}{period}"
+    start = "In period" if numbered else {"day": "On", "week": "In the week of"}.get(shown.about["unit"], "In")
+    return f"{start} {period}"
+
+
+def _days_since(days: pl.DataFrame) -> str | None:
+    if days.is_empty():
+        return None
+    share = days.select((pl.col("pairs") * (pl.col("freq_up") + pl.col("freq_down"))).sum() / pl.sum("pairs")).item()
+    return f"In the {'day' if days.height == 1 else f'{days.height} days'} since, it was {percent(share)}."
 
 
 def _treatment(row: Row) -> str:
@@ -99,10 +120,10 @@ def model_moved(before: list[str], now: list[str]) -> str | None:
     if not (before and now):
         return None
     if len(now) == 1:
-        return None if before == now else f"Only {now[0]} was fitted this time."
+        return None if before == now else f"Only {model_names.the_model(now[0])} was fitted this time."
     if set(before) != set(now):
         return "Other models were compared this time."
-    return f"The best fit {moved(before[0], now[0])}."
+    return f"The best fit {moved(model_names.the_model(before[0]), model_names.the_model(now[0]))}."
 
 
 def which_model(shown: Shown) -> str:
@@ -118,12 +139,12 @@ def still_to_come(shown: Shown) -> str:
         amount = bold(f"{growth(row['pipeline'], 2)} within a year")
         model, today = scenarios.model(shown["scenarios"]), scenarios.today(shown)
         causes = "costs and taxes" if shown.costs.get("taxes") or shown.settings.get("taxes") else "costs"
-        start = f"In model {model}, {causes} up to {today} will move prices by another "
+        start = f"In {model_names.the_model(model)}, {causes} up to {today} will move prices by another "
         known: str = start + amount + ", beyond their trend."
     else:
         known = "Not known; " + link("the scenarios", "#scenarios") + " say why."
     closest = shown.best("passthrough")
     speed = responses.speed(closest)
     if row and speed and closest["model"][0] != row["model"]:  # or it would be read as of the model above
-        speed = f"{speed.removesuffix('.')}, in model {closest['model'][0]}."
+        speed = f"{speed.removesuffix('.')}, in {model_names.the_model(closest['model'][0])}."
     return sentences(forecast.headline(shown["forecasts"]), known, speed)

@@ -63,14 +63,19 @@ def rockets(table: pl.DataFrame) -> str:
     """Whether rises in costs reach the price level sooner than falls."""
     last, test = max(table["horizon"].drop_nulls()), keyed(table, "term")["mean_difference"]
     paths, span = keyed(table.filter(horizon=last), "term"), counted(last, test["frequency"])
-    verdict = "There is no clear sign that rises in costs reach prices faster than falls, or slower"
-    if test["p_value"] < 0.05:
-        verdict = f"Rises in costs reach prices {'faster' if test['estimate'] > 0 else 'more slowly'} than falls"
+    verdict = rockets_verdict(table)
     return (
         f"{verdict}. After {span}, 1% on costs has added {number(paths['rise']['estimate'], 2)}% to prices, and 1% off "
         f"has taken away {number(paths['fall']['estimate'], 2)}%. The gap averages {number(test['estimate'], 2)} until "
         f"then, with a standard error of {number(test['std_error'], 2)} and a p-value of {p_value(test['p_value'])}."
     )
+
+
+def rockets_verdict(table: pl.DataFrame) -> str:
+    test = keyed(table, "term")["mean_difference"]
+    if test["p_value"] < 0.05:
+        return f"Rises in costs reach prices {'faster' if test['estimate'] > 0 else 'more slowly'} than falls"
+    return "There is no clear sign that rises in costs reach prices faster than falls, or slower"
 
 
 def _policy(shown: Shown) -> list[Block]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from .. import time_charts
+from .. import model_names, time_charts
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, cautions, keyed, left_out, sentences
 from ..shown import Row, Shown
 from ..wording import p_value, percent, points
@@ -18,6 +18,7 @@ _READING = (
     "Everything is fitted to data before each origin, and then given the costs that came to pass. Errors are root mean "
     "squares. In brackets is the Diebold-Mariano p-value against the best rival at that horizon, which has none."
 )
+_MOST_DRAWN = 200
 _AVERAGED = "Ratios are averaged over horizons. An adjusted p-value is the smallest, times the number of horizons."
 
 
@@ -72,9 +73,16 @@ def contest(scores: pl.DataFrame, role: str = "menu cost") -> Contest | None:
         return None
     own, ratio = leading(scores).filter(model=ours["model"]), ours["rmse"] / rival["rmse"]
     tests = own.filter((pl.col("ratio") < 1) == (ratio < 1), best_rival=rival["model"])["p_value"]
-    subject = "the best menu-cost model, " + bold(ours["model"]) + "," if role == "menu cost" else bold("the forecast")
+    subject = (
+        "the best menu-cost model, " + bold(model_names.name(ours["model"])) + ","
+        if role == "menu cost"
+        else bold("the forecast")
+    )
     return Contest(
-        "Out of sample, " + subject, f"the best rival, {rival['model']}", ratio, _adjusted(tests, own.height)
+        "Out of sample, " + subject,
+        f"the best rival, {model_names.name(rival['model'])}",
+        ratio,
+        _adjusted(tests, own.height),
     )
 
 
@@ -86,7 +94,12 @@ def against_calvo(scores: pl.DataFrame) -> Contest | None:
         return None
     ratio = own.select(pl.col("ratio_to_calvo").log().mean().exp()).item()
     tests = own.filter((pl.col("ratio_to_calvo") < 1) == (ratio < 1))["p_value_to_calvo"]
-    return Contest(f"Alone, the best menu-cost model, {ours['model']},", "Calvo", ratio, _adjusted(tests, own.height))
+    return Contest(
+        f"Alone, the best menu-cost model, {model_names.name(ours['model'])},",
+        "Calvo",
+        ratio,
+        _adjusted(tests, own.height),
+    )
 
 
 def summary(scores: pl.DataFrame) -> str | None:
@@ -107,8 +120,11 @@ def section(shown: Shown) -> list[Block]:
     ours, rival = (ranked(scores).filter((pl.col("role") == "rival") == side)["model"] for side in (False, True))
     drawn = "forecast" if "forecast" in ours else ours[0]
     forecasts = shown["backtest_forecasts"].filter(target="inflation", horizon=3)
-    chart = time_charts.forecasts(forecasts, drawn, rival[0], shown["events"])
-    blocks.append(Figure(chart, f"Model {drawn} and the best rival, in log changes."))
+    subject = "The forecast" if drawn == "forecast" else f"Model {drawn}"
+    recent = forecasts.filter(pl.col("period").rank("dense", descending=True) <= _MOST_DRAWN)
+    span = f", over the last {_MOST_DRAWN} periods" if recent.height < forecasts.height else ""
+    chart = time_charts.forecasts(recent, drawn, rival[0], shown["events"])
+    blocks.append(Figure(chart, f"{subject} and the best rival{span}, in log changes."))
     return blocks + cautions(shown.cautions.get("backtests"))
 
 
@@ -117,7 +133,10 @@ def table(scores: pl.DataFrame, suffix: str) -> Table:
     scored = (leading(scores) if suffix == "_cumulative" else scores).drop_nulls(f"rmse{suffix}")
     horizons, by_model = sorted(set(scored["horizon"])), keyed(scored, "model", "horizon")
     rows = [
-        [Cell(name, None if role == "menu cost" else role), *(_score(by_model[name].get(h), suffix) for h in horizons)]
+        [
+            Cell(model_names.label(name), None if role == "menu cost" else role),
+            *(_score(by_model[name].get(h), suffix) for h in horizons),
+        ]
         for name, role, _ in ranked(scores).rows()
         if name in by_model
     ]

@@ -33,7 +33,7 @@ def section(shown: Shown) -> list[Block]:
 
 def caveats(shown: Shown) -> Iterator[str]:
     for run in _runs(shown):
-        name = link(f"estimate of {run['economy']}", "#economies")
+        name = link(f"estimate of {_TITLES[run['economy']].replace(',', '')}", "#economies")
         verdicts = shown["posteriors"].filter(economy=run["economy"])["verdict"].to_list()
         if run["stale"]:
             yield "The " + name + f" is stale, as its {run['stale']} have changed."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...warehouse.periods import Calendar
-from .. import event_charts
+from .. import event_charts, model_names
 from ..blocks import Block, Figure, Folded, Heading, Paragraph, Table, cautions, left_out, link
 from ..shown import Shown
 from ..wording import counted, growth, percent
@@ -46,7 +46,7 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
 
 
-def _title(episode: pl.DataFrame) -> str:
+def title(episode: pl.DataFrame) -> str:
     calendar, name = Calendar(episode["frequency"][0]), episode["event"][0]
     return f"{name.replace('_', ' ')}, {calendar.label(calendar.number(episode['start'][0]))}"
 
@@ -56,20 +56,21 @@ def table(paths: pl.DataFrame) -> Table:
     for episode in paths.partition_by("event", "start"):
         last = max(episode.filter(pl.col("ahead") >= 0).drop_nulls("observed_price_level")["ahead"], default=0)
         models = episode.partition_by("model")
-        sources = [("observed", "observed_", models[0]), *((own["model"][0], "", own) for own in models)]
+        sources = [
+            ("Observed", "observed_", models[0]),
+            *((model_names.label(own["model"][0]), "", own) for own in models),
+        ]
         for name, prefix, own in sources:
             start, end = (own.filter(ahead=ahead).row(0, named=True) for ahead in (0, last))
             shares = (percent(start[prefix + measure]) for measure in ("freq_up", "freq_down"))
             levels = (growth(row[f"{prefix}price_level"]) for row in (start, end))
             span = counted(last + 1, start["frequency"])
-            rows.append([_title(episode) if prefix else "", name, *shares, *levels, span if prefix else ""])
+            rows.append([title(episode) if prefix else "", name, *shares, *levels, span if prefix else ""])
     return Table(["Event", "Source", "Rise", "Fall", "Level at first", "Level later", "After"], rows, ["Source"])
 
 
 def _figures(paths: pl.DataFrame) -> Iterator[Block]:
     """The latest first, and the others folded."""
     for position, episode in enumerate(reversed(paths.partition_by("event", "start"))):
-        figure = Figure(
-            event_charts.event(episode), f"Event {_title(episode)}: observed, and predicted from before it."
-        )
-        yield Folded(f"Event {_title(episode)}", [figure]) if position else figure
+        figure = Figure(event_charts.event(episode), f"Event {title(episode)}: observed, and predicted from before it.")
+        yield Folded(f"Event {title(episode)}", [figure]) if position else figure

@@ -81,8 +81,6 @@ def hazards(shown: Shown) -> list[Block]:
     ages, gaps, unit = shown["hazards"], shown["gap_hazards"], shown.about["unit"]
     if ages.is_empty():
         return blocks + left_out(shown.why_missing("hazards", otherwise="Too few outlets have prices of known age."))
-    if median := median_age(ages, unit):
-        blocks.append(Paragraph(median))
     blocks.append(Figure(evidence_charts.hazards(ages, gaps, unit), _AGES + (_GAPS if gaps.height > 1 else "")))
     fits = shown["hazard_regressions"].filter(pl.col("term") != "constant")
     if fits.height:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from .. import model_charts
+from .. import model_charts, model_names
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, keyed, left_out, sentences
 from ..shown import POOLED, Row, Shown
 from ..wording import ONE_WAY, in_words, number, parameter_words, percent, points, prose
@@ -34,9 +34,11 @@ def section(shown: Shown) -> list[Block]:
 
 def winner(fits: pl.DataFrame) -> str:
     """`fits` are ranked with a penalty, so the first need not be the closest."""
-    best, closest = fits["model"][0], fits.sort("distance", maintain_order=True)["model"][0]
+    best, closest = (
+        model_names.the_model(each["model"][0]) for each in (fits, fits.sort("distance", maintain_order=True))
+    )
     if fits.height == 1:
-        return "The only model fitted is " + bold(best) + "."
+        return "Only " + bold(best) + " was fitted."
     if best == closest:
         return f"Of {fits.height} models, the closest to the data is " + bold(best) + "."
     return f"Of {fits.height} models, " + bold(best) + f" is best after a penalty for parameters; {closest} is closest."
@@ -46,7 +48,8 @@ def verdict(shown: Shown) -> str:
     """Published counts may have no sizes to fit."""
     known = shown.best("calibration_moments").drop_nulls("data_value")["moment"]
     judged = "frequency and size" if known.is_in(["size_up", "size_down"]).any() else "frequency"
-    return f"Model {shown.fits['model'][0]} {shown.fits['verdict'][0]} the {judged} of changes."
+    subject = "It" if shown.fits["distance"][0] == shown.fits["distance"].min() else "The best model"
+    return f"{subject} {shown.fits['verdict'][0]} the {judged} of changes."
 
 
 def introduction(fits: pl.DataFrame) -> str:
@@ -79,7 +82,7 @@ def parameter_note(parameters: pl.DataFrame, clustered_by: str | None = None) ->
 def histogram_caption(bins: pl.DataFrame) -> str:
     hidden = "Suppressed bins are drawn empty." if bins["data_share"].has_nulls() else None
     width = number(100 * model_charts.bin_width(bins))
-    return sentences(f"The width of a bin, in log points, is {width}. The model is {bins['model'][0]}.", hidden)
+    return sentences(f"The width of a bin, in log points, is {width}. The model is the best fit.", hidden)
 
 
 def _moments(shown: Shown) -> Table:
@@ -90,7 +93,7 @@ def _moments(shown: Shown) -> Table:
         rows.append(cells)
     rows.append(["Distance", "", "", *(f"{distance:.1f}" for distance in shown.fits["distance"])])
     rows.append(["Parameters fitted", "", "", *map(str, shown.fits["parameters"])])
-    return Table(["Moment", "Data", "Standard error", *models], rows)
+    return Table(["Moment", "Data", "Standard error", *map(model_names.label, models)], rows)
 
 
 def _modelled(row: Row) -> Cell:
@@ -136,7 +139,7 @@ def _categories(shown: Shown) -> list[Block]:
         for category, judged in fits.select("category", "verdict").rows()
     ]
     table = Table(["Category", *map(parameter_words, names), "Verdict"], rows)
-    return [Heading(f"By category, in model {fits['model'][0]}", level=3), table]
+    return [Heading(f"By category, in {model_names.the_model(fits['model'][0])}", level=3), table]
 
 
 def _recovered(parameters: pl.DataFrame) -> list[Block]:

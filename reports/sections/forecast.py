@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...warehouse.periods import YEARS, Calendar, Frequency
-from .. import forecast_charts
+from .. import forecast_charts, model_names
 from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, cautions, left_out, sentences
 from ..shown import Shown
 from ..wording import counted, growth, in_words, percent, points
@@ -21,7 +21,10 @@ def section(shown: Shown) -> list[Block]:
         return blocks + left_out(reasons) if reasons else []
     rows, unit = shown["forecasts"], unit_of(shown["forecasts"])
     before = shown["cost_index"].filter(pl.col("period") < rows["period"][0]).tail(3 * rows.height)
-    members = [[name, percent(weight, 0), growth(own)] for _, name, weight, own, *_ in shown["forecast_members"].rows()]
+    members = [
+        [model_names.label(name), percent(weight, 0), growth(own)]
+        for _, name, weight, own, *_ in shown["forecast_members"].rows()
+    ]
     return [
         *blocks,
         Paragraph(headline(rows) or ""),
@@ -59,12 +62,12 @@ def sources(shown: Shown) -> list[Block]:
     if rows.is_empty():
         return []
     count = rows.filter("projected")["period"].n_unique()
-    past = rows.filter(~pl.col("projected"))
+    past, unit = rows.filter(~pl.col("projected")), shown["cost_index"]["frequency"][0]
     recent = past.filter(pl.col("period").rank("dense", descending=True) <= 5 * count)
-    caption = f"Model {rows['model'][0]}. Bars are the parts of the cost series and of taxes, in log changes."
+    caption = f"The parts of the cost series and of taxes in model {rows['model'][0]}, in log changes."
     return [
         Heading("Where inflation came from", "sources"),
-        Figure(forecast_charts.sources(pl.concat([recent, rows.filter("projected")])), caption),
+        Figure(forecast_charts.sources(pl.concat([recent, rows.filter("projected")]), unit), caption),
         split(past.filter(pl.col("period").rank("dense", descending=True) <= count), rows.filter("projected")),
         Paragraph(_SPLIT, "quiet"),
     ]

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from .. import time_charts
+from .. import spans, time_charts
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, left_out, sentences
 from ..shown import NO_CATEGORY, Row, Shown
 from ..wording import percent, points
@@ -24,16 +24,36 @@ def section(shown: Shown) -> list[Block]:
     totals = [_statistics(_sample(row), row) for row in shown["by_sample"].to_dicts()]
     blocks += [Table(["Sample", *_COLUMNS], totals), Paragraph(note(shown), "quiet")]
     if "by_category" in shown.tables and shown["by_category"].height:
-        rows = [_statistics(row["category"] or NO_CATEGORY, row) for row in shown["by_category"].to_dicts()]
-        blocks.append(Folded(f"By category: {basis(shown)}", [Table(["Category", *_COLUMNS], rows)], len(rows) <= 15))
+        blocks.append(_categories(shown))
     return blocks
 
 
 def frequencies(shown: Shown) -> pl.DataFrame:
-    """The periods that can be shown, with their `frequency`."""
+    """The periods that can be shown, with their `frequency`. Days are gathered into finished weeks or months."""
     if "by_period" not in shown.tables:
         return pl.DataFrame(schema={"period": pl.String, "frequency": pl.Float64})
-    return shown["by_period"].with_columns(frequency=pl.col("freq_up") + pl.col("freq_down")).drop_nulls("frequency")
+    periods = shown["by_period"]
+    if span := stated_span(shown):
+        periods = _ended(periods, span).join(periods.select("sample", "weights", "filter").head(1), how="cross")
+    return periods.with_columns(frequency=pl.col("freq_up") + pl.col("freq_down")).drop_nulls("frequency")
+
+
+def stated_span(shown: Shown) -> spans.Span | None:
+    """That of the headline, unless there are too few days for one."""
+    span = spans.to_state(shown["by_period"]["time"], shown.about["unit"])
+    return span if span and _ended(shown["by_period"], span).height else None
+
+
+def _ended(periods: pl.DataFrame, span: spans.Span) -> pl.DataFrame:
+    return spans.pooled(periods, span).filter("ended", "whole").drop_nulls("freq_up")
+
+
+def days_since(shown: Shown) -> pl.DataFrame:
+    """Those that can be shown, after the span of the headline."""
+    periods, span = shown["by_period"], stated_span(shown)
+    if span is None:
+        return periods.clear()
+    return periods.filter(span.start(pl.col("time")) > _ended(periods, span)["time"][-1]).drop_nulls("freq_up")
 
 
 def latest(shown: Shown) -> Row | None:
@@ -79,16 +99,39 @@ def _sample(row: Row) -> str:
 
 
 def _figure(shown: Shown) -> Figure:
-    up, down = (pl.col(f"freq_{way}") * pl.col(f"size_{way}").fill_null(0) for way in ("up", "down"))
-    timeline, costs = shown["by_period"].with_columns(mean_change=up - down), shown["cost_index"]
-    dated = timeline["time"].dtype == pl.Date
+    timeline, costs, unit = shown["by_period"], shown["cost_index"], shown.about["unit"]
+    dated, span = timeline["time"].dtype == pl.Date, spans.to_draw(timeline["time"], unit)
     costs = costs.filter(pl.col("period").is_between(*timeline["time"][[0, -1]]) if dated else False)
     costs = costs.head(0) if costs.height < 2 else costs
     caption = sentences(
         f"From {basis(shown)}. Sizes and growth rates are log changes.",
+        pooling(span, timeline) if span else None,
         observed_prices(shown.costs) if costs["inflation"].count() else None,
     )
-    return Figure(time_charts.history(timeline, costs, shown.about["unit"], shown["events"]), caption)
+    if span:
+        timeline = spans.pooled(timeline, span).filter("whole")
+    up, down = (pl.col(f"freq_{way}") * pl.col(f"size_{way}").fill_null(0) for way in ("up", "down"))
+    chart = time_charts.history(timeline.with_columns(mean_change=up - down), costs, unit, shown["events"], span)
+    return Figure(chart, caption)
+
+
+def pooling(span: spans.Span, periods: pl.DataFrame) -> str:
+    """What a point of the chart is."""
+    point = f"Each point is a {span.name}'s changes over its pairs of quotes: the shares of an average {span.unit}."
+    if periods["weights"][0] == "cpi":
+        point = f"Each point is the mean of a {span.name}'s {span.unit}s, which count by their pairs of quotes."
+    return sentences(point, f"Suppressed {span.unit}s are left out." if periods["suppressed"].any() else None)
+
+
+def _categories(shown: Shown) -> Folded:
+    table = shown["by_category"].with_columns(pl.col("category").fill_null(NO_CATEGORY))
+    shares = table.select("category", share=pl.col("freq_up") + pl.col("freq_down")).drop_nulls().sort("share")
+    summary = "By category"
+    if shares.height > 1:
+        low, high = (f"{percent(share)} ({name})" for name, share in shares[[0, -1]].rows())
+        summary += f", the share that change runs from {low} to {high}."
+    rows = [_statistics(row["category"], row) for row in table.to_dicts()]
+    return Folded(summary, [Table(["Category", *_COLUMNS], rows), Paragraph(f"From {basis(shown)}.", "quiet")])
 
 
 def _statistics(name: str, row: Row) -> list[Cell | str]:

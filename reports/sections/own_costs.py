@@ -47,18 +47,26 @@ def section(shown: Shown) -> list[Block]:
     return blocks + left_out(missing) + cautions(notes)
 
 
-def finding(fits: pl.DataFrame) -> str:
+def _shortest(fits: pl.DataFrame) -> dict[bool, dict[str, Row]]:
+    return keyed(fits.filter(horizon=fits["horizon"].min()), "instrumented", "term")
+
+
+def headline(fits: pl.DataFrame, method: str = "") -> str:
     """Of the shortest horizon, and of the instrumented fit where there is one."""
-    by_method = keyed(fits.filter(horizon=fits["horizon"].min()), "instrumented", "term")
+    by_method = _shortest(fits)
+    share = bold(f"{number(by_method[max(by_method)]['cost']['estimate'], 2)}%")
+    return "When a price changes, it moves " + share + f" for each 1% that its cost has moved{method}."
+
+
+def finding(fits: pl.DataFrame) -> str:
+    by_method = _shortest(fits)
     best = by_method[max(by_method)]
-    share = bold(f"{number(best['cost']['estimate'], 2)}%")
     method = "by least squares"
     if len(by_method) > 1:
         plain = number(by_method[False]["cost"]["estimate"], 2)
         method = f"with other outlets' costs as the instrument (least squares gives {plain}%)"
-    moves = "When a price changes, it moves " + share + f" for each 1% that its cost has moved, {method}."
     error = f"The standard error is {number(best['cost']['std_error'], 2)}."
-    return sentences(moves, error, _asymmetry(best.get("difference")))
+    return sentences(headline(fits, f", {method}"), error, _asymmetry(best.get("difference")))
 
 
 def _asymmetry(difference: Row | None) -> str | None:

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from ..blocks import Block, Heading, Paragraph, Table, bold, cautions, estimate, keyed, left_out, link, sentences
+from .. import model_names
+from ..blocks import Block, Cell, Heading, Paragraph, Table, bold, cautions, estimate, keyed, left_out, link, sentences
 from ..shown import Row, Shown
 from ..wording import moved, number, percent
 
@@ -24,9 +25,14 @@ def answer(shown: Shown) -> dict[str, str]:
     start = f"In model {model}, " + link("the curve", "#phillips")
     if terms["slope"]["estimate"] is None:
         return {"Phillips curve": start + " is like no Calvo curve, so no one slope describes it."}
-    fed_back = f", or {_figure(terms['slope_with_feedback'])} with feedback" if "slope_with_feedback" in terms else ""
-    slope = start + " has " + bold(f"a slope of {_figure(terms['slope'])}") + f" a quarter{fed_back}."
-    return {"Phillips curve": sentences(slope, f"The frequency alone would suggest {_figure(terms['calvo_slope'])}.")}
+    own, calvo = _figure(terms["slope"]), _figure(terms["calvo_slope"])
+    fed_back = ""
+    if terms.get("slope_with_feedback", {}).get("estimate") is not None:
+        other = _figure(terms["slope_with_feedback"])
+        fed_back = ", with or without feedback" if other == own else f", or {other} with feedback"
+    slope = start + " has " + bold(f"a slope of {own}") + f" a quarter{fed_back}."
+    alone = f"The frequency alone would suggest {'the same' if calvo == own else calvo}."
+    return {"Phillips curve": sentences(slope, alone)}
 
 
 def slope_moved(before: Shown, now: Shown) -> str | None:
@@ -43,8 +49,12 @@ def section(shown: Shown) -> list[Block]:
         return []
     blocks: list[Block] = [Heading("The Phillips curve", "phillips")]
     if models:
-        rows = [
-            (model, *(estimate(terms.get(name)) for name in _SLOPES), percent(terms["distance"]["estimate"]))
+        rows: list[tuple[Cell | str, ...]] = [
+            (
+                model_names.label(model),
+                *(estimate(terms.get(name)) for name in _SLOPES),
+                percent(terms["distance"]["estimate"]),
+            )
             for model, terms in models.items()
         ]
         blocks += [Table(["Model", *_SLOPES.values(), "Distance from Calvo"], rows), Paragraph(_MEANING, "quiet")]

@@ -48,4 +48,4 @@ def sacrifice(table: pl.DataFrame) -> Table:
 
 
 def _about(rows: pl.DataFrame) -> str:
-    return f"Shocks: {rows['shocks'][0].replace('_', ' ').replace(' -', ' −')}. Model {rows['model'][0]}."
+    return f"Shocks: {rows['shocks'][0].replace('_', ' ').replace(' -', ' −')}. This is model {rows['model'][0]}."

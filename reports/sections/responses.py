@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from .. import model_charts
+from .. import model_charts, model_names
 from ..blocks import Block, Figure, Heading, Paragraph, Table, left_out, sentences
 from ..shown import Shown
 from ..wording import growth, percent
@@ -22,7 +22,8 @@ def section(shown: Shown) -> list[Block]:
     if len(models) > 1:
         start = f"How much the answer depends on the model, for the shock of {growth(shock)}."
         instant = "In model ss the impact is an instant; in the others it is one round of decisions."
-        blocks += [Paragraph(sentences(start, instant if "ss" in models else None)), table("Model", models)]
+        named = {model_names.label(name): path for name, path in models.items()}
+        blocks += [Paragraph(sentences(start, instant if "ss" in models else None)), table("Model", named)]
     return blocks
 
 

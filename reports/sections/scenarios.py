@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...warehouse.periods import YEARS, Calendar
-from .. import time_charts
+from .. import model_names, spans, time_charts
 from ..blocks import Block, Figure, Heading, Paragraph, Table, keyed, left_out, sentences
 from ..shown import Row, Shown
 from ..wording import counted, growth
@@ -23,7 +23,7 @@ def section(shown: Shown) -> list[Block]:
     start = f"Firms and their suppliers start where costs up to {today(shown)} have left them."
     blocks.append(Paragraph(f"{start} The shocks come in the next {unit}; otherwise each series grows at its mean."))
     for rows in shown["scenarios"].partition_by("scenario"):
-        figure = Figure(time_charts.scenario(rows, recent, unit), caption(rows))
+        figure = Figure(time_charts.scenario(rows, recent, unit), caption(rows, unit))
         blocks += [Heading(rows["scenario"][0], level=3), figure, table(rows, unit)]
     return blocks
 
@@ -45,11 +45,12 @@ def model(rows: pl.DataFrame) -> str:
     return f"{rows['model'][0]} by category" if rows["sector"].n_unique() > 1 else rows["model"][0]
 
 
-def caption(rows: pl.DataFrame) -> str:
+def caption(rows: pl.DataFrame, unit: str = "month") -> str:
     shocks = rows["shocks"][0].replace("_", " ").replace(" -", " −") or "none"
     return sentences(
-        f"Shocks: {shocks}. Model {model(rows)}.",
-        "Lines before the gap are observed. Inflation is a log change.",
+        f"Shocks: {shocks}. This is {model_names.the_model(model(rows))}.",
+        "Lines before the gap are observed" + (", and their shares are monthly means." if spans.monthly(unit) else "."),
+        "Inflation is a log change.",
         _BANDS if rows["inflation_lower"].count() else None,
     )
 

@@ -21,10 +21,13 @@ _METHODS: list[Block] = [
     Paragraph("dg = −π dt − σ dW", "formula"),
     Paragraph(
         Markup(
-            "In <i>ss</i> the cost is fixed (Alvarez and Neumeyer 2019). In <i>calvo</i> free chances come at random, "
-            "and no others. <i>Calvo-plus</i> has both, and in <i>random-menu-cost</i> the cost is drawn afresh. The "
-            "suffix <i>-fat</i> adds rare large shocks. Each is fitted by simulated moments, with errors from a "
-            "clustered bootstrap. A model fits if each frequency and size is within 5% or two standard errors."
+            "With a <i>fixed menu cost</i> (<code>ss</code>), that cost is always the same (Alvarez and Neumeyer "
+            "2019). <i>Calvo</i> firms (<code>calvo</code>) get free chances at random, and no others. <i>Calvo plus "
+            "menu cost</i> (<code>calvo-plus</code>) has both, and a <i>random menu cost</i> "
+            "(<code>random-menu-cost</code>) is drawn afresh each time. <i>Fat tails</i> (the suffix "
+            "<code>-fat</code>) add rare large shocks. The names in brackets are for <code>--model</code>. Each is "
+            "fitted by simulated moments, with errors from a clustered bootstrap. A model fits if each frequency and "
+            "size is within 5% or two standard errors."
         )
     ),
     Paragraph(

@@ -7,7 +7,8 @@ from datetime import date, datetime
 import polars as pl
 import pytest
 
-from stickyprices.reports import time_charts
+from stickyprices.models import pricing
+from stickyprices.reports import model_names, time_charts
 from stickyprices.reports.sections import (
     answers,
     asymmetry,
@@ -18,6 +19,7 @@ from stickyprices.reports.sections import (
     fits,
     forecast,
     history,
+    phillips,
     responses,
     scenarios,
     sources,
@@ -60,7 +62,7 @@ def shown(frequencies=(), weights="none", filter="none", files="a", **tables):
 
 
 def fitted(*models, target="sample 'regular'", verdict="fits"):
-    return {"model": list(models), "target": target, "verdict": verdict}
+    return {"model": list(models), "target": target, "verdict": verdict, "distance": 1.0}
 
 
 def said(report):
@@ -109,11 +111,11 @@ def test_since_compares_only_like_with_like():
 @pytest.mark.parametrize(
     ("before", "now", "expected"),
     [
-        (["ss", "calvo"], ["calvo"], "Only calvo was fitted this time."),
-        (["ss"], ["calvo"], "Only calvo was fitted this time."),
+        (["ss", "calvo"], ["calvo"], "Only the Calvo model was fitted this time."),
+        (["ss"], ["calvo"], "Only the Calvo model was fitted this time."),
         (["ss"], ["calvo", "ss"], "Other models were compared this time."),
-        (["ss", "calvo"], ["calvo", "ss"], "The best fit went from ss to calvo."),
-        (["ss", "calvo"], ["ss", "calvo"], "The best fit is still ss."),
+        (["ss", "calvo"], ["calvo", "ss"], "The best fit went from the fixed menu cost model to the Calvo model."),
+        (["ss", "calvo"], ["ss", "calvo"], "The best fit is still the fixed menu cost model."),
         (["ss"], ["ss"], None),
         ([], ["ss"], None),
     ],
@@ -125,9 +127,13 @@ def test_a_best_fit_needs_the_same_contest(before, now, expected):
 @pytest.mark.parametrize(
     ("distances", "expected"),
     [
-        ([3.0], "The only model fitted is ss."),
-        ([1.0, 3.0], "Of 2 models, the closest to the data is ss."),
-        ([3.0, 2.0], "Of 2 models, ss is best after a penalty for parameters; calvo-plus is closest."),
+        ([3.0], "Only the fixed menu cost model was fitted."),
+        ([1.0, 3.0], "Of 2 models, the closest to the data is the fixed menu cost model."),
+        (
+            [3.0, 2.0],
+            "Of 2 models, the fixed menu cost model is best after a penalty for parameters; the Calvo plus menu cost "
+            "model is closest.",
+        ),
     ],
 )
 def test_closest_means_closest(distances, expected):
@@ -139,7 +145,7 @@ def test_a_fit_is_described_by_what_it_had():
     for moment, judged in (("freq_up", "frequency"), ("size_up", "frequency and size")):
         moments = {"model": ["ss"], "moment": moment, "data_value": 0.1}
         report = shown(calibration_fits=fitted("ss"), calibration_moments=moments)
-        assert fits.verdict(report) == f"Model ss fits the {judged} of changes."
+        assert fits.verdict(report) == f"It fits the {judged} of changes."
     assert "clustered" not in fits.parameter_note(table("calibrations", estimate=[1.0]))
     assert "clustered by item and month" in fits.parameter_note(
         table("calibrations", std_error=[1.0]), "item and month"
@@ -164,18 +170,18 @@ def scores(ours, p_values, best_rival="calvo"):
     [
         (
             scores([0.9, 0.9], [0.3, 0.4]),
-            "10% smaller than the best rival, calvo; that could be chance (adjusted p-value 0.600)",
+            "10% smaller than the best rival, Calvo; that could be chance (adjusted p-value 0.600)",
         ),
         (scores([0.9, 0.9], [0.04, 0.4]), "that could be chance (adjusted p-value 0.080)"),
         (
             scores([0.9, 0.9], [0.01, 0.4]),
-            "beats the best rival, calvo, with errors 10% smaller (adjusted p-value 0.020)",
+            "beats the best rival, Calvo, with errors 10% smaller (adjusted p-value 0.020)",
         ),
         (scores([0.81 / 1.1, 1.1], [0.3, 0.001]), "that could be chance (adjusted p-value 0.600)"),
         (scores([0.9, 0.9], [0.01, 0.01], "flexible"), "that could be chance (not tested)"),
-        (scores([1.2, 1.2], [0.3, 0.3]), "20% larger than the best rival, calvo; that could be chance"),
-        (scores([1.2, 1.2], [0.01, 0.3]), "loses to the best rival, calvo, with errors 20% larger"),
-        (scores([1.001, 1.001], [0.9, 0.9]), "ties with the best rival, calvo."),
+        (scores([1.2, 1.2], [0.3, 0.3]), "20% larger than the best rival, Calvo; that could be chance"),
+        (scores([1.2, 1.2], [0.01, 0.3]), "loses to the best rival, Calvo, with errors 20% larger"),
+        (scores([1.001, 1.001], [0.9, 0.9]), "ties with the best rival, Calvo."),
     ],
 )
 def test_a_win_or_a_loss_needs_significance(columns, expected):
@@ -187,7 +193,7 @@ def test_a_win_or_a_loss_needs_significance(columns, expected):
 @pytest.mark.parametrize(
     ("to_calvo", "p", "expected"),
     [
-        (1.002, 0.9, "ss, ties with Calvo."),
+        (1.002, 0.9, "fixed menu cost, ties with Calvo."),
         (0.9, 0.2, "10% smaller than Calvo; that could be chance"),
         (1.2, 0.01, "loses to Calvo"),
     ],
@@ -197,7 +203,7 @@ def test_the_forecast_is_judged_on_summed_inflation_and_menu_costs_against_calvo
     columns |= {"rmse": [2.0, 1, 1], "rmse_cumulative": [0.8, to_calvo, 1], "ratio_cumulative": [0.8, to_calvo, 1]}
     columns |= {"best_rival_cumulative": "calvo", "p_value_cumulative": [0.01, p, None]}
     text = plain(backtest.summary(table("backtests", **columns, ratio_to_calvo=to_calvo, p_value_to_calvo=p)))
-    assert "the forecast beats the best rival, calvo, with errors 20% smaller" in text
+    assert "the forecast beats the best rival, Calvo, with errors 20% smaller" in text
     assert expected in text
 
 
@@ -215,7 +221,7 @@ def test_scores_have_a_column_for_each_horizon():
     found = backtest.table(table("backtests", **scores([0.009, 0.008], [0.3, 0.0001])), "")
     assert found.headings[1:] == ["1 ahead", "12 ahead"]
     assert [(cell.text, cell.aside) for cell in found.rows[0]] == [
-        ("ss", None),
+        ("Fixed menu cost", None),
         ("0.900", "(0.300)"),
         ("0.800", "(<0.001)"),
     ]
@@ -236,8 +242,9 @@ def test_effects_in_logs_are_shown_as_percentages():
         passthrough={"model": "ss", "shock": fall, "month": [0, 1], "passthrough": [0.5, 0.75]},
     )
     assert plain(answers.still_to_come(report)) == (
-        "In model ss, costs up to 2020-05 will move prices by another +100.00% within a year, beyond their trend. Once "
-        "a new fall of 70.0% in costs has reached retailers, 50% of it is in prices at once, and 75% within a month."
+        "In the fixed menu cost model, costs up to 2020-05 will move prices by another +100.00% within a year, beyond "
+        "their trend. Once a new fall of 70.0% in costs has reached retailers, 50% of it is in prices at once, and 75% "
+        "within a month."
     )
     assert "+100.0% a year" in costs.Trends(math.log(2), 0).warning()
 
@@ -339,3 +346,35 @@ def test_sentences_about_sources():
     assert "backtest" not in sources.provenance(run, None, {"evidence_run": 3})
     held = ABOUT | {"quotes": 1200, "items": 1, "first_period": "2020", "last_period": "2021", "synthetic": True}
     assert answers.byline(held, None) == "1,200 synthetic quotes of 1 item, 2020 to 2021. A draft, which is not kept."
+
+
+@pytest.mark.parametrize(
+    ("slopes", "ending"),
+    [
+        (
+            [67.81, 67.79, 67.8],
+            "a slope of 67.8 a quarter, with or without feedback. The frequency alone would suggest the same.",
+        ),
+        ([2.0, 1.5, 0.4], "a slope of 2 a quarter, or 1.5 with feedback. The frequency alone would suggest 0.4."),
+    ],
+)
+def test_equal_slopes_are_given_once(slopes, ending):
+    curves = {"model": "calvo", "term": ["slope", "slope_with_feedback", "calvo_slope"], "estimate": slopes}
+    assert plain(phillips.answer(shown(phillips_curves=curves))["Phillips curve"]).endswith(ending)
+
+
+@pytest.mark.parametrize(
+    ("stored", "read"),
+    [
+        ("Model ss: too thin.", "The fixed menu cost model: too thin."),
+        ("in model calvo-plus-fat by category", "in the Calvo plus menu cost model with fat tails (by category)"),
+        ("The cost side of calvo is rough.", "The cost side of the Calvo model is rough."),
+        ("Run calibrate --model ss, or a model ssd.", "Run calibrate --model ss, or a model ssd."),
+    ],
+)
+def test_stored_notes_name_models_in_words_but_keep_commands(stored, read):
+    assert model_names.spelled_out(stored) == read
+
+
+def test_every_pricing_model_has_a_plain_name():
+    assert {name.removesuffix("-fat") for name in pricing._MODELS} == model_names.PRICING.keys()
