@@ -12,6 +12,7 @@ from .style import Chart
 from .wording import number
 
 Look = Literal["quiet", "notice", "warning", "formula", "miss", "text", "screen"] | None
+_LEFT_OUT = "Left out."
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,45 @@ class Folded:
     look: Look = None
 
 
-Block = Heading | Paragraph | Verbatim | Bullets | Figure | Table | Folded
+@dataclass(frozen=True)
+class Section:
+    """With a `summary`, it is folded under that. One that is "scripted" is shown only on a screen, with scripts."""
+
+    kind = "section"
+    heading: Heading
+    blocks: list["Block"]
+    summary: str | None = None
+    look: Literal["missing", "scripted"] | None = None
+
+
+@dataclass(frozen=True)
+class Slider:
+    """Its numbers are percentages."""
+
+    label: str
+    lowest: int
+    highest: int
+    start: int
+
+    @property
+    def zero(self) -> float:
+        """Where no shock is, as a share of the track."""
+        return round(self.lowest / (self.lowest - self.highest), 4)
+
+
+@dataclass(frozen=True)
+class Sliders:
+    """`grid` is for the script. `panels` has the lines under each title, and `rows` each cell's line and period."""
+
+    kind = "sliders"
+    sliders: Sequence[Slider]
+    grid: Row
+    panels: dict[str, list[Row]]
+    headings: Sequence[str]
+    rows: dict[str, list[tuple[int, int]]]
+
+
+Block = Heading | Paragraph | Verbatim | Bullets | Figure | Table | Folded | Section | Sliders
 
 
 def sentences(*texts: str | None) -> Markup:
@@ -108,7 +147,11 @@ def link(text: str, address: str) -> Markup:
 
 
 def left_out(reasons: Iterable[str]) -> list[Block]:
-    return [Paragraph(sentences(bold("Left out."), reason), "notice") for reason in reasons]
+    return [Paragraph(sentences(bold(_LEFT_OUT), reason), "notice") for reason in reasons]
+
+
+def is_left_out(block: Block) -> bool:
+    return isinstance(block, Paragraph) and block.text.startswith(bold(_LEFT_OUT))
 
 
 def cautions(texts: Sequence[str] | None) -> list[Block]:

@@ -1,5 +1,6 @@
 """The report of a workspace: its answers, and then the evidence, the fitted models, and pass-through."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import polars as pl
@@ -8,7 +9,8 @@ from ..warehouse.queries import editions
 from ..warehouse.queries.editions import Tables
 from ..warehouse.store import results
 from ..warehouse.store.statements import Connection
-from .blocks import Block, Table, link
+from . import model_names
+from .blocks import Block, Heading, Section, Sliders, Table, bold, is_left_out, link, sentences
 from .pages import Painters, render, render_with_figures
 from .sections import (
     answers,
@@ -27,7 +29,9 @@ from .sections import (
     policy,
     responses,
     scenarios,
+    sliders,
     sources,
+    summaries,
     trend,
 )
 from .shown import Row, Shown
@@ -36,26 +40,28 @@ from .suppression.cells import Rule
 from .tables import report_tables
 from .wording import growth, percent
 
-#: Each section, in order, with the kind of result that it shows.
-_SECTIONS = (
-    (forecast.section, "backtest"),
-    (forecast.sources, "scenarios"),
-    (history.section, None),
-    (facts.section, "evidence"),
-    (facts.hazards, "evidence"),
-    (own_costs.section, "evidence"),
-    (asymmetry.section, "evidence"),
-    (fits.section, "fits"),
-    (costs.section, "scenarios"),
-    (backtest.section, "backtest"),
-    (events.section, "backtest"),
-    (responses.section, "scenarios"),
-    (trend.section, "fits"),
-    (scenarios.section, "scenarios"),
-    (phillips.section, "scenarios"),
-    (policy.foreseen, "fits"),
-    (policy.equilibrium, "fits"),
-    (economies.section, None),
+_Summary = Callable[[Shown], str]
+#: Each section, in order, with the kind of result that it shows. One that has a summary is folded under it.
+_SECTIONS: tuple[tuple[Callable[[Shown], list[Block]], str | None, _Summary | None], ...] = (
+    (forecast.section, "backtest", None),
+    (history.section, None, None),
+    (sliders.section, "scenarios", None),
+    (forecast.sources, "scenarios", summaries.of_sources),
+    (facts.section, "evidence", summaries.of_facts),
+    (facts.hazards, "evidence", summaries.of_hazards),
+    (own_costs.section, "evidence", summaries.of_own_costs),
+    (asymmetry.section, "evidence", summaries.of_asymmetry),
+    (fits.section, "fits", summaries.of_fits),
+    (costs.section, "scenarios", summaries.of_costs),
+    (backtest.section, "backtest", summaries.of_backtest),
+    (events.section, "backtest", summaries.of_events),
+    (responses.section, "scenarios", summaries.of_responses),
+    (trend.section, "fits", summaries.of_trend),
+    (scenarios.section, "scenarios", summaries.of_scenarios),
+    (phillips.section, "scenarios", summaries.of_phillips),
+    (policy.foreseen, "fits", summaries.of_foreseen),
+    (policy.equilibrium, "fits", summaries.of_equilibrium),
+    (economies.section, None, summaries.of_economies),
 )
 _WITH_HEADLINES = 24
 
@@ -75,6 +81,11 @@ def render_report(
     """`run_id` is the run that kept `edition`, or None for a draft. `rule` says which cells to suppress."""
     shown = report_tables(con, edition, rule)
     kept, fitted = _run(con, run_id), _run(con, shown.about["analysis_run"])
+    parts = [(section(shown), result, summary) for section, result, summary in _SECTIONS]
+    parts.append((sources.section(shown, rule, fitted, kept), None, summaries.of_methods))
+    sections = [_section(shown, *part) for part in parts if part[0]]
+    sections.sort(key=lambda section: section.look == "missing" or section.summary is not None)  # the open ones first
+    has_sliders = any(section.look == "scripted" for section in sections)
     content = {
         "title": shown.about["title"],
         "synthetic": shown.about["synthetic"],
@@ -88,9 +99,12 @@ def render_report(
         },
         "has_forecast": shown["forecasts"].height > 0,
         "caveats": caveats.caveats(shown, rule),
-        "blocks": [*_sections(shown), *sources.section(shown, rule, fitted, kept)],
+        "has_sliders": has_sliders,
+        "blocks": sections,
     }
-    html, figures = render_with_figures("report.html", content, painters)
+    html, figures = render_with_figures(
+        "report.html", content, painters, ["sliders.js", "page.js"] if has_sliders else ["page.js"]
+    )
     return Page(html, shown.tables, figures)
 
 
@@ -107,21 +121,24 @@ def render_index(con: Connection, title: str, rule: Rule, links: dict[int, str])
     return render("index.html", title=f"{title}: all reports", blocks=[table])
 
 
-def _sections(shown: Shown) -> list[Block]:
-    blocks: list[Block] = []
-    for section, result in _SECTIONS:
-        if found := section(shown):
-            heading, *body = found
-            blocks += [heading, *caveats.stale_notice(shown, result), *body]
-    return blocks
+def _section(shown: Shown, blocks: list[Block], result: str | None, summary: _Summary | None) -> Section:
+    heading, *body = blocks
+    assert isinstance(heading, Heading)
+    stale = caveats.stale_notice(shown, result)
+    if all(map(is_left_out, body)):
+        return Section(heading, [*stale, *body], look="missing")
+    if summary is None:
+        scripted = any(isinstance(block, Sliders) for block in body)
+        return Section(heading, [*stale, *body], look="scripted" if scripted else None)
+    return Section(heading, [*stale, *body], sentences(bold("Stale.") if stale else None, summary(shown)))
 
 
 def _headlines(shown: Shown) -> list[str]:
     latest, pipeline = history.latest(shown), scenarios.pipeline(shown)
     return [
         latest["period"] if latest else "",
-        percent(latest["frequency"]) if latest else "",
-        next(iter(shown.fits["model"]), ""),
+        f"{percent(latest['frequency'])} a {shown.about['unit']}" if latest else "",
+        next(map(model_names.label, shown.fits["model"]), ""),
         growth(pipeline["pipeline"], 2) if pipeline else "",
     ]
 

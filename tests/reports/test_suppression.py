@@ -164,7 +164,8 @@ def test_hidden_inflation_cannot_be_solved_for(files, way):
 
 
 def test_what_is_estimated_from_a_series_with_a_hidden_month_is_withheld(files):
-    derived = {"asymmetry_tests", "projections", "cost_path", "scenarios"}
+    derived = {"asymmetry_tests", "projections", "cost_path", "scenarios", "shock_grid", "shock_loadings"}
+    assert ["data-grid=" in files[fewest]["text"] for fewest in (1, 3)] == [True, False]
     assert derived <= files[1].keys()
     assert not derived & files[3].keys()
     assert derived <= set(files[3]["withheld"]["table"])

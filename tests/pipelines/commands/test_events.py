@@ -53,8 +53,8 @@ def test_tax_with_no_cost_series_is_predicted_blind_warned_of_and_reported(tmp_p
         page = words(refresh(folder).report)
     assert "Most prices fell in 2021-01" in caplog.text
     assert "includes 2021-01, when most prices moved one way" in page
-    assert "vat cut, 2021-01 observed" in page
-    assert "In model calvo" in page
+    assert "vat cut, 2021-01 Observed" in page
+    assert "In the Calvo model" in page
     sql = "SELECT freq_down, price_level, observed_freq_down FROM event_paths WHERE ahead = 0 AND model = 'ss'"
     ((predicted, level, observed),) = rows(folder, sql)
     assert predicted == pytest.approx(observed, abs=0.1)
