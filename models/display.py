@@ -3,7 +3,6 @@
 import io
 import math
 import re
-import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -100,7 +99,7 @@ def _decimals(values: Sequence[float | None]) -> int:
     sizes = [abs(value) for value in values if value and math.isfinite(value)]
     if all(size == round(size) for size in sizes):
         return 0
-    if statistics.median(sizes) < 0.002:
+    if np.median(sizes) < 0.002:
         return 6
     return 1 if min(sizes) >= 100 else 4
 

@@ -19,6 +19,7 @@ from . import (
     time_charts,
 )
 from .notebook import figure_of
+from .ranges import from_zero
 from .sections.backtest import ranked
 from .sections.economies import leading
 from .style import COST, DASHES, MODEL, chart, in_log_points, in_percent, legend_below, panels
@@ -74,7 +75,7 @@ def _slopes(rows: pl.DataFrame) -> Figure:
     moving.plot(rows["inflation"], rows["frequency"], color=MODEL, **look)
     for axes, title in ((slope, "Slope of the Phillips curve"), (moving, "Share of prices that change in a month")):
         axes.set(title=title, xlabel="Inflation a year, log points")
-        axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+        from_zero(axes)
         in_log_points(axes.xaxis)
     in_percent(moving.yaxis)
     legend_below(figure, slope)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ..warehouse import WarehouseError
 from ..warehouse.periods import Calendar, Frequency
 from ..warehouse.reading.dates import parse_period
-from . import event_charts, evidence_charts, forecast_charts, time_charts
+from . import event_charts, evidence_charts, forecast_charts, spans, time_charts
 from .notebook import figure_of
 from .notebook_charts import NO_EVENTS, only, some, unit_of, with_nulls
 from .style import Chart
@@ -27,8 +27,10 @@ def figure(frame: pl.DataFrame) -> Figure:
 def _stats(rows: pl.DataFrame) -> Chart:
     timeline, unit = _timeline(rows["period"])
     up, down = (pl.col(f"freq_{way}") * pl.col(f"size_{way}").fill_null(0) for way in ("up", "down"))
-    rows = timeline.join(rows, "period", "left", maintain_order="left").with_columns(mean_change=up - down)
-    return time_charts.history(rows, pl.DataFrame(), unit, NO_EVENTS)
+    rows = timeline.join(rows, "period", "left", maintain_order="left")
+    if span := spans.to_draw(rows["time"], unit):
+        rows = spans.pooled(rows, span).filter("whole")
+    return time_charts.history(rows.with_columns(mean_change=up - down), pl.DataFrame(), unit, NO_EVENTS, span)
 
 
 def _timeline(labels: pl.Series) -> tuple[pl.DataFrame, str]:
@@ -67,7 +69,10 @@ _KNOWN: dict[str, tuple[tuple[str, ...], Callable[[pl.DataFrame], Chart]]] = {
         lambda rows: evidence_charts.seasons(rows.rename({"season": "label"})),
     ),
     "projections()": (("outcome", "horizon", "term", "estimate", "std_error"), evidence_charts.projections),
-    'costs(show="sources")': (("period", "source", "contribution", "projected"), forecast_charts.sources),
+    'costs(show="sources")': (
+        ("period", "source", "contribution", "projected"),
+        lambda rows: forecast_charts.sources(rows, unit_of(rows["period"])),
+    ),
     "scenario()": (("sector", "period", "baseline", "pipeline", *_BANDED), _scenario),
     "trend()": (("model", "inflation", "frequency", "passthrough"), _trend),
 }

@@ -164,6 +164,13 @@ def test_stats_are_drawn_by_their_period_and_break_at_a_gap(periods, unit):
     assert figure.axes[0].get_title("left").endswith(f"in a {unit}")
 
 
+def test_many_days_are_drawn_by_week_with_each_pair_counting_once():
+    days = [str(date(2024, 1, 1) + timedelta(number)) for number in range(70)]
+    rest = {"freq_down": 0.1, "size_up": 0.1, "size_down": 0.1}
+    stats = pl.DataFrame({"period": days, "pairs": ([40] + [10] * 6) * 10, "freq_up": ([0.5] + [0.0] * 6) * 10, **rest})
+    assert lines(sp.plot(stats))[0] == pytest.approx([0.2] * 10)
+
+
 def test_figure_keeps_its_style_whatever_the_users_and_leaves_that_alone():
     def picture(figure):
         figure.savefig(file := io.BytesIO(), format="svg", metadata={"Date": None})
