@@ -129,7 +129,7 @@ def error_correction(table: pl.DataFrame) -> Figure:
     ):
         horizon, estimate, error = table.filter(term=term).select("horizon", "estimate", "std_error")
         band(panel, horizon, estimate - _Z90 * error, estimate + _Z90 * error, colour)
-        panel.plot(horizon, estimate, style, color=colour, label=f"after a {term} in costs")
+        panel.plot(horizon, estimate, style, color=colour, label=term if panel is gap else f"after a {term} in costs")
     for panel, title in ((both, "Share of a change in costs that is in prices"), (gap, "Rise less fall")):
         panel.axhline(0, color=DATA, linewidth=0.7)
         panel.set(title=title, xlabel=f"{table['frequency'][0].capitalize()}s after the change")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -14,6 +15,8 @@ from matplotlib.dates import ConciseDateFormatter, num2date
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, Formatter
+
+from ..warehouse.periods import FREQUENCIES, Calendar
 
 
 class Hundredths(Formatter):
@@ -110,25 +113,30 @@ def _writer(axis: Any) -> Any:
     """Writes a value to about a thousandth of the axis."""
     formatter = axis.get_major_formatter()
     scale, suffix = (100, formatter.suffix) if isinstance(formatter, Hundredths) else (1, "")
-    digits = max(2 - math.floor(math.log10(scale * np.ptp(axis.get_view_interval()))), 0)
+    digits = max(2 - math.floor(math.log10(scale * np.ptp(axis.get_view_interval()))), 1)
     return lambda value: f"{scale * value:z.{digits}f}{suffix}".replace("-", "−")
 
 
 def _text(write: Any, value: list[float] | None, band: list[float] | None) -> str:
     if value is None:
         return ""
-    return write(value[0]) + (f" ({write(band[0])} to {write(band[1])})" if band else "")
+    return write(value[0]) + (f" ({write(min(band))} to {write(max(band))})" if band else "")
 
 
 def _names(axis: Any, places: list[float]) -> list[str]:
     formatter = axis.get_major_formatter()
     if isinstance(formatter, ConciseDateFormatter):
-        days = [f"{num2date(place).date()}" for place in places]
-        shared = next(end for end in ("-01-01", "-01", "") if all(day.endswith(end) for day in days))
-        return [day.removesuffix(shared) for day in days]
+        return _periods([num2date(place).date() for place in places])
     if isinstance(axis.get_major_locator(), FixedLocator):
         return [formatter(place, int(place)) for place in places]
     scale, suffix = (100, formatter.suffix) if isinstance(formatter, Hundredths) else (1, "")
     title = axis.get_label_text().replace("\n", " ")
     numbers = [f"{round(scale * place, 3) + 0:g}{suffix}".replace("-", "−") for place in places]
     return [f"{title}: {number}" if title else number for number in numbers]
+
+
+def _periods(days: list[date]) -> list[str]:
+    """In the longest periods that start on all of these days."""
+    calendars = (Calendar(frequency) for frequency in reversed(FREQUENCIES))
+    calendar = next(each for each in calendars if all(each.start(each.number(day)) == day for day in days))
+    return [calendar.label(calendar.number(day)) for day in days]

@@ -115,7 +115,13 @@ def section(shown: Shown) -> list[Block]:
         otherwise = "Name models under [backtest], and run stickyprices refresh."
         return blocks + left_out(shown.why_missing("backtests", otherwise=otherwise))
     first, *others = (table(scores, suffix) for suffix in _TARGETS if scores[f"rmse{suffix}"].count())
-    blocks += [Paragraph(sentences(summary(scores), _AVERAGED)), Paragraph(_READING), first, *_bands(scores)]
+    calvo = against_calvo(scores)  # the other contest is the section's summary
+    blocks += [
+        Paragraph(sentences(calvo.sentence() if calvo else None, _AVERAGED)),
+        Paragraph(_READING),
+        first,
+        *_bands(scores),
+    ]
     blocks += [Folded("Errors in single periods", others)] if others else []
     ours, rival = (ranked(scores).filter((pl.col("role") == "rival") == side)["model"] for side in (False, True))
     drawn = "forecast" if "forecast" in ours else ours[0]

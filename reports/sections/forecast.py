@@ -20,7 +20,8 @@ def section(shown: Shown) -> list[Block]:
         reasons = shown.why_missing("forecasts")
         return blocks + left_out(reasons) if reasons else []
     rows, unit = shown["forecasts"], unit_of(shown["forecasts"])
-    before = shown["cost_index"].filter(pl.col("period") < rows["period"][0]).tail(3 * rows.height)
+    # A stale forecast may be of other periods than today's index.
+    before = shown["cost_index"].filter(pl.col("period") < rows["period"][0], frequency=unit).tail(3 * rows.height)
     members = [
         [model_names.label(name), percent(weight, 0), growth(own)]
         for _, name, weight, own, *_ in shown["forecast_members"].rows()

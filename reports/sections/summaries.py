@@ -3,7 +3,7 @@
 import polars as pl
 
 from .. import model_names
-from ..blocks import bold, keyed
+from ..blocks import bold, keyed, sentences
 from ..shown import Shown
 from ..wording import counted, growth, in_words, number, percent, points
 from . import asymmetry, backtest, costs, events, facts, own_costs, responses, scenarios
@@ -139,7 +139,8 @@ def of_economies(shown: Shown) -> str:
     verdicts = shown["posteriors"]["verdict"].to_list()
     if not verdicts:
         return "No estimate can be shown."
-    return f"The data, and not the priors, set {verdicts.count('data')} of {counted(len(verdicts), 'parameter')}."
+    learnt = f"The data, and not the priors, set {verdicts.count('data')} of {counted(len(verdicts), 'parameter')}."
+    return sentences(bold("Stale.") if "settings" in shown["economies"]["stale"] else None, learnt)
 
 
 def of_methods(shown: Shown) -> str:
