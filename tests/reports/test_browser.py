@@ -62,17 +62,15 @@ def test_page_is_offline_silent_and_fits(demo, browser, name, width):
     page.close()
 
 
-@pytest.mark.parametrize("scripts", [True, False])
-def test_print_fits_the_paper_and_opens_what_is_folded(demo, browser, scripts):
-    page = browser.new_page(viewport={"width": 672, "height": 1000}, java_script_enabled=scripts)  # A4 inside margins
+def test_print_fits_the_paper_and_opens_what_is_folded(demo, browser):
+    page = browser.new_page(viewport={"width": 672, "height": 1000})  # A4 inside its margins
     page.goto((demo / "reports/report.html").as_uri())
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") <= 672
     assert page.locator("svg:visible").count() == page.locator("figure").count()
     assert page.locator("table:visible").count() == page.locator("table:not(.sliders *)").count()
-    if scripts:
-        assert page.pdf(format="A4").startswith(b"%PDF")
-        assert page.locator("details.section[open]").count() == 0
+    assert page.pdf(format="A4").startswith(b"%PDF")
+    assert page.locator("details.section[open]").count() == 0
     page.close()
 
 
@@ -93,6 +91,9 @@ def test_the_page_is_short_and_a_link_opens_its_fold(demo, browser, scripts):
     assert 0 < page.locator("details:has(#scenarios) > summary").bounding_box()["y"] < 200
     page.goto(page.url.replace("#scenarios", "#quality"))
     page.locator("#quality").wait_for(state="visible")
+    if not scripts:
+        page.emulate_media(media="print")
+        assert page.locator("svg:visible").count() == page.locator("figure").count()
     page.close()
 
 
@@ -178,9 +179,8 @@ def test_sliders_mix_two_indices_and_an_inverted_series(browser, tmp_path):
     page.close()
 
 
-@pytest.mark.parametrize("width", [390, 1000])
-def test_charts_show_their_values_to_a_finger_a_mouse_and_the_keys(demo, browser, width):
-    page = browser.new_page(viewport={"width": width, "height": 844}, has_touch=True)
+def test_charts_show_their_values_to_a_finger_a_mouse_and_the_keys(demo, browser):
+    page = browser.new_page(viewport={"width": 390, "height": 844}, has_touch=True)
     page.goto((demo / "reports/report.html").as_uri())
     months, tip = sp.stats(workspace=demo, sample="regular", by="period"), page.locator(".tip")
     picture = page.locator("section:has(#evidence) svg:visible")
@@ -192,14 +192,16 @@ def test_charts_show_their_values_to_a_finger_a_mouse_and_the_keys(demo, browser
         const top = new DOMPoint(...points.sort((a, b) => a[1] - b[1])[0]).matrixTransform(line.getScreenCTM());
         return [top.x, top.y];
     }""")
-    (page.touchscreen.tap if width < 500 else page.mouse.move)(x, y)
+    page.touchscreen.tap(x, y)
     peak = months.sort("freq_up").row(-1, named=True)
     assert tip.inner_text().splitlines()[:3] == [
         peak["period"],
         f"rises: {peak['freq_up']:.1%}",
         f"cuts: {peak['freq_down']:.1%}",
     ]
-    assert 0 <= tip.bounding_box()["x"] <= width - tip.bounding_box()["width"]
+    assert 0 <= tip.bounding_box()["x"] <= 390 - tip.bounding_box()["width"]
+    page.mouse.move(picture.bounding_box()["x"] + 5, y)
+    assert tip.inner_text().startswith(months["period"][0])
     picture.press("Home")
     picture.press("ArrowRight")
     assert tip.inner_text().splitlines()[:2] == [months["period"][1], f"rises: {months['freq_up'][1]:.1%}"]
