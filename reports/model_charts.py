@@ -38,13 +38,16 @@ def distribution(bins: pl.DataFrame) -> Figure:
     reach = abs(by_size.filter(pl.col("data_share").cum_sum() >= 0.99 * pl.sum("data_share"))["change"][0])
     reach += 1.5 * width
     seen, modelled = seen.filter(pl.col("change").abs() < reach), bins.filter(pl.col("model_share") >= 0.002)
+    # Where prices move only one way, the other side would be empty.
+    drawn = [0.0, *seen.filter(pl.col("data_share") > 0)["change"], *modelled["change"]]
+    ends = max(-reach, min(drawn) - 1.5 * width), min(reach, max(drawn) + 1.5 * width)
     # The model's spikes dwarf the data's bars, so each is drawn to the top of the frame and labelled.
     tallest_data, tallest_model = bins.select("data_share", "model_share").max().row(0)
     top = 1.08 * min(max(tallest_data, tallest_model), 2.2 * tallest_data)
     axes.bar(seen["change"], seen["data_share"], width=0.9 * width, color=FAINT, label="data")
     if modelled.height > 10:  # a smooth distribution
         axes.plot(bins["change"], bins["model_share"], color=MODEL, label="model")
-        return _histogram_frame(figure, reach, 1.08 * max(tallest_data, tallest_model))
+        return _histogram_frame(figure, ends, 1.08 * max(tallest_data, tallest_model))
     heights = modelled["model_share"].clip(upper_bound=0.95 * top)
     axes.vlines(modelled["change"], 0, heights, color=MODEL)
     axes.plot(modelled["change"], heights, "o", color=MODEL, markersize=4.5, label="model")
@@ -52,19 +55,19 @@ def distribution(bins: pl.DataFrame) -> Figure:
     for change, share in modelled.filter(pl.col("model_share") > 0.95 * top).select("change", "model_share").rows():
         side = 1 if change > 0 else -1
         axes.annotate(
-            f"{share:.0%}, off the scale",
+            f"{share:.0%} ↑",
             (change, 0.95 * top),
             (7 * side, -3),
             textcoords="offset points",
             color=MODEL,
             ha="left" if side > 0 else "right",
         )
-    return _histogram_frame(figure, reach, top)
+    return _histogram_frame(figure, ends, top)
 
 
-def _histogram_frame(figure: Figure, reach: float, top: float) -> Figure:
+def _histogram_frame(figure: Figure, ends: tuple[float, float], top: float) -> Figure:
     (axes,) = figure.axes
-    axes.set(title="Share of price changes", xlabel="Change, in log points", xlim=(-reach, reach), ylim=(0, top))
+    axes.set(title="Share of price changes", xlabel="Change, in log points", xlim=ends, ylim=(0, top))
     in_log_points(axes.xaxis)
     in_percent(axes.yaxis)
     legend_above(axes)
