@@ -47,7 +47,7 @@ class Firms:
 
 @lru_cache(maxsize=128)
 def firms_of(model: PricingModel, period: float) -> Firms:
-    moves, trend = _transitions(model, period), model.inflation * period
+    moves, trend = transitions_of(model, period), model.inflation * period
     edge = math.asinh(min(moves.reach, _FARTHEST) / moves.spread)
     growths = trend + moves.spread * np.sinh(np.linspace(-edge, edge, 2 * math.ceil(edge / _GRID_STEP) + 1))
     matrices, resets = (np.array(each) for each in zip(*map(moves.step, growths), strict=True))
@@ -63,7 +63,8 @@ def firms_of(model: PricingModel, period: float) -> Firms:
     return Firms(growths, steps, 1 + float(steady @ nudged @ gaps) / 1e-5)
 
 
-def _transitions(model: PricingModel, period: float) -> Transitions:
+def transitions_of(model: PricingModel, period: float) -> Transitions:
+    """It raises if the model's cross-section cannot be followed."""
     if isinstance(model, SSModel):
         return ss.transitions(model, period)
     if isinstance(model, discrete.DiscreteModel):

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from ..arrays import Floats, Ints
 from ..errors import ModelError
 from ..pricing import PricingModel
-from .firms import Firms, firms_of
+from .firms import Firms, firms_of, transitions_of
 
 _SLOW = 0.2  # the slow sector's frequency over the whole economy's
 _GROUPS = 3
@@ -134,7 +134,7 @@ def _at_frequency(model: PricingModel, frequency: float, period: float) -> Prici
             break
         near = far
     found = _faster(model, math.exp(near))
-    firms_of(found, period)  # raises now if its cross-section cannot be followed
+    transitions_of(found, period)  # raises now if its cross-section cannot be followed
     return found
 
 

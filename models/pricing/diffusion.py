@@ -16,6 +16,7 @@ from ..arrays import Complexes, Floats
 from ..errors import ModelError
 from . import stationary
 from .bands import Bands
+from .kernels import survival_density
 from .laplace import inversion_rule
 
 _NEGLIGIBLE = 1e-10  # the accuracy of the inversion; smaller probabilities are noise
@@ -98,7 +99,7 @@ class Diffusion:
         """The cross-section at the end of the interval, on enough `nodes` for this interval and the next."""
         points, weights = quadrature([self.bands.lower, self.bands.reset, self.bands.upper], nodes)
         first_up, first_down = self._first_exits(start)
-        never_reset = start.shares @ self._survival_density(start.points[:, None], points)
+        never_reset = start.shares @ self._survival_density(start.points, points)
         have_reset = self._invert(self._restarts(first_up + first_down) * self._green(points[:, None]))
         shares = weights * (never_reset + have_reset)
         return Gaps(points, shares / shares.sum())
@@ -107,13 +108,13 @@ class Diffusion:
         """The chance of going from each node of a quadrature to each, and that the first reset rises or falls."""
         up, down = self._exits(points[:, None])
         have_reset = ((self._restarts(up + down) * self._rule[1]) @ self._green(points[:, None]).T).real
-        chances = weights * (self._survival_density(points[:, None], points) + have_reset)
+        chances = weights * (self._survival_density(points, points) + have_reset)
         return chances / chances.sum(axis=1, keepdims=True), self._invert(np.array([up, down]) / self._rule[0])
 
     def unmoved(self, start: Gaps) -> Gaps:
         """The part of a cross-section that has no reset in the interval, at its end."""
         points, weights = quadrature([self.bands.lower, self.bands.reset, self.bands.upper], self.nodes)
-        return Gaps(points, weights * (start.shares @ self._survival_density(start.points[:, None], points)))
+        return Gaps(points, weights * (start.shares @ self._survival_density(start.points, points)))
 
     @property
     def _tilt(self) -> float:
@@ -133,7 +134,8 @@ class Diffusion:
         return np.sqrt(self._tilt**2 + 2 * self._rule[0] / self.volatility**2)
 
     def _damp(self, distance: Floats | float) -> Complexes:
-        return -np.expm1(-2 * self._root * distance)
+        exponent = -2 * self._root * distance
+        return -np.expm1(exponent, where=exponent.real > -40, out=np.full_like(exponent, -1))  # far bands cost nothing
 
     def _exits(self, gap: Floats | float) -> tuple[Complexes, Complexes]:
         """Transforms of the time from `gap` to a rise, and to a cut, whichever comes first."""
@@ -169,17 +171,10 @@ class Diffusion:
         walls = self._damp(np.minimum(gap, reset) - lower) * self._damp(upper - np.maximum(gap, reset))
         return free * walls / (self.volatility**2 * self._root * self._damp(self.bands.width))
 
-    def _survival_density(self, start: Floats, end: Floats) -> Floats:
-        """Density of going from `start` to `end` without meeting a band, by the method of images."""
-        variance, width = self.volatility**2 * self.time, self.bands.width
-        tilt = self._tilt * (end - start) - self._tilt**2 * variance / 2
-        direct, reflected = end - start, end + start - 2 * self.bands.lower
-        images = math.ceil(4 * math.sqrt(variance) / width)
-        total = np.zeros_like(direct)
-        for shift in 2 * width * np.arange(-images, images + 1):
-            total += np.exp(tilt - (direct + shift) ** 2 / (2 * variance))
-            total -= np.exp(tilt - (reflected + shift) ** 2 / (2 * variance))
-        return total / math.sqrt(2 * math.pi * variance)
+    def _survival_density(self, starts: Floats, ends: Floats) -> Floats:
+        """Density of going from each start to each end without meeting a band."""
+        lower, variance = self.bands.lower, self.volatility**2 * self.time
+        return survival_density(starts - lower, ends - lower, -self.growth * self.time, variance, self.bands.width)
 
     def _net_changes(self, first_up: Complexes, first_down: Complexes) -> tuple[Floats, Floats]:
         """Walk through n = 1, 2, ... resets. Row k of `paths` is the time of the nth, k of them being cuts."""

@@ -123,10 +123,11 @@ class _Value:
         self.nodes, weights = nodes_between(bands, innovations)
         losses = np.clip(loss(self.nodes), 0, costs.highest)
         stays = 1 - costs.hazard(losses)
-        ahead = innovations.density(self.nodes, self.nodes) - innovations.density(bands.reset, self.nodes)
-        system = np.eye(self.nodes.size) - ahead * (beta * weights) * stays[:, None]
         flow = costs.option_value(losses) + stays * (losses - curvature * (self.nodes**2 - bands.reset**2))
-        waiting = np.linalg.solve(system, flow)
+        # What a firm that waits gives up is the same from every gap: the future of one that has just reset.
+        gross, forgone = innovations.worth(self.nodes, beta * weights, stays, np.column_stack([flow, stays])).T
+        after_reset = beta * weights * innovations.density(bands.reset, self.nodes)
+        waiting = gross - forgone * (after_reset @ gross) / (1 + after_reset @ forgone)
         self.future, self.best = beta * weights * waiting, 0.0
         self.change = np.abs(waiting - costs.option_value(losses)).max() / costs.highest
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from ..arrays import Floats
+from .kernels import accumulated, mixture_density
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 _TAIL = 14.0  # gaps rarer than exp(-14) are reset by force
@@ -36,14 +38,22 @@ class Innovations:
         return replace(self, growth=growth)
 
     def density(self, starts: Floats | float, ends: Floats) -> Floats:
-        """Of going from each start (rows) to each end (columns)."""
-        squares = np.square(np.subtract.outer(starts - self.growth, ends))
-        # Exponentials that underflow are many times slower than others.
-        first, *others = (
-            np.exp(np.maximum(squares * (-0.5 / s**2), -60)) * (p / s / _ROOT_TWO_PI)
-            for p, s in zip(self.chances, self.deviations, strict=True)
-        )
-        return sum(others, first)
+        """Of going from each start (rows) to each end (columns), which must ascend."""
+        shifted = np.atleast_1d(starts) - self.growth
+        found = mixture_density(shifted, ends, *self._mixture)
+        return found if np.ndim(starts) else found[0]
+
+    def worth(self, nodes: Floats, weights: Floats, stays: Floats, flows: Floats) -> Floats:
+        """Solve x = flows + stays * E x, where the mean is over the `nodes` one step on, with those `weights`."""
+        return accumulated(nodes - self.growth, nodes, self._mixture, stays, weights, flows)
+
+    def settled(self, nodes: Floats, kept: Floats, arriving: Floats) -> Floats:
+        """The shares at `nodes` if so many keep `arriving`, and of the density that lands at each so much is `kept`."""
+        return accumulated(nodes + self.growth, nodes, self._mixture, kept, np.ones_like(kept), arriving[:, None])[:, 0]
+
+    @cached_property
+    def _mixture(self) -> tuple[Floats, Floats]:
+        return np.array(self.chances), np.array(self.deviations)
 
     def slope(self, start: float, ends: Floats) -> Floats:
         """The derivative of `density` in the start."""

@@ -52,8 +52,10 @@ class Stepper:
 
     @cached_property
     def steady(self) -> Gaps:
-        staying = self._at_trend * (1 - self._nodes[2])
-        for_each_reset = np.append(np.linalg.solve(np.eye(staying.shape[1]) - staying[:-1].T, staying[-1]), 1.0)
+        nodes, weights, hazards = self._nodes
+        kept = weights * (1 - hazards)
+        arriving = kept * self.innovations.density(self.rule.bands.reset, nodes)
+        for_each_reset = np.append(self.innovations.settled(nodes, kept, arriving), 1.0)
         return Gaps(self.points, for_each_reset / for_each_reset.sum())
 
     def transition(self, growth: float, steps: int) -> tuple[Floats, Floats]:
@@ -107,8 +109,8 @@ class Stepper:
             near = 7 * innovations.deviations[0] + max(-side * growth, 0)
             count = 2 * math.ceil(8 + 0.75 * near / innovations.deviations[0])
             outside, weights = panel_nodes([0, near, near + 7 * innovations.deviations[-1]], [count, 24])
-            gaps.append(edge + side * outside)
-            chances.append(innovations.density(self.points, gaps[-1]) * weights)
+            gaps.append(edge + side * outside[::side])
+            chances.append(innovations.density(self.points, gaps[-1]) * weights[::side])
         return bands.reset - np.concatenate(gaps), np.hstack(chances)
 
 

@@ -1,0 +1,21 @@
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from stickyprices.models.pricing.diffusion import panel_nodes
+from stickyprices.models.pricing.innovations import Innovations
+
+
+@pytest.mark.parametrize("deviation", [0.003, 0.2])
+@pytest.mark.parametrize("drift", [-0.02, 0.0, 0.05])
+def test_skipping_far_gaps_changes_neither_densities_nor_sums_over_time(deviation, drift):
+    nodes, weights = panel_nodes([-0.3, 0.0, 0.1], [170, 60])
+    innovations, rng = Innovations(drift, (0.9, 0.1), (deviation, 2 * deviation)), np.random.default_rng(0)
+    moves = nodes - nodes[:, None] + drift
+    density = 0.9 * norm.pdf(moves, 0, deviation) + 0.1 * norm.pdf(moves, 0, 2 * deviation)
+    assert np.abs(innovations.density(nodes, nodes) - density).max() < 1e-11
+    stays, flows, same = rng.uniform(0.9, 1, nodes.size), rng.random((nodes.size, 2)), np.eye(nodes.size)
+    expected = np.linalg.solve(same - stays[:, None] * density * weights, flows)
+    assert innovations.worth(nodes, weights, stays, flows) == pytest.approx(expected, rel=1e-11)
+    expected = np.linalg.solve(same - (density * weights * stays).T, flows[:, 0])
+    assert innovations.settled(nodes, weights * stays, flows[:, 0]) == pytest.approx(expected, rel=1e-11)
