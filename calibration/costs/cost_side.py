@@ -137,7 +137,10 @@ class CostFit:
             (name, float(of(side)), math.hypot(*(of(other.side) - of(side) for other in self.nudged)) / NUDGE)
             for name, of in terms.items()
         ]
-        rows.append(("drift", state.unseen[TREND] / period, math.sqrt(max(state.covariance[TREND, TREND], 0)) / period))
+        # The drift is filtered, so its error has the filter's own part as well as that of the parameters.
+        moves = [(other._filtered[1].unseen[TREND] - state.unseen[TREND]) / NUDGE for other in self.others]
+        error = math.hypot(math.sqrt(max(state.covariance[TREND, TREND], 0)), *moves)
+        rows.append(("drift", state.unseen[TREND] / period, error / period))
         table = pl.DataFrame(rows, ["term", "estimate", "std_error"], orient="row")
         return table.with_columns(pl.when(pl.col("std_error") > 1e-12).then("std_error"))
 
