@@ -59,7 +59,8 @@ class Posterior:
         """Minus the log density."""
         steps = self.economy(point).follow(history)[0]
         variance, misses = steps.variance[history.seen], (history.inflation - steps.predicted)[history.seen]
-        data = np.log(variance).sum() / 2 + priors.student(misses**2 / variance, kernels.FREEDOM)
+        with np.errstate(all="ignore"):  # a trial point can explode, and then has no density
+            data = np.log(variance).sum() / 2 + priors.student(misses**2 / variance, kernels.FREEDOM)
         total = data + self.priors.nearest_peak(point)[0]
         return float(total) if np.isfinite(total) else np.inf
 
