@@ -43,6 +43,8 @@ class Evidence:
 #: Given a number of periods, the evidence after them, or why there is none yet.
 Witness = Callable[[int], Evidence | ModelError]
 Block = tuple[list[Origin], dict[str, Sectors]]
+#: By the number of periods that had passed, each model's sectors, or why there are none.
+Calibrated = dict[int, dict[str, Sectors] | ModelError]
 
 
 class Memory:
@@ -57,33 +59,37 @@ class Memory:
 
 def calibrated_blocks(
     origins: Sequence[Origin],
-    witness: Witness,
-    period: float,
-    options: CostOptions,
     training: int,
-    workers: Workers,
-    memory: Memory,
+    calibrate_at: Callable[[list[int]], Calibrated],
+    worth_fitting: Callable[[list[int]], list[int]],
 ) -> list[Block]:
     """Blocks of origins, each with its calibration. The first are left out while the data are too thin for one."""
     blocks = list(_blocks(origins, training))
     # A calibration takes long and changes slowly, so after the first two, each serves two blocks.
     groups = [[block] for block in blocks[:2]] + [blocks[at : at + 2] for at in range(2, len(blocks), 2)]
-    dates = [group[0][0].at for group in groups]
-    known: dict[int, dict[str, Sectors] | ModelError] = {at: each for at in dates if (each := memory.recall(at))}
-    new = [at for at in dates if at not in known]
-    if new:
-        log.info("Calibrating at %d date(s)", len(new))
-    known |= zip(new, workers([partial(_attempt, witness(at), period, options) for at in new]), strict=True)
-    found: list[Block] = []
-    for group, at in zip(groups, dates, strict=True):
-        if not isinstance(sectors := known[at], ModelError):
-            memory.keep(at, sectors)
+    known, found = calibrate_at(worth_fitting([group[0][0].at for group in groups])), list[Block]()
+    for group in groups:
+        sectors = known[max(at for at in known if at <= group[0][0].at)]
+        if not isinstance(sectors, ModelError):
             found += [(block, sectors) for block in group]
         elif found:
             found += [(block, found[-1][1]) for block in group]
         elif group is groups[-1]:
             raise sectors
     return found
+
+
+def calibrations(
+    witness: Witness, period: float, options: CostOptions, workers: Workers, memory: Memory, dates: list[int]
+) -> Calibrated:
+    known: Calibrated = {at: sectors for at in dates if (sectors := memory.recall(at))}
+    if new := [at for at in dates if at not in known]:
+        log.info("Calibrating at %d date(s)", len(new))
+        known |= zip(new, workers([partial(_attempt, witness(at), period, options) for at in new]), strict=True)
+    for at, sectors in known.items():
+        if not isinstance(sectors, ModelError):
+            memory.keep(at, sectors)
+    return known
 
 
 def _blocks(origins: Sequence[Origin], training: int) -> Iterator[list[Origin]]:

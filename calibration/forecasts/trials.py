@@ -17,7 +17,7 @@ from ..workers import Workers, in_turn
 from . import rivals
 from .bands import Scales, error_scales
 from .bayesian_lags import bayesian_lags
-from .calibrations import Block, Memory, Witness, calibrated_blocks
+from .calibrations import Block, Memory, Witness, calibrated_blocks, calibrations
 from .combination import learnt_weights
 from .error_correction import error_correction
 from .origins import KNOWN, Origin, Paths, origin_at, stride_of
@@ -42,13 +42,17 @@ RIVALS = (
 
 @dataclass(frozen=True)
 class Plan:
-    """`model` is the pricing model in the combination. No origin has fewer periods than `earliest`."""
+    """`model` is the pricing model in the combination. No origin has fewer periods than `earliest`.
+
+    `worth_fitting` picks the dates at which to calibrate from those proposed, the first among them.
+    """
 
     model: str
     options: CostOptions
     training: int
     earliest: int = 0
     with_rivals: bool = True
+    worth_fitting: Callable[[list[int]], list[int]] = list
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,8 @@ def run_trials(
     dates = history.seen[training - 1 :] + 1
     dates = np.union1d(dates[dates >= plan.earliest][:: stride_of(history)], dates[-1:])
     origins = [origin_at(history, at) for at in dates.tolist()]
-    blocks = calibrated_blocks(origins, witness, history.period, plan.options, training, workers, memory or Memory())
+    calibrate_at = partial(calibrations, witness, history.period, plan.options, workers, memory or Memory())
+    blocks = calibrated_blocks(origins, training, calibrate_at, plan.worth_fitting)
     origins, jobs = [origin for block, _ in blocks for origin in block], _jobs(history, blocks, plan)
     found = {}
     for name, result in zip(jobs, workers(list(jobs.values())), strict=True):

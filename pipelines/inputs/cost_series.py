@@ -39,8 +39,11 @@ class Series:
     def dates(self, positions: pl.Series) -> pl.Series:
         """The first day of each of those periods of the history, or after it."""
         known = positions.unique()
-        starts = [self.calendar.start(self.first + position) for position in known]
+        starts = [self.start(position) for position in known]
         return positions.replace_strict(known, pl.Series(starts, dtype=pl.Date))
+
+    def start(self, position: int) -> date:
+        return self.calendar.start(self.first + position)
 
     def label(self, position: int) -> str:
         return self.calendar.label(self.first + position)

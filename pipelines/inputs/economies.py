@@ -21,6 +21,7 @@ from .moments import Targets
 from .stored_fits import StoredFit
 
 _FEWEST_PERIODS = 6  # of pairs, before a first calibration
+_MORE_PAIRS = 1.12  # times as many, before the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +80,21 @@ class Witness:
         ready = calendar.start(calendar.number(first) + _FEWEST_PERIODS) - timedelta(1)
         return self.series.calendar.number(ready) - self.series.first + 1
 
+    def worth_fitting(self, dates: list[int]) -> list[int]:
+        """Quotes that began long before the cost series, or have ended, grow more slowly than the `dates` suppose."""
+        if self.data.source != "quotes":
+            return dates
+        pairs, chosen, last_count = moment_sums.pairs_by_period(self.con), list[int](), 0
+        for at in dates:
+            unfinished = self.data.calendar.number(self.series.start(at))
+            count = sum(each for number, each in pairs.items() if number < unfinished)
+            if count >= _MORE_PAIRS * last_count:
+                chosen, last_count = [*chosen, at], count
+        return chosen
+
     def __call__(self, known: int) -> Evidence | ModelError:
         try:
-            return self._by(self.series.calendar.start(self.series.first + known) - timedelta(1))
+            return self._by(self.series.start(known) - timedelta(1))
         except WarehouseError as error:
             return ModelError(str(error))
 

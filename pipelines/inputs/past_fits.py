@@ -57,7 +57,7 @@ class PastFits(Memory):
         return self.calendar.number(self._day(at))
 
     def _day(self, at: int) -> date:
-        return self.series.calendar.start(self.series.first + at) - timedelta(1)
+        return self.series.start(at) - timedelta(1)
 
     def _digest(self, model: str, at: int) -> str:
         labels = self.labels.filter(pl.col("period_number") <= self._last(at)).rows()

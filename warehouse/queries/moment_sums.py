@@ -85,6 +85,10 @@ def change_histogram(con: Connection, weighted: bool) -> pl.DataFrame:
     return bins.with_columns(pl.col("data_share") / pl.sum("data_share"), width=width)
 
 
+def pairs_by_period(con: Connection) -> dict[int, int]:
+    return dict(con.execute("SELECT period_number, sum(pairs) FROM chosen_sums GROUP BY 1").fetchall())
+
+
 def first_chosen_day(con: Connection) -> date:
     return scalar(con, "SELECT min(period) FROM chosen_periods SEMI JOIN sampled_sums USING (period_number)")
 

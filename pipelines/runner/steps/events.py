@@ -162,7 +162,7 @@ def _window(episode: Episode, series: Series, after: int | None) -> range:
 def _job(
     con: Connection, settings: Settings, data: Targets, series: Series, at: int, end: int, model: str
 ) -> Callable[[], tuple[pl.DataFrame, list[str]] | ModelError]:
-    eve: date = series.calendar.start(series.first + at) - timedelta(1)
+    eve: date = series.start(at) - timedelta(1)
     if data.source != "typed":
         data.stop_at(eve)
     categories = moment_sums.category_frequencies(con, data.selection, eve)
@@ -214,7 +214,7 @@ def _beside(path: pl.DataFrame, series: Series, episode: Episode, window: range,
     }
     for name in _FREQUENCIES:
         columns |= {name: path[name].to_numpy(), f"observed_{name}": getattr(history, name)[places]}
-    labels = {"event": episode.event, "start": series.calendar.start(series.first + episode.at), "model": model}
+    labels = {"event": episode.event, "start": series.start(episode.at), "model": model}
     return pl.DataFrame(labels | columns | {"frequency": series.calendar.frequency}).fill_nan(None)
 
 

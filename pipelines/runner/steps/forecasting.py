@@ -71,7 +71,8 @@ def forecast_from_each_origin(
     model = settings.calibration.model
     models = [model] if others is None else [model, *others, "calvo"]
     witness = Witness(con, settings, settings.calibration, series, models)
-    plan = Plan(model, settings.costs.options(), training_of(settings, history), witness.earliest, others is not None)
+    options, training = settings.costs.options(), training_of(settings, history)
+    plan = Plan(model, options, training, witness.earliest, others is not None, witness.worth_fitting)
     past_fits = PastFits(con, settings, witness.data, series, models)
     trials = run_trials(history, witness, plan, workers, past_fits)
     return Forecasts(series, trials, witness.data.source == "typed", past_fits)

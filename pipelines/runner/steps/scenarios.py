@@ -72,8 +72,7 @@ class Planner:
         """That tax of the settings, as if it came next period."""
         if name not in settings.taxes:
             raise SettingsError(f"There is no tax '{name}'. Describe it under [taxes.{name}] in stickyprices.toml.")
-        series = self.series
-        return tax_change(con, name, settings.taxes[name], series.calendar.start(series.first + len(series.history)))
+        return tax_change(con, name, settings.taxes[name], self.series.start(len(self.series.history)))
 
     def table(self, shocks: Mapping[str, Size], months: int, tax: TaxChange | None = None) -> pl.DataFrame:
         signed = {name: log_change(size) * (-1 if name in self.invert else 1) for name, size in shocks.items()}
