@@ -22,9 +22,10 @@ WITH_PYPLOT = "import matplotlib.pyplot as plt\nplt.close(plt.figure())\nfit.plo
 
 @pytest.fixture(scope="module")
 def outputs(tmp_path_factory):
-    """Of each cell by its last line, and of two more cells."""
+    """Of each cell by its last line, and of the cells added here."""
     notebook, folder = nbformat.read(NOTEBOOK, 4), tmp_path_factory.mktemp("notebook")
     notebook.cells += [nbformat.v4.new_code_cell(source) for source in (FOUND + "# found", WITH_PYPLOT)]
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("import sys; sys.modules['ipywidgets'] = None  # not installed"))
     with pytest.MonkeyPatch.context() as patch:
         for name in ("TMPDIR", "IPYTHONDIR", "JUPYTER_DATA_DIR"):  # none of the developer's kernels or profiles
             patch.setenv(name, str(folder))

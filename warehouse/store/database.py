@@ -174,7 +174,9 @@ def _connect(scratch: Path, **settings: str) -> Connection:
     # Attaching to a fresh instance avoids DuckDB's cache, which would serve a file that has since been replaced.
     offline = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
     con = duckdb.connect(config={**offline, "temp_directory": str(scratch / "spill"), **settings})
-    con.execute("SET enable_progress_bar = false")
+    # In Jupyter without ipywidgets the bar is off already, and DuckDB refuses any change to it.
+    if con.execute("SELECT current_setting('enable_progress_bar')").fetchall() == [(True,)]:
+        con.execute("SET enable_progress_bar = false")
     return con
 
 
