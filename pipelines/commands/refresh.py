@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ...warehouse.store import database
-from ..runner.orchestration import keep_task_history, prefect_api
+from ..runner.orchestration import keep_task_history, outside_event_loop, prefect_api
 from ..workspace import Location, Workspace
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def refresh(*, workspace: Location = ".", rebuild: bool = False) -> "Refresh":
         state = refresh_flow(str(place.root.resolve()), rebuild, return_state=True)
         keep_task_history(state.state_details.flow_run_id)
         try:
-            return state.result()
+            return outside_event_loop(state.result)
         except RefreshFailed as failure:
             outcome = failure.outcome
         if isinstance(outcome, Exception):

@@ -4,9 +4,12 @@ import logging
 import os
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from contextvars import copy_context
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
 import httpx
@@ -112,8 +115,14 @@ def _drain() -> None:
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
-    EventsWorker.drain_all(timeout=10)
-    APILogWorker.drain_all(timeout=10)
+    outside_event_loop(lambda: EventsWorker.drain_all(timeout=10))
+    outside_event_loop(lambda: APILogWorker.drain_all(timeout=10))
+
+
+def outside_event_loop(call: Callable[[], Any]) -> Any:
+    """Where an event loop is running, as in Jupyter, Prefect would return a coroutine and do nothing."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(copy_context().run, call).result()
 
 
 def keep_task_history(flow_run_id: UUID | None) -> None:
