@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from ..warehouse import WarehouseError
 from ..warehouse.periods import YEARS
 from . import (
-    alvarez_neumeyer,
     economy_charts,
     event_charts,
     evidence_charts,
@@ -20,6 +19,7 @@ from . import (
 )
 from .notebook import figure_of
 from .ranges import from_zero
+from .replication import figures
 from .sections.backtest import ranked
 from .sections.economies import leading
 from .style import COST, DASHES, MODEL, chart, in_log_points, in_percent, legend_below, panels
@@ -88,9 +88,7 @@ def equilibrium(paths: pl.DataFrame) -> Figure:
 
 def replication(parts: Mapping[str, Any], number: int) -> Figure:
     """`parts` are the fields of a replication's result."""
-    if parts["name"] != "alvarez-neumeyer":
-        raise WarehouseError(f"The figures of this replication are on its page, {parts['name']}.html.")
-    found = alvarez_neumeyer.figures(parts["tables"])
+    found = figures(parts)
     if not 1 <= number <= len(found):
         titles = "; ".join(f"{place} for '{title}'" for place, (title, *_) in enumerate(found, 1))
         raise WarehouseError(f"number is {number}. Give {titles}.")

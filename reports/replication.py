@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from . import alvarez_neumeyer
 from .pages import render
-from .style import DASHES, FAINT, SERIES, band, chart, legend_below, panels
+from .style import DASHES, FAINT, SERIES, Chart, band, chart, legend_below, panels
 from .wording import number
 
 _OPEN_ROWS = 30  # a longer section starts folded
@@ -39,14 +39,19 @@ class _Section:
 
 def render_replication(comparisons: pl.DataFrame, parts: Mapping[str, Any], scores: Mapping[str | None, str]) -> str:
     """`parts` are the fields of a replication's result. `scores` are in words, by section, and under None for all."""
-    figures = [(plot["title"], _lines(plot["lines"], plot["x_label"]), plot["caption"]) for plot in parts["plots"]]
-    figures += alvarez_neumeyer.figures(parts["tables"]) if parts["name"] == "alvarez-neumeyer" else []
     sections = [
         _Section(name or "Main results", scores[name], list(map(_row, rows.to_dicts())), rows.height <= _OPEN_ROWS)
         for (name,), rows in comparisons.group_by("section", maintain_order=True)
     ]
     words = {name: parts[name] for name in ("title", "about", "skipped", "summaries")}
-    return render("replication.html", **words, sections=sections, figures=figures, score=scores[None])
+    return render("replication.html", **words, sections=sections, figures=figures(parts), score=scores[None])
+
+
+def figures(parts: Mapping[str, Any]) -> list[tuple[str, Chart, str]]:
+    """Each one's heading, chart and caption."""
+    found = [(plot["title"], _lines(plot["lines"], plot["x_label"]), plot["caption"]) for plot in parts["plots"]]
+    found += alvarez_neumeyer.figures(parts["tables"]) if parts["name"] == "alvarez-neumeyer" else []
+    return found
 
 
 def _row(row: Mapping[str, Any]) -> _Row:

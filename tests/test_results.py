@@ -111,6 +111,7 @@ DRAWN = {
     "Hazard": lambda found: found.ages["hazard"].head(3),
     "Asymmetry": first_response,
     "Events": latest_event,
+    "Replication": lambda found: found.plots[0].lines["y"],
 }
 
 
