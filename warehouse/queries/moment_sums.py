@@ -73,7 +73,10 @@ def change_histogram(con: Connection, weighted: bool) -> pl.DataFrame:
     It also has their `outlets`, and the `top_share` of one. A change of the mean size spans at least four bins.
     """
     mass, kept = ("sum(weight::DECIMAL(38, 18))", "AND weight > 0") if weighted else ("count(*)", "")
-    size = scalar(con, f"SELECT avg(abs(change)) FROM chosen WHERE change != 0 {kept}") or 0
+    size = (
+        scalar(con, "SELECT sum(sum_up + sum_down)::DOUBLE / nullif(sum(increases + decreases), 0) FROM chosen_sums")
+        or 0
+    )
     width = next((each for each in _BIN_WIDTHS if 4 * each <= size), _BIN_WIDTHS[-1])
     bins = fetch(
         con,

@@ -1,6 +1,7 @@
 """Frequency and size by sample, period and category, with the outlets behind each figure, for a report's edition."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, get_args
 
 import polars as pl
@@ -10,29 +11,18 @@ from ..periods import Calendar
 from ..store.statements import Connection, fetch, scalar
 from . import statistics
 from .chosen_pairs import choose
-from .grouping import seller
 from .selection import Sample, Selection, period_numbers
+from .sellers import OUTLETS, Sellers
 
 By = Literal["period", "category"] | None
 
 _KEYS = {None: "''", "period": "label", "category": "category"}
-# Only the pairs that are in a figure may vouch for it: not those that are trimmed, or that have no weight.
-_MEASURED_PAIRS = """
-    FROM store.pairs JOIN store.periods USING (period_number) JOIN store.items USING (item_id)
-    JOIN main.items USING (item) {weighted} CROSS JOIN store.rules
-    WHERE tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample)
-        AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))
-"""
 _FILTERED_PAIRS = """
     SELECT
         label, period, category, item_no AS item_id, outlet_no AS outlet_id, 1 AS pairs, 1 AS w_pairs, {scale} AS scale,
         (change > 0)::INT AS increases, (change < 0)::INT AS decreases, increases AS w_increases,
         decreases AS w_decreases, greatest(change, 0) AS w_sum_up, greatest(-change, 0) AS w_sum_down
     FROM sampled JOIN store.periods USING (period_number) JOIN item_numbers USING (item_no) JOIN main.items USING (item)
-"""
-_OUTLETS = """
-    SELECT key, count(*) AS outlets, max(n) / sum(n) AS top_share
-    FROM (SELECT {key} AS key, count(*) AS n {pairs} GROUP BY key, {seller}_id) GROUP BY key
 """
 # Decimal sums do not depend on the order of rows, so the same data give the same edition.
 _SUMS = ", ".join(f"sum((scale * w_{name})::DECIMAL(38, 18))::DOUBLE AS total_{name}" for name in statistics.SUMS)
@@ -80,15 +70,15 @@ class _Source:
         return fetch(self.con, query, **chosen.values(self.con))
 
     def _outlets(self, chosen: Selection, by: By) -> pl.DataFrame:
-        if chosen.filter != "none":
-            pairs = f"FROM {self._filtered} WHERE scale > 0"
-        elif self.weighted:
-            having_weight = f"SEMI JOIN (FROM {self.weighted} WHERE scale > 0) USING (item_id, period_number)"
-            pairs = _MEASURED_PAIRS.format(weighted=having_weight)
-        else:
-            pairs = _MEASURED_PAIRS.format(weighted="")
-        query = _OUTLETS.format(key=_KEYS[by], pairs=pairs, seller=seller(self.con))
-        return fetch(self.con, query, **chosen.values(self.con))
+        if chosen.filter == "none":
+            return self._sellers.behind(chosen.sample, by)
+        pairs = f"{self._filtered} WHERE scale > 0"
+        counts = f"SELECT {_KEYS[by]} AS key, count(*) AS n FROM {pairs} GROUP BY key, {self._sellers.seller}"
+        return fetch(self.con, OUTLETS.format(counts=counts))
+
+    @cached_property
+    def _sellers(self) -> Sellers:
+        return Sellers(self.con, self.weighted)
 
 
 def tables(con: Connection, calendar: Calendar, chosen: Selection, published: bool) -> dict[str, pl.DataFrame]:

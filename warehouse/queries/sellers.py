@@ -1,0 +1,66 @@
+"""How many outlets are behind the measured pairs of a sample, a period or a category, and how far one dominates."""
+
+from functools import cached_property
+from typing import Literal
+
+import polars as pl
+
+from ..store.statements import Connection, counting_densely, fetch, run_text, scalar
+from .grouping import seller
+from .selection import Sample, Selection
+
+#: From `counts`, which has the pairs `n` of each outlet for each `key`.
+OUTLETS = "SELECT key, count(*) AS outlets, max(n) / sum(n) AS top_share FROM ({counts}) GROUP BY key"
+_IN_SAMPLE = "tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample)"
+# Counting by small whole numbers is many times quicker than by names.
+_NUMBERED = {
+    "period": "SELECT period_number, period_number AS key, label AS name FROM store.periods",
+    "category": "SELECT item_id, (dense_rank() OVER (ORDER BY category))::INTEGER AS key, category AS name "
+    "FROM store.items JOIN main.items USING (item)",
+}
+_WEIGHTLESS = """
+    CREATE OR REPLACE TEMP TABLE weightless AS
+    SELECT item_id, period_number, tier FROM store.item_stats s LEFT JOIN {weighted} w USING (item_id, period_number)
+    WHERE s.pairs > 0 AND NOT coalesce(w.scale * s.w_pairs > 0, false)
+"""
+
+
+class Sellers:
+    """Only the pairs that are in a figure may vouch for it: not those that are trimmed, or that have no weight.
+
+    `weighted` is SQL for the sums of each item and period with their CPI weights, if the figures have any.
+    """
+
+    def __init__(self, con: Connection, weighted: str | None) -> None:
+        self.con, self.weighted, self.seller = con, weighted, f"{seller(con)}_id"
+
+    def behind(self, sample: Sample, by: Literal["period", "category"] | None) -> pl.DataFrame:
+        """The `outlets` and `top_share` for each `key`, which is a period's label, a category, or empty."""
+        if by is None:
+            counts = f"SELECT '' AS key, sum(n) AS n FROM {self._by_tier} WHERE {_IN_SAMPLE} GROUP BY {self.seller}"
+            return fetch(self.con, OUTLETS.format(counts=counts), sample=sample)
+        self.con.execute(f"CREATE OR REPLACE TEMP TABLE numbered AS {_NUMBERED[by]}")
+        pairs = f"{self._pairs} NATURAL JOIN numbered WHERE {_IN_SAMPLE}"
+        counted = OUTLETS.format(counts=f"SELECT key, count(*) AS n FROM {pairs} GROUP BY key, {self.seller}")
+        names = "(SELECT DISTINCT key, name FROM numbered)"
+        with counting_densely(self.con):
+            named = f"SELECT name AS key, outlets, top_share FROM ({counted}) JOIN {names} USING (key)"
+            return fetch(self.con, named, sample=sample)
+
+    @cached_property
+    def _by_tier(self) -> str:
+        """One pass over the pairs serves all the samples."""
+        counts = f"SELECT tier, {self.seller}, count(*) AS n FROM {self._pairs} GROUP BY ALL"
+        with counting_densely(self.con):
+            self.con.execute(f"CREATE OR REPLACE TEMP TABLE pairs_by_tier AS {counts}")
+        return "pairs_by_tier"
+
+    @cached_property
+    def _pairs(self) -> str:
+        pairs = "FROM store.pairs"
+        if self.weighted:
+            run_text(self.con, _WEIGHTLESS.format(weighted=self.weighted), **Selection("all").values(self.con))
+            pairs += " ANTI JOIN weightless USING (item_id, period_number, tier)"
+        if scalar(self.con, "SELECT trim_outliers FROM store.rules"):
+            pairs += " WHERE abs(change) <= (SELECT ln(outlier_ratio) FROM store.rules)"
+        return f"({pairs})"
