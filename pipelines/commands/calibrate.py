@@ -98,8 +98,8 @@ def calibrate(
         workers = workers_of(place.settings.parallel)
         fit = fit_warehouse(con, run, fitting, workers, category)
         if category is None:
-            simulate(con, run, workers)
-            store_scenarios(con, run, workers)
+            solved = simulate(con, run, workers)
+            store_scenarios(con, run, workers, solved)
             store_slopes(con, run, workers)
             store_trends(con, run, workers)
             editions.keep(con, run.run_id, place.edition(con))

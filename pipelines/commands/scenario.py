@@ -8,6 +8,7 @@ import polars as pl
 from ...models.policy.timing import Timing
 from ...models.pricing import model_class
 from ..errors import SettingsError
+from ..inputs.economies import SolvedCosts
 from ..inputs.stored_fits import latest_fits
 from ..parallel import workers_of
 from ..runner.steps.foresight import foreseen_scenario
@@ -69,7 +70,8 @@ def scenario(
         if not fits:
             remedy = f"stickyprices calibrate --model {name}{' --by-category' if by_category else ''}"
             raise SettingsError(f"Model {name} is not calibrated here. Run `{remedy}`.")
-        planner = Planner(con, place.settings, fits, workers_of(place.settings.parallel))
+        solved = SolvedCosts.of(con, place.settings, fits)
+        planner = Planner(place.settings, fits, solved, workers_of(place.settings.parallel))
         change = planner.tax(con, place.settings, tax) if tax else None
     for note in planner.notes:
         log.warning("%s", note)

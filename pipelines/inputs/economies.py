@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from ...calibration.costs.cost_side import CostFit, assumed_costs, fit_costs, sectors_of
 from ...calibration.costs.priors import CostOptions
 from ...calibration.forecasts.calibrations import Evidence
+from ...calibration.workers import run_job
 from ...models import ModelError
 from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
@@ -16,7 +17,7 @@ from ...warehouse.queries import moment_sums
 from ...warehouse.store.statements import Connection
 from ..settings import Settings
 from ..settings.analysis import Fitting
-from .cost_series import Series
+from .cost_series import Series, time_series
 from .moments import Targets
 from .stored_fits import StoredFit
 
@@ -58,6 +59,20 @@ class CostProblem:
     def _sectors(self, options: CostOptions) -> Sectors:
         models, weights = [fit.estimate.model for fit in self.fits], [fit.weight for fit in self.fits]
         return sectors_of(models, weights, self.categories, self.history.period, options)
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedCosts:
+    """A cost side, the `series` that it was fitted to, and the `reason` if it had to be assumed instead."""
+
+    series: Series
+    fit: CostFit
+    reason: str | None
+
+    @classmethod
+    def of(cls, con: Connection, settings: Settings, fits: Sequence[StoredFit]) -> "SolvedCosts":
+        series = time_series(con, settings)
+        return cls(series, *run_job(CostProblem.of(con, settings, series, fits).solved))
 
 
 class Witness:

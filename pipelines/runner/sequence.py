@@ -139,8 +139,8 @@ def calibrate_model(run: Run, workers: Workers) -> None:
 def simulate_costs(run: Run, workers: Workers) -> None:
     log.info("Simulating cost shocks")
     with run.connect() as con:
-        simulation.simulate(con, run, workers)
-        scenarios.store_scenarios(con, run, workers)
+        solved = simulation.simulate(con, run, workers)
+        scenarios.store_scenarios(con, run, workers, solved)
         slopes.store_slopes(con, run, workers)
         trends.store_trends(con, run, workers)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import polars as pl
 
@@ -81,13 +82,14 @@ def forecast_from_each_origin(
 def store_forecasts(con: Connection, run: Run, workers: Workers) -> None:
     """One pass gives both the forecast and the backtest."""
     settings, others, found = run.settings, None, None
+    read_series = cache(partial(time_series, con, settings))  # if it fails, each result gives the reason
     if set(settings.backtest.models) - {"calvo"}:
         with omitting(con, run, "backtests"):
-            history = time_series(con, settings).history
+            history = read_series().history
             require_length(history, training_of(settings, history))
             others = settings.backtest.models
     with omitting(con, run, "forecasts"):
-        series = time_series(con, settings)
+        series = read_series()
         found = forecast_from_each_origin(con, settings, series, future_of(series), others, workers)
         found.past_fits.store()
         latest = found.latest()

@@ -10,12 +10,12 @@ import polars as pl
 
 from ....calibration.costs.cost_side import CostFit
 from ....calibration.costs.scenarios import NO_TAX, WHOLE, Outlook, TaxShock
-from ....calibration.workers import Workers, run_job
+from ....calibration.workers import Workers
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...errors import SettingsError
-from ...inputs.cost_series import Series, time_series
-from ...inputs.economies import CostProblem
+from ...inputs.cost_series import Series
+from ...inputs.economies import SolvedCosts
 from ...inputs.stored_fits import StoredFit, economy_of, fits_of
 from ...inputs.taxes import TaxChange, tax_change
 from ...omissions import omitting
@@ -27,8 +27,8 @@ from .shock_grids import store_shock_grids
 log = logging.getLogger("stickyprices")
 
 
-def store_scenarios(con: Connection, run: Run, workers: Workers) -> None:
-    """In the model that the run was asked to fit, which is stored first."""
+def store_scenarios(con: Connection, run: Run, workers: Workers, solved: SolvedCosts | None) -> None:
+    """In the model that the run was asked to fit, which is stored first. Its cost side may be `solved` already."""
     fits, settings = fits_of(con, run.run_id), run.settings
     if not (fits and settings.costs.weights):
         return
@@ -38,7 +38,8 @@ def store_scenarios(con: Connection, run: Run, workers: Workers) -> None:
     scenarios: Mapping[str, Mapping[str, Size]] = settings.scenarios or {"All costs rise 10%": usual}
     save = partial(results.save, con, "scenarios", run.run_id, model=model)
     with omitting(con, run, "scenarios"):
-        planner = Planner(con, settings, economy_of(fits, model), workers)
+        economy = economy_of(fits, model)
+        planner = Planner(settings, economy, solved or SolvedCosts.of(con, settings, economy), workers)
         for name, shocks in scenarios.items():
             words = ", ".join(f"{series} {math.expm1(log_change(size)):+.1%}" for series, size in shocks.items())
             save(planner.table(shocks, 12), scenario=name, shocks=words)
@@ -61,10 +62,9 @@ def source_table(fit: CostFit, series: Series) -> pl.DataFrame:
 class Planner:
     """`notes` say what was assumed on the way."""
 
-    def __init__(self, con: Connection, settings: Settings, fits: Sequence[StoredFit], workers: Workers) -> None:
-        self.series, self.invert, self.workers = time_series(con, settings), settings.costs.invert, workers
-        self.fit, reason = run_job(CostProblem.of(con, settings, self.series, fits).solved)
-        self.notes = [*self.series.notes, *filter(None, [reason]), *self.fit.cautions]
+    def __init__(self, settings: Settings, fits: Sequence[StoredFit], solved: SolvedCosts, workers: Workers) -> None:
+        self.series, self.fit, self.invert, self.workers = solved.series, solved.fit, settings.costs.invert, workers
+        self.notes = [*self.series.notes, *filter(None, [solved.reason]), *self.fit.cautions]
         labels = [f"{WHOLE} (category)" if fit.category == WHOLE else fit.category or WHOLE for fit in fits]
         self.outlook = Outlook(self.fit, dict(zip(labels, (fit.estimate for fit in fits), strict=True)))
 

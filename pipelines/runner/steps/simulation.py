@@ -1,6 +1,7 @@
 """Run fitted models through standard cost shocks, and along the observed path of costs."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import polars as pl
@@ -13,19 +14,27 @@ from ....models import ModelError
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...inputs.cost_series import Series, cost_history, time_series
-from ...inputs.economies import CostProblem
+from ...inputs.economies import CostProblem, SolvedCosts
 from ...inputs.stored_fits import StoredFit, economy_of, fits_of, sectors_among
 from ...omissions import omitting
 from ...settings.analysis import Shocks
 from ...settings.synthetic import Synthetic
 from ...workspace import Run
 
-#: By table, its rows or the reason why there are none; and under "cautions", what to beware of.
-_Results = dict[str, pl.DataFrame | str]
+
+@dataclass
+class _Results:
+    """By table, its rows or the reason why there are none."""
+
+    tables: dict[str, pl.DataFrame | str]
+    solved: SolvedCosts | None = None
 
 
-def simulate(con: Connection, run: Run, workers: Workers) -> None:
-    """Store the cost index, and the responses of this run's models to standard shocks and to that index."""
+def simulate(con: Connection, run: Run, workers: Workers) -> SolvedCosts | None:
+    """Store the cost index, and the responses of this run's models to standard shocks and to that index.
+
+    It gives the cost side of the first model, if it has one, for the scenarios.
+    """
     fits, settings = fits_of(con, run.run_id), run.settings
     pooled, sectors = [fit for fit in fits if not fit.category], sectors_among(fits)
     economies = {f"{sectors[0].estimate.model.name} by category": sectors} if len(sectors) > 1 else {}
@@ -38,15 +47,22 @@ def simulate(con: Connection, run: Run, workers: Workers) -> None:
         for fit in pooled:
             problem = CostProblem.of(con, settings, series, economy_of(fits, fit.estimate.model.name))
             jobs.append((fit.estimate.model.name, partial(_cost_path, problem, fit.estimate, series)))
+    solved = {}
     for (name, _), found in zip(jobs, workers([job for _, job in jobs]), strict=True):
-        for table, rows in found.items():
-            if table == "cautions":
-                results.caution(con, run.run_id, "cost_estimates", [f"Model {name}: {rows}"])
-            elif isinstance(rows, str):
-                results.omit(con, run.run_id, table, rows)
-            else:
-                rows = _beside_truth(rows, settings.synthetic) if table == "cost_estimates" else rows
-                results.save(con, table, run.run_id, rows, model=name)
+        _store(con, run, name, found)
+        solved[name] = found.solved
+    return solved[pooled[0].estimate.model.name] if pooled else None
+
+
+def _store(con: Connection, run: Run, model: str, found: _Results) -> None:
+    if found.solved and (cautions := found.solved.fit.cautions):
+        results.caution(con, run.run_id, "cost_estimates", [f"Model {model}: {' '.join(cautions)}"])
+    for table, rows in found.tables.items():
+        if isinstance(rows, str):
+            results.omit(con, run.run_id, table, rows)
+        else:
+            rows = _beside_truth(rows, run.settings.synthetic) if table == "cost_estimates" else rows
+            results.save(con, table, run.run_id, rows, model=model)
 
 
 def _beside_truth(terms: pl.DataFrame, synthetic: Synthetic | None) -> pl.DataFrame:
@@ -59,19 +75,19 @@ def _responses(parts: Sequence[StoredFit], asked: Shocks) -> _Results:
     try:
         found = [uncertainty.shock_response(estimates, weights, shock, asked.months) for shock in asked.shocks]
     except ModelError as error:
-        return {"passthrough": f"Model {estimates[0].model.name}: {error}"}
-    return {"passthrough": pl.concat(response.tidy().with_columns(shock=response.shock) for response in found)}
+        return _Results({"passthrough": f"Model {estimates[0].model.name}: {error}"})
+    return _Results({"passthrough": pl.concat(each.tidy().with_columns(shock=each.shock) for each in found)})
 
 
 def _cost_path(problem: CostProblem, estimate: Estimate, series: Series) -> _Results:
-    found: _Results = {}
+    found = _Results({})
     try:
         fit, reason = problem.solved()
+        found.solved = SolvedCosts(series, fit, reason)
         if reason or fit.estimated:
-            found["cost_estimates"] = reason or fit.table()
-        if fit.cautions:
-            found["cautions"] = " ".join(fit.cautions)
+            found.tables["cost_estimates"] = reason or fit.table()
         path = cost_path(fit, estimate)
+        found.tables["cost_path"] = path.with_columns(period=series.dates(pl.int_range(path.height, eager=True)))
     except ModelError as error:
-        return found | {"cost_path": f"Model {estimate.model.name}: {error}"}
-    return found | {"cost_path": path.with_columns(period=series.dates(pl.int_range(path.height, eager=True)))}
+        found.tables["cost_path"] = f"Model {estimate.model.name}: {error}"
+    return found
