@@ -12,6 +12,7 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
+from stickyprices.pipelines.inputs.cost_series import time_series
 from stickyprices.pipelines.runner.sequence import run_refresh
 from stickyprices.pipelines.workspace import Workspace
 
@@ -82,6 +83,12 @@ def contents(folder):
         return [con.execute(f"{query} ORDER BY ALL").fetchall() for query in queries]
 
 
+def series_of(folder):
+    place = Workspace.at(folder)
+    with place.reading() as con:
+        return time_series(con, place.settings)
+
+
 def inbox_workspace(folder, *settings):
     brief = "[passthrough]", "shocks = [0.1]", "months = 1", "[calibration]", "compare = []"
     write(folder / "stickyprices.toml", "[inbox]", f'columns = "{COLUMNS}"', *settings, *brief)
@@ -123,5 +130,5 @@ def calvo_prices(chances, months, seed):
 
 def words(page):
     """The text of a page, without its charts."""
-    text = re.sub(r"<(svg|style).*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    text = re.sub(r"<(svg|style|script).*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
     return " ".join(re.sub(r"<[^>]*>", " ", re.sub(r"</?b>", "", text)).split())

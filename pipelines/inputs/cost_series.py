@@ -25,16 +25,20 @@ _OBSERVED = ("inflation", "freq_up", "freq_down")
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A `history` that starts in the period numbered `first`, and what was done about gaps in it.
-
-    `levels` are those of the cost series.
-    """
+    """A `history`, and what was done about gaps in it. `levels` are those of the cost series."""
 
     history: History
-    calendar: Calendar
-    first: int
     levels: Levels
     notes: tuple[str, ...]
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.levels.calendar
+
+    @property
+    def first(self) -> int:
+        """The number of its first period."""
+        return self.history.first
 
     def dates(self, positions: pl.Series) -> pl.Series:
         """The first day of each of those periods of the history, or after it."""
@@ -99,7 +103,7 @@ def time_series(con: Connection, settings: Settings) -> Series:
         later_taxes=taxes[:, count:],
     )
     notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
-    return Series(history, calendar, first, levels, notes)
+    return Series(history, levels, notes)
 
 
 def _are_means(con: Connection, costs: Costs, calendar: Calendar) -> bool:
@@ -121,19 +125,23 @@ def _unseen_notes(history: History, calendar: Calendar) -> list[str]:
 
 def _costs_and_prices(con: Connection, costs: Costs, sample: Sample) -> tuple[pl.DataFrame, Levels]:
     calendar = cost_calendar(con, costs)
-    observed = observed_moves(con, calendar, sample)
-    if costs.price_index:
-        logs = macro.log_levels(con, [costs.price_index], calendar.frequency)
-        logs = over_closed_days(logs) if calendar.frequency == "day" else logs
-        rates = logs.select(
-            "period", inflation=macro.growth(logs["period"], logs[costs.price_index], calendar.frequency)
-        )
-        observed = rates.join(observed.drop("inflation"), on="period", how="full", coalesce=True)
+    observed = observed_prices(con, calendar, sample, costs.price_index)
     last: date | None = max(observed.drop_nulls("inflation")["period"], default=None)
     levels = cost_levels(con, list(costs.weights), calendar, last)
     index = macro.index_of(levels.logs, costs.weights, costs.invert, calendar.frequency)
     history = index.join(observed, on="period", how="left", maintain_order="left")
     return history.with_columns(frequency=pl.lit(calendar.frequency)), levels
+
+
+def observed_prices(con: Connection, calendar: Calendar, sample: Sample, index: str | None) -> pl.DataFrame:
+    """`observed_moves`, with the `inflation` of the price `index` if one is named."""
+    observed = observed_moves(con, calendar, sample)
+    if not index:
+        return observed
+    logs = macro.log_levels(con, [index], calendar.frequency)
+    logs = over_closed_days(logs) if calendar.frequency == "day" else logs
+    rates = logs.select("period", inflation=macro.growth(logs["period"], logs[index], calendar.frequency))
+    return rates.join(observed.drop("inflation"), on="period", how="full", coalesce=True)
 
 
 def observed_moves(con: Connection, calendar: Calendar, sample: Sample) -> pl.DataFrame:

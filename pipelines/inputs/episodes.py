@@ -9,13 +9,13 @@ import polars as pl
 from ...models.inflation.history import History
 from ...warehouse import WarehouseError
 from ...warehouse.periods import YEARS, Calendar
-from ...warehouse.queries import macro, statistics
+from ...warehouse.queries import statistics
 from ...warehouse.queries.selection import Period, period_numbers
 from ...warehouse.store.registry import quote_calendar
 from ...warehouse.store.statements import Connection
 from ..settings import Settings
 from .cost_levels import Levels
-from .cost_series import Series, observed_moves, time_series
+from .cost_series import Series, observed_prices, time_series
 from .taxes import by_period, tax_changes
 
 
@@ -43,10 +43,6 @@ def event_series(con: Connection, settings: Settings) -> Series:
     if settings.costs.weights:
         return time_series(con, settings)
     calendar, table = _prices(con, settings)
-    if index := settings.costs.price_index:
-        logs = macro.log_levels(con, [index], calendar.frequency)
-        rates = logs.select("period", inflation=macro.growth(logs["period"], logs[index], calendar.frequency))
-        table = table.drop("inflation").join(rates, on="period", how="left")
     if table.is_empty():
         raise WarehouseError("No price is seen in two consecutive periods. Load more quotes.")
     numbers = pl.Series("number", map(calendar.number, table["period"]))
@@ -58,7 +54,7 @@ def event_series(con: Connection, settings: Settings) -> Series:
     inflation, freq_up, freq_down = table.select("inflation", "freq_up", "freq_down").to_numpy().T.astype(float)
     still, years = np.zeros((table.height, 1)), YEARS[calendar.frequency]
     history = History({"trend": 1.0}, still, inflation, freq_up, freq_down, taxes, taxed, first, years)
-    return Series(history, calendar, first, Levels(table.clear(), calendar, (), {}), ())
+    return Series(history, Levels(table.clear(), calendar, (), {}), ())
 
 
 def _prices(con: Connection, settings: Settings) -> tuple[Calendar, pl.DataFrame]:
@@ -69,4 +65,5 @@ def _prices(con: Connection, settings: Settings) -> tuple[Calendar, pl.DataFrame
         raise WarehouseError(
             "To follow an event, load dated quotes or published counts, or give weights under [costs]."
         )
-    return calendar, observed_moves(con, calendar, settings.calibration.sample)
+    observed = observed_prices(con, calendar, settings.calibration.sample, settings.costs.price_index)
+    return calendar, observed.drop_nulls("freq_up")

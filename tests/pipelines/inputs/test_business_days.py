@@ -5,6 +5,8 @@ from panels import daily, shared_timing
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines.inputs.business_days import held
+from stickyprices.pipelines.inputs.episodes import event_series
+from stickyprices.pipelines.workspace import Workspace
 from support import load, quotes_of, write
 
 DAYS = [date(2021, 1, 4) + timedelta(number) for number in range(56)]  # from a Monday
@@ -42,3 +44,14 @@ def test_hazard_regressions_keep_weekends_when_series_have_different_holidays(tm
     for term in ("oil", "costs"):
         found = sp.hazard(workspace=tmp_path, terms=[term], link="linear", item_effects=False)
         assert found.regressions["observations"][0] == found.ages["at_risk"].sum()
+
+
+def test_events_hold_a_price_index_over_weekends_with_no_cost_series(tmp_path):
+    write(tmp_path / "stickyprices.toml", "[costs]", 'price_index = "cpi"')
+    load(tmp_path, daily(quotes_of(shared_timing(55, 4, seed=0), 1)))
+    macro = pl.DataFrame({"date": DAYS, "cpi": series()})
+    load(tmp_path, macro.with_columns((pl.col("cpi") / 100).exp()), "macro.csv", columns=None)
+    place = Workspace.at(tmp_path)
+    with place.reading() as con:
+        inflation = event_series(con, place.settings).history.inflation
+    assert inflation[3:8].round(9).tolist() == [0.01, 0, 0, 0.03, 0.01]

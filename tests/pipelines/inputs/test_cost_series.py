@@ -8,9 +8,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from economies import levels, macro_workspace
-from stickyprices.pipelines.inputs.cost_series import time_series
-from stickyprices.pipelines.workspace import Workspace
-from support import load, panel, write
+from support import load, panel, series_of, write
 
 GROWTH = 0.004 + 0.1 * (np.arange(40) == 35)
 TABLE = levels(fx=GROWTH, wages=np.full(40, 0.004), cpi=np.full(40, 0.004))
@@ -18,12 +16,6 @@ TABLE = levels(fx=GROWTH, wages=np.full(40, 0.004), cpi=np.full(40, 0.004))
 
 def without(name, *rows):
     return TABLE.with_columns(pl.when(~pl.int_range(pl.len()).is_in(rows)).then(name))
-
-
-def series_of(folder):
-    place = Workspace.at(folder)
-    with place.reading() as con:
-        return time_series(con, place.settings)
 
 
 def test_one_missing_month_leaves_what_is_still_to_come_as_it_was(tmp_path, caplog):

@@ -14,11 +14,9 @@ from stickyprices.calibration.forecasts.structural import structural
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoPlusModel
-from stickyprices.pipelines.inputs.cost_series import time_series
-from stickyprices.pipelines.workspace import Workspace
 from stickyprices.warehouse import WarehouseError
 from stickyprices.warehouse.periods import YEARS, Calendar
-from support import COLUMNS, load, write
+from support import COLUMNS, load, series_of, write
 
 MONDAY = date(2020, 1, 6)
 ALONE = ["[calibration]", 'model = "calvo-plus"', "compare = []", "[passthrough]", "shocks = [0.1]", "months = 1"]
@@ -34,12 +32,6 @@ def quotes_of(days, prices, categories="a"):
 
 def settle(folder, *lines):
     write(folder / "stickyprices.toml", "[costs]", "weights = { oil = 1 }", *lines)
-
-
-def series_of(folder):
-    place = Workspace.at(folder)
-    with place.reading() as con:
-        return time_series(con, place.settings)
 
 
 @pytest.mark.parametrize(("frequency", "count", "horizon"), [("week", 130, 52), ("quarter", 60, 12)])
