@@ -27,12 +27,12 @@ def section(shown: Shown) -> list[Block]:
     tests = shown["asymmetry_tests"]
     if tests.is_empty():
         return blocks + left_out(shown.why_missing("asymmetry_tests", otherwise="Run stickyprices refresh."))
-    blocks.append(Paragraph(_READING))
+    blocks += [Paragraph(_READING), *cautions(shown.cautions.get("asymmetry_tests"))]
     if tests.filter(_OF_COSTS).height:
         blocks += _costs(shown)
     if tests.filter(~_OF_COSTS).height:
         blocks += _policy(shown)
-    return blocks + cautions(shown.cautions.get("asymmetry_tests")) + left_out(shown.why_missing("asymmetry_tests"))
+    return blocks + left_out(shown.why_missing("asymmetry_tests"))
 
 
 def _costs(shown: Shown) -> list[Block]:
