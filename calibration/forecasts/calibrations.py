@@ -82,7 +82,7 @@ def calibrated_blocks(
 def calibrations(
     witness: Witness, period: float, options: CostOptions, workers: Workers, memory: Memory, dates: list[int]
 ) -> Calibrated:
-    known: Calibrated = {at: sectors for at in dates if (sectors := memory.recall(at))}
+    known: Calibrated = {at: kept for at in dates if (kept := memory.recall(at))}
     if new := [at for at in dates if at not in known]:
         log.info("Calibrating at %d date(s)", len(new))
         known |= zip(new, workers([partial(_attempt, witness(at), period, options) for at in new]), strict=True)

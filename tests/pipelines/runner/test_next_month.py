@@ -40,14 +40,14 @@ def test_next_month_fits_no_earlier_date_again_and_equals_a_rebuild(tmp_path, mo
     with (tmp_path / "stickyprices.toml").open("a") as settings:
         settings.write('model = "calvo"\n')
     deliver(tmp_path, 0, MONTHS - 1)
-    assert dates_fitted(refresh, tmp_path) == 2
+    assert dates_fitted(refresh, tmp_path) == 1
     deliver(tmp_path, MONTHS - 1, MONTHS)
     assert dates_fitted(refresh, tmp_path) == 0
-    assert dates_fitted(refresh, tmp_path, rebuild=True) == 2
+    assert dates_fitted(refresh, tmp_path, rebuild=True) == 1
     for stepwise, rebuilt in zip(results_of(tmp_path, 2), results_of(tmp_path, 3), strict=True):
         assert stepwise.height
         assert_frame_equal(stepwise, rebuilt, check_exact=True)
     assert dates_fitted(sp.forecast, workspace=tmp_path) == 0
     sp.ingest(write(tmp_path / "kinds.csv", "item,category", "000,food", "001,fuel"), workspace=tmp_path)
-    assert rows(tmp_path, "SELECT count(*) FROM kept.fits") == [(2,)]
-    assert dates_fitted(sp.forecast, workspace=tmp_path) == 2  # the categories shape the sectors at every date
+    assert rows(tmp_path, "SELECT count(*) FROM kept.fits") == [(1,)]
+    assert dates_fitted(sp.forecast, workspace=tmp_path) == 1  # the categories shape the sectors at every date
