@@ -22,7 +22,7 @@ from .staging import Part, Staging
 log = logging.getLogger("stickyprices")
 
 _READERS = 2
-_FILES_AHEAD = 4
+_FILES_AHEAD = 8  # enough to keep the readers busy while a million rows are stored
 
 
 @dataclass(frozen=True)

@@ -38,25 +38,29 @@ class _Codes:
 
     def __init__(self, con: Connection, name: str) -> None:
         self.name, self.id = name, f"{name}_id"
-        self.known = fetch(con, f"FROM store.{name}s")
-        self.saved = self.known.height
+        # Polars keeps the hash table of a categorical type, where a join would build one for every file.
+        self.kind = pl.Categorical(pl.Categories.random())
+        known = fetch(con, f"FROM store.{name}s")
+        self.names = [known[name].cast(self.kind)]
+        self.count = self.saved = known.height
+        self.ids = np.full(known.height, -1, np.int32)  # by Polars' own number of each name
+        self.ids[self.names[0].to_physical().to_numpy()] = known[self.id].to_numpy()
 
     def of(self, rows: pl.DataFrame) -> pl.Series:
-        names = rows[self.name].to_frame()
-        ids = self._look_up(names, self.known)
-        if not ids.has_nulls():
-            return ids
-        unknown = names.filter(ids.is_null())
-        new = unknown.unique(maintain_order=True).with_row_index(self.id, self.known.height).cast({self.id: pl.Int32})
-        self.known = pl.concat([self.known, new], rechunk=True)
-        return ids.scatter(ids.is_null().arg_true(), self._look_up(unknown, new))
-
-    def _look_up(self, names: pl.DataFrame, codes: pl.DataFrame) -> pl.Series:
-        return names.join(codes, self.name, "left", maintain_order="left")[self.id]
+        names = rows[self.name].cast(self.kind)
+        numbers = names.to_physical().to_numpy()
+        self.ids = np.append(self.ids, np.full(max(int(numbers.max()) + 1 - self.ids.size, 0), -1, np.int32))
+        if (unknown := self.ids[numbers] < 0).any():
+            self.names.append(new := names.filter(unknown).unique(maintain_order=True))
+            self.ids[new.to_physical().to_numpy()] = np.arange(self.count, self.count + new.len())
+            self.count += new.len()
+        return pl.Series(self.ids[numbers])
 
     def save(self, con: Connection) -> None:
-        append(con, f"store.{self.name}s", self.known.slice(self.saved))
-        self.saved = self.known.height
+        if self.count > self.saved:
+            new = pl.concat(self.names).slice(self.saved).cast(pl.String).to_frame()
+            append(con, f"store.{self.name}s", new.with_row_index(self.id, self.saved))
+        self.saved = self.count
 
 
 class Staging:
