@@ -121,9 +121,7 @@ def compare(files, root, repeats):
         print(f"  {name:<16}{result['seconds']:8.2f} s{result['gb']:7.2f} GB")
     seconds = {name: result["seconds"] for name, result in results.items()}
     for peer in names[1:]:
-        judge(
-            f"time over that of {peer}", seconds["stickyprices"] / seconds[peer], at_most=2 if "DuckDB" in peer else 1
-        )
+        judge(f"time over that of {peer}", seconds["stickyprices"] / seconds[peer], at_most=1)
     judge("peak memory in GB", results["stickyprices"]["gb"], at_most=4)
     judge("one more month over a rebuild", seconds["one more month"] / seconds["stickyprices"], at_most=0.1)
     return seconds["stickyprices"]
