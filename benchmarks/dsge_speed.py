@@ -1,14 +1,15 @@
 """Posterior evaluations, and a second-order solution with its generalised responses, beside Dynare on the same models.
 
-    python benchmarks/dsge_speed.py POLAND.csv
+    python benchmarks/dsge_speed.py POLAND.csv [--posteriors]
 
 The file has quarterly real_gdp, cpi and interest_rate. Dynare's times leave out its start-up and its preprocessor.
-It needs Debian's packages dynare and octave-io.
+Posteriors are timed in batches, and the best counts on each side.
+It needs Debian's packages dynare and octave-io. `--posteriors` leaves out the responses, which take Dynare minutes.
 """
 
 import sys
 from time import process_time
-from timeit import timeit
+from timeit import repeat
 
 import numpy as np
 import polars as pl
@@ -21,12 +22,12 @@ from stickyprices.models.economies import armenian_economy
 from stickyprices.models.economies.baranowski import HYBRID_MEANS, STATE_DEPENDENT_MEANS
 
 SHAPES = {"Beta": "beta_pdf", "Gamma": "gamma_pdf", "Normal": "normal_pdf", "InverseGamma": "inv_gamma_pdf"}
-EVALUATIONS, DRAWS, PERIODS = 300, 25_000, 13
+BATCHES, EVALUATIONS, DRAWS, PERIODS = 10, 30, 25_000, 13
 LOOP = f"""
 verbatim;
-began = cputime; for n = 1:{EVALUATIONS}
+seconds = Inf; for batch = 1:{BATCHES}, began = cputime; for n = 1:{EVALUATIONS}
     value = {OBJECTIVE};
-end, seconds = (cputime - began) / {EVALUATIONS};
+end, seconds = min(seconds, (cputime - began) / {EVALUATIONS}); end
 end;
 """
 
@@ -46,7 +47,8 @@ def posterior(name, problem, means):
     if abs(ours - value) > 1e-3:
         raise SystemExit(f"The log posteriors differ: {ours} and {value}")
     point = problem.point(means)
-    own = timeit(lambda: problem.log_density(point), timer=process_time, number=10 * EVALUATIONS) / (10 * EVALUATIONS)
+    count = 30 * EVALUATIONS
+    own = min(repeat(lambda: problem.log_density(point), timer=process_time, number=count, repeat=BATCHES)) / count
     judge(f"{name}: {1 / own:.0f} a second against {1 / seconds:.0f}, times faster", seconds / own, at_least=30)
 
 
@@ -71,7 +73,8 @@ def main():
     problems = baranowski.problems(baranowski.observables(pl.read_csv(sys.argv[1]).select(baranowski.SERIES)))
     for (name, problem), means in zip(problems.items(), (HYBRID_MEANS, STATE_DEPENDENT_MEANS), strict=True):
         posterior(name, problem, means)
-    responses()
+    if "--posteriors" not in sys.argv:
+        responses()
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@ why there is none.
 
 import numpy as np
 from scipy import linalg
-from scipy.linalg.lapack import dgesv
 
 from ..arrays import Floats
 from ..errors import ModelError
@@ -26,29 +25,12 @@ def decision_rule(system: System, jacobian: list[Floats]) -> tuple[Floats, Float
 
 def by_doubling(system: System, jacobian: list[Floats]) -> tuple[Floats, Floats] | None:
     """None unless the rule is the only stable one, and bears itself out to rounding error."""
-    from .doubling_kernel import doubled  # Numba is slow to import
+    from .doubling_kernel import stable_rule  # Numba is slow to import
 
-    past, present, future, shocks = jacobian
-    states, forward, count = system.states, system.forward, system.states.size
-    if not (count and forward.size):
+    if not (system.states.size and system.forward.size):
         return None
-    # LAPACK is called directly, as NumPy's checks take longer than a small solution does.
-    *_, reduced, singular = dgesv(present, -np.concatenate((past, future), axis=1))
-    if singular:
-        return None
-    on_past, on_future = reduced[:, :count], reduced[:, count:]
-    blocks = [block.take(rows, axis=0) for rows in (states, forward) for block in (on_past, on_future)]
-    try:
-        expected, settled = doubled(*blocks)
-    except np.linalg.LinAlgError:
-        return None
-    if not settled:
-        return None
-    folded = present.copy()
-    folded[:, states] += future @ expected
-    *_, rule, singular = dgesv(folded, -np.concatenate((past, shocks), axis=1))
-    error = np.abs(rule[forward, :count] - expected).max()
-    return (rule, folded) if not singular and error < 1e-12 * (1 + np.abs(expected).max()) else None
+    rule, folded, is_sure = stable_rule(np.concatenate(jacobian, axis=1), system.states, system.forward)
+    return (rule, folded) if is_sure else None
 
 
 def by_schur(system: System, jacobian: list[Floats]) -> tuple[Floats, Floats]:

@@ -28,7 +28,7 @@ def filter_states(
     """The log likelihood; and for the smoother, each observation's surprise over its variance, and its gain."""
     variances, gains = _gains(transition, noise, start, observed, errors, np.isnan(data))
     size, total, surprises = len(transition), 0.0, np.zeros(data.shape)
-    mean, following = np.zeros(size), np.zeros(size)
+    mean, following, turned = np.zeros(size), np.zeros(size), transition.T.copy()
     for t in range(data.shape[0]):
         for k in range(data.shape[1]):
             if math.isnan(data[t, k]):
@@ -40,7 +40,11 @@ def filter_states(
             surprises[t, k] = surprise / variances[t, k]
             for i in range(size):
                 mean[i] += gains[t, k, i] * surprise
-        np.dot(transition, mean, following)
+        for i in range(size):
+            following[i] = 0
+        for j in range(size):
+            for i in range(size):
+                following[i] += turned[j, i] * mean[j]
         mean, following = following, mean
     return total, surprises, gains
 
@@ -54,14 +58,15 @@ def _gains(
     Once the covariance repeats itself so do they, until other series are missing.
     """
     variances, gains = np.zeros(missing.shape), np.zeros((missing.shape[0], missing.shape[1], len(transition)))
-    covariance, settled = start, False
+    covariance, before, half = start.copy(), np.empty_like(start), np.empty_like(start)
+    turned, settled = transition.T.copy(), False
     for t in range(missing.shape[0]):
         for k in range(missing.shape[1]):
             settled = settled and missing[t, k] == missing[t - 1, k]
         if settled:
             _repeat(variances, gains, t)
             continue
-        before, covariance = covariance, covariance.copy()
+        _copy(covariance, before)
         for k in range(missing.shape[1]):
             if missing[t, k]:
                 continue
@@ -70,9 +75,19 @@ def _gains(
                 return variances, gains
             variances[t, k] = variance
             _learn(covariance, observed[k], variance, gains[t, k])
-        covariance = transition @ covariance @ transition.T + noise
+        np.dot(np.dot(transition, covariance, half), turned, covariance)
+        for i in range(len(noise)):
+            for j in range(len(noise)):
+                covariance[i, j] += noise[i, j]
         settled = _same(covariance, before)
     return variances, gains
+
+
+@kernel()
+def _copy(source: Floats, target: Floats) -> None:
+    for i in range(len(source)):
+        for j in range(len(source)):
+            target[i, j] = source[i, j]
 
 
 @kernel()
@@ -89,8 +104,9 @@ def _learn(covariance: Floats, seen: int, variance: float, gain: Floats) -> None
     for i in range(len(gain)):
         gain[i] = covariance[seen, i] / variance
     for i in range(len(gain)):
+        told = variance * gain[i]
         for j in range(len(gain)):
-            covariance[i, j] -= variance * gain[i] * gain[j]
+            covariance[i, j] -= told * gain[j]
 
 
 @kernel()

@@ -121,7 +121,7 @@ class DKWPricing(Parametric):
         Raises:
             ModelError: if there is no steady state with up to 100 vintages, or the search for it does not converge.
         """
-        from .dkw_kernel import solve_vintages  # Numba is slow to import
+        from .dkw_kernel import by_vintage, solve_vintages  # Numba is slow to import
 
         cdf, integral = _tabulated(type(self).shape, self.free_share)
         arguments = (self.menu_cost, self.gross_inflation, float(self.elasticity), self.beta, _MOST_VINTAGES)
@@ -133,15 +133,7 @@ class DKWPricing(Parametric):
             raise ModelError(
                 f"There is no steady state with up to {_MOST_VINTAGES} vintages. Lower menu_cost, or raise inflation."
             )
-        ages = slice(1, oldest + 1)
-        hazards[0], hazards[oldest] = 0, 1
-        alive = (1 - hazards[:oldest]).cumprod()
-        hazards, thresholds = hazards[ages], thresholds[ages]
-        cells = np.minimum(np.maximum(thresholds * _CELLS, 0), _CELLS - 1).astype(int)
-        densities = (cdf[cells + 1] - cdf[cells]) * _CELLS / self.menu_cost * (thresholds < 1)
-        return Vintages(
-            alive / alive.sum(), hazards, thresholds * self.menu_cost, densities, outlays[ages], reset, cost
-        )
+        return Vintages(*by_vintage(cdf, hazards, thresholds, outlays, oldest, self.menu_cost), reset, cost)
 
     def statistics(self, period: float = QUARTER, ages: int = 0) -> dict[str, float]:
         """The steady-state statistics that calibration can target, all for a quarter.

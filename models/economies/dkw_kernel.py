@@ -54,3 +54,19 @@ def solve_vintages(
         elif change < 1e-13:
             return hazards, thresholds, paid * highest, reset, cost
     return hazards * np.nan, thresholds, paid, 0.0, 0.0
+
+
+@kernel()
+def by_vintage(
+    cdf: Floats, hazards: Floats, thresholds: Floats, paid: Floats, count: int, highest: float
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """The arrays of `Vintages`, from those of `solve_vintages`, if there are `count` of them."""
+    shares, densities, alive, cells = np.empty(count), np.zeros(count), 1.0, cdf.size - 1
+    hazards[count] = 1
+    for age in range(count):
+        shares[age], alive = alive, alive * (1 - hazards[age + 1])
+        if thresholds[age + 1] < 1:
+            cell = int(max(thresholds[age + 1], 0.0) * cells)
+            densities[age] = (cdf[cell + 1] - cdf[cell]) * cells / highest
+    ages = slice(1, count + 1)
+    return shares / shares.sum(), hazards[ages], thresholds[ages] * highest, densities, paid[ages]
