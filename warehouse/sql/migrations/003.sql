@@ -1,3 +1,13 @@
+-- A refresh keeps the pairs of the samples that it uses, and their sums by period, so that the next one adds only its
+-- own periods. Each sample has the tables `kept.NAME_pairs` and `kept.NAME_sums`. All can be made again from the store.
+CREATE SCHEMA kept;
+
+-- `stale_from` is the first period that has been measured since, or NULL if the sample is up to date.
+CREATE TABLE kept.samples (name VARCHAR, stale_from INTEGER);
+
+-- The models that a backtest fitted to the quotes up to `last_period`, as JSON, by a digest of all that they rest on.
+CREATE TABLE kept.fits (digest VARCHAR, last_period INTEGER, content VARCHAR);
+
 ALTER TABLE change_distribution ADD COLUMN width DOUBLE;
 COMMENT ON COLUMN change_distribution.change IS 'Middle of a bin of log changes.';
 COMMENT ON COLUMN change_distribution.width IS 'Width of every bin. Runs that leave it NULL used 0.02.';
@@ -25,3 +35,7 @@ CREATE TABLE shock_grid (
     effect_error DOUBLE,  -- The largest error of an interpolated effect that was found, in this model.
     freq_error DOUBLE  -- That of an interpolated share.
 );
+
+-- The truth of the cost side, beside its estimate.
+ALTER TABLE cost_estimates ADD COLUMN true_value DOUBLE;
+COMMENT ON COLUMN cost_estimates.true_value IS 'The value that generated synthetic data.';
