@@ -40,6 +40,7 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/policy_speed.py
 	$(BIN)/python benchmarks/warehouse_scale.py
 	$(BIN)/python benchmarks/hazard_scale.py
+	$(BIN)/python benchmarks/refresh_scale.py
 
 constraints: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \

@@ -70,14 +70,16 @@ def results_of(folder, run_id):
     return {table: sp.query(query.format(table, run_id), workspace=folder) for table in tables}
 
 
-def check_against_rebuild(folder):
+def check_against_rebuild(folder, weights):
+    """Sums of weights are rounded in the order that DuckDB's threads reach them, and fits magnify that."""
     in_own_process(folder, "rebuild")
     month, rebuilt = results_of(folder, 2), results_of(folder, 3)
     for name in month:
-        assert_frame_equal(month[name], rebuilt[name], check_exact=True)
+        assert_frame_equal(month[name], rebuilt[name], check_exact=not weights, rel_tol=1e-4, abs_tol=1e-6)
     if rebuilt["backtests"].is_empty():
         raise SystemExit(f"The refresh ran no backtest: {rebuilt['omissions']['reason'].to_list()}")
-    print(f"  {sum(table.height for table in month.values()):,} rows of results are identical to a rebuild's")
+    verdict = "agree with a rebuild's to rounding" if weights else "are identical to a rebuild's"
+    print(f"  {sum(table.height for table in month.values()):,} rows of results {verdict}")
 
 
 def compare(files, folder, weights):
@@ -95,7 +97,7 @@ def compare(files, folder, weights):
     judge("peak memory of the main process, in GB", max(first["gb"], second["gb"]), at_most=4)
     if len(history) >= 430:
         judge("the next month over the first run", second["steps"]["total"] / first["steps"]["total"], at_most=0.2)
-    check_against_rebuild(folder)
+    check_against_rebuild(folder, weights)
 
 
 def main():

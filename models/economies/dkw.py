@@ -133,7 +133,10 @@ class DKWPricing(Parametric):
             raise ModelError(
                 f"There is no steady state with up to {_MOST_VINTAGES} vintages. Lower menu_cost, or raise inflation."
             )
-        return Vintages(*by_vintage(cdf, hazards, thresholds, outlays, oldest, self.menu_cost), reset, cost)
+        shares, hazards, thresholds, densities, outlays = by_vintage(
+            cdf, hazards, thresholds, outlays, oldest, self.menu_cost
+        )
+        return Vintages(shares, hazards, thresholds, densities, outlays, reset, cost)
 
     def statistics(self, period: float = QUARTER, ages: int = 0) -> dict[str, float]:
         """The steady-state statistics that calibration can target, all for a quarter.
