@@ -9,8 +9,8 @@ from ...models.arrays import Floats
 from ...models.inflation.economy import CostSide, Economy
 from ...models.inflation.sectors import Sectors
 from ...models.pricing import PricingModel
-from ...models.pricing.base import CostPathResponse
 from ...models.pricing.mixture import Mixture, mixed_path
+from ...models.pricing.results import CostPathResponse
 from ..moments.uncertainty import Estimate, band
 from .cost_side import CostFit
 from .taxes import with_repricing

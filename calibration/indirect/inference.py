@@ -21,7 +21,8 @@ from ...models.display import Result, Table, View
 from ...models.econometrics.hazard_regression import Cells, fit_hazard
 from ...models.econometrics.regression import Columns, Regression
 from ...models.pricing import PricingModel
-from ...models.pricing.base import NO_CHANGE, Parametric
+from ...models.pricing.base import Parametric
+from ...models.pricing.results import NO_CHANGE
 from ..checkpoint import Checkpoint
 from ..moments.distance import UNCONVERGED, Coordinates, Search
 

@@ -16,7 +16,8 @@ from ...models.display import Result, Table, View
 from ...models.econometrics.clustered import Clustering
 from ...models.econometrics.facts import kurtosis_of
 from ...models.pricing import Moments, Panel
-from ...models.pricing.base import MONTH, NO_CHANGE, QUARTILES
+from ...models.pricing.base import MONTH, QUARTILES
+from ...models.pricing.results import NO_CHANGE
 from . import common_shocks
 
 CORE = [field.name for field in fields(Moments)]

@@ -10,7 +10,8 @@ import polars as pl
 from ..arrays import Floats
 from ..display import Table, View
 from ..pricing import Mixture, Moments, PricingModel, ShockResponse
-from ..pricing.base import MONTH, check_response, moment_columns
+from ..pricing.base import MONTH, check_response
+from ..pricing.results import moment_columns
 from .changes import observed
 from .firms import Firms, Pricing, memory, sectors_of, steps_in
 from .timing import Timing

@@ -1,10 +1,11 @@
 """Models of price setting. Each answers the same questions, listed in `PricingModel`."""
 
 from ..errors import ModelError
-from .base import CostPathResponse, Moments, Panel, PricingModel, ShockResponse
+from .base import PricingModel
 from .calvo import CalvoModel, FatCalvoModel
 from .menu_costs import CalvoPlusModel, FatCalvoPlusModel, FatRandomMenuCostModel, FatSSModel, RandomMenuCostModel
 from .mixture import Mixture
+from .results import CostPathResponse, Moments, Panel, ShockResponse
 from .ss import SSModel
 
 __all__ = [

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-from .base import Moments, Ranges
+from .base import Ranges
 from .discrete import FAT_TAILS, DiscreteModel
 from .hazard_rule import Rule, calvo_rule
 from .innovations import Innovations
+from .results import Moments
 
 
 @dataclass(frozen=True)

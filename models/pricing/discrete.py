@@ -13,19 +13,10 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from .bands import Bands
-from .base import (
-    MONTH,
-    CostPathResponse,
-    Moments,
-    Panel,
-    PricingModel,
-    ShockResponse,
-    check_response,
-    checked_path,
-    moment_columns,
-)
+from .base import MONTH, PricingModel, check_response, checked_path
 from .hazard_rule import Rule
 from .innovations import Innovations
+from .results import CostPathResponse, Moments, Panel, ShockResponse, moment_columns
 from .stepping import Stepper
 from .transitions import Transitions
 

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import ClassVar, Self
 
-from .base import Moments, Ranges
+from .base import Ranges
 from .discrete import FAT_TAILS, DiscreteModel
 from .hazard_rule import MenuCosts, Rule, optimal_rule
 from .innovations import Innovations
+from .results import Moments
 
 _SS = {"inflation": (-20.0, 20.0), "volatility": (0.005, 5.0), "menu_cost": (1e-7, 1e3)}
 

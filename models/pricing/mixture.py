@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import ModelError
-from .base import MONTH, CostPathResponse, Moments, Panel, PricingModel, ShockResponse
+from .base import MONTH, PricingModel
+from .results import CostPathResponse, Moments, Panel, ShockResponse
 
 
 @dataclass(frozen=True)

@@ -14,19 +14,9 @@ from ..arrays import Floats
 from ..errors import ModelError
 from . import stationary
 from .bands import Bands, optimal_bands
-from .base import (
-    MONTH,
-    CostPathResponse,
-    Moments,
-    Panel,
-    PricingModel,
-    Ranges,
-    ShockResponse,
-    check_response,
-    checked_path,
-    moment_columns,
-)
+from .base import MONTH, PricingModel, Ranges, check_response, checked_path
 from .diffusion import Diffusion, Gaps, quadrature
+from .results import CostPathResponse, Moments, Panel, ShockResponse, moment_columns
 from .ss_firms import simulate_firms
 from .transitions import Transitions
 

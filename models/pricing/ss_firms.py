@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from .bands import Bands
-from .base import Panel
+from .results import Panel
 
 
 def simulate_firms(

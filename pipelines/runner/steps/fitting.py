@@ -13,7 +13,7 @@ from ....calibration.moments.fit import attempt
 from ....calibration.workers import Workers, run_job
 from ....models import ModelError
 from ....models.pricing import model_class
-from ....models.pricing.base import NO_CHANGE
+from ....models.pricing.results import NO_CHANGE
 from ....warehouse.queries.one_way import one_way_periods
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
