@@ -20,6 +20,7 @@ from .cost_levels import Levels, cost_levels, over_closed_days
 from .taxes import by_period, tax_changes, tax_notes
 
 _RUN_UP = timedelta(366)  # of daily or weekly costs, before prices are first seen
+_MOSTLY_STILL = 0.7
 _OBSERVED = ("inflation", "freq_up", "freq_down")
 
 
@@ -103,6 +104,7 @@ def time_series(con: Connection, settings: Settings) -> Series:
         later_taxes=taxes[:, count:],
     )
     notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
+    notes += _lumpy_notes(history, calendar)
     return Series(history, levels, notes)
 
 
@@ -121,6 +123,19 @@ def _unseen_notes(history: History, calendar: Calendar) -> list[str]:
         f"Inflation is unseen in {missing:.0%} of the {calendar}, and prices are assumed to move in those as in the "
         "others. If they are days when shops are closed, set a longer [costs] frequency."
     ]
+
+
+def _lumpy_notes(history: History, calendar: Calendar) -> tuple[str, ...]:
+    inflation = history.inflation[history.seen]
+    if not (inflation.size and is_finer(calendar.frequency, "month")):
+        return ()
+    if (still := np.mean(np.abs(inflation) < 0.1 * inflation.std())) < _MOSTLY_STILL:
+        return ()
+    return (
+        f"The price level hardly moves in {still:.0%} of the {calendar}, as when chains change all their prices at "
+        "once. The cost side expects it to move smoothly, and can then understate pass-through many times over. Set a "
+        "longer [costs] frequency.",
+    )
 
 
 def _costs_and_prices(con: Connection, costs: Costs, sample: Sample) -> tuple[pl.DataFrame, Levels]:

@@ -154,3 +154,12 @@ def test_tax_with_no_period_is_a_scenario_that_falls_on_its_own_categories(tmp_p
     assert min(first["effect"] / np.log(1.1), first["freq_up"]) > 0.6
     stored = sp.query("SELECT DISTINCT shocks FROM scenarios WHERE scenario = 'Tax: vat'", workspace=tmp_path)
     assert stored.item() == "a tax of +10.0% on 33% of prices"
+
+
+@pytest.mark.parametrize(("frequency", "warned"), [("day", True), ("week", False)])
+def test_prices_that_all_move_on_a_few_days_are_warned_of(tmp_path, frequency, warned):
+    days = [MONDAY + timedelta(number) for number in range(70)]
+    load(tmp_path, quotes_of(days, np.outer(10 + np.arange(70) // 5, np.ones(3))))
+    load(tmp_path, pl.DataFrame({"date": days, "oil": 50.0 + np.arange(70)}), "oil.csv", columns=None)
+    settle(tmp_path, f'frequency = "{frequency}"')
+    assert any("hardly moves in 81% of the days" in note for note in series_of(tmp_path).notes) == warned
