@@ -79,7 +79,7 @@ def contest(scores: pl.DataFrame, role: str = "menu cost") -> Contest | None:
         else bold("the forecast")
     )
     return Contest(
-        "Out of sample, " + subject,
+        "Out of sample, but given future costs, " + subject,
         f"the best rival, {model_names.name(rival['model'])}",
         ratio,
         _adjusted(tests, own.height),

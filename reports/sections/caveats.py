@@ -7,10 +7,11 @@ import polars as pl
 from ..blocks import Block, Paragraph, bold, code, link, sentences
 from ..shown import Shown
 from ..suppression.cells import Rule
-from ..wording import counted, number
+from ..wording import counted, number, percent, points
 from . import backtest, costs, economies, events, history
 
 _TAILS = ["hazards", "gap_hazards", "own_cost_hazards", "change_distribution"]  # nearly all data have a few thin ones
+_POOR_COVERAGE = 0.75
 _REFRESH = "Run " + code("stickyprices refresh") + "."
 
 
@@ -79,13 +80,32 @@ def of_forecasts(shown: Shown) -> Iterator[str]:
         yield "No test of forecasts out of sample is shown."
     if contest and contest.significant and contest.ratio > 1:
         yield "Menu costs " + link("forecast worse", "#backtest") + " here than a simpler rule."
+    yield from _of_unknown_costs(shown["backtests"].filter(role="combination").drop_nulls("rmse_costs_unknown"))
+
+
+def _of_unknown_costs(scores: pl.DataFrame) -> Iterator[str]:
+    """The contest gives every model the costs that came to pass, and a real forecast has to guess them."""
+    for row in scores.sort("horizon").tail(1).to_dicts():
+        known, unknown, covered = row["rmse_cumulative"], row["rmse_costs_unknown"], row["coverage_costs_unknown"]
+        if unknown > 2 * known or (covered is not None and covered < _POOR_COVERAGE):
+            band = "" if covered is None else f", and the 90% band held {percent(covered, 0)} of outcomes"
+            errors = f" was {points(unknown, 2)} log points, against {points(known, 2)}{band}."
+            yield (
+                "When costs had to be forecast too, as they are now, the "
+                + link("longest forecast's error", "#backtest")
+                + errors
+            )
 
 
 def of_costs(shown: Shown) -> Iterator[str]:
     if shown.best("cost_path").is_empty():
         return
     if shown.cautions.get("cost_index"):
-        yield "The cost series have " + link("gaps, or end early", "#costs") + "."
+        yield "There are " + link("cautions", "#costs") + " on the series of costs and prices, such as gaps."
+    if shown.best("cost_estimates").is_empty():
+        yield (
+            "Costs are " + link("assumed", "#costs") + " to reach prices in full, and no band allows for doubt on that."
+        )
     if not costs.trends(shown).agree:
         yield (
             "The cost index has " + link("another trend", "#costs") + " than these prices, and may not be their costs."

@@ -378,3 +378,13 @@ def test_stored_notes_name_models_in_words_but_keep_commands(stored, read):
 
 def test_every_pricing_model_has_a_plain_name():
     assert {name.removesuffix("-fat") for name in pricing._MODELS} == model_names.PRICING.keys()
+
+
+@pytest.mark.parametrize(
+    ("unknown", "covered", "warned"), [(0.093, 0.33, True), (0.011, 0.5, True), (0.011, 0.9, False)]
+)
+def test_a_forecast_that_is_good_only_with_known_costs_is_distrusted(unknown, covered, warned):
+    columns = {"model": "forecast", "role": "combination", "horizon": [1, 12], "rmse": 0.001, "rmse_cumulative": 0.0074}
+    found = shown(backtests=columns | {"rmse_costs_unknown": [0.001, unknown], "coverage_costs_unknown": covered})
+    said = f"against 0.74, and the 90% band held {covered:.0%} of outcomes"
+    assert (said in plain(" ".join(caveats.of_forecasts(found)))) == warned
