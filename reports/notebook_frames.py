@@ -29,7 +29,7 @@ def _stats(rows: pl.DataFrame) -> Chart:
     up, down = (pl.col(f"freq_{way}") * pl.col(f"size_{way}").fill_null(0) for way in ("up", "down"))
     rows = timeline.join(rows, "period", "left", maintain_order="left")
     if span := spans.to_draw(rows["time"], unit):
-        rows = spans.pooled(rows, span).filter("whole")
+        rows = spans.charted(rows, span)
     return time_charts.history(rows.with_columns(mean_change=up - down), pl.DataFrame(), unit, NO_EVENTS, span)
 
 

@@ -9,6 +9,7 @@ import polars as pl
 
 _FEWEST_DAYS = 56  # fewer make a legible chart as they are
 _TWO_YEARS = {"day": 731, "week": 105}
+_NEARLY_ALL = 0.8
 _DAYS = {"day": 1, "week": 7}
 
 
@@ -70,8 +71,9 @@ def _span(time: pl.Series, unit: str) -> Span:
 def pooled(periods: pl.DataFrame, span: Span) -> pl.DataFrame:
     """The statistics of each span: its rises and cuts over its pairs, so still shares of a day or of a week.
 
-    `periods` has a row for every `time`. A span is `ended` if the data reach its end, and is `whole` unless they
-    begin or end before half of it.
+    `periods` has a row for every `time`. A span is `ended` if the data reach its end, and is `whole` if it has
+    nearly as many periods with pairs as spans usually do. Prices move on some days of the week more than on others, so
+    a part of one can be far from the rest.
     """
     pairs, time, measures = pl.col("pairs"), pl.col("time"), {}
     for way in ("up", "down"):
@@ -80,9 +82,17 @@ def pooled(periods: pl.DataFrame, span: Span) -> pl.DataFrame:
         measures[f"size_{way}"] = (changes * pl.col(f"size_{way}")).sum() / changes.sum()
     spans = periods.with_columns(ended=span.is_last(time), time=span.start(time)).group_by("time", maintain_order=True)
     table = spans.agg(
-        pairs.sum().replace(0, None), pl.col("ended").any(), whole=2 * pl.len() > span.periods, **measures
+        pairs.sum().replace(0, None), pl.col("ended").any(), length=pl.len(), seen=(pairs > 0).sum(), **measures
     )
+    seen, length = pl.col("seen"), pl.col("length")
+    whole = (2 * length > span.periods) & (seen >= _NEARLY_ALL * seen.filter(seen > 0).median())
+    table = table.with_columns(whole=whole.fill_null(False)).drop("length", "seen")
     return table.fill_nan(None).with_columns(period=span.label(time))
+
+
+def charted(periods: pl.DataFrame, span: Span) -> pl.DataFrame:
+    """The `pooled` spans, without a first or last one that the data cut short."""
+    return pooled(periods, span).filter(pl.col("whole") | pl.int_range(pl.len()).is_between(1, pl.len() - 2))
 
 
 def averaged(rows: pl.DataFrame, span: Span | None) -> pl.DataFrame:

@@ -66,7 +66,7 @@ def _treatment(row: Row) -> str:
 
 def rank(frequencies: pl.Series, unit: str, some_hidden: bool) -> str | None:
     """Where the last frequency stands among the earlier ones."""
-    *earlier, last = frequencies.to_list()
+    *earlier, last = frequencies.round(9).to_list()  # or rounding error would break ties
     if len(earlier) < _FEWEST_TO_RANK:
         return None
     lower, higher = len([f for f in earlier if f < last]), len([f for f in earlier if f > last])

@@ -109,7 +109,7 @@ def _figure(shown: Shown) -> Figure:
         observed_prices(shown.costs) if costs["inflation"].count() else None,
     )
     if span:
-        timeline = spans.pooled(timeline, span).filter("whole")
+        timeline = spans.charted(timeline, span)
     up, down = (pl.col(f"freq_{way}") * pl.col(f"size_{way}").fill_null(0) for way in ("up", "down"))
     chart = time_charts.history(timeline.with_columns(mean_change=up - down), costs, unit, shown["events"], span)
     return Figure(chart, caption)

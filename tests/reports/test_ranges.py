@@ -120,3 +120,13 @@ def test_one_far_value_is_named_and_does_not_flatten_the_rest(outlier, named):
     assert [text.get_text() for text in figure.axes[0].texts] == named
     assert -0.025 < figure.axes[0].get_ylim()[0] < -0.01
     assert float(readings(figure)[0]["series"][0]["texts"][70].replace("−", "-")) == pytest.approx(100 * outlier)
+
+
+def test_part_of_a_week_is_no_headline_and_ends_no_chart():
+    days = [date(2024, 1, 1) + timedelta(number) for number in range(25)]  # from a Monday to a Thursday
+    pairs = [None if 15 <= number <= 19 else 100 for number in range(25)]
+    shares = {"freq_up": [0.5 if day.weekday() == 0 else 0.02 for day in days], "freq_down": 0.0}
+    periods = pl.DataFrame({"time": days, "pairs": pairs, **shares, "size_up": 0.1, "size_down": 0.1})
+    week = spans.Span("day", "week", False)
+    assert spans.pooled(periods, week)["whole"].to_list() == [True, True, False, False]
+    assert spans.charted(periods, week)["period"].to_list() == ["2024-01-01", "2024-01-08", "2024-01-15"]

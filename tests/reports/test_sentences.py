@@ -388,3 +388,9 @@ def test_a_forecast_that_is_good_only_with_known_costs_is_distrusted(unknown, co
     found = shown(backtests=columns | {"rmse_costs_unknown": [0.001, unknown], "coverage_costs_unknown": covered})
     said = f"against 0.74, and the 90% band held {covered:.0%} of outcomes"
     assert (said in plain(" ".join(caveats.of_forecasts(found)))) == warned
+
+
+def test_rounding_error_is_no_rank():
+    assert (
+        answers.rank(pl.Series([0.07] * 6 + [0.1 * 0.7]), "week", False) == "That is the same as in every earlier week."
+    )
