@@ -11,6 +11,7 @@ from ..wording import counted, growth, moved, percent
 from . import backtest, fits, forecast, history, phillips, responses, scenarios
 
 _FEWEST_TO_RANK = 6
+_NOTABLE_TAX = 0.005
 
 
 def byline(about: Row, kept: Row | None) -> str:
@@ -147,4 +148,12 @@ def still_to_come(shown: Shown) -> str:
     speed = responses.speed(closest)
     if row and speed and closest["model"][0] != row["model"]:  # or it would be read as of the model above
         speed = f"{speed.removesuffix('.')}, in {model_names.the_model(closest['model'][0])}."
-    return sentences(forecast.headline(shown["forecasts"]), known, speed)
+    return sentences(forecast.headline(shown["forecasts"]), _taxes_ahead(shown["inflation_sources"]), known, speed)
+
+
+def _taxes_ahead(sources: pl.DataFrame) -> str | None:
+    """A tax that is due is in the forecast, but is not among what the past has left to come."""
+    part = float(sources.filter("projected", source="(taxes)")["contribution"].sum())
+    if abs(part) < _NOTABLE_TAX:
+        return None
+    return "Taxes, past and scheduled, " + link("add", "#sources") + f" {growth(part)} in the model, feedback included."

@@ -61,7 +61,7 @@ def _economy(shown: Shown, run: Row) -> list[Block]:
         Paragraph(sampling(about.row(0, named=True), history["variable"].n_unique())),
         *cautions(shown.cautions.get(f"estimations of {run['economy']}")),
         Folded(summary, [table(parameters)], open=parameters.height <= _UNFOLDED),
-        *_figures(responses, history),
+        *_figures(responses, history, "an easing" if run["economy"].startswith("lie") else "a tightening"),
     ]
 
 
@@ -86,12 +86,13 @@ def table(parameters: pl.DataFrame) -> Table:
     return Table(headings, [cells(row) for row in parameters.to_dicts()], text=["Set by"])
 
 
-def _figures(responses: pl.DataFrame, history: pl.DataFrame) -> list[Block]:
+def _figures(responses: pl.DataFrame, history: pl.DataFrame, direction: str) -> list[Block]:
     """Of output, inflation and the interest rate, as far as they are observed. The warehouse has the rest."""
     blocks: list[Block] = []
     policy = responses.filter(pl.col("variable").is_in(_OUTPUT_AND_PRICES + _RATES), shock="e_policy")
     if policy.height:
-        caption = "One standard deviation of the policy shock: medians and 90% bands. Rates are for one quarter."
+        caption = f"One standard deviation of the policy shock, which is {direction}: medians and 90% bands. "
+        caption += "Rates are for one quarter."
         blocks.append(Figure(economy_charts.policy_responses(_in_words(policy)), caption, of_quotes=False))
     history = history.filter(pl.col("variable").is_in(_OUTPUT_AND_PRICES))
     if history.height:

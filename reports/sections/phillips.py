@@ -1,5 +1,7 @@
 """The slope of the Phillips curve. The best fit's rows are stored first."""
 
+import math
+
 import polars as pl
 
 from .. import model_names
@@ -70,7 +72,7 @@ def _by_inflation(table: pl.DataFrame) -> list[Block]:
     if table.is_empty():
         return []
     rows = [
-        [percent(trend, 0), percent(frequency), number(slope, 3), number(calvo, 3)]
+        [percent(math.expm1(trend), 0), percent(frequency), number(slope, 3), number(calvo, 3)]
         for trend, frequency, slope, calvo in table.select("inflation", "frequency", "slope", "calvo_slope").rows()
     ]
     return [

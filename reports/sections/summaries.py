@@ -125,14 +125,19 @@ def of_phillips(shown: Shown) -> str:
 
 
 def of_foreseen(shown: Shown) -> str:
-    peak = max(shown["foreseen_shocks"].to_dicts(), key=lambda row: abs(row["prices"]))
-    return f"Prices move by at most {growth(peak['prices'])}, {number(peak['month'], 3)} months after the news."
+    rows = shown["foreseen_shocks"].to_dicts()
+    peak = max(rows, key=lambda row: abs(row["prices"]))
+    size, months = growth(peak["prices"]), number(peak["month"], 3)
+    if peak is rows[-1]:
+        return f"Prices have moved by {size} when the path ends, {months} months after the news."
+    return f"Prices move by at most {size}, {months} months after the news."
 
 
 def of_equilibrium(shown: Shown) -> str:
     rows = shown["equilibrium_paths"]
     prices, output = (growth(max(rows[name], key=abs), 2) for name in ("prices", "output"))
-    return f"With policy responding, the shock moves prices by at most {prices}, and output by at most {output}."
+    moves = f"the shock moves prices by at most {prices}, and output by at most {output}"
+    return f"With policy responding, {moves}, in the {counted(rows.height, 'month')} shown."
 
 
 def of_economies(shown: Shown) -> str:

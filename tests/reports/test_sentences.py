@@ -23,6 +23,7 @@ from stickyprices.reports.sections import (
     responses,
     scenarios,
     sources,
+    summaries,
 )
 from stickyprices.reports.shown import RESULTS, Shown
 from stickyprices.reports.suppression.cells import Rule
@@ -394,3 +395,17 @@ def test_rounding_error_is_no_rank():
     assert (
         answers.rank(pl.Series([0.07] * 6 + [0.1 * 0.7]), "week", False) == "That is the same as in every earlier week."
     )
+
+
+@pytest.mark.parametrize(
+    ("last", "expected"), [(0.03, "have moved by +3.0% when the path ends"), (0.01, "at most +2.0%")]
+)
+def test_the_end_of_a_path_is_not_called_its_peak(last, expected):
+    path = pl.DataFrame({"month": [0.0, 1, 2], "prices": [0.0, 0.02, last]})
+    assert expected in summaries.of_foreseen(Shown({"foreseen_shocks": path}))
+
+
+def test_a_scheduled_tax_is_named_beside_the_forecast():
+    parts = {"source": ["(taxes)", "(taxes)", "oil"], "projected": [False, True, True], "contribution": math.log(1.05)}
+    assert "Taxes, past and scheduled, add +5.0%" in plain(answers.still_to_come(shown(inflation_sources=parts)))
+    assert "Taxes" not in answers.still_to_come(shown())
