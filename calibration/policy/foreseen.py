@@ -20,6 +20,7 @@ from ...models.policy.timing import Timing
 from ...models.pricing import Mixture, PricingModel
 from ...models.pricing.base import MONTH
 from ..costs.cost_side import CostFit
+from ..costs.taxes import with_repricing
 from ..moments.uncertainty import Estimate, band
 
 _FARTHEST = 20  # years that firms look beyond the last period shown
@@ -47,7 +48,7 @@ def from_today(
     Next period, firms learn the course of the `shocks` to cost series and of a `tax` on each sector's costs, and
     foresee what their own prices will feed back. Other costs surprise them as before, so that no shock has no effect.
     Suppliers do not look ahead. `cost` is what the shocks and the feedback have added to log costs. The frequencies
-    leave out prices that are changed for the tax alone.
+    have the prices that move for taxes already scheduled, but not those that are changed for the new `tax` alone.
     """
     economy, period = fit.economy, fit.history.period
     beyond = min(max(memory(model, 1e-4) for model in economy.sectors.models), _FARTHEST)
@@ -71,6 +72,9 @@ def from_today(
     solved = news(solve_path(miss, np.zeros(horizon), np.eye(horizon), max(1e-6 * room, 1e-12)))
     rows = np.array([sector.rows(own, periods) for sector, own in zip(sectors, solved, strict=True)])
     rows[:, [0, -1]] += np.cumsum(at_once, axis=1)[:, None, :periods]
+    later = fit.history.extended(periods)
+    for own in rows:
+        own[1:3] = with_repricing(own[1], own[2], later.taxes[-periods:], later.taxed[-periods:], fit.repriced)
     names = ["effect", "freq_up", "freq_down", "cost"]
     return [pl.DataFrame(each.T, names, orient="row") for each in (np.tensordot(economy.shares, rows, 1), *rows)]
 

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -52,3 +53,13 @@ def test_part_of_an_announced_tax_is_in_prices_on_the_day():
         return from_today(fit, shocks, Timing(announced=2), 4, tax)[0]["effect"].to_numpy()
 
     assert effect(0.4, {}, 0.05) == pytest.approx(effect(0, {"fx": 0.06}, 0) + np.array([0, 0, 0.02, 0.02]), abs=1e-6)
+
+
+def test_prices_that_move_for_a_scheduled_tax_are_counted():
+    taxed = replace(HISTORY, later_taxes=np.array([[0, 1e-6], [0, 0.8]]))
+    plain, scheduled = (
+        from_today(assumed_costs(Sectors.of([MODEL], [1], 1 / 12), history, 0.5), {"fx": 0.01}, Timing(), 3)[0]
+        for history in (HISTORY, taxed)
+    )
+    moved = np.array([0, 0.5 * 0.8, 0])
+    assert scheduled["freq_up"].to_numpy() == pytest.approx(moved + (1 - moved) * plain["freq_up"].to_numpy(), abs=1e-4)
