@@ -137,7 +137,8 @@ def labels_by_period(con: Connection, weighted: bool) -> pl.DataFrame:
     """For each `period_number`, a `fingerprint` of its items' categories and weights, which later files can change."""
     values = Selection("all").values(con)
     cells = scaled_cells(con) if weighted else f"(SELECT *, 1 AS scale FROM ({sql('cells')}))"
-    fingerprint = "bit_xor(hash(item, category, scale::FLOAT))"
+    # DuckDB joins the hashes of several values by XOR, so without a second hash equal weights would cancel in pairs.
+    fingerprint = "bit_xor(hash(hash(item, category, scale::FLOAT)))"
     return fetch(
         con, f"SELECT period_number, {fingerprint} AS fingerprint FROM {cells} GROUP BY 1 ORDER BY 1", **values
     )

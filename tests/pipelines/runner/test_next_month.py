@@ -6,7 +6,9 @@ from polars.testing import assert_frame_equal
 
 import stickyprices.pipelines as sp
 from stickyprices.calibration.forecasts import calibrations
-from support import calvo_prices, inbox_workspace, month, quotes_of, refresh, rows, write
+from stickyprices.pipelines.workspace import Workspace
+from stickyprices.warehouse.queries.moment_sums import labels_by_period
+from support import calvo_prices, inbox_workspace, load, month, quotes_of, refresh, rows, write
 
 MONTHS = 43
 QUOTES = quotes_of(calvo_prices(np.full(120, 0.25), MONTHS, seed=1), items=30)
@@ -51,3 +53,13 @@ def test_next_month_fits_no_earlier_date_again_and_equals_a_rebuild(tmp_path, mo
     sp.ingest(write(tmp_path / "kinds.csv", "item,category", "000,food", "001,fuel"), workspace=tmp_path)
     assert rows(tmp_path, "SELECT count(*) FROM kept.fits") == [(1,)]
     assert dates_fitted(sp.forecast, workspace=tmp_path) == 1  # the categories shape the sectors at every date
+
+
+def test_revised_weights_change_the_fingerprint_of_their_periods(tmp_path):
+    load(tmp_path, QUOTES.filter(pl.col("month") < month(3), pl.col("item") < "002"))
+    found = set()
+    for number, (first, second) in enumerate([(1, 1), (9, 9), (1, 9), (9, 1)]):
+        sp.ingest(write(tmp_path / f"{number}.csv", "item,weight", f"000,{first}", f"001,{second}"), workspace=tmp_path)
+        with Workspace.at(tmp_path).reading() as con:
+            found.add(labels_by_period(con, weighted=True)["fingerprint"][0])
+    assert len(found) == 4
