@@ -17,5 +17,5 @@ INSERT INTO {sums}
 SELECT
     item_id, period_number, steps, quote_weight > 0, count(*), count(*) FILTER (change > 0),
     count(*) FILTER (change < 0), sum(if(change > 0, change::DECIMAL(18, 12), 0)),
-    sum(if(change < 0, -change::DECIMAL(18, 12), 0)), sum(if(change = 0, quote_weight, NULL)::DECIMAL(38, 18))
+    sum(if(change < 0, -change::DECIMAL(18, 12), 0)), fsum(if(change = 0, quote_weight, NULL))
 FROM {pairs} WHERE item_id BETWEEN $low AND $high AND period_number >= $since GROUP BY 1, 2, 3, 4;

@@ -1,4 +1,4 @@
--- The tables of one sample. Sums are decimals, so that they do not depend on the order of rows.
+-- The tables of one sample. Sums of changes are decimals, so that they do not depend on the order of rows.
 
 CREATE OR REPLACE {kind} TABLE {pairs} (
     item_id INTEGER, outlet_id INTEGER, period_number INTEGER, steps SMALLINT, change DOUBLE, held INTEGER,
