@@ -7,10 +7,11 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
+from stickyprices.pipelines.workspace import Workspace
 from stickyprices.reports.shown import Shown
 from stickyprices.reports.suppression.cells import Rule, to_hide
 from stickyprices.reports.suppression.tables import hide_series
-from support import COLUMNS, month, panel, refresh, write
+from support import COLUMNS, load, month, panel, refresh, write
 
 THIN, DAY = "2023-02", date(2023, 2, 1)
 TESTS = ("shock_equations", "asymmetry_tests", "asymmetry_responses")
@@ -222,3 +223,13 @@ def test_cells_are_hidden_until_their_sum_is_safe(outlets, top_share, pairs, exp
     cells = pl.DataFrame({"outlets": outlets, "top_share": top_share, "pairs": pairs}).with_row_index("key")
     assert to_hide(cells, "key", Rule()) == expected
     assert to_hide(cells, "key", Rule(fewest=1)) == set()
+
+
+def test_outlets_with_no_weight_do_not_vouch_for_a_figure(tmp_path):
+    quotes = panel(gaps=0).with_columns(weight=pl.when(shop="s0").then(1).otherwise(0))
+    load(tmp_path, quotes, columns=COLUMNS + ",weight=weight")
+    place = Workspace.at(tmp_path)
+    with place.reading() as con:
+        edition = place.edition(con)
+    for name in ("by_sample", "by_period"):
+        assert edition[name]["outlets", "top_share"].unique().rows() == [(1, 1.0)]

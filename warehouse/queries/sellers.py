@@ -19,9 +19,10 @@ _NUMBERED = {
     "FROM store.items JOIN main.items USING (item)",
 }
 _WEIGHTLESS = """
-    CREATE OR REPLACE TEMP TABLE weightless AS
-    SELECT item_id, period_number, tier FROM store.item_stats s LEFT JOIN {weighted} w USING (item_id, period_number)
-    WHERE s.pairs > 0 AND NOT coalesce(w.scale * s.w_pairs > 0, false)
+    CREATE OR REPLACE TEMP TABLE weightless_items AS
+    SELECT item_id, period_number FROM {weighted} WHERE NOT coalesce(scale > 0, false);
+    CREATE OR REPLACE TEMP TABLE weightless_quotes AS
+    SELECT item_id, outlet_id, period_number FROM store.quotes WHERE weight = 0 OR stratum_weight = 0;
 """
 
 
@@ -60,7 +61,8 @@ class Sellers:
         pairs = "FROM store.pairs"
         if self.weighted:
             run_text(self.con, _WEIGHTLESS.format(weighted=self.weighted), **Selection("all").values(self.con))
-            pairs += " ANTI JOIN weightless USING (item_id, period_number, tier)"
+            pairs += " ANTI JOIN weightless_items USING (item_id, period_number)"
+            pairs += " ANTI JOIN weightless_quotes USING (item_id, outlet_id, period_number)"
         if scalar(self.con, "SELECT trim_outliers FROM store.rules"):
             pairs += " WHERE abs(change) <= (SELECT ln(outlier_ratio) FROM store.rules)"
         return f"({pairs})"
