@@ -80,9 +80,12 @@ def pooled(periods: pl.DataFrame, span: Span) -> pl.DataFrame:
         changes = pairs * pl.col(f"freq_{way}")
         measures[f"freq_{way}"] = changes.sum() / pairs.sum()
         measures[f"size_{way}"] = (changes * pl.col(f"size_{way}")).sum() / changes.sum()
-    spans = periods.with_columns(ended=span.is_last(time), time=span.start(time)).group_by("time", maintain_order=True)
+    has_pairs = pairs.is_not_null() | periods.get_column("suppressed", default=pl.Series([False] * periods.height))
+    spans = periods.with_columns(has_pairs=has_pairs, ended=span.is_last(time), time=span.start(time)).group_by(
+        "time", maintain_order=True
+    )
     table = spans.agg(
-        pairs.sum().replace(0, None), pl.col("ended").any(), length=pl.len(), seen=(pairs > 0).sum(), **measures
+        pairs.sum().replace(0, None), pl.col("ended").any(), length=pl.len(), seen=pl.sum("has_pairs"), **measures
     )
     seen, length = pl.col("seen"), pl.col("length")
     whole = (2 * length > span.periods) & (seen >= _NEARLY_ALL * seen.filter(seen > 0).median())
