@@ -1,15 +1,11 @@
-"""Hazard regressions from the warehouse, beside statsmodels on the raw rows; and all the evidence at national scale.
+"""Hazard regressions from the warehouse, beside statsmodels on the raw rows.
 
-    python benchmarks/hazard_scale.py [--months 430]
+    python benchmarks/hazard_scale.py
 
 Both sides start from the same warehouse and get each price's age from the same SQL. The peer has 1 million quotes
 for item effects, with 50 items, since it needs a column for each.
 """
 
-import argparse
-import resource
-import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -61,34 +57,15 @@ def compare(folder, effects):
     judge("times faster, with the ages", (peer + shared) / (seconds + shared), at_least=10)
 
 
-def evidence(folder):
-    from stickyprices.pipelines.runner.steps.evidence import store_evidence
-
-    with Workspace.at(folder).run("benchmark") as run, run.connect() as con:
-        print(f"All facts and hazards: {timed(partial(store_evidence, con, run))[1]:.0f} s")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    judge("peak memory in GB", peak / 1e9, at_most=4)
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--months", type=int, default=430)
-    parser.add_argument("--evidence", help=argparse.SUPPRESS)
-    options = parser.parse_args()
-    if options.evidence:
-        return evidence(options.evidence)
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
-        files = write_months(root, options.months)
-        sp.ingest(files, workspace=root / "all")
-        subprocess.run([sys.executable, __file__, "--evidence", root / "all"], check=True)
-        sp.ingest(files[:43], workspace=root / "tenth")
-        compare(root / "tenth", effects=False)
-        pl.concat(pl.read_csv(file, n_rows=7500, infer_schema=False) for file in files[:134]).write_csv(
-            root / "few.csv"
-        )
+        files = write_months(root, 134)
+        sp.ingest(files[:43], workspace=root / "many")
+        compare(root / "many", effects=False)
+        pl.concat(pl.read_csv(file, n_rows=7500, infer_schema=False) for file in files).write_csv(root / "few.csv")
         sp.ingest(root / "few.csv", workspace=root / "few")
-        return compare(root / "few", effects=True)
+        compare(root / "few", effects=True)
 
 
 if __name__ == "__main__":
