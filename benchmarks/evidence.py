@@ -22,8 +22,13 @@ MODELS = ["ss", "calvo-plus", "random-menu-cost"]
 MISS = {"share": 0.10, "level": 2.0}
 OPENING = f"""# Predicted and observed
 
-`python benchmarks/evidence.py DATA` writes this page. Unless a table says otherwise, each model is fitted only to
-what came before the event, and is then given the costs and taxes that came to pass, as [`events`](events.md) does.
+Do the pricing models predict what prices did after large shocks? This page sets their predictions beside what was
+observed in five countries, misses included. `ss`, `calvo-plus` and `random-menu-cost` are [menu-cost models](models.md),
+and `calvo` is the benchmark without menu costs.
+
+`python benchmarks/evidence.py DATA` writes this page, from [the real data](benchmarks.md#the-real-data).
+Unless a table says otherwise, each model is fitted only to what came before the event, and is then given the costs
+and taxes that came to pass, as [`events`](events.md) does.
 Price levels are in log points, against the period before the event. **Bold** marks a miss: over {MISS["share"]:.2f}
 in a share of prices, or over {MISS["level"]:g} in the price level."""
 ICELAND = """
