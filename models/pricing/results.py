@@ -118,9 +118,7 @@ class ShockResponse(Result):
         return charts().shock_response(self.tidy(), self.shock)
 
     def _view(self) -> View:
-        half = f"Half of the shock is in prices after {self.half_life:.2f} months."
-        if math.isnan(self.half_life):
-            half = "Under half of the shock is in prices throughout."
+        half = half_life_in_words(self.half_life, len(self.passthrough) - 1)
         table = Table("By month, from the impact", self.tidy().drop("half_life"), ".tidy()")
         return View(f"Pass-through of a shock of {self.shock:g} to log costs", [table], [half])
 
@@ -190,3 +188,10 @@ class Panel(Result):
 
 def moment_columns(moments: list[Moments]) -> dict[str, Floats]:
     return {field.name: np.array([getattr(m, field.name) for m in moments]) for field in fields(Moments)}
+
+
+def half_life_in_words(half_life: float, months: int) -> str:
+    """Of a response that is followed for so many `months`."""
+    if math.isnan(half_life):
+        return f"Under half of the shock is in prices throughout these {months} months."
+    return f"Half of the shock is in prices {f'after {half_life:.2f} months' if half_life else 'at once'}."

@@ -1,6 +1,5 @@
 """The commands that fit and run pricing models."""
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -151,11 +150,10 @@ def passthrough(
         fade=fade,
         lasting=lasting,
     )
+    from ...models.pricing.results import half_life_in_words  # here, so that --help loads no SciPy
+
     print_table(response.tidy().drop("half_life") if form == "table" else response.tidy(), form)
-    if math.isnan(response.half_life):
-        say(f"Under half of the shock is in prices throughout these {months} months.")
-    else:
-        say(f"Half of the shock is in prices after {response.half_life:.2f} months.")
+    say(half_life_in_words(response.half_life, months))
 
 
 @app.command()
