@@ -26,6 +26,9 @@ SETTINGS = """
 [costs]
 weights = { wages = 0.6, imports = 0.4 }
 price_index = "cpi"
+
+[backtest]
+training = 24    # so that 43 months are enough for one
 """
 
 
