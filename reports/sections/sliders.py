@@ -37,6 +37,7 @@ def section(shown: Shown) -> list[Block]:
         Paragraph(start),
         _block(shown, Calendar(unit)),
         Paragraph(sentences(synthetic, caption(shown)), "quiet"),
+        *left_out(shown.why_missing("shock_grid")),
     ]
 
 
@@ -47,7 +48,7 @@ def caption(shown: Shown) -> str:
         f"This is {model_names.the_model(scenarios.model(shown['scenarios']))}.",
         _CALVO if grid["model"].n_unique() > 1 else None,
         "Paths are interpolated between scenarios that were computed beforehand, with the shocks together. The largest "
-        f"errors found are {effect} points in the price level and {share} in a share.",
+        f"errors found are {effect} points in the price level and {share} points in a share.",
         code("stickyprices scenario") + " gives any shock in full, with bands.",
     )
 

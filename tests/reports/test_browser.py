@@ -168,7 +168,7 @@ def test_sliders_mix_two_indices_and_an_inverted_series(browser, tmp_path):
     }
     content = {"title": "", "blocks": sliders.section(Shown(tables))}
     html, _ = render_with_figures("index.html", content, scripts=["sliders.js"])
-    assert "0.001 points in the price level and 0.2 in a share" in html
+    assert "0.001 points in the price level and 0.2 points in a share" in html
     (tmp_path / "page.html").write_text(html, encoding="utf-8")
     page = browser.new_page()
     page.goto((tmp_path / "page.html").as_uri())

@@ -8,9 +8,12 @@ from stickyprices.calibration.costs.cost_side import CostFit
 from stickyprices.calibration.costs.scenarios import Outlook
 from stickyprices.calibration.costs.shock_grid import HIGHEST, LOWEST, ShockGrid, interpolated, with_calvo_firms
 from stickyprices.calibration.moments.uncertainty import Estimate
+from stickyprices.calibration.workers import in_turn
 from stickyprices.models.inflation.economy import CostSide, Economy
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoPlusModel, SSModel
+from stickyprices.pipelines.runner.steps.shock_grids import store_shock_grids
+from stickyprices.pipelines.workspace import Workspace
 
 MEASURES = ["effect", "freq_up", "freq_down"]
 HISTORY = history_of(np.random.default_rng(0).normal(0.004, 0.01, (14, 2)), np.full(14, np.nan))
@@ -69,3 +72,11 @@ def test_calvo_firms_change_prices_as_often_and_pass_on_a_fixed_share():
     often = model.moments().frequency
     assert rises + cuts == pytest.approx(often, abs=5e-4)
     assert effect == pytest.approx((0.7 * 0.3 - 0.3 * 0.1) * (1 - (1 - often) ** np.arange(1, 13)), abs=1e-4)
+
+
+def test_an_economy_whose_calvo_twin_cannot_be_solved_keeps_its_own_grid(tmp_path):
+    hardly_ever = fit_of(SSModel(0.045, 0.025, 1.2), [False, False])
+    with Workspace.at(tmp_path).run("test") as run, run.connect() as con:
+        store_shock_grids(con, run, hardly_ever, in_turn)
+        assert con.execute("SELECT DISTINCT model FROM shock_grid").fetchall() == [("ss",)]
+        assert "no comparison with Calvo" in con.execute("SELECT reason FROM omissions").fetchone()[0]
