@@ -23,8 +23,8 @@ MISS = {"share": 0.10, "level": 2.0}
 OPENING = f"""# Predicted and observed
 
 Do the pricing models predict what prices did after large shocks? This page sets their predictions beside what was
-observed in five countries, misses included. `ss`, `calvo-plus` and `random-menu-cost` are [menu-cost models](models.md),
-and `calvo` is the benchmark without menu costs.
+observed in five countries, misses included. `ss`, `calvo-plus` and `random-menu-cost` are
+[menu-cost models](models.md), and `calvo` is the benchmark without menu costs.
 
 `python benchmarks/evidence.py DATA` writes this page, from [the real data](benchmarks.md#the-real-data).
 Unless a table says otherwise, each model is fitted only to what came before the event, and is then given the costs
