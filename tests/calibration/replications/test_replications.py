@@ -54,6 +54,7 @@ def test_lies_fit_gives_numbers_that_it_was_not_fitted_to_and_indexation_closes_
     assert shares["computed"][:126].to_list() == pytest.approx([stored[cell] for cell in lie_tables.CELLS])
 
 
+@pytest.mark.long
 def test_table_1_of_huang_and_willis_in_levels_orders_output_by_the_level_of_costs():
     coarse = Resolution(gaps=31, aggregates=2, money=5, ages=20, periods=400)
     *paper, control = (
