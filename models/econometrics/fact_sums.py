@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import accumulate
-from operator import mul
 
 import numpy as np
 import polars as pl
@@ -58,15 +56,18 @@ class Pairs:
     def _terms(self) -> Iterator[tuple[str, Floats]]:
         """What each change adds to the other sums. `z` is the change, standardised within its item."""
         d, w, steps, age = (values[self.changed] for values in (self.change, self.weight, self.steps, self.age))
-        yield from {"moved_1": np.where(steps == 1, w, 0), "small": np.where(np.abs(d) < self.small, w, 0)}.items()
-        yield from {"up": np.where(d > 0, w, 0), "down": np.where(d < 0, w, 0)}.items()
-        yield from {"sum_up": w * np.maximum(d, 0), "sum_down": w * np.maximum(-d, 0)}.items()
-        yield from {"spells": np.where(age > 0, w, 0), "ages": w * age}.items()
-        yield from zip(("d2", "d3", "d4"), accumulate([w * d * d, d, d], mul), strict=True)
+        yield "moved_1", np.where(steps == 1, w, 0)
+        yield "small", np.where(np.abs(d) < self.small, w, 0)
+        yield "up", np.where(d > 0, w, 0)
+        yield "down", np.where(d < 0, w, 0)
+        yield "sum_up", w * np.maximum(d, 0)
+        yield "sum_down", w * np.maximum(-d, 0)
+        yield "spells", np.where(age > 0, w, 0)
+        yield "ages", w * age
+        yield from _powers("d", w * d * d, d, range(2, 5))
         mean, deviation = self._about_dates[self.date[self.changed], 3:].T
         z = (d - mean) / np.where(deviation > 0, deviation, 1)
-        powers = accumulate([np.where(deviation > 0, w, 0), z, z, z, z], mul)
-        yield from zip(("z0", "z1", "z2", "z3", "z4"), powers, strict=True)
+        yield from _powers("z", np.where(deviation > 0, w, 0), z, range(5))
 
     def _peers(self) -> Floats:
         """For each item and period: its pairs and changes; and the item's frequency, mean change and deviation."""
@@ -78,6 +79,13 @@ class Pairs:
         deviation = np.sqrt(np.bincount(of_change, (change - mean[of_change]) ** 2, count) / np.maximum(changes, 1))
         deviation[(changes < _FEWEST_CHANGES) | (deviation <= 1e-6)] = 0
         return np.column_stack([pairs, moved, (changes / np.bincount(item, pairs))[item], mean[item], deviation[item]])
+
+
+def _powers(name: str, first: Floats, base: Floats, powers: range) -> Iterator[tuple[str, Floats]]:
+    """Each is the one before times `base`, which is much quicker than raising to a power."""
+    for power in powers:
+        yield f"{name}{power}", first
+        first = first * base
 
 
 def _in_order(rows: pl.DataFrame) -> Ints:

@@ -17,6 +17,8 @@ from .sample_pairs import Recipe
 from .selection import Selection
 from .statistics import has_weights, weighted_cells
 
+_SCALED = "LEFT JOIN scales ON scaled = cell(item_id, period_number)"
+_UNSCALED = "CROSS JOIN (SELECT NULL::DOUBLE AS scale)"
 _NO_SCALES = "(SELECT 0 AS item_id, 0 AS period_number, NULL::DOUBLE AS scale)"
 
 
@@ -30,9 +32,7 @@ def choose(
     script = sql("choose").format(
         span=scalar(con, "SELECT coalesce(max(period_number) - min(period_number), 0) + 1 FROM store.periods"),
         scales=scales,
-        scaling="LEFT JOIN scales ON scaled = cell(item_id, period_number)"
-        if weighted
-        else "CROSS JOIN (SELECT NULL::DOUBLE AS scale)",
+        scaling=_SCALED if weighted else _UNSCALED,
         steps="true" if bridged else "steps = 1",
         **vars(tables),
     )
