@@ -71,7 +71,8 @@ def test_daily_quotes_give_weekly_means_and_costs_hold_over_weekends(pumps):
     assert (weekly.freq_up.tolist(), weekly.growth[:, 0]) == ([0.25, 0, 0], pytest.approx(0.05))
     settle(pumps, 'frequency = "day"')
     daily = series_of(pumps)
-    assert (daily.history.growth[3:8, 0], daily.notes) == (pytest.approx([0.01, 0, 0, 0.01, 0.01]), ())
+    assert daily.history.growth[3:8, 0] == pytest.approx([0.01, 0, 0, 0.01, 0.01])
+    assert ["hardly moves" in note for note in daily.notes] == [True]  # and none takes a weekend for a gap
 
 
 def test_price_index_of_business_days_loses_no_monday_and_times_a_tax_by_its_mean(pumps):
