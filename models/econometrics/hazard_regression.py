@@ -14,7 +14,7 @@ from scipy.special import expit
 
 from ..arrays import Floats, Ints, Mask
 from ..errors import ModelError
-from .clustered import covariance_of
+from .clustered import covariance_of, ranked
 from .regression import Columns, Regression, check_rank
 
 Link = Literal["linear", "logit", "cloglog"]
@@ -85,8 +85,8 @@ class _Absorbing:
 
     def __init__(self, cells: Cells, design: Floats, link: Link, group: Ints) -> None:
         self.cells, self.design, self.link = cells, design, link
-        present = np.bincount(group) > 0
-        self.group, self.groups = (np.cumsum(present) - 1)[group], int(present.sum())
+        distinct, self.group = ranked(group)
+        self.groups = distinct.size
 
     def check_rank(self, names: list[str]) -> None:
         within = self._information(self.cells.at_risk)[0]

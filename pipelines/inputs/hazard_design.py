@@ -9,6 +9,7 @@ import polars as pl
 
 from ...models.arrays import Floats
 from ...models.econometrics import hazard_terms
+from ...models.econometrics.clustered import ranked
 from ...models.econometrics.hazard_regression import Cells, Link, fit_hazard
 from ...models.econometrics.regression import tidy_terms
 from ...warehouse import WarehouseError
@@ -46,10 +47,8 @@ class Design:
         )
         self.first = ends["first"][0] - _LEAD_IN
         self.length, ages = ends["last"][0] - self.first + 1, int(age.max()) + 1
-        code = (period - self.first) * ages + age
-        present = np.bincount(code) > 0
-        self.row = (np.cumsum(present) - 1)[code]
-        self.period, self.age = np.divmod(np.flatnonzero(present), ages)
+        codes, self.row = ranked((period.astype(np.int64) - self.first) * ages + age)
+        self.period, self.age = np.divmod(codes, ages)
         if "own_cost" in self.risks:
             self.row, self.period, self.age = np.arange(risks.height), period - self.first, age
         self.notes: list[str] = []
