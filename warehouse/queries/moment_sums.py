@@ -9,7 +9,7 @@ from ..errors import WarehouseError
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar, sql
 from .grouping import Groups, seller
-from .selection import Sample, Selection
+from .selection import IN_SAMPLE, Sample, Selection
 from .statistics import has_item_weights, scaled_cells, weighted_cells
 
 _BIN_WIDTHS = (0.02, 0.01, 0.005, 0.002, 0.001, 0.0005)
@@ -98,13 +98,12 @@ def first_chosen_day(con: Connection) -> date:
 
 def by_period(con: Connection, sample: Sample) -> pl.DataFrame:
     """The mean change, as `inflation`, `freq_up` and `freq_down` in each `period`, among pairs one period apart."""
-    tier = "tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample)"
-    sums = f"SELECT *, sum_up - sum_down AS change FROM store.item_stats WHERE {tier}"
+    sums = f"SELECT *, sum_up - sum_down AS change FROM store.item_stats WHERE {IN_SAMPLE}"
     if scalar(con, "SELECT bridge_gaps FROM store.rules"):  # the stored sums then hold longer pairs too
         sums = (
             "SELECT period_number, 1 AS pairs, (change > 0)::INT AS increases, (change < 0)::INT AS decreases, "
             "change::DECIMAL(18, 12) AS change "
-            f"FROM store.pairs CROSS JOIN store.rules WHERE {tier} AND steps = 1 "
+            f"FROM store.pairs CROSS JOIN store.rules WHERE {IN_SAMPLE} AND steps = 1 "
             "AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))"
         )
     return fetch(

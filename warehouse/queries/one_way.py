@@ -6,17 +6,17 @@ from ..periods import YEARS, Calendar
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch
 from . import statistics
-from .selection import Selection, period_numbers
+from .selection import IN_SAMPLE, Selection, period_numbers
 
 _FEWEST_PAIRS = 30
 _ABOVE_USUAL = 0.25
 _FEW, _A_YEAR = 3, 2  # with more such periods than both, they are how these prices usually move
 _TIMES_USUAL = 5.0
-_COUNTS = """
+_COUNTS = f"""
     SELECT
         period_number AS number, sum(pairs)::BIGINT AS pairs, sum(increases)::BIGINT AS increases,
         sum(decreases)::BIGINT AS decreases, sum(sum_up - sum_down)::DOUBLE AS change
-    FROM store.item_stats WHERE tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample) GROUP BY 1
+    FROM store.item_stats WHERE {IN_SAMPLE} GROUP BY 1
 """
 
 

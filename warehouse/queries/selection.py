@@ -14,6 +14,8 @@ from ..store.statements import Connection
 Sample = Literal["all", "comparable", "regular"]
 Filter = Literal["none", "v", "reference"]
 Period = str | int | date
+#: SQL for whether a pair, or a row of sums, is in `$sample`.
+IN_SAMPLE = "tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample)"
 
 
 @dataclass(frozen=True)

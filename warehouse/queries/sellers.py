@@ -7,11 +7,10 @@ import polars as pl
 
 from ..store.statements import Connection, counting_densely, fetch, run_text, scalar
 from .grouping import seller
-from .selection import Sample, Selection
+from .selection import IN_SAMPLE, Sample, Selection
 
 #: From `counts`, which has the pairs `n` of each outlet for each `key`.
 OUTLETS = "SELECT key, count(*) AS outlets, max(n) / sum(n) AS top_share FROM ({counts}) GROUP BY key"
-_IN_SAMPLE = "tier >= (SELECT lowest_tier FROM store.samples WHERE sample = $sample)"
 # Counting by small whole numbers is many times quicker than by names.
 _NUMBERED = {
     "period": "SELECT period_number, period_number AS key, label AS name FROM store.periods",
@@ -38,10 +37,10 @@ class Sellers:
     def behind(self, sample: Sample, by: Literal["period", "category"] | None) -> pl.DataFrame:
         """The `outlets` and `top_share` for each `key`, which is a period's label, a category, or empty."""
         if by is None:
-            counts = f"SELECT '' AS key, sum(n) AS n FROM {self._by_tier} WHERE {_IN_SAMPLE} GROUP BY {self.seller}"
+            counts = f"SELECT '' AS key, sum(n) AS n FROM {self._by_tier} WHERE {IN_SAMPLE} GROUP BY {self.seller}"
             return fetch(self.con, OUTLETS.format(counts=counts), sample=sample)
         self.con.execute(f"CREATE OR REPLACE TEMP TABLE numbered AS {_NUMBERED[by]}")
-        pairs = f"{self._pairs} NATURAL JOIN numbered WHERE {_IN_SAMPLE}"
+        pairs = f"{self._pairs} NATURAL JOIN numbered WHERE {IN_SAMPLE}"
         counted = OUTLETS.format(counts=f"SELECT key, count(*) AS n FROM {pairs} GROUP BY key, {self.seller}")
         names = "(SELECT DISTINCT key, name FROM numbered)"
         with counting_densely(self.con):
