@@ -17,7 +17,7 @@ from ons_files import write_months
 from timing import judge, timed
 
 import stickyprices.pipelines as sp
-from stickyprices.pipelines.inputs.hazard_design import Design
+from stickyprices.pipelines.analyses.evidence.hazard_design import Design
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.warehouse.queries.chosen_pairs import choose
 from stickyprices.warehouse.queries.grouping import grouped

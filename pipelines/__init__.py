@@ -8,6 +8,11 @@ from ..models import plotting
 if TYPE_CHECKING:
     from ..calibration.policy.disinflation import PolicyResponse
     from ..calibration.policy.slopes import Phillips
+    from .analyses.asymmetry.asymmetries import Asymmetry
+    from .analyses.estimation.estimates import Estimation
+    from .analyses.events.predictions import Events
+    from .analyses.evidence.cost_response import OwnCosts
+    from .analyses.evidence.hazards import Hazard
     from .commands.asymmetry import asymmetry
     from .commands.backtest import backtest
     from .commands.calibrate import calibrate
@@ -40,21 +45,16 @@ if TYPE_CHECKING:
     from .commands.trend import trend
     from .errors import SettingsError
     from .runner.sequence import Refresh
-    from .runner.steps.asymmetries import Asymmetry
-    from .runner.steps.estimating import Estimation
-    from .runner.steps.events import Events
-    from .runner.steps.evidence import Hazard
-    from .runner.steps.loading import Ingest
-    from .runner.steps.own_costs import OwnCosts
+    from .sources.loading import Ingest
 
 #: Where each class is. A command is in the module of its name.
 _HOMES = {
-    "Asymmetry": "runner.steps.asymmetries",
-    "Estimation": "runner.steps.estimating",
-    "Events": "runner.steps.events",
-    "Hazard": "runner.steps.evidence",
-    "Ingest": "runner.steps.loading",
-    "OwnCosts": "runner.steps.own_costs",
+    "Asymmetry": "analyses.asymmetry.asymmetries",
+    "Estimation": "analyses.estimation.estimates",
+    "Events": "analyses.events.predictions",
+    "Hazard": "analyses.evidence.hazards",
+    "Ingest": "sources.loading",
+    "OwnCosts": "analyses.evidence.cost_response",
     "Phillips": "commands.phillips",
     "PolicyResponse": "commands.equilibrium",
     "Refresh": "runner.sequence",
@@ -118,7 +118,7 @@ def __dir__() -> list[str]:
 
 
 def _charts() -> plotting.Charts:
-    from ..reports import notebook_charts
+    from ..reports.notebooks import notebook_charts
 
     return notebook_charts
 

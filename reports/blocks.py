@@ -7,8 +7,8 @@ from typing import Any, Literal
 import polars as pl
 from markupsafe import Markup
 
-from .shown import Row
-from .style import Chart
+from .charts.style import Chart
+from .report_data import Row
 from .wording import number
 
 Look = Literal["quiet", "notice", "warning", "formula", "miss", "text", "screen"] | None

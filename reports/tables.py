@@ -5,7 +5,7 @@ import polars as pl
 from ..warehouse.queries.editions import Tables
 from ..warehouse.store import results
 from ..warehouse.store.statements import Connection
-from .shown import ESTIMATES, RESULTS, Shown
+from .report_data import ESTIMATES, RESULTS, Shown
 from .suppression.cells import Rule
 from .suppression.tables import suppress
 

@@ -63,7 +63,7 @@ def _made_once(request, monkeypatch, _empty_file):
 @pytest.fixture
 def undrawn(monkeypatch):
     """Reports with empty figures, as drawing takes most of a small refresh."""
-    monkeypatch.setattr("stickyprices.reports.style.Chart.inline", lambda _: "")
+    monkeypatch.setattr("stickyprices.reports.charts.style.Chart.inline", lambda _: "")
 
 
 def _has_module_fixture(item):

@@ -14,7 +14,7 @@ from stickyprices.calibration.workers import in_turn
 from stickyprices.models import dsge
 from stickyprices.models.economies import Chain, DKWPricing, MenuCostProcess, Resolution, StaticChain, solve_chain
 from stickyprices.models.pricing import SSModel
-from stickyprices.pipelines.runner.steps.estimating import summarised
+from stickyprices.pipelines.analyses.estimation.estimates import summarised
 
 NOTE = "Beware of <b>this</b> & that."
 MODEL = SSModel(inflation=0.05, volatility=0.2, menu_cost=0.012)

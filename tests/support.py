@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.pipelines.inputs.cost_series import time_series
+from stickyprices.pipelines.analyses.series.cost_series import time_series
 from stickyprices.pipelines.runner.sequence import run_refresh
 from stickyprices.pipelines.workspace import Workspace
 

@@ -19,7 +19,7 @@ MAY_IMPORT = {
 
 
 #: Inside `pipelines`, each place may import those before it. Only the top modules are open to all.
-LAYERS = ["inputs", "runner", "commands", "cli"]
+LAYERS = ["sources", "analyses", "runner", "commands", "cli"]
 
 
 def imports(path):

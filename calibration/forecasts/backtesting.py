@@ -18,7 +18,7 @@ from .bands import FREEDOM, REACH
 from .origins import KNOWN, Paths, stride_of
 from .record import outcomes
 from .rivals import FEWEST_ERRORS
-from .trials import COMBINED, RIVALS, Trials
+from .rolling import COMBINED, RIVALS, Trials
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

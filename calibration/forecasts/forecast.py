@@ -10,7 +10,7 @@ from ...models.display import Result, Table, View
 from ...models.plotting import charts
 from .bands import REACH
 from .origins import KNOWN
-from .trials import COMBINED, Trials
+from .rolling import COMBINED, Trials
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

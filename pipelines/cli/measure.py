@@ -125,7 +125,7 @@ def hazard(
     form: FormatOption = "table",
 ) -> None:
     """Show the chance of a price change by the price's age or gap, and hazard regressions."""
-    from ..runner.steps.evidence import ENDOGENOUS
+    from ..analyses.evidence.hazards import ENDOGENOUS
 
     found = api.hazard(
         workspace=workspace,

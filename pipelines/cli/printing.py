@@ -13,7 +13,7 @@ from rich.measure import Measurement
 from rich.table import Table
 from rich.text import Text
 
-from ...reports.plain_text import plain_value, write_csv
+from ...reports.exports.plain_text import plain_value, write_csv
 
 if TYPE_CHECKING:
     import polars as pl

@@ -5,8 +5,8 @@ import polars as pl
 from ...warehouse.periods import Frequency
 from ...warehouse.queries.selection import Period
 from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions
-from ..inputs.experiments import chosen_experiments
-from ..runner.steps.asymmetries import Asymmetry, run_tests
+from ..analyses.asymmetry.asymmetries import Asymmetry, run_tests
+from ..analyses.asymmetry.experiments import chosen_experiments
 from ..settings.analysis import Impulses
 from ..workspace import Location, Workspace
 

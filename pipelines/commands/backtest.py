@@ -7,9 +7,9 @@ from ...calibration import Backtest
 from ...calibration.forecasts.backtesting import require_length
 from ...calibration.forecasts.origins import KNOWN, UNKNOWN
 from ...warehouse.queries.selection import check_choice
-from ..inputs.cost_series import time_series
+from ..analyses.economy.forecasting import forecast_from_each_origin, future_of, training_of
+from ..analyses.series.cost_series import time_series
 from ..parallel import workers_of
-from ..runner.steps.forecasting import forecast_from_each_origin, future_of, training_of
 from ..workspace import Location, Workspace
 
 

@@ -10,14 +10,14 @@ from ...warehouse.queries import editions
 from ...warehouse.queries.selection import Filter, Period, Sample
 from ...warehouse.queries.statistics import Weights
 from ...warehouse.store import results
+from ..analyses.economy.scenarios import store_scenarios
+from ..analyses.economy.simulation import simulate
+from ..analyses.economy.slopes import store_slopes
+from ..analyses.fitting.fits import fit_warehouse
+from ..analyses.fitting.targets import Targets
+from ..analyses.fitting.trends import store_trends
 from ..errors import SettingsError
-from ..inputs.moments import Targets
 from ..parallel import workers_of
-from ..runner.steps.fitting import fit_warehouse
-from ..runner.steps.scenarios import store_scenarios
-from ..runner.steps.simulation import simulate
-from ..runner.steps.slopes import store_slopes
-from ..runner.steps.trends import store_trends
 from ..settings.analysis import Fitting
 from ..workspace import Location, Workspace
 

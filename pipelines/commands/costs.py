@@ -7,11 +7,11 @@ import polars as pl
 
 from ...models.pricing import model_class
 from ...warehouse.queries.selection import check_choice
+from ..analyses.economy.economies import CostProblem
+from ..analyses.economy.scenarios import source_table
+from ..analyses.fitting.stored_fits import latest_fits
+from ..analyses.series.cost_series import time_series
 from ..errors import SettingsError
-from ..inputs.cost_series import time_series
-from ..inputs.economies import CostProblem
-from ..inputs.stored_fits import latest_fits
-from ..runner.steps.scenarios import source_table
 from ..workspace import Location, Workspace
 
 log = logging.getLogger("stickyprices")

@@ -10,9 +10,9 @@ from ...calibration.policy.disinflation import PolicyResponse, policy_response
 from ...models.policy.closure import Closure
 from ...models.policy.equilibrium import SHOCKS, course
 from ...models.policy.timing import Timing
+from ..analyses.economy.chosen_model import chosen_model
+from ..analyses.economy.foresight import in_words, keep
 from ..errors import SettingsError
-from ..inputs.chosen_model import chosen_model
-from ..runner.steps.foresight import in_words, keep
 from ..settings.analysis import Costs, Size, log_change
 from ..workspace import Location, Workspace
 

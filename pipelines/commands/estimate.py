@@ -11,11 +11,11 @@ from ...warehouse import WarehouseError
 from ...warehouse.queries import editions
 from ...warehouse.store import database, results
 from ...warehouse.store.statements import Connection
+from ..analyses.estimation.estimates import Estimation, export, store, summarised
+from ..analyses.estimation.observables import observables
+from ..analyses.fitting.stored_fits import latest_fits
 from ..errors import SettingsError
-from ..inputs.observables import observables
-from ..inputs.stored_fits import latest_fits
 from ..parallel import workers_of
-from ..runner.steps.estimating import Estimation, export, store, summarised
 from ..settings.estimating import Estimating
 from ..workspace import Location, Workspace
 

@@ -6,9 +6,9 @@ from ...models.pricing import model_class
 from ...warehouse.queries.one_way import one_way_periods
 from ...warehouse.queries.selection import Period
 from ...warehouse.reading.dates import parse_period
+from ..analyses.events.predictions import Events, follow_events, named_events
 from ..errors import SettingsError
 from ..parallel import workers_of
-from ..runner.steps.events import Events, follow_events, named_events
 from ..workspace import Location, Workspace
 
 _NONE_NAMED = 'No event is named. Give a period, such as 2022-02, or add one under [events]: vat_cut = "2022-02".'

@@ -8,7 +8,7 @@ import polars as pl
 from ...warehouse.queries import statistics
 from ...warehouse.queries.chosen_pairs import choose
 from ...warehouse.queries.selection import Filter, Period, Sample, check_choice
-from ..inputs.fact_tally import FactTally
+from ..analyses.evidence.fact_tally import FactTally
 from ..workspace import Location, Workspace
 
 

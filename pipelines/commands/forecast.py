@@ -9,10 +9,10 @@ import polars as pl
 
 from ...calibration import Forecast
 from ...warehouse.periods import Calendar
-from ..inputs.cost_series import time_series
-from ..inputs.future_costs import path_levels, with_path
+from ..analyses.economy.forecasting import forecast_from_each_origin, future_of
+from ..analyses.series.cost_series import time_series
+from ..analyses.series.future_costs import path_levels, with_path
 from ..parallel import workers_of
-from ..runner.steps.forecasting import forecast_from_each_origin, future_of
 from ..workspace import Location, Workspace
 from .ingest import ingest
 

@@ -6,8 +6,8 @@ from typing import get_args
 from ...models.econometrics.hazard_regression import Link
 from ...warehouse.queries.chosen_pairs import choose
 from ...warehouse.queries.selection import Filter, Period, Sample, check_choice
-from ..inputs.hazard_design import Outcome
-from ..runner.steps.evidence import USUAL_REGRESSIONS, Hazard, hazard_tables
+from ..analyses.evidence.hazard_design import Outcome
+from ..analyses.evidence.hazards import USUAL_REGRESSIONS, Hazard, hazard_tables
 from ..workspace import Location, Workspace
 
 

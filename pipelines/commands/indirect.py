@@ -22,9 +22,9 @@ from ...warehouse.queries.grouping import grouped
 from ...warehouse.queries.selection import Period, Sample, require_quotes
 from ...warehouse.store import database
 from ...warehouse.store.statements import Connection
+from ..analyses.evidence.hazard_design import Design
+from ..analyses.fitting.targets import Targets
 from ..errors import SettingsError
-from ..inputs.hazard_design import Design
-from ..inputs.moments import Targets
 from ..settings.analysis import Evidence
 from ..workspace import Location, Workspace
 

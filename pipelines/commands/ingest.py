@@ -16,8 +16,8 @@ from ...warehouse.periods import Frequency
 from ...warehouse.queries.selection import check_choice
 from ...warehouse.reading.formats.frames import is_frame, save_frame
 from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, Repeats
-from ..runner.sources import files_in
-from ..runner.steps.loading import Ingest, load, summarise
+from ..sources.gathering import files_in
+from ..sources.loading import Ingest, load, summarise
 from ..workspace import Location, Workspace, template
 
 if TYPE_CHECKING:

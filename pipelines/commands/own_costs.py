@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...warehouse.queries.chosen_pairs import choose
 from ...warehouse.queries.selection import Filter, Period, Sample
-from ..runner.steps.own_costs import OwnCosts, own_cost_tables
+from ..analyses.evidence.cost_response import OwnCosts, own_cost_tables
 from ..workspace import Location, Workspace
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from ...calibration.moments import uncertainty
 from ...models.policy.timing import Timing
 from ...models.pricing import ShockResponse
+from ..analyses.economy.chosen_model import chosen_model
 from ..errors import SettingsError
-from ..inputs.chosen_model import chosen_model
 from ..workspace import Location, Workspace
 
 
@@ -60,6 +60,6 @@ def passthrough(
     )
     if timing == Timing():
         return uncertainty.shock_response(chosen.sectors, chosen.weights, shock, months)
-    from ..runner.steps.foresight import foreseen_passthrough  # loading it would slow the usual case
+    from ..analyses.economy.foresight import foreseen_passthrough  # loading it would slow the usual case
 
     return foreseen_passthrough(place, chosen, shock, timing, months)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ...calibration.policy.slopes import TRENDS, Feedback, Phillips, phillips_curve
+from ..analyses.economy.chosen_model import chosen_model
+from ..analyses.economy.slopes import stored_feedback
 from ..errors import SettingsError
-from ..inputs.chosen_model import chosen_model
-from ..runner.steps.slopes import stored_feedback
 from ..workspace import Location, Workspace
 
 

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from polars import DataFrame
 
-from ...reports import notebook_frames
+from ...reports.notebooks import notebook_frames
 from ...warehouse import WarehouseError
 
 

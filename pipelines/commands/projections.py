@@ -8,10 +8,8 @@ import polars as pl
 from ...models.econometrics.two_stage import Split
 from ...warehouse import WarehouseError
 from ...warehouse.queries.selection import Period, check_choice
-from ..inputs.experiments import chosen_experiments
-from ..runner.steps.asymmetries import (
-    project,
-)
+from ..analyses.asymmetry.asymmetries import project
+from ..analyses.asymmetry.experiments import chosen_experiments
 from ..settings.analysis import Impulses
 from ..workspace import Location, Workspace
 

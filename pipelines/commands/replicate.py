@@ -10,15 +10,15 @@ import polars as pl
 
 from ...calibration.bayesian.estimation import Sampling
 from ...calibration.replications import Replication, alvarez_neumeyer, baranowski, huang_willis, igityan, lie
-from ...reports.replication import render_replication
+from ...reports.pages.replication import render_replication
 from ...warehouse import WarehouseError
 from ...warehouse.queries import macro
 from ...warehouse.store import results
 from ...warehouse.store.statements import Connection
+from ..analyses.publishing import write_page
+from ..analyses.series.cost_series import cost_history, latest_stretch
 from ..errors import SettingsError
-from ..inputs.cost_series import cost_history, latest_stretch
 from ..parallel import workers_of
-from ..runner.steps.publishing import write_page
 from ..settings.analysis import Costs
 from ..workspace import Location, Workspace
 from .ingest import ingest

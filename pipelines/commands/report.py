@@ -4,10 +4,10 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...reports.main_report import render_report
+from ...reports.exports.files import chosen_formats, export_page
+from ...reports.pages.main_report import render_report
 from ...warehouse.queries import editions
-from ..runner.steps.exporting import chosen_formats, export_page
-from ..runner.steps.publishing import pages_of, run_name, suppression_rule
+from ..analyses.publishing import pages_of, run_name, suppression_rule
 from ..workspace import Location, Workspace
 
 log = logging.getLogger("stickyprices")

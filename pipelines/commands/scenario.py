@@ -7,12 +7,12 @@ import polars as pl
 
 from ...models.policy.timing import Timing
 from ...models.pricing import model_class
+from ..analyses.economy.economies import SolvedCosts
+from ..analyses.economy.foresight import foreseen_scenario
+from ..analyses.economy.scenarios import Planner
+from ..analyses.fitting.stored_fits import latest_fits
 from ..errors import SettingsError
-from ..inputs.economies import SolvedCosts
-from ..inputs.stored_fits import latest_fits
 from ..parallel import workers_of
-from ..runner.steps.foresight import foreseen_scenario
-from ..runner.steps.scenarios import Planner
 from ..settings.analysis import Size
 from ..workspace import Location, Workspace
 

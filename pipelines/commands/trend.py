@@ -11,9 +11,9 @@ from ...calibration.workers import in_turn
 from ...models.pricing import model_class
 from ...warehouse.periods import YEARS
 from ...warehouse.store.statements import scalar
+from ..analyses.fitting.stored_fits import latest_fits
+from ..analyses.fitting.trends import trend_table
 from ..errors import SettingsError
-from ..inputs.stored_fits import latest_fits
-from ..runner.steps.trends import trend_table
 from ..workspace import Location, Workspace
 
 _FREQUENCY = "SELECT arg_max(frequency, run_id) FROM calibration_fits WHERE model = $model AND category IS NULL"

@@ -1,1 +1,1 @@
-"""A refresh: its steps, the Prefect flow and server, and the sources of its files."""
+"""A refresh: its sequence, and the Prefect flow and server."""

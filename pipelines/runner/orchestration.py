@@ -16,8 +16,8 @@ import httpx
 
 from ...warehouse.store import database
 from ..errors import SettingsError
+from ..sources.proxies import check_proxy
 from ..workspace import Workspace
-from .proxies import check_proxy
 from .server import NO_TELEMETRY, local_server
 
 log = logging.getLogger("stickyprices")

@@ -14,23 +14,17 @@ from ...warehouse.ingest.loading import Outcome
 from ...warehouse.ingest.measuring import measure
 from ...warehouse.queries.chosen_pairs import keep_samples
 from ...warehouse.store import database, results
+from ..analyses import publishing
+from ..analyses.asymmetry import asymmetries
+from ..analyses.economy import forecasting, scenarios, simulation, slopes
+from ..analyses.events import predictions
+from ..analyses.evidence import hazards
+from ..analyses.fitting import fits, trends
 from ..omissions import omitting
+from ..sources import loading
+from ..sources.gaps import name_missing_periods
+from ..sources.gathering import Gathered, gather, quarantined
 from ..workspace import Run, Workspace
-from .gaps import name_missing_periods
-from .sources import Gathered, gather, quarantined
-from .steps import (
-    asymmetries,
-    events,
-    evidence,
-    fitting,
-    forecasting,
-    loading,
-    publishing,
-    scenarios,
-    simulation,
-    slopes,
-    trends,
-)
 
 log = logging.getLogger("stickyprices")
 
@@ -127,13 +121,13 @@ def follow_prices(run: Run) -> None:
 
 def gather_evidence(run: Run) -> None:
     with run.connect() as con:
-        evidence.store_evidence(con, run)
+        hazards.store_evidence(con, run)
         asymmetries.store_asymmetries(con, run)
 
 
 def calibrate_model(run: Run, workers: Workers) -> None:
     with run.connect() as con, omitting(con, run, "calibration_fits"):
-        fitting.fit_warehouse(con, run, run.settings.calibration, workers)
+        fits.fit_warehouse(con, run, run.settings.calibration, workers)
 
 
 def simulate_costs(run: Run, workers: Workers) -> None:
@@ -148,7 +142,7 @@ def simulate_costs(run: Run, workers: Workers) -> None:
 def forecast_inflation(run: Run, workers: Workers) -> None:
     with run.connect() as con:
         forecasting.store_forecasts(con, run, workers)
-        events.store_events(con, run, workers)
+        predictions.store_events(con, run, workers)
 
 
 def draw_report(run: Run, workers: Workers) -> publishing.Drawn:

@@ -4,7 +4,7 @@ import polars as pl
 
 from .. import model_names
 from ..blocks import bold, link, sentences
-from ..shown import Row, Shown
+from ..report_data import Row, Shown
 from ..spans import Span
 from ..suppression.cells import Rule
 from ..wording import counted, growth, moved, percent

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from .. import evidence_charts
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, cautions, estimate, keyed, left_out
-from ..shown import Row, Shown
+from ..charts import evidence_charts
+from ..report_data import Row, Shown
 from ..wording import counted, in_words, number, p_value
 
 _OF_COSTS = pl.col("impulse") == "costs"

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from .. import model_names, time_charts
+from .. import model_names
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, cautions, keyed, left_out, sentences
-from ..shown import Row, Shown
+from ..charts import time_charts
+from ..report_data import Row, Shown
 from ..wording import p_value, percent, points
 
 _TARGETS = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ..blocks import Block, Paragraph, bold, code, link, sentences
-from ..shown import Shown
+from ..report_data import Shown
 from ..suppression.cells import Rule
 from ..wording import counted, number, percent, points
 from . import backtest, costs, economies, events, history

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from ...warehouse.periods import YEARS, Calendar
-from .. import time_charts
 from ..blocks import Block, Cell, Figure, Heading, Paragraph, Table, bold, cautions, estimate, left_out, sentences
-from ..shown import Row, Shown
+from ..charts import time_charts
+from ..report_data import Row, Shown
 from ..wording import growth, in_words, number, points
 from . import history
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...warehouse.periods import Calendar
-from .. import economy_charts
 from ..blocks import Block, Figure, Folded, Heading, Paragraph, Table, bold, cautions, code, left_out, link, sentences
-from ..shown import ESTIMATES, Row, Shown
-from ..style import SERIES
+from ..charts import economy_charts
+from ..charts.style import SERIES
+from ..report_data import ESTIMATES, Row, Shown
 from ..wording import counted, in_words, number, percent
 
 _TITLES = {

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...warehouse.periods import Calendar
-from .. import event_charts, model_names
+from .. import model_names
 from ..blocks import Block, Figure, Folded, Heading, Paragraph, Table, cautions, left_out, link
-from ..shown import Shown
+from ..charts import event_charts
+from ..report_data import Shown
 from ..wording import counted, growth, percent
 
 _READING = (

@@ -3,9 +3,9 @@
 import polars as pl
 
 from ...warehouse.queries.editions import selection_of
-from .. import evidence_charts
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, cautions, estimate, keyed, left_out
-from ..shown import Row, Shown
+from ..charts import evidence_charts
+from ..report_data import Row, Shown
 from ..wording import ONE_WAY, counted, in_words, number, percent, points
 
 _SHARES = ("freq", "small_share", "variance_")

@@ -2,9 +2,10 @@
 
 import polars as pl
 
-from .. import model_charts, model_names
+from .. import model_names
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, keyed, left_out, sentences
-from ..shown import POOLED, Row, Shown
+from ..charts import model_charts
+from ..report_data import POOLED, Row, Shown
 from ..wording import ONE_WAY, in_words, number, parameter_words, percent, points, prose
 
 _NO_FIT = "No model has been fitted. Run stickyprices calibrate, or stickyprices refresh."

@@ -3,9 +3,10 @@
 import polars as pl
 
 from ...warehouse.periods import YEARS, Calendar, Frequency
-from .. import forecast_charts, model_names
+from .. import model_names
 from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, cautions, left_out, sentences
-from ..shown import Shown
+from ..charts import forecast_charts
+from ..report_data import Shown
 from ..wording import counted, growth, in_words, percent, points
 
 _SPLIT = (

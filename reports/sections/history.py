@@ -2,9 +2,10 @@
 
 import polars as pl
 
-from .. import spans, time_charts
+from .. import spans
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, left_out, sentences
-from ..shown import NO_CATEGORY, Row, Shown
+from ..charts import time_charts
+from ..report_data import NO_CATEGORY, Row, Shown
 from ..wording import percent, points
 
 _COLUMNS = ["Pairs", "Rise", "Fall", "Size of rises", "Size of cuts"]

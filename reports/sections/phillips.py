@@ -6,7 +6,7 @@ import polars as pl
 
 from .. import model_names
 from ..blocks import Block, Cell, Heading, Paragraph, Table, bold, cautions, estimate, keyed, left_out, link, sentences
-from ..shown import Row, Shown
+from ..report_data import Row, Shown
 from ..wording import moved, number, percent
 
 _MEANING = (

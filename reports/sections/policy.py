@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from .. import policy_charts
 from ..blocks import Block, Figure, Heading, Paragraph, Table, sentences
-from ..shown import Shown
+from ..charts import policy_charts
+from ..report_data import Shown
 from ..wording import growth, number, percent, points
 
 _SACRIFICE = (

@@ -2,9 +2,10 @@
 
 import polars as pl
 
-from .. import model_charts, model_names
+from .. import model_names
 from ..blocks import Block, Figure, Heading, Paragraph, Table, left_out, sentences
-from ..shown import Shown
+from ..charts import model_charts
+from ..report_data import Shown
 from ..wording import growth, percent
 
 _MONTHS = {0: "On impact", 1: "After 1 month", 3: "3 months", 12: "12 months"}

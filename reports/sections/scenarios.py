@@ -3,9 +3,10 @@
 import polars as pl
 
 from ...warehouse.periods import YEARS, Calendar
-from .. import model_names, spans, time_charts
+from .. import model_names, spans
 from ..blocks import Block, Figure, Heading, Paragraph, Table, keyed, left_out, sentences
-from ..shown import Row, Shown
+from ..charts import time_charts
+from ..report_data import Row, Shown
 from ..wording import counted, growth
 from . import history
 

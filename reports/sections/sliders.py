@@ -7,8 +7,8 @@ import polars as pl
 from ...warehouse.periods import Calendar
 from .. import model_names
 from ..blocks import Block, Heading, Paragraph, Slider, Sliders, bold, code, left_out, sentences
-from ..shown import Row, Shown
-from ..style import COST, CUT, MODEL, RISE
+from ..charts.style import COST, CUT, MODEL, RISE
+from ..report_data import Row, Shown
 from ..wording import counted, in_words, number
 from . import scenarios
 

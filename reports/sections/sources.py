@@ -6,7 +6,7 @@ import polars as pl
 from markupsafe import Markup
 
 from ..blocks import Block, Bullets, Folded, Heading, Paragraph, Table, Verbatim, bold, code, sentences
-from ..shown import Row, Shown
+from ..report_data import Row, Shown
 from ..suppression.cells import Rule
 from ..wording import counted, in_words
 

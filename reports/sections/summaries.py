@@ -4,9 +4,9 @@ import polars as pl
 
 from .. import model_names
 from ..blocks import bold, keyed, sentences
-from ..shown import Shown
+from ..report_data import Shown
 from ..wording import counted, growth, in_words, number, percent, points
-from . import asymmetry, backtest, costs, events, facts, own_costs, responses, scenarios
+from . import asymmetry, backtest, costs, events, facts, outlet_costs, responses, scenarios
 
 
 def of_sources(shown: Shown) -> str:
@@ -40,7 +40,7 @@ def of_hazards(shown: Shown) -> str:
 
 def of_own_costs(shown: Shown) -> str:
     fits = shown["own_cost_passthrough"]
-    return own_costs.headline(fits) if fits.height else "Only the chance of a change at each price gap is known."
+    return outlet_costs.headline(fits) if fits.height else "Only the chance of a change at each price gap is known."
 
 
 def of_asymmetry(shown: Shown) -> str:

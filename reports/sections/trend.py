@@ -3,9 +3,9 @@
 import polars as pl
 
 from ...warehouse.periods import YEARS
-from .. import event_charts
 from ..blocks import Block, Figure, Heading, Paragraph, left_out, sentences
-from ..shown import Shown
+from ..charts import event_charts
+from ..report_data import Shown
 from ..wording import growth, percent
 
 _COVERED = 0.75  # of a year's periods

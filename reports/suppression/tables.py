@@ -9,7 +9,7 @@ from ...warehouse.periods import Calendar
 from ...warehouse.queries.editions import selection_of
 from ...warehouse.queries.grouping import event_labels, season_label
 from ...warehouse.queries.selection import Selection, period_numbers
-from ..shown import NO_CATEGORY, RESULTS, SLIDERS, Shown
+from ..report_data import NO_CATEGORY, RESULTS, SLIDERS, Shown
 from .cells import Rule, to_hide
 from .findings import discreet
 

@@ -12,9 +12,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import stickyprices.pipelines as sp
-from stickyprices.reports.pages import render_with_figures
+from stickyprices.reports.pages.rendering.rendering import render_with_figures
+from stickyprices.reports.report_data import Shown
 from stickyprices.reports.sections import sliders
-from stickyprices.reports.shown import Shown
 from support import words
 
 QUIET = [

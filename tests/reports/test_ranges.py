@@ -9,8 +9,9 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
-from stickyprices.reports import model_charts, spans, time_charts
-from stickyprices.reports.readings import readings
+from stickyprices.reports import spans
+from stickyprices.reports.charts import model_charts, time_charts
+from stickyprices.reports.charts.readings import readings
 from stickyprices.reports.sections import fits
 from support import calvo_prices, inbox_workspace, load, quotes_of, words, write
 

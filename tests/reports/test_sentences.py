@@ -8,7 +8,9 @@ import polars as pl
 import pytest
 
 from stickyprices.models import pricing
-from stickyprices.reports import model_names, time_charts
+from stickyprices.reports import model_names
+from stickyprices.reports.charts import time_charts
+from stickyprices.reports.report_data import RESULTS, Shown
 from stickyprices.reports.sections import (
     answers,
     asymmetry,
@@ -25,7 +27,6 @@ from stickyprices.reports.sections import (
     sources,
     summaries,
 )
-from stickyprices.reports.shown import RESULTS, Shown
 from stickyprices.reports.suppression.cells import Rule
 from stickyprices.warehouse.queries.overview import nothing_loaded
 from stickyprices.warehouse.store import results

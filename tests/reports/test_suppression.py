@@ -8,7 +8,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines.workspace import Workspace
-from stickyprices.reports.shown import Shown
+from stickyprices.reports.report_data import Shown
 from stickyprices.reports.suppression.cells import Rule, to_hide
 from stickyprices.reports.suppression.tables import hide_series
 from support import COLUMNS, load, month, panel, refresh, write
@@ -68,7 +68,7 @@ def files(tmp_path_factory):
     quotes.write_csv(folder / "inbox/quotes.csv")
     found = {}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("stickyprices.reports.style.Chart.inline", lambda _: "")
+        patch.setattr("stickyprices.reports.charts.style.Chart.inline", lambda _: "")
         refresh(folder)
         for fewest in (1, 3):
             write(folder / "stickyprices.toml", SETTINGS, f"min_outlets = {fewest}")

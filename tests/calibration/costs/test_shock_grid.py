@@ -12,7 +12,7 @@ from stickyprices.calibration.workers import in_turn
 from stickyprices.models.inflation.economy import CostSide, Economy
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoPlusModel, SSModel
-from stickyprices.pipelines.runner.steps.shock_grids import store_shock_grids
+from stickyprices.pipelines.analyses.economy.shock_grids import store_shock_grids
 from stickyprices.pipelines.workspace import Workspace
 
 MEASURES = ["effect", "freq_up", "freq_down"]

@@ -18,7 +18,7 @@ from stickyprices.calibration.replications.estimable import ECONOMIES
 from stickyprices.models.dsge import solve
 from stickyprices.models.economies import hybrid_economy
 from stickyprices.models.economies.baranowski import HYBRID_MEANS, pricing_at
-from stickyprices.pipelines.inputs.observables import detrended, observables
+from stickyprices.pipelines.analyses.estimation.observables import detrended, observables
 from stickyprices.pipelines.settings.estimating import Estimating
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.warehouse.queries import editions

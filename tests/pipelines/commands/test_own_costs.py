@@ -8,10 +8,10 @@ from panels import with_costs
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines import SettingsError
-from stickyprices.pipelines.inputs.moments import Targets
+from stickyprices.pipelines.analyses.fitting.targets import Targets
 from stickyprices.pipelines.runner.sequence import gather_evidence
 from stickyprices.pipelines.workspace import Workspace
-from stickyprices.reports.sections.own_costs import section
+from stickyprices.reports.sections.outlet_costs import section
 from stickyprices.reports.suppression.cells import Rule
 from stickyprices.reports.tables import report_tables
 from stickyprices.warehouse.queries import editions

@@ -7,8 +7,8 @@ from panels import FREQUENCY, shared_timing
 
 import stickyprices.pipelines as sp
 from stickyprices.calibration import calibrate
-from stickyprices.pipelines.inputs import fact_tally
-from stickyprices.pipelines.inputs.moments import Targets
+from stickyprices.pipelines.analyses.evidence import fact_tally
+from stickyprices.pipelines.analyses.fitting.targets import Targets
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.warehouse.queries.time_blocks import Blocks
 from support import load, quotes_of, write

@@ -4,8 +4,8 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.models.pricing import SSModel
+from stickyprices.reports.report_data import Shown
 from stickyprices.reports.sections.trend import observed_years
-from stickyprices.reports.shown import Shown
 
 TRUTH = SSModel(inflation=0.04, volatility=0.2, menu_cost=0.012)
 

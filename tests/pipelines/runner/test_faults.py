@@ -19,7 +19,7 @@ PAUSING = """
 import sys
 from stickyprices.pipelines.runner.sequence import run_refresh
 from stickyprices.pipelines.workspace import Workspace
-from stickyprices.reports.style import Chart
+from stickyprices.reports.charts.style import Chart
 from stickyprices.warehouse.store import database
 
 Chart.inline = lambda _: ""

@@ -1,0 +1,1 @@
+"""Whether positive and negative, or large and small, shocks have the same effects."""

@@ -1,0 +1,1 @@
+"""The fitted economy, and what it answers."""

@@ -1,0 +1,123 @@
+"""The cost side of a stored calibration, and what a forecaster knew of price setting at each date."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from ....calibration.costs.cost_side import CostFit, assumed_costs, fit_costs, sectors_of
+from ....calibration.costs.priors import CostOptions
+from ....calibration.forecasts.calibrations import Evidence
+from ....calibration.workers import run_job
+from ....models import ModelError
+from ....models.inflation.history import History
+from ....models.inflation.sectors import Sectors
+from ....models.pricing import model_class
+from ....warehouse import WarehouseError
+from ....warehouse.queries import moment_sums
+from ....warehouse.store.statements import Connection
+from ...settings import Settings
+from ...settings.analysis import Fitting
+from ..fitting.stored_fits import StoredFit
+from ..fitting.targets import Targets
+from ..series.cost_series import Series, time_series
+
+_FEWEST_PERIODS = 6  # of pairs, before a first calibration
+_MORE_PAIRS = 1.12  # times as many, before the next
+
+
+@dataclass(frozen=True, eq=False)
+class CostProblem:
+    """All that fitting the cost side needs, with no need of the warehouse. `fits` are pooled, or by category."""
+
+    fits: Sequence[StoredFit]
+    categories: Sequence[tuple[float, float]]
+    history: History
+    options: CostOptions
+
+    @classmethod
+    def of(cls, con: Connection, settings: Settings, series: Series, fits: Sequence[StoredFit]) -> "CostProblem":
+        categories = moment_sums.category_frequencies(con, settings.calibration.selection(settings.events))
+        return cls(fits, categories, series.history, settings.costs.options())
+
+    def estimated(self) -> CostFit:
+        """Whatever the settings say."""
+        options = replace(self.options, estimate=True)
+        return fit_costs(self._sectors(options), self.history, options)
+
+    def solved(self) -> tuple[CostFit, str | None]:
+        """Estimated if the settings and the data allow. Otherwise it is as assumed, perhaps with the reason."""
+        reason = None
+        if self.options.estimate:
+            try:
+                return self.estimated(), None
+            except ModelError as error:
+                reason = f"The weights of the settings are used. {error}"
+        return assumed_costs(
+            self._sectors(replace(self.options, estimate=False)), self.history, self.options.tax_at_once
+        ), reason
+
+    def _sectors(self, options: CostOptions) -> Sectors:
+        models, weights = [fit.estimate.model for fit in self.fits], [fit.weight for fit in self.fits]
+        return sectors_of(models, weights, self.categories, self.history.period, options)
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedCosts:
+    """A cost side, the `series` that it was fitted to, and the `reason` if it had to be assumed instead."""
+
+    series: Series
+    fit: CostFit
+    reason: str | None
+
+    @classmethod
+    def of(cls, con: Connection, settings: Settings, fits: Sequence[StoredFit]) -> "SolvedCosts":
+        series = time_series(con, settings)
+        return cls(series, *run_job(CostProblem.of(con, settings, series, fits).solved))
+
+
+class Witness:
+    """Called with a number of periods of the series, it gives the evidence on price setting after them."""
+
+    def __init__(
+        self, con: Connection, settings: Settings, fitting: Fitting, series: Series, models: Sequence[str]
+    ) -> None:
+        self.kinds = [model_class(name) for name in dict.fromkeys(models)]
+        # Only the estimates are used, so the draws over time are spared.
+        self.con, self.series, self.data = con, series, Targets(con, settings, fitting.changed(cluster_time=False))
+
+    @property
+    def earliest(self) -> int:
+        """How many periods of the series have passed when a pricing model can first be fitted."""
+        first = self.data.first_day()
+        if first is None:
+            return 0
+        calendar = self.data.calendar
+        ready = calendar.start(calendar.number(first) + _FEWEST_PERIODS) - timedelta(1)
+        return self.series.calendar.number(ready) - self.series.first + 1
+
+    def worth_fitting(self, dates: list[int]) -> list[int]:
+        """Quotes that began long before the cost series, or have ended, grow more slowly than the `dates` suppose."""
+        if self.data.source != "quotes":
+            return dates
+        pairs, chosen, last_count = moment_sums.pairs_by_period(self.con), list[int](), 0
+        for at in dates:
+            unfinished = self.data.calendar.number(self.series.start(at))
+            count = sum(each for number, each in pairs.items() if number < unfinished)
+            if count >= _MORE_PAIRS * last_count:
+                chosen, last_count = [*chosen, at], count
+        return chosen
+
+    def __call__(self, known: int) -> Evidence | ModelError:
+        try:
+            return self._by(self.series.start(known) - timedelta(1))
+        except WarehouseError as error:
+            return ModelError(str(error))
+
+    def _by(self, last: date) -> Evidence:
+        data = self.data
+        if data.source != "typed":
+            data.stop_at(last)
+        assumed = {kind.name: kind.own(data.assumed()) for kind in self.kinds}
+        if data.fitting.by_category and len(data.categories) > 1:
+            return Evidence(data.recipe(), assumed, parts=[(data.recipe(n), w) for n, w in data.categories.items()])
+        return Evidence(data.recipe(), assumed, moment_sums.category_frequencies(self.con, data.selection, last))

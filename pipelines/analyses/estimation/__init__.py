@@ -1,0 +1,1 @@
+"""Published economies, fitted to macro series."""

@@ -1,0 +1,150 @@
+"""The results of estimating a published economy, and how they are stored and exported."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from ....calibration.bayesian import Posterior, summaries
+from ....models import ModelError
+from ....models.display import Result, Table, View
+from ....models.dsge import Solution, to_dynare
+from ....warehouse.store import results
+from ....warehouse.store.permissions import make_folder
+from ....warehouse.store.statements import Connection
+from ..publishing import write_page
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+log = logging.getLogger("stickyprices")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimation(Result):
+    """A published economy, fitted to macro series. Variables are deviations from trend, in percent a quarter.
+
+    Attributes:
+        economy: its name.
+        data: `period`, and each observable as the model saw it.
+        posterior: the draws.
+        solution: the economy at the posterior means.
+        parameters: what `tidy` gives.
+        diagnostics: one row, with the columns of the table `estimations`.
+        responses: `shock`, `variable`, `quarter` from 0, and the median `response` to one standard deviation, with
+            the `lower` and `upper` ends of a 90% band.
+        decomposition: `variable`, `period`, `source` and `contribution`, under `solution`. The sources add up to the
+            data.
+        notes: what to know before using it.
+    """
+
+    economy: str
+    data: pl.DataFrame
+    posterior: Posterior
+    solution: Solution
+    parameters: pl.DataFrame
+    diagnostics: pl.DataFrame
+    responses: pl.DataFrame
+    decomposition: pl.DataFrame
+    notes: tuple[str, ...]
+
+    def tidy(self) -> pl.DataFrame:
+        """A row for each estimated parameter.
+
+        Returns:
+            The columns of `Posterior.tidy`, with `parameter`, `estimate`, `lower` and `upper` first; the `prior`, and
+            its central 90% interval from `prior_lower` to `prior_upper`; `overlap`, the part that this interval and the
+            posterior's share, over all that they span; and a `verdict`. That is "unsettled" if R-hat is 1.05 or more or
+            there are under 100 effective draws; otherwise "prior" if the overlap is 0.7 or more, and else "data".
+        """
+        return self.parameters
+
+    def plot(self, shock: str | None = None) -> "Figure":
+        """A figure of the responses to a shock, or of each shock's part in the data.
+
+        Args:
+            shock: its name in `responses`, such as "e_policy". Without one, the `decomposition` is drawn.
+
+        Raises:
+            WarehouseError: if there is no such shock.
+        """
+        from ....reports.notebooks import notebook_charts  # matplotlib is slow to import
+
+        if shock is None:
+            return notebook_charts.history_of_economy(self.decomposition)
+        return notebook_charts.shock_of_economy(self.responses, shock)
+
+    def _view(self) -> View:
+        names = ["parameter", "estimate", "lower", "upper", "prior_lower", "prior_upper", "r_hat", "effective_size"]
+        tables = [
+            Table("Means, and 90% intervals", self.parameters.select(*names, "verdict"), ".parameters", 60),
+            Table("The chains", self.diagnostics.drop("quotes_frequency"), ".diagnostics"),
+        ]
+        return View(f"Estimate of economy {self.economy}", tables, self.notes)
+
+
+def summarised(
+    economy: str, data: pl.DataFrame, posterior: Posterior, warmup: int, frequency: float | None
+) -> Estimation:
+    """`frequency` is that of the quotes, if stickiness was taken from them."""
+    log.info("Responses and the historical decomposition")
+    problem, parameters = posterior.problem, summaries.beside_priors(posterior)
+    notes = _notes(parameters, frequency)
+    try:
+        solution = problem.solution(dict(parameters.select("parameter", "estimate").rows()))
+    except ModelError:
+        solution = problem.solution(posterior.mode)
+        notes.append("The posterior means have no solution, so the decomposition and the .mod file are at the mode.")
+    chains, draws = posterior.densities.shape
+    diagnostics = pl.select(
+        first_period=pl.lit(data["period"][0]),
+        last_period=pl.lit(data["period"][-1]),
+        chains=chains,
+        draws=draws,
+        warmup=warmup,
+        acceptance=posterior.acceptance,
+        log_marginal_likelihood=posterior.log_marginal_likelihood,
+        log_laplace=posterior.log_laplace,
+        quotes_frequency=pl.lit(frequency, pl.Float64),
+    ).fill_nan(None)
+    tables = summaries.responses(posterior), summaries.decomposition(solution, problem.data, data["period"])
+    return Estimation(economy, data, posterior, solution, parameters, diagnostics, *tables, tuple(notes))
+
+
+def _notes(parameters: pl.DataFrame, frequency: float | None) -> list[str]:
+    notes = []
+    if unsettled := parameters.filter(verdict="unsettled").height:
+        worst, fewest = parameters.select(pl.max("r_hat"), pl.min("effective_size")).row(0)
+        notes.append(
+            f"The chains are too short for {unsettled} of the {parameters.height} parameters: R-hat reaches "
+            f"{worst:.2f}, and the fewest effective draws are {fewest:.0f}. Raise draws, and the chains go on."
+        )
+    if unmoved := parameters.filter(verdict="prior")["parameter"].to_list():
+        notes.append(f"The data leave these near their priors: {', '.join(unmoved)}.")
+    if frequency is not None:
+        notes.append(f"Stickiness starts from the quotes' calibration: {frequency:.1%} of prices change in a quarter.")
+    return notes
+
+
+def store(con: Connection, run_id: int, found: Estimation) -> None:
+    tables = {
+        "estimations": found.diagnostics,
+        "posteriors": found.parameters.fill_nan(None),
+        "posterior_responses": found.responses,
+        "posterior_decompositions": found.decomposition,
+    }
+    for table, rows in tables.items():
+        results.save(con, table, run_id, rows, economy=found.economy)
+    results.caution(con, run_id, "estimations", found.notes)
+
+
+def export(found: Estimation, folder: Path) -> Path:
+    """Write the model for Dynare, the observables, and the draws. Give the path of the first."""
+    make_folder(folder)
+    stem, observed = found.economy.replace("-", "_"), " ".join(found.posterior.problem.data.columns)  # as Dynare needs
+    found.posterior.save(folder / f"{stem}.npz")
+    write_page(folder / f"{stem}.csv", found.data.write_csv(null_value="NaN"))
+    commands = f"varobs {observed};\nstoch_simul(order=1, irf=20, nograph) {observed};"
+    return write_page(folder / f"{stem}.mod", to_dynare(found.solution, commands))

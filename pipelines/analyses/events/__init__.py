@@ -1,0 +1,1 @@
+"""Predicted beside observed prices, around events."""

@@ -1,0 +1,69 @@
+"""The episodes of an event, and the series in which they are followed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ....models.inflation.history import History
+from ....warehouse import WarehouseError
+from ....warehouse.periods import YEARS, Calendar
+from ....warehouse.queries import statistics
+from ....warehouse.queries.selection import Period, period_numbers
+from ....warehouse.store.registry import quote_calendar
+from ....warehouse.store.statements import Connection
+from ...settings import Settings
+from ..series.cost_levels import Levels
+from ..series.cost_series import Series, observed_prices, time_series
+from ..series.taxes import by_period, tax_changes
+
+
+@dataclass(frozen=True)
+class Episode:
+    """One run of an event's periods: `length` of them, from position `at` of a series."""
+
+    event: str
+    at: int
+    length: int
+
+
+def episodes_of(events: Mapping[str, Sequence[Period]], series: Series) -> list[Episode]:
+    """In order of time. An event that recurs has one for each time."""
+    found = []
+    for name, periods in events.items():
+        places = np.unique(period_numbers(series.calendar, periods)) - series.first
+        runs = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
+        found += [Episode(name, int(run[0]), run.size) for run in runs if run.size]
+    return sorted(found, key=lambda episode: episode.at)
+
+
+def event_series(con: Connection, settings: Settings) -> Series:
+    """Those of the cost side. With no cost series there are still prices and taxes, and one cost that stands still."""
+    if settings.costs.weights:
+        return time_series(con, settings)
+    calendar, table = _prices(con, settings)
+    if table.is_empty():
+        raise WarehouseError("No price is seen in two consecutive periods. Load more quotes.")
+    numbers = pl.Series("number", map(calendar.number, table["period"]))
+    first, last = min(numbers), max(numbers)
+    grid = pl.DataFrame({"number": range(first, last + 1)})
+    table = grid.join(table.with_columns(numbers), on="number", how="left", maintain_order="left")
+    changes = tuple(tax_changes(con, settings, averaged=False))
+    taxes, taxed = by_period(changes, calendar, first, table.height)
+    inflation, freq_up, freq_down = table.select("inflation", "freq_up", "freq_down").to_numpy().T.astype(float)
+    still, years = np.zeros((table.height, 1)), YEARS[calendar.frequency]
+    history = History({"trend": 1.0}, still, inflation, freq_up, freq_down, taxes, taxed, first, years)
+    return Series(history, Levels(table.clear(), calendar, (), {}), ())
+
+
+def _prices(con: Connection, settings: Settings) -> tuple[Calendar, pl.DataFrame]:
+    """`inflation`, `freq_up` and `freq_down`, in each `period` of the quotes or of the published counts."""
+    published = statistics.default_source(con) == "published"
+    calendar = Calendar(statistics.published_frequency(con)) if published else quote_calendar(con)
+    if calendar is None or calendar.numbered:
+        raise WarehouseError(
+            "To follow an event, load dated quotes or published counts, or give weights under [costs]."
+        )
+    observed = observed_prices(con, calendar, settings.calibration.sample, settings.costs.price_index)
+    return calendar, observed.drop_nulls("freq_up")

@@ -1,0 +1,1 @@
+"""Facts, hazards, and the pass-through of outlets' own costs."""

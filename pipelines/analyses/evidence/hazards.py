@@ -1,0 +1,163 @@
+"""Price-setting facts and hazards, from the warehouse."""
+
+import logging
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, get_args
+
+import polars as pl
+
+from ....models.display import Result, Table, View
+from ....models.econometrics.clustered import Clustering
+from ....models.econometrics.hazard_regression import Link
+from ....models.econometrics.life_table import hazards_by, life_table
+from ....warehouse import WarehouseError
+from ....warehouse.queries import statistics, unit_costs
+from ....warehouse.queries.chosen_pairs import choose
+from ....warehouse.queries.grouping import Grouping, Groups, grouped
+from ....warehouse.store import results
+from ....warehouse.store.statements import Connection
+from ...omissions import noting, omitting
+from ...settings import Settings
+from ...settings.analysis import Evidence
+from ...workspace import Run
+from .cost_response import SHARED_ERRORS, store_own_costs
+from .fact_tally import FactTally
+from .hazard_design import Design, Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+log = logging.getLogger("stickyprices")
+
+Specification = tuple[Outcome, Link, bool]
+
+ENDOGENOUS = (
+    "The price gap is endogenous: other outlets share this one's shocks and react to its price, and its own cost "
+    "shocks are not seen. Read the curve as a description, not as a causal effect."
+)
+USUAL_REGRESSIONS: list[Specification] = [
+    ("change", link, effects) for link in get_args(Link) for effects in (False, True)
+]
+USUAL_REGRESSIONS += [("rise", "logit", True), ("cut", "logit", True)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hazard(Result):
+    """When prices change.
+
+    Attributes:
+        ages: the life table, with a row for each `age` in periods. It counts prices `at_risk`, `rises`, `cuts` and
+            `outlets`, the largest of which has `top_share` of the prices. The `hazard` has a `std_error` and a 95%
+            band from `lower` to `upper`, and splits into `hazard_up` and `hazard_down`. `hazard_within_items` holds
+            the mix of items fixed. `survival`, `ended_up` and `ended_down` are the chances that a new price outlasts
+            this age, or has ended each way.
+        gaps: the same counts and hazards for each bin of the price `gap`.
+        regressions: a row for each `term` of each `specification`, `outcome`, `link` and choice of `item_effects`, with
+            its `estimate`, `std_error`, `p_value` and `observations`.
+        notes: what to beware of.
+    """
+
+    ages: pl.DataFrame
+    gaps: pl.DataFrame
+    regressions: pl.DataFrame
+    notes: tuple[str, ...]
+
+    def tidy(self) -> pl.DataFrame:
+        """The life table, `ages`."""
+        return self.ages
+
+    def plot(self) -> "Figure":
+        """A figure of the hazard by the age of a price, and by its gap."""
+        from ....reports.notebooks import notebook_charts  # matplotlib is slow to import
+
+        return notebook_charts.hazard(self.ages, self.gaps)
+
+    def _view(self) -> View:
+        ages = self.ages.select("age", "at_risk", "^hazard.*$", "std_error", "survival")
+        tables = [
+            Table("By the age of the price", ages, ".ages", 12),
+            Table("Regressions", self.regressions.drop("specification", strict=False), ".regressions", 40),
+        ]
+        return View("The chance of a price change", tables, self.notes)
+
+
+def store_evidence(con: Connection, run: Run) -> None:
+    log.info("Computing facts and hazards")
+    settings = run.settings
+    with omitting(con, run, "facts"):
+        for weights in _choose_weighted_if_possible(con, settings):
+            tally = FactTally(con, settings.events, settings.evidence, weighted=weights == "cpi")
+            for by in get_args(Grouping):
+                with suppress(WarehouseError):  # the data have no seasons, events or categories
+                    results.save(con, "facts", run.run_id, tally.table(by), weights=weights, dimension=by)
+        with omitting(con, run, "hazards"):
+            found = hazard_tables(con, settings, settings.evidence, USUAL_REGRESSIONS, strict=False)
+            tables = {"hazards": found.ages, "gap_hazards": found.gaps, "hazard_regressions": found.regressions}
+            for name, table in tables.items():
+                results.save(con, name, run.run_id, table)
+            results.caution(con, run.run_id, "hazards", found.notes)
+        store_own_costs(con, run)
+
+
+def _choose_weighted_if_possible(con: Connection, settings: Settings) -> list[statistics.Weights]:
+    selection = settings.evidence.selection(settings.events)
+    with suppress(WarehouseError):
+        choose(con, selection, weighted=True)
+        return ["none", "cpi"]
+    choose(con, selection)
+    return ["none"]
+
+
+def hazard_tables(
+    con: Connection, settings: Settings, chosen: Evidence, specifications: list[Specification], strict: bool
+) -> Hazard:
+    """With `strict`, a regression that cannot be run is an error; otherwise it is a note."""
+    groups = grouped(con, blocks=chosen.blocks())
+    risks = _risks(groups, chosen)
+    design, fits = Design(con, settings.costs, chosen, risks), []
+    notes = _cautions(risks, groups)
+    plans = [(chosen.terms or design.usual_terms(), each) for each in specifications]
+    if chosen.producer_prices and not strict:
+        plans.append((["huang-willis"], ("change", "linear", False)))
+    for terms, specification in plans:
+        if strict:
+            fits.append(design.regression(terms, *specification))
+        else:
+            with noting(notes, "A regression is"):
+                fits.append(design.regression(terms, *specification))
+    if any("own_cost" in terms for terms, _ in plans):
+        notes.append(SHARED_ERRORS)
+    by_gap = groups.gap_risks(chosen.gap_width)
+    if by_gap.is_empty():
+        gaps = pl.DataFrame()
+        notes.append("There is no hazard by price gap, which needs three or more outlets of an item.")
+    else:
+        gaps = hazards_by(by_gap, "gap").join(groups.outlets("gap", chosen.gap_width), "gap", maintain_order="left")
+    ages = life_table(risks).join(groups.outlets("age"), "age", maintain_order="left")
+    regressions = pl.concat(fits) if fits else pl.DataFrame()
+    return Hazard(ages, gaps, regressions, tuple(dict.fromkeys(notes + design.notes)))
+
+
+def _risks(groups: Groups, chosen: Evidence) -> pl.DataFrame:
+    """With `own_cost` only if it can be a term, since it parts prices that would share a cell."""
+    if (chosen.terms and "own_cost" not in chosen.terms) or not unit_costs.has_costs(groups.con):
+        return groups.risks()
+    unit_costs.gather(groups.con)
+    return unit_costs.with_own_cost(groups).risks("own_cost")
+
+
+def _cautions(risks: pl.DataFrame, groups: Groups) -> list[str]:
+    cluster = groups.cluster_names()[0]
+    clustering = Clustering.of(risks["cluster"].to_numpy(), risks["block"].to_numpy())
+    words = clustering.words(cluster, groups.block_name)
+    cautions = [f"Standard errors are clustered by {words}."] if words else []
+    cautions += filter(None, [clustering.caution(cluster)])
+    spells = (
+        risks.group_by("item").agg(ended=(pl.col("rises") + pl.col("cuts")).sum()).select(pl.median("ended")).item()
+    )
+    if spells < 30 and risks["item"].n_unique() > 1:
+        cautions.append(
+            f"A typical item has only {spells:g} completed spells, so item effects make the hazard rise too steeply."
+        )
+    return cautions

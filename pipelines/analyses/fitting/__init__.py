@@ -1,0 +1,1 @@
+"""Fit pricing models to the warehouse's moments."""

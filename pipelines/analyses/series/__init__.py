@@ -1,0 +1,1 @@
+"""The time series of costs, prices and taxes."""

@@ -1,0 +1,174 @@
+"""The cost series of the settings, beside observed inflation."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from ....models.inflation.history import History
+from ....warehouse import WarehouseError
+from ....warehouse.periods import FREQUENCIES, YEARS, Calendar, is_finer
+from ....warehouse.queries import macro, moment_sums, statistics
+from ....warehouse.queries.coarser import moves_by_span
+from ....warehouse.queries.selection import Sample
+from ....warehouse.store.registry import quote_calendar
+from ....warehouse.store.statements import Connection
+from ...settings import Settings
+from ...settings.analysis import Costs
+from .cost_levels import Levels, cost_levels, over_closed_days
+from .taxes import by_period, tax_changes, tax_notes
+
+_RUN_UP = timedelta(366)  # of daily or weekly costs, before prices are first seen
+_MOSTLY_STILL = 0.7
+_OBSERVED = ("inflation", "freq_up", "freq_down")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A `history`, and what was done about gaps in it. `levels` are those of the cost series."""
+
+    history: History
+    levels: Levels
+    notes: tuple[str, ...]
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.levels.calendar
+
+    @property
+    def first(self) -> int:
+        """The number of its first period."""
+        return self.history.first
+
+    def dates(self, positions: pl.Series) -> pl.Series:
+        """The first day of each of those periods of the history, or after it."""
+        known = positions.unique()
+        starts = [self.start(position) for position in known]
+        return positions.replace_strict(known, pl.Series(starts, dtype=pl.Date))
+
+    def start(self, position: int) -> date:
+        return self.calendar.start(self.first + position)
+
+    def label(self, position: int) -> str:
+        return self.calendar.label(self.first + position)
+
+
+def cost_calendar(con: Connection, costs: Costs) -> Calendar:
+    """That of `[costs] frequency`. Unset, it is monthly, unless a series or the quotes behind inflation are coarser."""
+    finest, quotes = costs.frequency or "month", quote_calendar(con)
+    frequency = macro.common_frequency(con, costs.series(), finest)
+    if quotes and not (quotes.numbered or costs.price_index):
+        frequency = max(frequency, quotes.frequency, key=FREQUENCIES.index)
+    if costs.frequency and frequency != finest:
+        coarse = [f"'{name}'" for name in costs.series() if macro.common_frequency(con, [name], finest) != finest]
+        raise WarehouseError(
+            f"[costs] frequency is '{finest}', but {' and '.join(coarse) or 'the quotes'} can be had only by "
+            f'{frequency}. Set frequency = "{frequency}", or load finer data.'
+        )
+    return Calendar(frequency)
+
+
+def cost_history(con: Connection, costs: Costs, sample: Sample = "regular") -> pl.DataFrame:
+    """`period`, `frequency`, `cost_index`, `cost_growth`, `inflation`, and the `sample`'s `freq_up` and `freq_down`."""
+    return _costs_and_prices(con, costs, sample)[0]
+
+
+def latest_stretch(history: pl.DataFrame) -> pl.DataFrame:
+    """The last run of periods with no gap in cost growth."""
+    known = history.with_columns(stretch=pl.col("cost_growth").is_null().cum_sum()).drop_nulls("cost_growth")
+    if known.is_empty():
+        raise WarehouseError("The cost series share no two consecutive periods. Fill their gaps.")
+    return known.filter(pl.col("stretch") == pl.col("stretch").max()).drop("stretch")
+
+
+def time_series(con: Connection, settings: Settings) -> Series:
+    """Costs and prices since the last long gap in costs."""
+    costs, (whole, levels) = settings.costs, _costs_and_prices(con, settings.costs, settings.calibration.sample)
+    table, calendar = latest_stretch(whole), levels.calendar
+    if is_finer(calendar.frequency, "month") and table["inflation"].count():  # each period takes time to follow
+        table = table.filter(pl.col("period") >= table.drop_nulls("inflation")["period"][0] - _RUN_UP)
+    growth = levels.logs.select(pl.col(name).diff() * (-1 if name in costs.invert else 1) for name in costs.weights)
+    first, count = calendar.number(table["period"][0]), table.height
+    changes = tuple(tax_changes(con, settings, averaged=_are_means(con, costs, calendar)))
+    end = max([first + count, *(calendar.number(change.start) + 2 for change in changes)])
+    taxes = np.array(by_period(changes, calendar, first, end - first))
+    history = History(
+        weights=costs.weights,
+        growth=growth.filter(levels.logs["period"].is_in(table["period"].implode())).to_numpy(),
+        **{name: table[name].to_numpy().copy() for name in _OBSERVED},
+        taxes=taxes[0, :count],
+        taxed=taxes[1, :count],
+        first=first,
+        period=YEARS[calendar.frequency],
+        later_taxes=taxes[:, count:],
+    )
+    notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
+    notes += _lumpy_notes(history, calendar)
+    return Series(history, levels, notes)
+
+
+def _are_means(con: Connection, costs: Costs, calendar: Calendar) -> bool:
+    """Whether a period's prices are a mean of finer ones."""
+    if costs.price_index:
+        return is_finer(macro.common_frequency(con, [costs.price_index], "day"), calendar.frequency)
+    return quote_calendar(con) != calendar
+
+
+def _unseen_notes(history: History, calendar: Calendar) -> list[str]:
+    seen = history.seen
+    if not seen.size or (missing := 1 - seen.size / (seen[-1] - seen[0] + 1)) < 0.2:
+        return []
+    return [
+        f"Inflation is unseen in {missing:.0%} of the {calendar}, and prices are assumed to move in those as in the "
+        "others. If they are days when shops are closed, set a longer [costs] frequency."
+    ]
+
+
+def _lumpy_notes(history: History, calendar: Calendar) -> tuple[str, ...]:
+    inflation = history.inflation[history.seen]
+    if not (inflation.size and is_finer(calendar.frequency, "month")):
+        return ()
+    if (still := np.mean(np.abs(inflation) < 0.1 * inflation.std())) < _MOSTLY_STILL:
+        return ()
+    return (
+        f"The price level hardly moves in {still:.0%} of the {calendar}, as when chains change all their prices at "
+        "once. The cost side expects it to move smoothly, and can then understate pass-through many times over. Set a "
+        "longer [costs] frequency.",
+    )
+
+
+def _costs_and_prices(con: Connection, costs: Costs, sample: Sample) -> tuple[pl.DataFrame, Levels]:
+    calendar = cost_calendar(con, costs)
+    observed = observed_prices(con, calendar, sample, costs.price_index)
+    last: date | None = max(observed.drop_nulls("inflation")["period"], default=None)
+    levels = cost_levels(con, list(costs.weights), calendar, last)
+    index = macro.index_of(levels.logs, costs.weights, costs.invert, calendar.frequency)
+    history = index.join(observed, on="period", how="left", maintain_order="left")
+    return history.with_columns(frequency=pl.lit(calendar.frequency)), levels
+
+
+def observed_prices(con: Connection, calendar: Calendar, sample: Sample, index: str | None) -> pl.DataFrame:
+    """`observed_moves`, with the `inflation` of the price `index` if one is named."""
+    observed = observed_moves(con, calendar, sample)
+    if not index:
+        return observed
+    logs = macro.log_levels(con, [index], calendar.frequency)
+    logs = over_closed_days(logs) if calendar.frequency == "day" else logs
+    rates = logs.select("period", inflation=macro.growth(logs["period"], logs[index], calendar.frequency))
+    return rates.join(observed.drop("inflation"), on="period", how="full", coalesce=True)
+
+
+def observed_moves(con: Connection, calendar: Calendar, sample: Sample) -> pl.DataFrame:
+    """What the quotes or the published counts say of each `period`. Inflation is always of comparable pairs."""
+    own = quote_calendar(con)
+    if own == calendar:
+        rates = moment_sums.by_period(con, "comparable").select("period", "inflation")
+        return rates.join(moment_sums.by_period(con, sample).drop("inflation"), on="period", how="full", coalesce=True)
+    if own and not own.numbered and is_finer(own.frequency, calendar.frequency):
+        return moves_by_span(con, own, calendar, sample)
+    if statistics.default_source(con) == "published" and statistics.published_frequency(con) == calendar.frequency:
+        totals = statistics.published_history(con).filter("is_total").group_by("period")
+        measures = {name: statistics.MEASURES[name] for name in _OBSERVED[1:]}
+        return totals.agg(inflation=pl.lit(None, pl.Float64), **measures)
+    return pl.DataFrame(schema={"period": pl.Date} | dict.fromkeys(_OBSERVED, pl.Float64))

@@ -1,1 +1,0 @@
-"""From the warehouse to what models and estimators take."""

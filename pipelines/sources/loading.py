@@ -1,0 +1,56 @@
+"""Load files into a draft, and say what became of each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from ...models.display import Result, Table, View
+from ...warehouse.ingest import loading
+from ...warehouse.ingest.file_tables import Input
+from ...warehouse.queries import overview
+from ...warehouse.store import results
+from ...warehouse.store.statements import Connection
+from ..workspace import Run
+
+_OUTCOME = {"file": pl.String, "status": pl.String, "kind": pl.String, "rows_read": pl.Int64, "reason": pl.String}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ingest(Result):
+    """The result of loading files.
+
+    Attributes:
+        files: each `file`, with its `status`, the `kind` of data in it, its `rows_read`, and the `reason` if it is
+            quarantined.
+        findings: those of the checks on what was loaded, as in the view `findings`.
+    """
+
+    files: pl.DataFrame
+    findings: pl.DataFrame
+
+    @property
+    def problems(self) -> list[str]:
+        """Why each quarantined file could not be loaded."""
+        return self.files["reason"].drop_nulls().to_list()
+
+    def tidy(self) -> pl.DataFrame:
+        """The `files`."""
+        return self.files
+
+    def _view(self) -> View:
+        tables = [
+            Table("Files", self.files.drop("reason"), ".files"),
+            Table("Findings", self.findings.select("severity", "message"), ".findings", 8),
+        ]
+        return View("Files loaded", tables, self.problems)
+
+
+def load(con: Connection, run: Run, inputs: Sequence[Input]) -> list[loading.Outcome]:
+    outcomes = loading.load(con, inputs, run.run_id, scratch=run.draft.path.parent)
+    results.record_inputs(con, run.run_id)
+    return outcomes
+
+
+def summarise(con: Connection, run: Run, outcomes: list[loading.Outcome]) -> Ingest:
+    return Ingest(pl.DataFrame([vars(outcome) for outcome in outcomes], _OUTCOME), overview.findings(con, run.run_id))
