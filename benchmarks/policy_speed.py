@@ -10,7 +10,7 @@ from timing import judge, median_seconds, timed
 
 from stickyprices.models.policy.closure import Closure
 from stickyprices.models.policy.equilibrium import Equilibrium
-from stickyprices.models.policy.firms import Firms, sectors_of
+from stickyprices.models.policy.firms import ForwardFirms, sectors_of
 from stickyprices.models.policy.jacobian import jacobian
 from stickyprices.models.policy.timing import Timing
 from stickyprices.models.pricing import CalvoPlusModel, Mixture, SSModel
@@ -36,7 +36,7 @@ def brute_force(pricing):
     """One exact response for each column, on one side only and with the steady state found once."""
     matrix = np.eye(SIZE)
     for model, weight in zip(*sectors_of(pricing), strict=True):
-        firms = Firms.of(model, MONTH)
+        firms = ForwardFirms.of(model, MONTH)
         calm = firms.gaps(np.zeros((SIZE + 1) * firms.steps))
         for date, costs in enumerate(np.eye(SIZE, SIZE + 1)):
             gaps = firms.gaps(firms.evenly(np.diff(NUDGE * costs, prepend=0))) - calm

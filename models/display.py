@@ -19,7 +19,7 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True)
-class Table:
+class Excerpt:
     """The first `most` of some `rows`. `source` is where a user finds them all, such as ".ages"."""
 
     caption: str
@@ -47,7 +47,7 @@ class View:
     """What a result shows of itself. Tables with no rows, and empty notes, are left out."""
 
     title: str
-    tables: Sequence[Table]
+    tables: Sequence[Excerpt]
     notes: Sequence[str] = ()
 
     def html(self) -> str:
@@ -60,7 +60,7 @@ class View:
         notes = "\n".join(f"- {_CONTROL.sub(' ', note)}" for note in self._notes())
         return "\n\n".join(filter(None, [_CONTROL.sub("?", self.title), *map(_text, self._tables()), notes]))
 
-    def _tables(self) -> list[Table]:
+    def _tables(self) -> list[Excerpt]:
         return [table for table in self.tables if table.rows.height]
 
     def _notes(self) -> list[str]:
@@ -81,10 +81,10 @@ class Result:
         return self._view().text()
 
 
-def record(caption: str, values: Mapping[str, Any], source: str = "") -> Table:
+def record(caption: str, values: Mapping[str, Any], source: str = "") -> Excerpt:
     """Values of any kind, down the page. An array or a frame is given by its shape."""
     rows = {"name": list(values), "value": [_cell(value) for value in values.values()]}
-    return Table(caption, pl.DataFrame(rows), source)
+    return Excerpt(caption, pl.DataFrame(rows), source)
 
 
 def _column(column: pl.Series) -> list[str]:
@@ -125,7 +125,7 @@ def _cell(value: Any) -> str:
     return "" if value is None else _CONTROL.sub("?", str(value))
 
 
-def _html(table: Table) -> str:
+def _html(table: Excerpt) -> str:
     sides = ["right" if column.dtype.is_numeric() else "left" for column in table.shown]
 
     def row(tag: str, cells: Sequence[str]) -> str:
@@ -141,7 +141,7 @@ def _html(table: Table) -> str:
     )
 
 
-def _text(table: Table) -> str:
+def _text(table: Excerpt) -> str:
     from rich import cells, console, text  # here, since most programs never print a result
     from rich.table import Table as Grid
 

@@ -38,7 +38,7 @@ NO_CATEGORY = "(no category)"
 
 
 @dataclass(frozen=True, eq=False)
-class Shown:
+class ReportData:
     """Tables, and what their runs recorded. The best of the fits to all the data is first in `calibration_fits`.
 
     `settings` are those of the run that fitted the models. `omitted` and `cautions` are by table, and so is `withheld`,

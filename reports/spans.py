@@ -76,10 +76,10 @@ def pooled(periods: pl.DataFrame, span: Span) -> pl.DataFrame:
     a part of one can be far from the rest.
     """
     pairs, time, measures = pl.col("pairs"), pl.col("time"), {}
-    for way in ("up", "down"):
-        changes = pairs * pl.col(f"freq_{way}")
-        measures[f"freq_{way}"] = changes.sum() / pairs.sum()
-        measures[f"size_{way}"] = (changes * pl.col(f"size_{way}")).sum() / changes.sum()
+    for direction in ("up", "down"):
+        changes = pairs * pl.col(f"freq_{direction}")
+        measures[f"freq_{direction}"] = changes.sum() / pairs.sum()
+        measures[f"size_{direction}"] = (changes * pl.col(f"size_{direction}")).sum() / changes.sum()
     has_pairs = pairs.is_not_null() | periods.get_column("suppressed", default=pl.Series([False] * periods.height))
     spans = periods.with_columns(has_pairs=has_pairs, ended=span.is_last(time), time=span.start(time)).group_by(
         "time", maintain_order=True

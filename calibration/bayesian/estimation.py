@@ -13,7 +13,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ..checkpoint import Checkpoint
 from ..workers import Workers, on_local_cores
 from . import diagnostics
@@ -136,7 +136,7 @@ class Posterior(Result):
 
     def _view(self) -> View:
         chains, draws = self.densities.shape
-        table = Table("Means, and 90% intervals", self.tidy(), ".tidy()", 60)
+        table = Excerpt("Means, and 90% intervals", self.tidy(), ".tidy()", 60)
         notes = [f"Chains: {chains}, each of {draws:,} draws. They accepted {self.acceptance:.0%} of proposals."]
         return View("Posterior", [table], notes)
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...models.dsge import Model, Solution, log_likelihood, smooth, solve
 from .peak import Peak, find_peak
 from .priors import Prior
@@ -110,7 +110,7 @@ class Problem(Result):
     def _view(self) -> View:
         rows = [(name, type(prior).__name__, float(prior.mean), float(prior.sd)) for name, prior in self.priors.items()]
         priors = pl.DataFrame(rows, ["parameter", "prior", "mean", "sd"], orient="row")
-        tables = [Table("Priors", priors, ".priors", 60), Table("Data", self.data, ".data", 5)]
+        tables = [Excerpt("Priors", priors, ".priors", 60), Excerpt("Data", self.data, ".data", 5)]
         return View("An estimation problem", tables)
 
 

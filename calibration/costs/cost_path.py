@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...models.arrays import Floats
-from ...models.inflation.economy import CostSide, Economy
+from ...models.inflation.economy import CostSide, InflationModel
 from ...models.inflation.sectors import Sectors
 from ...models.pricing import PricingModel
 from ...models.pricing.mixture import Mixture, mixed_path
@@ -27,7 +27,7 @@ def cost_path(fit: CostFit, estimate: Estimate) -> pl.DataFrame:
         path = replace(path, inflation=path.inflation + fit.seasons(), pending=fit.pending())
 
     def inflation(model: PricingModel) -> Floats:
-        alone = Economy(Sectors.of([model], [1], period), CostSide(economy.side.weights, economy.side.delayed))
+        alone = InflationModel(Sectors.of([model], [1], period), CostSide(economy.side.weights, economy.side.delayed))
         return alone.project(alone.steady(fit.history), 0 * fit.history.growth, costs, 0 * costs).inflation[:, 0]
 
     variance = estimate.variance(inflation, inflation(estimate.model)) if estimate.covariance else None

@@ -11,7 +11,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.inflation.economy import CostSide, Economy, Paths, State, Steps
+from ...models.inflation.economy import CostSide, InflationModel, Paths, State, Steps
 from ...models.inflation.history import History
 from ...models.inflation.kernels import SEASONS, TREND
 from ...models.inflation.sectors import Sectors
@@ -35,10 +35,10 @@ class CostFit:
         tax_at_once: the share of taxed prices that are changed for a tax, if it is set and not to be learnt.
     """
 
-    economy: Economy
+    economy: InflationModel
     history: History
     estimated: bool = False
-    nudged: tuple[Economy, ...] = ()
+    nudged: tuple[InflationModel, ...] = ()
     cautions: tuple[str, ...] = ()
     tax_at_once: float | None = None
 
@@ -172,7 +172,7 @@ def assumed_costs(sectors: Sectors, history: History, tax_at_once: float | None 
 
     def fit(at_once: float) -> CostFit:
         side = CostSide(weights, np.zeros(weights.size, dtype=bool), at_once=at_once)
-        return CostFit(Economy(sectors, side), history, tax_at_once=tax_at_once)
+        return CostFit(InflationModel(sectors, side), history, tax_at_once=tax_at_once)
 
     found = fit(USUAL_SHARE)
     for _ in range(4):  # the less of a tax is passed on at once, the more prices the rest of it moves

@@ -8,7 +8,7 @@ from scipy.optimize import lsq_linear
 
 from ...models.arrays import Floats
 from ...models.inflation import kernels
-from ...models.inflation.economy import Economy
+from ...models.inflation.economy import InflationModel
 from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
 from . import priors
@@ -52,8 +52,8 @@ class Posterior:
     sectors: Sectors
     priors: Priors
 
-    def economy(self, point: Floats) -> Economy:
-        return Economy(self.sectors, self.priors.side(point))
+    def economy(self, point: Floats) -> InflationModel:
+        return InflationModel(self.sectors, self.priors.side(point))
 
     def loss(self, point: Floats, history: History) -> float:
         """Minus the log density."""

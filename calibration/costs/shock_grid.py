@@ -16,7 +16,7 @@ import polars as pl
 from scipy.interpolate import RectBivariateSpline
 
 from ...models.arrays import Floats, Ints
-from ...models.inflation.economy import CostSide, Economy, Paths
+from ...models.inflation.economy import CostSide, InflationModel, Paths
 from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
 from ...models.pricing import CalvoModel, PricingModel
@@ -170,7 +170,7 @@ def _turned(model: PricingModel, history: History, met: Floats) -> Callable[[Flo
 
 def _unseen(model: PricingModel, history: History, path: Floats) -> Floats:
     """The model's shares of rises and of cuts less those of its compiled firms, along a path of cost growth."""
-    alone = Economy(Sectors.of([model], [1], history.period), CostSide(np.ones(1), np.zeros(1, dtype=bool)))
+    alone = InflationModel(Sectors.of([model], [1], history.period), CostSide(np.ones(1), np.zeros(1, dtype=bool)))
     compiled = alone.project(replace(alone.steady(history), arrivals=np.zeros(1)), path[:, None], 0 * path, 0 * path)
     exact = model.cost_path_response(path, history.period)
     return np.array([exact.freq_up - compiled.rises[:, 0], exact.freq_down - compiled.cuts[:, 0]])

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...models.econometrics.regression import least_squares
 from ...models.inflation.history import History
 from ...models.plotting import charts
@@ -18,7 +18,7 @@ from .bands import FREEDOM, REACH
 from .origins import KNOWN, Paths, stride_of
 from .record import outcomes
 from .rivals import FEWEST_ERRORS
-from .rolling import COMBINED, RIVALS, Trials
+from .rolling import COMBINED, RIVALS, RollingForecasts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,7 +83,7 @@ class Backtest(Result):
     def _view(self) -> View:
         names = ["model", "role", "horizon", "rmse", "^(rmse|ratio|p_value)_cumulative$", "coverage"]
         scores = self.scores.select(names).sort("horizon", "rmse_cumulative", descending=[True, False], nulls_last=True)
-        table = Table("Errors at the two longest horizons", scores, ".scores", 2 * scores["model"].n_unique())
+        table = Excerpt("Errors at the two longest horizons", scores, ".scores", 2 * scores["model"].n_unique())
         return View("Forecasts out of sample", [table], ["Ratios and tests are against the best rival.", *self.notes])
 
 
@@ -97,16 +97,16 @@ def require_length(history: History, training: int) -> None:
         )
 
 
-def backtest_of(trials: Trials, way: int = KNOWN) -> Backtest:
-    """In one `way` of having future costs. In `forecasts`, `origin` and `period` are positions in the history."""
-    if len(trials.origins) <= FEWEST_ERRORS + _LONGEST_NEEDED:
+def backtest_of(rolling: RollingForecasts, cost_case: int = KNOWN) -> Backtest:
+    """In one `cost_case`. In `forecasts`, `origin` and `period` are positions in the history."""
+    if len(rolling.origins) <= FEWEST_ERRORS + _LONGEST_NEEDED:
         raise ModelError(
             f"A backtest needs {FEWEST_ERRORS + _LONGEST_NEEDED} origins after a pricing model can first be "
-            f"calibrated, and there are {len(trials.origins) - 1}. Load earlier quotes, or type --moments."
+            f"calibrated, and there are {len(rolling.origins) - 1}. Load earlier quotes, or type --moments."
         )
-    rows = [_rows(trials, way, name, target) for name in trials.paths for target in Paths._fields]
+    rows = [_rows(rolling, cost_case, name, target) for name in rolling.paths for target in Paths._fields]
     return Backtest(
-        _scores(trials, way), pl.concat(rows).drop_nans(["forecast", "actual"]).fill_nan(None), trials.notes
+        _scores(rolling, cost_case), pl.concat(rows).drop_nans(["forecast", "actual"]).fill_nan(None), rolling.notes
     )
 
 
@@ -118,28 +118,28 @@ def diebold_mariano(losses: Floats, others: Floats, horizon: int) -> float:
     return least_squares(gap, {"gap": np.ones(gap.size)}, lags=math.ceil(1.5 * (horizon - 1))).terms()[0].p_value
 
 
-def _rows(trials: Trials, way: int, name: str, target: str) -> pl.DataFrame:
-    paths = getattr(trials.paths[name], target)[:, way]
+def _rows(rolling: RollingForecasts, cost_case: int, name: str, target: str) -> pl.DataFrame:
+    paths = getattr(rolling.paths[name], target)[:, cost_case]
     origin, horizon = np.meshgrid(
-        [each.at - 1 for each in trials.origins], np.arange(paths.shape[1]) + 1, indexing="ij"
+        [each.at - 1 for each in rolling.origins], np.arange(paths.shape[1]) + 1, indexing="ij"
     )
-    half = REACH * trials.scales.cumulative[:, way] if name == COMBINED else np.nan
+    half = REACH * rolling.scales.cumulative[:, cost_case] if name == COMBINED else np.nan
     columns = {"origin": origin, "period": origin + horizon, "horizon": horizon, "forecast": paths}
-    columns |= {"actual": outcomes(getattr(trials.history, target), trials.origins)}
+    columns |= {"actual": outcomes(getattr(rolling.history, target), rolling.origins)}
     columns |= {"cumulative_lower": paths.cumsum(axis=1) - half, "cumulative_upper": paths.cumsum(axis=1) + half}
     table = pl.DataFrame({"model": name, "target": target} | {key: values.ravel() for key, values in columns.items()})
     return table if target == "inflation" else table.filter(pl.col("horizon").is_in(_FREQUENCY_HORIZONS))
 
 
-def _scores(trials: Trials, way: int) -> pl.DataFrame:
+def _scores(rolling: RollingForecasts, cost_case: int) -> pl.DataFrame:
     def errors(target: str) -> dict[str, Floats]:
-        actual = outcomes(getattr(trials.history, target), trials.origins)
-        return {name: getattr(paths, target)[:, way] - actual for name, paths in trials.paths.items()}
+        actual = outcomes(getattr(rolling.history, target), rolling.origins)
+        return {name: getattr(paths, target)[:, cost_case] - actual for name, paths in rolling.paths.items()}
 
     inflation, rises, rows = errors("inflation"), errors("freq_up"), []
     summed = {name: each.cumsum(axis=1) for name, each in inflation.items()}
-    for horizon in HORIZONS + _LONGER.get(trials.history.year, ()):
-        overlap = math.ceil(horizon / stride_of(trials.history))
+    for horizon in HORIZONS + _LONGER.get(rolling.history.year, ()):
+        overlap = math.ceil(horizon / stride_of(rolling.history))
         squares, cumulative = _squares(inflation, horizon), _squares(summed, horizon)
         of_rises = _squares(rises, horizon) if horizon in _FREQUENCY_HORIZONS else {}
         for name, losses in squares.items():
@@ -151,7 +151,7 @@ def _scores(trials: Trials, way: int) -> pl.DataFrame:
                     cumulative[name], cumulative["calvo"], overlap
                 )
             if name == COMBINED:
-                row |= _of_bands(summed[name][:, horizon - 1], trials.scales.cumulative[:, way, horizon - 1])
+                row |= _of_bands(summed[name][:, horizon - 1], rolling.scales.cumulative[:, cost_case, horizon - 1])
             rows.append(row)
     return pl.DataFrame(rows, _SCORES).fill_nan(None).sort("horizon", "rmse", maintain_order=True)
 

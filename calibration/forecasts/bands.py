@@ -26,7 +26,7 @@ _SHOCK_SHARE = 0.25  # how much of a shock's long-run effect a forecast is expec
 
 
 class Scales(NamedTuple):
-    """By origin, way of having costs and horizon: of each period's error, and of their sum so far."""
+    """By origin, cost case and horizon: of each period's error, and of their sum so far."""
 
     each: Floats
     cumulative: Floats
@@ -37,7 +37,9 @@ def error_scales(paths: Floats, actual: Floats, origins: Sequence[Origin], fit: 
     ahead = np.arange(1, actual.shape[1] + 1)
     months = np.maximum(ahead * min(12 * history.period, 1), 1)
     arrived = np.minimum(months / 6, 1)
-    doubt, surprise = (np.array([getattr(origin, name) for origin in origins]) for name in ("doubt", "surprise"))
+    cost_variance, surprise = (
+        np.array([getattr(origin, name) for origin in origins]) for name in ("cost_variance", "surprise")
+    )
     recent = np.array([origin.recent for origin in origins])[:, None, None]
     exposure = np.maximum(fit.passthrough, 0.1)[:, None, None] ** 2
     shocks = exposure * _SHOCK_SHARE**2 * (surprise.cumsum(axis=2) ** 2 + (recent * arrived) ** 2)
@@ -47,7 +49,7 @@ def error_scales(paths: Floats, actual: Floats, origins: Sequence[Origin], fit: 
 
     def scale(misses: Floats, blind: Floats, noise: Floats, share: Floats) -> Floats:
         noise = np.broadcast_to(fit.variance[:, None, None] * noise, shocks.shape)
-        unknown = exposure * doubt.cumsum(axis=2) * share / 4 + 1e-300
+        unknown = exposure * cost_variance.cumsum(axis=2) * share / 4 + 1e-300
         own = _learnt(misses, [noise, shocks * share], KNOWN, origins, overlap)
         return np.sqrt(own + _learnt(blind, [unknown], UNKNOWN, origins, overlap))
 
@@ -55,11 +57,11 @@ def error_scales(paths: Floats, actual: Floats, origins: Sequence[Origin], fit: 
     return Scales(each, scale(misses.cumsum(axis=1), blind.cumsum(axis=1), ahead * np.sqrt(months), arrived))
 
 
-def _learnt(errors: Floats, parts: list[Floats], way: int, origins: Sequence[Origin], overlap: Floats) -> Floats:
-    """The sum of `parts` under their learnt factors, where `errors` were made in that `way` of having costs."""
+def _learnt(errors: Floats, parts: list[Floats], cost_case: int, origins: Sequence[Origin], overlap: Floats) -> Floats:
+    """The sum of `parts` under their learnt factors, where `errors` were made in that `cost_case`."""
     logs = np.array(list(product(_GRID, repeat=len(parts))))
     stacked = np.stack(parts, axis=-1)
-    variances = stacked[:, way] @ np.exp(logs).T
+    variances = stacked[:, cost_case] @ np.exp(logs).T
     losses = np.log(variances) / 2 + (FREEDOM + 1) / 2 * np.log1p(errors[:, :, None] ** 2 / variances / FREEDOM)
     belief = softmax(-seen_so_far(losses, origins) / overlap - (logs**2).sum(axis=1) / 2 / _PRIOR_DEVIATION**2, axis=2)
     return np.einsum("owhp,ohp->owh", stacked, np.exp(belief @ logs))

@@ -24,7 +24,7 @@ _kept: dict[str, PricingModel] = {}
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class DataVintage:
     """What is known of price setting at one date.
 
     Attributes:
@@ -41,7 +41,7 @@ class Evidence:
 
 
 #: Given a number of periods, the evidence after them, or why there is none yet.
-Witness = Callable[[int], Evidence | ModelError]
+DataVintages = Callable[[int], DataVintage | ModelError]
 Block = tuple[list[Origin], dict[str, Sectors]]
 #: By the number of periods that had passed, each model's sectors, or why there are none.
 Calibrated = dict[int, dict[str, Sectors] | ModelError]
@@ -80,12 +80,12 @@ def calibrated_blocks(
 
 
 def calibrations(
-    witness: Witness, period: float, options: CostOptions, workers: Workers, memory: Memory, dates: list[int]
+    vintages: DataVintages, period: float, options: CostOptions, workers: Workers, memory: Memory, dates: list[int]
 ) -> Calibrated:
     known: Calibrated = {at: kept for at in dates if (kept := memory.recall(at))}
     if new := [at for at in dates if at not in known]:
         log.info("Calibrating at %d date(s)", len(new))
-        known |= zip(new, workers([partial(_attempt, witness(at), period, options) for at in new]), strict=True)
+        known |= zip(new, workers([partial(_attempt, vintages(at), period, options) for at in new]), strict=True)
     for at, sectors in known.items():
         if not isinstance(sectors, ModelError):
             memory.keep(at, sectors)
@@ -101,15 +101,15 @@ def _blocks(origins: Sequence[Origin], training: int) -> Iterator[list[Origin]]:
         count = following
 
 
-def _attempt(evidence: Evidence | ModelError, period: float, options: CostOptions) -> dict[str, Sectors] | ModelError:
-    if isinstance(evidence, ModelError):
-        return evidence
+def _attempt(vintage: DataVintage | ModelError, period: float, options: CostOptions) -> dict[str, Sectors] | ModelError:
+    if isinstance(vintage, ModelError):
+        return vintage
     try:
-        whole, found = evidence.whole(), {}
-        parts, weights = [_target(recipe, whole) for recipe, _ in evidence.parts], [w for _, w in evidence.parts]
-        for name, assumed in evidence.assumed.items():
+        whole, found = vintage.whole(), {}
+        parts, weights = [_target(recipe, whole) for recipe, _ in vintage.parts], [w for _, w in vintage.parts]
+        for name, assumed in vintage.assumed.items():
             models = [_fitted(target, name, assumed) for target in parts or [whole]]
-            found[name] = sectors_of(models, weights or [1], evidence.categories, period, options)
+            found[name] = sectors_of(models, weights or [1], vintage.categories, period, options)
     except ModelError as error:
         return error
     return found

@@ -27,7 +27,7 @@ class _Fit:
     score: float
 
     def forecast(self, history: History, origins: Sequence[Origin]) -> Floats:
-        """By origin, way of having costs, and horizon."""
+        """By origin, cost case, and horizon."""
         prices, costs = _changes(history)
         at, equation = np.array([origin.at for origin in origins]), self.equation
         future = np.array([origin.costs for origin in origins]) @ list(history.weights.values())
@@ -36,7 +36,10 @@ class _Fit:
         outside += self.trend * (at[:, None] + np.arange(future.shape[-1]))
         last_costs = costs[at[:, None] + np.arange(1 - equation.cost_rises.size, 0)]
         last_prices = np.nan_to_num(prices[at[:, None] + np.arange(-equation.price_rises.size, 0)])
-        paths = [equation.follow(np.hstack([last_costs, way]), last_prices, outside) for way in future.swapaxes(0, 1)]
+        paths = [
+            equation.follow(np.hstack([last_costs, cost_case]), last_prices, outside)
+            for cost_case in future.swapaxes(0, 1)
+        ]
         return np.stack(paths, axis=1) + np.array([origin.taxes for origin in origins])[:, None]
 
 
@@ -45,7 +48,9 @@ def error_correction(history: History, blocks: Sequence[Sequence[Origin]], seaso
     paths = []
     for block in blocks:
         best = min(_stable_fits(history.known_to(block[0].at), seasonal), key=lambda fit: fit.score, default=None)
-        paths.append(best.forecast(history, block) if best else np.full((len(block), *block[0].doubt.shape), np.nan))
+        paths.append(
+            best.forecast(history, block) if best else np.full((len(block), *block[0].cost_variance.shape), np.nan)
+        )
     return Paths.of_inflation(np.concatenate(paths))
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from ...models.arrays import Floats, Ints
 from ...models.inflation.history import History
 
-#: The two ways in which future costs are had, as the first axis of `Origin.costs` and the second of `Paths`.
+#: The two cost cases, future costs being given or forecast: the first axis of `Origin.costs` and the second of `Paths`.
 KNOWN, UNKNOWN = range(2)
 _MEMORY_YEARS = 5.0
 
 
 class Paths(NamedTuple):
-    """Forecasts by origin, by way of having costs, and by horizon. NaN is no forecast."""
+    """Forecasts by origin, by cost case, and by horizon. NaN is no forecast."""
 
     inflation: Floats
     freq_up: Floats
@@ -22,7 +22,7 @@ class Paths(NamedTuple):
 
     @classmethod
     def of_inflation(cls, paths: Floats) -> "Paths":
-        """With no forecast of the frequencies. Paths by origin and horizon alone serve both ways of having costs."""
+        """With no forecast of the frequencies. Paths by origin and horizon alone serve both cost cases."""
         both = paths if paths.ndim == 3 else np.stack([paths, paths], axis=1)
         return cls(both, *np.full((2, *both.shape), np.nan))
 
@@ -33,7 +33,7 @@ class Origin:
 
     Attributes:
         costs: future growth by horizon and series: first as far as the history gives it, and then all forecast.
-        doubt: in each of the two, the variance of the error in the cost index's growth at each horizon.
+        cost_variance: in each of the two, the variance of the error in the cost index's growth at each horizon.
         surprise: in each, how far that growth is from its trend.
         recent: by how much the index has lately jumped beyond its trend.
     """
@@ -43,7 +43,7 @@ class Origin:
     taxed: Floats
     season: Ints
     costs: Floats
-    doubt: Floats
+    cost_variance: Floats
     surprise: Floats
     recent: float
 
@@ -70,10 +70,10 @@ def origin_at(history: History, at: int) -> Origin:
     costs = np.array([_filled(given, swings[-1], trend, persistence), forecast])
     unknown = np.array([np.isnan(given), np.ones_like(given)]) * weights
     memory = memory / memory.sum() + np.exp(-age * 2) / np.exp(-age * 2).sum()
-    doubt = np.einsum("whk,kl,whl->wh", unknown, (swings.T * memory / 2) @ swings, unknown)
+    cost_variance = np.einsum("whk,kl,whl->wh", unknown, (swings.T * memory / 2) @ swings, unknown)
     recent = float(swings @ weights @ np.exp(-age * 3))
     future = whole.taxes[at : at + ahead], whole.taxed[at : at + ahead], whole.season[at : at + ahead]
-    return Origin(at, *future, costs, doubt, (costs - trend) @ weights, recent)
+    return Origin(at, *future, costs, cost_variance, (costs - trend) @ weights, recent)
 
 
 def _trend(growth: Floats, inflation: Floats, age: Floats) -> Floats:

@@ -17,7 +17,7 @@ from ..workers import Workers, in_turn
 from . import rivals
 from .bands import Scales, error_scales
 from .bayesian_lags import bayesian_lags
-from .calibrations import Block, Memory, Witness, calibrated_blocks, calibrations
+from .calibrations import Block, DataVintages, Memory, calibrated_blocks, calibrations
 from .combination import learnt_weights
 from .error_correction import error_correction
 from .origins import KNOWN, Origin, Paths, origin_at, stride_of
@@ -56,7 +56,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class Trials:
+class RollingForecasts:
     """`paths` has each model's forecasts. Those of `COMBINED` have `weights` by origin, and error `scales`."""
 
     history: History
@@ -67,15 +67,15 @@ class Trials:
     notes: tuple[str, ...]
 
 
-def run_trials(
-    history: History, witness: Witness, plan: Plan, workers: Workers = in_turn, memory: Memory | None = None
-) -> Trials:
+def rolling_forecasts(
+    history: History, vintages: DataVintages, plan: Plan, workers: Workers = in_turn, memory: Memory | None = None
+) -> RollingForecasts:
     require_inflation(history)
     training = min(max(plan.training, 2 * history.opening), history.seen.size)
     dates = history.seen[training - 1 :] + 1
     dates = np.union1d(dates[dates >= plan.earliest][:: stride_of(history)], dates[-1:])
     origins = [origin_at(history, at) for at in dates.tolist()]
-    calibrate_at = partial(calibrations, witness, history.period, plan.options, workers, memory or Memory())
+    calibrate_at = partial(calibrations, vintages, history.period, plan.options, workers, memory or Memory())
     blocks = calibrated_blocks(origins, training, calibrate_at, plan.worth_fitting)
     origins, jobs = [origin for block, _ in blocks for origin in block], _jobs(history, blocks, plan)
     found = {}
@@ -94,7 +94,9 @@ def run_trials(
     ]
     scales = error_scales(combined, actual, origins, found[plan.model], history)
     named = dict(zip((plan.model, PARTNER), weights.T, strict=True))
-    return Trials(history, origins, {COMBINED: Paths.of_inflation(combined)} | paths, named, scales, tuple(notes))
+    return RollingForecasts(
+        history, origins, {COMBINED: Paths.of_inflation(combined)} | paths, named, scales, tuple(notes)
+    )
 
 
 def _jobs(history: History, blocks: Sequence[Block], plan: Plan) -> dict[str, Callable[[], Any]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Floats
-from ...models.inflation.economy import Economy, State, Steps
+from ...models.inflation.economy import InflationModel, State, Steps
 from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
 from ..costs.posterior import Posterior, Slopes
@@ -55,7 +55,9 @@ class _Chain:
         self.slopes: Slopes | None = None
         self.until = 0
 
-    def over(self, origins: Sequence[Origin], sectors: Sequence[Sectors]) -> Iterator[tuple[Economy, Steps, State]]:
+    def over(
+        self, origins: Sequence[Origin], sectors: Sequence[Sectors]
+    ) -> Iterator[tuple[InflationModel, Steps, State]]:
         posterior, point = None, None
         for origin, own in zip(origins, sectors, strict=True):
             if posterior is None or own != posterior.sectors:

@@ -17,7 +17,7 @@ from scipy import linalg, stats
 
 from ...models import ModelError
 from ...models.arrays import Floats, Ints
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...models.econometrics.hazard_regression import Cells, fit_hazard
 from ...models.econometrics.regression import Columns, Regression
 from ...models.pricing import PricingModel
@@ -113,8 +113,8 @@ class IndirectFit(Result):
     def _view(self) -> View:
         test = f"Chi-square is {self.chi_square:.2f} on {self.freedom} degrees of freedom: p = {self.p_value:.3f}."
         tables = [
-            Table("Parameters", self.tidy().drop("chi_square", "freedom", "p_value"), ".tidy()"),
-            Table("The regression in the data and in the model", self.auxiliary, ".auxiliary"),
+            Excerpt("Parameters", self.tidy().drop("chi_square", "freedom", "p_value"), ".tidy()"),
+            Excerpt("The regression in the data and in the model", self.auxiliary, ".auxiliary"),
         ]
         notes = [test, *self.notes] if self.freedom else self.notes
         return View(f"Indirect inference on model {self.model.name}", tables, notes)

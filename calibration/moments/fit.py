@@ -11,7 +11,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...models.plotting import charts
 from ...models.pricing import Moments, ShockResponse, model_class
 from ...models.pricing.base import Parametric
@@ -155,7 +155,7 @@ class Calibration(Result):
 
     def _view(self) -> View:
         errors = f"Standard errors are clustered by {self.target.clustered_by}." if self.target.clustered_by else ""
-        tables = [Table("Parameters", self.tidy(), ".tidy()"), Table("Moments", self.moments(), ".moments()")]
+        tables = [Excerpt("Parameters", self.tidy(), ".tidy()"), Excerpt("Moments", self.moments(), ".moments()")]
         return View(f"Calibration of model {self.model.name}", tables, [self.note, errors])
 
 

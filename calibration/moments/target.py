@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...models.econometrics.clustered import Clustering
 from ...models.econometrics.facts import kurtosis_of
 from ...models.pricing import Moments, Panel
@@ -149,7 +149,7 @@ class Target(Result):
 
     def _view(self) -> View:
         rows = [(name, float(value), self.std_error(name)) for name, value in self.values.items()]
-        table = Table("Moments", pl.DataFrame(rows, ["moment", "value", "std_error"], orient="row"), ".values")
+        table = Excerpt("Moments", pl.DataFrame(rows, ["moment", "value", "std_error"], orient="row"), ".values")
         errors = f"Standard errors are clustered by {self.clustered_by}." if self.clustered_by else ""
         return View(
             f"A target from {self.pairs:,} pairs" if self.pairs else "A target", [table], [*self.cautions, errors]

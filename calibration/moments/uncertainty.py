@@ -8,7 +8,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...models.pricing import Mixture, PricingModel, ShockResponse
 
 Z90 = 1.6448536269514722
@@ -43,7 +43,7 @@ class Estimate(Result):
             for name, value in self.model.parameters().items()
         ]
         table = pl.DataFrame(rows, ["parameter", "estimate", "std_error"], orient="row")
-        return View(f"Estimate of model {self.model.name}", [Table("Parameters", table)])
+        return View(f"Estimate of model {self.model.name}", [Excerpt("Parameters", table)])
 
 
 def band(value: Floats, variance: Floats | None) -> dict[str, Floats | None]:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ...models import ModelError
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...models.plotting import charts
 from ...models.policy.closure import Closure
 from ...models.policy.equilibrium import Equilibrium, Path
@@ -53,8 +53,8 @@ class PolicyResponse(Result):
 
     def _view(self) -> View:
         tables = [
-            Table("Logs against the steady state, and shares of prices", self.paths, ".paths"),
-            Table("Percent of a year's output lost for a point off inflation", self.sacrifice, ".sacrifice"),
+            Excerpt("Logs against the steady state, and shares of prices", self.paths, ".paths"),
+            Excerpt("Percent of a year's output lost for a point off inflation", self.sacrifice, ".sacrifice"),
         ]
         return View("A shock in general equilibrium", tables, self.notes)
 

@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.policy.changes import observed
-from ...models.policy.firms import Firms, memory, steps_in, swing
+from ...models.policy.firms import ForwardFirms, memory, steps_in, swing
 from ...models.policy.newton import solve_path
 from ...models.policy.response import ForeseenResponse, foreseen_passthrough, foreseen_response
 from ...models.policy.timing import Timing
@@ -92,14 +92,14 @@ def _direct_news(fit: CostFit, shocks: Mapping[str, float], course: Floats) -> F
 class _Sector:
     """`shares` are today's, and `surprises` the growth of costs beyond trend in each step, with no new shock."""
 
-    firms: Firms
+    firms: ForwardFirms
     shares: Floats
     surprises: Floats
 
     @classmethod
     def of(cls, model: PricingModel, costs: Floats, period: float, horizon: int, room: float) -> Self:
         """`costs` is their growth in the past, and over the `horizon`."""
-        firms = Firms.of(model, period, room=room)
+        firms = ForwardFirms.of(model, period, room=room)
         extra, shares = costs - model.inflation * period, firms.steady.copy()
         firms.advance(shares, firms.evenly(extra[:-horizon]))
         return cls(firms, shares, firms.evenly(extra[-horizon:]))

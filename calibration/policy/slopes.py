@@ -11,7 +11,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...models.plotting import charts
 from ...models.policy.phillips import Curve
 from ...models.pricing import Mixture, PricingModel
@@ -67,8 +67,8 @@ class Phillips(Result):
 
     def _view(self) -> View:
         tables = [
-            Table("At the model's trend of inflation", self.terms, ".terms"),
-            Table("At other trends", self.by_inflation, ".by_inflation"),
+            Excerpt("At the model's trend of inflation", self.terms, ".terms"),
+            Excerpt("At other trends", self.by_inflation, ".by_inflation"),
         ]
         units = "A slope is a quarter's inflation, in points, for each 1% of real marginal cost."
         return View("Phillips curve", tables, [units, *self.notes])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, Self
 
 import polars as pl
 
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...models.plotting import charts
 
 if TYPE_CHECKING:
@@ -234,5 +234,5 @@ class Replication(Result):
 
     def _view(self) -> View:
         rows = self.tidy().select("quantity", "kind", "published", "computed", "verdict", "note")
-        table = Table("Published beside computed; for a claim, 1 is yes", rows, ".tidy()")
+        table = Excerpt("Published beside computed; for a claim, 1 is yes", rows, ".tidy()")
         return View(self.title, [table], [str(self.score()), *(f"Left out: {part}" for part in self.skipped)])

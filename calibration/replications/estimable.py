@@ -27,7 +27,7 @@ _LIE_PRICING = ("menu_cost", "free_share", "elasticity")
 
 
 @dataclass(frozen=True)
-class Economy:
+class PublishedEconomy:
     """`build` takes the parameters that are held. `observables` has the usual transform of each, and `trend` is theirs.
 
     `defaults` has every parameter that may be held, and `only_held` those of them that the equations are built from.
@@ -110,13 +110,13 @@ def _polish_solution(held: Values, values: Values) -> Solution:
     return solve_state_dependent({**STATE_DEPENDENT_MEANS, **held, **values})
 
 
-def _polish(hybrid: bool) -> Economy:
+def _polish(hybrid: bool) -> PublishedEconomy:
     observables: dict[str, Transform] = {"gap": "log", "inflation": "growth", "rate": "rate"}
     if hybrid:
         build, priors = partial(_holding, hybrid_economy), baranowski.PRIORS["hybrid"]
-        return Economy(build, observables, "hp", priors, hybrid_economy().parameters, "theta")
+        return PublishedEconomy(build, observables, "hp", priors, hybrid_economy().parameters, "theta")
     priors, solver = baranowski.PRIORS["state-dependent"], partial(partial, _polish_solution)
-    return Economy(solver, observables, "hp", priors, STATE_DEPENDENT_MEANS, "menu_cost", pricing_at)
+    return PublishedEconomy(solver, observables, "hp", priors, STATE_DEPENDENT_MEANS, "menu_cost", pricing_at)
 
 
 def _lie_pricing(values: Values) -> DKWPricing:
@@ -137,7 +137,7 @@ def _lie_model(stickiness: Stickiness, held: Values) -> Model:
     return model
 
 
-def _lie(stickiness: Stickiness) -> Economy:
+def _lie(stickiness: Stickiness) -> PublishedEconomy:
     """The paper estimates nothing, so these priors are ours: usual ones, with shocks about as large as in Table 1."""
     model = _lie_model(stickiness, {})
     defaults, own = dict(model.parameters), small_open_economy(stickiness=stickiness).variables
@@ -159,24 +159,24 @@ def _lie(stickiness: Stickiness) -> Economy:
     observables = {name: _usual_transform(name) for name in model.variables if name not in own}
     build = partial(_lie_model, stickiness)
     if stickiness == "calvo":
-        return Economy(build, observables, "mean", priors, defaults, "theta_h")
+        return PublishedEconomy(build, observables, "mean", priors, defaults, "theta_h")
     del priors["theta_h"], defaults["theta_h"]
     defaults |= {name: getattr(INDONESIA, name) for name in _LIE_PRICING}
-    return Economy(build, observables, "mean", priors, defaults, "menu_cost", _lie_pricing, _LIE_PRICING)
+    return PublishedEconomy(build, observables, "mean", priors, defaults, "menu_cost", _lie_pricing, _LIE_PRICING)
 
 
-def _igityan() -> Economy:
+def _igityan() -> PublishedEconomy:
     observables = {name: _usual_transform(name) for name in igityan.OBSERVABLES}
     defaults = {name: value for name, value in armenian_economy().parameters.items() if name not in DERIVED}
     build = partial(_holding, armenian_economy)
-    return Economy(build, observables, "mean", igityan_simulated.PRIORS, defaults, "theta_d")
+    return PublishedEconomy(build, observables, "mean", igityan_simulated.PRIORS, defaults, "theta_d")
 
 
 def _usual_transform(observable: str) -> Transform:
     return "rate" if observable.endswith("_rate") else "growth"
 
 
-ECONOMIES: dict[str, Callable[[], Economy]] = {
+ECONOMIES: dict[str, Callable[[], PublishedEconomy]] = {
     "baranowski": partial(_polish, hybrid=False),
     "baranowski-hybrid": partial(_polish, hybrid=True),
     "lie": partial(_lie, "state-dependent"),

@@ -20,12 +20,12 @@ _GAP_CHANCE = 0.03
 
 
 @dataclass(frozen=True)
-class Economy:
+class SyntheticEconomy:
     quotes: pl.DataFrame
     macro: pl.DataFrame
 
 
-def simulate_economy(seed: int) -> Economy:
+def simulate_economy(seed: int) -> SyntheticEconomy:
     """Four years of ordinary shocks, then a devaluation and a rise in VAT."""
     rng = np.random.default_rng(seed)
     first, last = (pl.lit(month).str.to_date("%Y-%m") for month in (truth.FIRST_MONTH, truth.LAST_MONTH))
@@ -37,7 +37,9 @@ def simulate_economy(seed: int) -> Economy:
     growth["cpi"] = changes.mean(axis=(1, 2))
     macro = pl.DataFrame({"month": months, **{name: (100 * _level(each)).round(3) for name, each in growth.items()}})
     quoted = _level(changes[:, :, : _ITEMS * _OUTLETS])
-    return Economy(pl.concat(_collect(name, months, quoted[:, at], rng) for at, name in enumerate(SECTORS)), macro)
+    return SyntheticEconomy(
+        pl.concat(_collect(name, months, quoted[:, at], rng) for at, name in enumerate(SECTORS)), macro
+    )
 
 
 def price_changes(measured: Floats, vat: Floats, rng: np.random.Generator) -> Floats:

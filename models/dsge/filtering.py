@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ..arrays import Floats, Ints
-from ..display import Result, Table, View
+from ..display import Excerpt, Result, View
 from ..errors import ModelError
 from .solution import Solution
 from .system import System
@@ -38,7 +38,7 @@ class Smoothed(Result):
         return self.decomposition
 
     def _view(self) -> View:
-        tables = [Table("Variables", self.variables, ".variables", 10), Table("Shocks", self.shocks, ".shocks", 10)]
+        tables = [Excerpt("Variables", self.variables, ".variables", 10), Excerpt("Shocks", self.shocks, ".shocks", 10)]
         return View("What the model expects to have happened", tables)
 
 

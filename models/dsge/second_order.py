@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import skew
 
 from ..arrays import Floats, Ints
-from ..display import Result, Table, View
+from ..display import Excerpt, Result, View
 from ..errors import ModelError
 from .solution import Solution
 
@@ -189,4 +189,4 @@ class SecondOrder(Result):
     def _view(self) -> View:
         own = self.first.system.own
         shifts = self.first.tidy().select("variable", "steady", shift_from_risk=self.risk[:own] / 2)
-        return View(f"Second-order solution of {self.first.model.name}", [Table("Steady state, and risk", shifts)])
+        return View(f"Second-order solution of {self.first.model.name}", [Excerpt("Steady state, and risk", shifts)])

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_discrete_lyapunov
 
 from ..arrays import Floats
-from ..display import Result, Table, View
+from ..display import Excerpt, Result, View
 from ..errors import ModelError
 from .first_order import decision_rule
 from .model import Model
@@ -274,4 +274,4 @@ class Solution(Result):
         return pl.DataFrame(path[:, : len(names)], names, orient="row").with_row_index("period")
 
     def _view(self) -> View:
-        return View(f"First-order solution of {self.model.name}", [Table("Decision rule", self.tidy(), ".tidy()")])
+        return View(f"First-order solution of {self.model.name}", [Excerpt("Decision rule", self.tidy(), ".tidy()")])

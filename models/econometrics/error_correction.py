@@ -112,7 +112,11 @@ def error_correction_test(
     trend = {"trend": np.linspace(0, 1, prices.size)}
     fit = least_squares(prices, intercepts(prices, costs, slopes) | trend | dict(controls or {}) | slopes)
     paths = _responses(fit, list(slopes), horizon)
-    mean = {f"{way}_{h}": sign / (horizon + 1) for way, sign in (("rise", 1), ("fall", -1)) for h in range(horizon + 1)}
+    mean = {
+        f"{direction}_{h}": sign / (horizon + 1)
+        for direction, sign in (("rise", 1), ("fall", -1))
+        for h in range(horizon + 1)
+    }
     whole = [paths.combined("mean_difference", mean), *_long_run(fit)]
     by_horizon = [(h, term) for h in range(horizon + 1) for term in _at(paths, h)]
     horizons, terms = zip(*[(None, term) for term in whole], *by_horizon, strict=True)
@@ -130,7 +134,7 @@ def _responses(fit: Regression, slopes: list[str], horizon: int) -> Regression:
     count = len(slopes)
     values, covariance = fit.coefficients[-count:], fit.covariance[-count:, -count:]
     jacobian = np.array([at(values + step) - at(values - step) for step in _STEP * np.eye(count)]) / (2 * _STEP)
-    names = [f"{way}_{h}" for way in ("rise", "fall") for h in range(horizon + 1)]
+    names = [f"{direction}_{h}" for direction in ("rise", "fall") for h in range(horizon + 1)]
     return replace(fit, names=names, coefficients=at(values), covariance=jacobian.T @ covariance @ jacobian)
 
 

@@ -8,7 +8,7 @@ import polars as pl
 from scipy.stats import zscore
 
 from ..arrays import Floats
-from ..display import Result, Table, View
+from ..display import Excerpt, Result, View
 from ..econometrics.shocks import cycle
 from .chain import STATE, Chain, Resolution, StateSpace, forecast
 
@@ -16,15 +16,15 @@ _BURN_IN = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Firms(Result):
+class ChainState(Result):
     """Where the economy stands: the aggregate state, and each sector's cohorts."""
 
     state: Floats
     gaps: Floats
     mass: Floats
 
-    def copy(self) -> "Firms":
-        return Firms(self.state.copy(), self.gaps.copy(), self.mass.copy())
+    def copy(self) -> "ChainState":
+        return ChainState(self.state.copy(), self.gaps.copy(), self.mass.copy())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,7 +48,7 @@ class Simulation(Result):
         return pl.DataFrame(self.path, list(STATE), orient="row")
 
     def _view(self) -> View:
-        return View("A simulated production chain", [Table("By period", self.tidy(), ".tidy()", 10)])
+        return View("A simulated production chain", [Excerpt("By period", self.tidy(), ".tidy()", 10)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,7 +75,7 @@ class ChainEquilibrium(Result):
     values: Floats
     keeping: Floats
 
-    def simulate(self, money: Floats, firms: Firms | None = None) -> Simulation:
+    def simulate(self, money: Floats, firms: ChainState | None = None) -> Simulation:
         """Run the economy along a path of money growth.
 
         Args:
@@ -111,12 +111,12 @@ class ChainEquilibrium(Result):
             for part in zip(*(p.discretised(self.resolution.cost_bins) for p in self.chain.sectors), strict=True)
         ]
 
-    def settled(self) -> Firms:
+    def settled(self) -> ChainState:
         """The aggregate state and the firms after 100 periods of money growth at its mean: a start for `simulate`."""
         bins, growth = self.resolution.cost_bins, self.chain.money_growth
         mass = np.zeros((len(self.chain.sectors), self.resolution.ages, bins, bins))
         mass[:, 0] = np.eye(bins) / bins
-        firms = Firms(np.array([growth, growth, 0.0, 0.0, growth]), np.zeros(mass.shape[:-1]), mass)
+        firms = ChainState(np.array([growth, growth, 0.0, 0.0, growth]), np.zeros(mass.shape[:-1]), mass)
         self.simulate(np.full(_BURN_IN, growth), firms)
         return firms
 
@@ -201,4 +201,4 @@ class ChainEquilibrium(Result):
     def _view(self) -> View:
         terms = ["constant", *(f"{name}(-1)" for name in STATE[:4]), STATE[4]]
         rules = pl.DataFrame({"term": terms, **dict(zip(STATE[:2], self.rules, strict=True))})
-        return View("Equilibrium of a production chain", [Table("Forecast rules", rules, ".rules")])
+        return View("Equilibrium of a production chain", [Excerpt("Forecast rules", rules, ".rules")])

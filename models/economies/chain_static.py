@@ -9,7 +9,7 @@ import polars as pl
 from scipy.optimize import brentq
 
 from ..arrays import Floats
-from ..display import Result, Table, View
+from ..display import Excerpt, Result, View
 from ..errors import ModelError
 
 _GRID = np.linspace(0, 1, 2001)
@@ -34,7 +34,7 @@ class StaticEquilibrium(Result):
 
     def _view(self) -> View:
         return View(
-            "Equilibrium of a static chain", [Table("Shares that adjust, and log changes", self.tidy(), ".tidy()")]
+            "Equilibrium of a static chain", [Excerpt("Shares that adjust, and log changes", self.tidy(), ".tidy()")]
         )
 
 

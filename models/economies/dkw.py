@@ -11,7 +11,7 @@ import polars as pl
 from scipy.integrate import cumulative_trapezoid
 
 from ..arrays import Floats
-from ..display import Result, Table, View
+from ..display import Excerpt, Result, View
 from ..errors import ModelError
 from ..pricing.base import Parametric, Ranges
 
@@ -60,7 +60,7 @@ class Vintages(Result):
 
     def _view(self) -> View:
         rows = pl.DataFrame({"quarters": range(self.shares.size), "share": self.shares, "hazard": self.hazards})
-        table = Table("By quarters since the last reset, with the chance of one in the next", rows)
+        table = Excerpt("By quarters since the last reset, with the chance of one in the next", rows)
         return View("Vintages of prices", [table], [f"A price lasts {self.duration:.2f} quarters on average."])
 
 

@@ -10,7 +10,7 @@ from .dkw import DKWPricing
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class Aggregates:
     """Log deviations from the steady state. `real_rate` is the realised return from this period to the next."""
 
     inflation: Variable
@@ -20,7 +20,7 @@ class Surroundings:
     real_rate: Expression
 
 
-def dkw_block(model: Model, pricing: DKWPricing, around: Surroundings, state_dependent: bool = True) -> None:
+def dkw_block(model: Model, pricing: DKWPricing, around: Aggregates, state_dependent: bool = True) -> None:
     """Add the equations that determine inflation, and the variable `adjusting`, the share of firms that reset.
 
     The time-dependent twin holds the hazards at their steady state. The distribution of costs enters by its

@@ -7,7 +7,7 @@ from typing import Literal
 from ..dsge import Model, Variable
 from ..errors import ModelError
 from .dkw import DKWPricing
-from .dkw_block import Surroundings, dkw_block
+from .dkw_block import Aggregates, dkw_block
 
 Stickiness = Literal["state-dependent", "time-dependent", "calvo"]
 
@@ -68,7 +68,7 @@ def small_open_economy(
         model.equation("Phillips curve", excess, p.beta * excess(+1) + slope * cost)
     else:
         wage = model.define("wage", cost + z.technology)
-        around = Surroundings(excess, cost, wage, v.output, v.rate - v.home_inflation(+1))
+        around = Aggregates(excess, cost, wage, v.output, v.rate - v.home_inflation(+1))
         dkw_block(model, pricing, around, stickiness == "state-dependent")
     return model
 

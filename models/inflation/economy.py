@@ -108,7 +108,7 @@ class State:
 
 
 @dataclass(frozen=True, eq=False)
-class Economy:
+class InflationModel:
     sectors: Sectors
     side: CostSide
 

@@ -25,7 +25,7 @@ _MEMORY_YEARS = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class Firms:
+class ReducedFirms:
     """The first number of a state is the mean price gap.
 
     Attributes:
@@ -46,7 +46,7 @@ class Firms:
 
 
 @lru_cache(maxsize=128)
-def firms_of(model: PricingModel, period: float) -> Firms:
+def firms_of(model: PricingModel, period: float) -> ReducedFirms:
     moves, trend = transitions_of(model, period), model.inflation * period
     edge = math.asinh(min(moves.reach, _FARTHEST) / moves.spread)
     growths = trend + moves.spread * np.sinh(np.linspace(-edge, edge, 2 * math.ceil(edge / _GRID_STEP) + 1))
@@ -60,7 +60,7 @@ def firms_of(model: PricingModel, period: float) -> Firms:
     states = np.vstack([basis, steady])
     steps = np.concatenate([(states @ matrices) @ measures, states @ resets.transpose(0, 2, 1)], axis=2)
     nudged = moves.step(trend + 1e-5)[0]
-    return Firms(growths, steps, 1 + float(steady @ nudged @ gaps) / 1e-5)
+    return ReducedFirms(growths, steps, 1 + float(steady @ nudged @ gaps) / 1e-5)
 
 
 def transitions_of(model: PricingModel, period: float) -> Transitions:

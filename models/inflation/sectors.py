@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from ..arrays import Floats, Ints
 from ..errors import ModelError
 from ..pricing import PricingModel
-from .firms import Firms, firms_of, transitions_of
+from .firms import ReducedFirms, firms_of, transitions_of
 
 _SLOW = 0.2  # the slow sector's frequency over the whole economy's
 _GROUPS = 3
@@ -20,7 +20,7 @@ _FARTHEST = math.log(30)  # how much faster or slower than the calibrated model 
 
 
 class Tables(NamedTuple):
-    """Each sector's `Firms`, padded to one shape for the kernels. `counts` are the growth rates that are real."""
+    """Each sector's `ReducedFirms`, padded to one shape for the kernels. `counts` says how many rates are real."""
 
     growths: Floats
     counts: Ints
@@ -105,8 +105,8 @@ class Sectors:
         return Tables(growths, counts, steps)
 
     @cached_property
-    def _firms(self) -> list[Firms]:
-        return [firms_of(model, self.period) for model in self.models] or [Firms.flexible()]
+    def _firms(self) -> list[ReducedFirms]:
+        return [firms_of(model, self.period) for model in self.models] or [ReducedFirms.flexible()]
 
 
 def _grouped(categories: Sequence[tuple[float, float]]) -> tuple[list[float], list[float]]:

@@ -9,13 +9,13 @@ from scipy import fft
 from ..arrays import Complexes, Floats
 from ..pricing import Moments
 from . import kernels
-from .firms import Firms, Rules
+from .firms import ForwardFirms, Rules
 
 _COHORTS = 8
 _NOISE = 1e-9  # smaller shares are rounding
 
 
-def observed(firms: Firms, shares: Floats, extra: Floats, rules: Rules, spans: list[int]) -> list[Moments]:
+def observed(firms: ForwardFirms, shares: Floats, extra: Floats, rules: Rules, spans: list[int]) -> list[Moments]:
     """The moments over each of the `spans` of steps in turn, from `shares`, while costs outgrow trend by `extra`."""
     shares, found = shares.copy(), []
     for start, end in zip(np.cumsum([0, *spans]), np.cumsum(spans), strict=False):
@@ -25,7 +25,7 @@ def observed(firms: Firms, shares: Floats, extra: Floats, rules: Rules, spans: l
     return found
 
 
-def _net_changes(firms: Firms, shares: Floats, extra: Floats, rules: Rules) -> tuple[Floats, Floats]:
+def _net_changes(firms: ForwardFirms, shares: Floats, extra: Floats, rules: Rules) -> tuple[Floats, Floats]:
     """Changes on an even grid around zero, and their shares.
 
     Firms are followed in cohorts by their last reset. That starts them afresh, so the transforms of their changes

@@ -12,7 +12,7 @@ from ..errors import ModelError
 from ..pricing.base import MONTH
 from .changes import observed
 from .closure import Aggregates, Closure, aggregates
-from .firms import Firms, Pricing, sectors_of, swing
+from .firms import ForwardFirms, Pricing, sectors_of, swing
 from .jacobian import jacobian
 from .newton import ConvergenceError, solve_path
 from .response import mixed_moments
@@ -91,7 +91,7 @@ class Equilibrium:
             own.append(observed(firms, firms.steady, news, rules, [firms.steps] * months))
         return mixed_moments(*sectors_of(self.pricing), own)
 
-    def _cost_growth(self, given: Floats, start: Floats, sectors: list[Firms]) -> tuple[Floats, Floats]:
+    def _cost_growth(self, given: Floats, start: Floats, sectors: list[ForwardFirms]) -> tuple[Floats, Floats]:
         """That at which firms' prices and the rest of the economy imply the same real cost; and the mean gaps then."""
         gaps = np.zeros(self.months)
 
@@ -101,18 +101,18 @@ class Equilibrium:
 
         return solve_path(miss, start, self._inverse, max(_TOLERANCE * np.abs(given).max(), 1e-12)), gaps
 
-    def _gaps(self, sectors: list[Firms], growth: Floats) -> Floats:
+    def _gaps(self, sectors: list[ForwardFirms], growth: Floats) -> Floats:
         monthly = [firms.gaps(firms.evenly(growth))[firms.steps - 1 :: firms.steps] for firms in sectors]
         return sectors_of(self.pricing)[1] @ np.array(monthly)
 
-    def _firms(self, room: float) -> list[Firms]:
+    def _firms(self, room: float) -> list[ForwardFirms]:
         room = math.ceil(room * 10) / 10  # so that shocks of like size share their steady state
         if room not in self._known:
-            self._known[room] = [Firms.of(model, MONTH, room=room) for model in sectors_of(self.pricing)[0]]
+            self._known[room] = [ForwardFirms.of(model, MONTH, room=room) for model in sectors_of(self.pricing)[0]]
         return self._known[room]
 
     @cached_property
-    def _known(self) -> dict[float, list[Firms]]:
+    def _known(self) -> dict[float, list[ForwardFirms]]:
         return {}
 
     @cached_property

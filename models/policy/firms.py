@@ -63,7 +63,7 @@ def swing(growth: Floats) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Firms:
+class ForwardFirms:
     """One sector, deciding `steps` times a period. `trend` is the growth of its costs in a step."""
 
     problem: kernels.Problem

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Floats
-from .firms import Firms, Pricing, Rules, sectors_of
+from .firms import ForwardFirms, Pricing, Rules, sectors_of
 
 _NUDGE = 1e-4  # of a grid spacing
 _FORGOTTEN = 1e-9
@@ -32,7 +32,7 @@ class Jacobian:
     real_costs: Floats
 
     @classmethod
-    def of(cls, firms: Firms, periods: int) -> Self:
+    def of(cls, firms: ForwardFirms, periods: int) -> Self:
         count = firms.steps
         tent = np.convolve(np.ones(count), firms.problem.beta ** np.arange(count)) / count**2
         readings = np.array([np.eye(count)[-1], tent[:count], np.append(tent[count:], 0)])
@@ -58,10 +58,10 @@ class Jacobian:
 def jacobian(pricing: Pricing, periods: int, period: float) -> Jacobian:
     """Of a model or a mixture, over so many `periods` of `period` years. Growth is spread evenly within each."""
     models, weights = sectors_of(pricing)
-    return Jacobian.mixed([Jacobian.of(Firms.of(model, period), periods) for model in models], weights)
+    return Jacobian.mixed([Jacobian.of(ForwardFirms.of(model, period), periods) for model in models], weights)
 
 
-def _fake_news(firms: Firms, readings: Floats, periods: int) -> Floats:
+def _fake_news(firms: ForwardFirms, readings: Floats, periods: int) -> Floats:
     """For each reading, the effect in period t of what firms do in period 0 about growth in period s."""
     expected = _expectations(firms, readings, periods)
     nudge = _NUDGE * firms.spacing
@@ -70,7 +70,7 @@ def _fake_news(firms: Firms, readings: Floats, periods: int) -> Floats:
     return np.concatenate([(readings @ means.T)[:, None], expected.transpose(1, 0, 2) @ shares.T], axis=1)
 
 
-def _expectations(firms: Firms, readings: Floats, periods: int) -> Floats:
+def _expectations(firms: ForwardFirms, readings: Floats, periods: int) -> Floats:
     """Each reading in each later period, as expected at each gap, for as long as the gap matters."""
     outcome, rows, weights = firms.problem.gaps, list[Floats](), np.abs(firms.steady)
     spread = weights @ np.abs(outcome - weights @ outcome)
@@ -81,7 +81,7 @@ def _expectations(firms: Firms, readings: Floats, periods: int) -> Floats:
     return np.array(rows)
 
 
-def _first_period(firms: Firms, growth: float, periods: int) -> tuple[Floats, Floats]:
+def _first_period(firms: ForwardFirms, growth: float, periods: int) -> tuple[Floats, Floats]:
     """The mean gaps in period 0 and the shares at its end, when `growth` comes in each of the `periods` in turn."""
     count, news = firms.steps, firms.evenly(np.append(np.zeros(periods - 1), growth))
     rules, shares = firms.rules(news), np.tile(firms.steady, (periods, 1))

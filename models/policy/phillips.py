@@ -16,7 +16,7 @@ from ..arrays import Floats
 from ..pricing import Mixture, PricingModel
 from ..pricing.base import MONTH
 from ..pricing.discrete import DiscreteModel
-from .firms import Firms, Pricing, memory, sectors_of, steps_in
+from .firms import ForwardFirms, Pricing, memory, sectors_of, steps_in
 from .jacobian import Jacobian
 
 QUARTER = 0.25
@@ -39,11 +39,11 @@ class Curve:
         # What lies beyond the last period must have died away before it reaches those that are compared.
         beyond = np.clip(max(memory(model, 1e-3) for model in models), 3, 35)
         periods = round((_YEARS + beyond) / period)
-        return cls(models, weights, period, [Jacobian.of(Firms.of(model, period), periods) for model in models])
+        return cls(models, weights, period, [Jacobian.of(ForwardFirms.of(model, period), periods) for model in models])
 
     def with_sector(self, number: int, model: PricingModel) -> Self:
         """With a model that is nearly sector `number`'s in its place, solved in the same steps."""
-        firms = Firms.of(model, self.period, steps_in(self.models[number], self.period))
+        firms = ForwardFirms.of(model, self.period, steps_in(self.models[number], self.period))
         models, parts = list(self.models), list(self.parts)
         models[number], parts[number] = model, Jacobian.of(firms, len(parts[number].gaps) - 1)
         return replace(self, models=models, parts=parts)

@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 
 from ..arrays import Floats
-from ..display import Table, View
+from ..display import Excerpt, View
 from ..pricing import Mixture, Moments, PricingModel, ShockResponse
 from ..pricing.base import MONTH, check_response
 from ..pricing.results import moment_columns
 from .changes import observed
-from .firms import Firms, Pricing, memory, sectors_of, steps_in
+from .firms import ForwardFirms, Pricing, memory, sectors_of, steps_in
 from .timing import Timing
 
 _FINE = 32  # a jump in costs needs finer steps of continuous time than smooth growth does
@@ -38,7 +38,7 @@ class ForeseenResponse(ShockResponse):
 
     def _view(self) -> View:
         half = super()._view().notes
-        table = Table("By month, from the news", self.tidy().drop("half_life"), ".tidy()")
+        table = Excerpt("By month, from the news", self.tidy().drop("half_life"), ".tidy()")
         return View(f"Pass-through of a foreseen shock of {self.shock:g} to log costs", [table], half)
 
 
@@ -73,8 +73,8 @@ def _monthly_moments(model: PricingModel, shock: float, timing: Timing, months: 
     return observed(firms, firms.steady, news, firms.rules(news, sum(spans)), spans)
 
 
-def _facing(model: PricingModel, shock: float, timing: Timing, months: int, steps: int) -> tuple[Firms, Floats]:
+def _facing(model: PricingModel, shock: float, timing: Timing, months: int, steps: int) -> tuple[ForwardFirms, Floats]:
     """Firms, and their news by step: for the `months`, and for as long after as any of them looks ahead."""
     count = math.ceil(months + min(memory(model, 1e-6) / MONTH, 1200)) * steps + 1
     news = shock * np.diff(timing.levels(count, 1 / steps), prepend=0)
-    return Firms.of(model, MONTH, steps, room=abs(shock)), news
+    return ForwardFirms.of(model, MONTH, steps, room=abs(shock)), news

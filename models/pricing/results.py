@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ..arrays import Floats
-from ..display import Result, Table, View
+from ..display import Excerpt, Result, View
 from ..plotting import charts
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class Moments(Result):
         return pl.DataFrame([asdict(self)]).fill_nan(None)
 
     def _view(self) -> View:
-        return View("Frequencies and sizes of price changes", [Table("In one period", self.tidy(), ".tidy()")])
+        return View("Frequencies and sizes of price changes", [Excerpt("In one period", self.tidy(), ".tidy()")])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,7 +119,7 @@ class ShockResponse(Result):
 
     def _view(self) -> View:
         half = half_life_in_words(self.half_life, len(self.passthrough) - 1)
-        table = Table("By month, from the impact", self.tidy().drop("half_life"), ".tidy()")
+        table = Excerpt("By month, from the impact", self.tidy().drop("half_life"), ".tidy()")
         return View(f"Pass-through of a shock of {self.shock:g} to log costs", [table], [half])
 
 
@@ -159,7 +159,7 @@ class CostPathResponse(Result):
 
     def _view(self) -> View:
         return View(
-            "Prices along a path of costs", [Table("By period", self.tidy().with_row_index("period"), ".tidy()")]
+            "Prices along a path of costs", [Excerpt("By period", self.tidy().with_row_index("period"), ".tidy()")]
         )
 
 
@@ -182,7 +182,7 @@ class Panel(Result):
 
     def _view(self) -> View:
         dates, firms = self.log_prices.shape
-        table = Table("Price changes in a period", self.moments().tidy(), ".moments()")
+        table = Excerpt("Price changes in a period", self.moments().tidy(), ".moments()")
         return View(f"{firms:,} simulated firms at {dates:,} dates", [table])
 
 

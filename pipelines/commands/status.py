@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from ...models.display import Result, Table, View, record
+from ...models.display import Excerpt, Result, View, record
 from ...warehouse.queries import overview
 from ..workspace import Location, Workspace
 
@@ -32,11 +32,11 @@ class Status(Result):
         return self.summary.with_columns(findings=self.findings["message"].implode())
 
     def _view(self) -> View:
-        files = Table("Files", self.files.select("file", "status", "kind", "rows_read"), ".files")
+        files = Excerpt("Files", self.files.select("file", "status", "kind", "rows_read"), ".files")
         summary = record("Summary", self.summary.row(0, named=True), ".summary")
         return View(
             "The state of the workspace",
-            [summary, files, Table("Findings", self.findings.select("severity", "message"), ".findings", 8)],
+            [summary, files, Excerpt("Findings", self.findings.select("severity", "message"), ".findings", 8)],
         )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from ...calibration.workers import Workers, in_turn
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...warehouse.ingest.loading import Outcome
 from ...warehouse.ingest.measuring import measure
 from ...warehouse.queries.chosen_pairs import keep_samples
@@ -55,8 +55,8 @@ class Refresh(Result):
 
     def _view(self) -> View:
         tables = [
-            Table("Files", self.files.drop("reason"), ".files"),
-            Table("Findings", self.findings.select("severity", "message"), ".findings", 8),
+            Excerpt("Files", self.files.drop("reason"), ".files"),
+            Excerpt("Findings", self.findings.select("severity", "message"), ".findings", 8),
         ]
         return View(f"Refresh {self.run_id}", tables, [f"The report is {self.report}", *self.problems])
 

@@ -9,10 +9,10 @@ from pydantic import Field, PositiveFloat, ValidationError, field_validator, mod
 
 from ...warehouse.queries.selection import Period
 from ..errors import SettingsError
-from .analysis import Costs, Evidence, Fitting, Impulses, Shocks, Size, Trial, log_change
+from .analysis import Backtesting, Costs, Evidence, Fitting, Impulses, Shocks, Size, log_change
 from .estimating import EconomyName, Estimating
 from .loading import Measurement, Reading, Source
-from .policy import Surroundings
+from .policy import ClosureSettings
 from .reporting import Reporting
 from .section import Section, explain
 from .synthetic import Synthetic
@@ -38,10 +38,10 @@ class Settings(Section):
     evidence: Evidence = Evidence()
     asymmetry: Impulses = Impulses()
     calibration: Fitting = Fitting()
-    backtest: Trial = Trial()
+    backtest: Backtesting = Backtesting()
     passthrough: Shocks = Shocks()
     scenarios: dict[str, dict[str, Size]] = {}
-    equilibrium: Surroundings = Surroundings()
+    equilibrium: ClosureSettings = ClosureSettings()
     estimate: dict[EconomyName, Estimating] = {}
     report: Reporting = Reporting()
     parallel: Parallel = Parallel()

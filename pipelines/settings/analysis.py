@@ -142,7 +142,7 @@ class Fitting(Pairs):
         return f"{name.removesuffix('-fat')}-fat" if fat_tails else name
 
 
-class Trial(Section):
+class Backtesting(Section):
     """The backtest. With no `models`, a refresh runs none."""
 
     models: list[str] = ["ss", "calvo-plus", "random-menu-cost"]

@@ -9,7 +9,7 @@ from .section import Section
 _Share = Annotated[float, Field(ge=0, lt=1)]
 
 
-class Surroundings(Section):
+class ClosureSettings(Section):
     """The fields of `Closure`. One that is unset takes its default there."""
 
     risk_aversion: PositiveFloat | None = None

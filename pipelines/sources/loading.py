@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ...models.display import Result, Table, View
+from ...models.display import Excerpt, Result, View
 from ...warehouse.ingest import loading
 from ...warehouse.ingest.file_tables import Input
 from ...warehouse.queries import overview
@@ -40,8 +40,8 @@ class Ingest(Result):
 
     def _view(self) -> View:
         tables = [
-            Table("Files", self.files.drop("reason"), ".files"),
-            Table("Findings", self.findings.select("severity", "message"), ".findings", 8),
+            Excerpt("Files", self.files.drop("reason"), ".files"),
+            Excerpt("Findings", self.findings.select("severity", "message"), ".findings", 8),
         ]
         return View("Files loaded", tables, self.problems)
 

@@ -102,8 +102,8 @@ def fit(moments: pl.DataFrame) -> Figure:
 def shocks(responses: pl.DataFrame) -> Figure:
     figure, (level, moving) = panels(1, 2, height=3.3)
     unsettled = responses.filter((pl.col("passthrough") - 1).abs() > 0.01)["month"].to_numpy()
-    shown = responses.filter(pl.col("month") <= max(unsettled.max(initial=0) + 2, 6))
-    for number, path in enumerate(shown.partition_by("shock")):
+    report = responses.filter(pl.col("month") <= max(unsettled.max(initial=0) + 2, 6))
+    for number, path in enumerate(report.partition_by("shock")):
         shock = path["shock"][0]
         look: dict[str, Any] = {
             "color": SERIES[number % len(SERIES)],

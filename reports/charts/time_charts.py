@@ -98,8 +98,8 @@ def scenario(rows: pl.DataFrame, recent: pl.DataFrame, unit: str) -> Figure:
     whole = rows.filter(sector="all").with_columns(levels.exp() - 1)
     line(prices, recent["period"], recent["inflation"], DATA, "observed")
     by_month = spans.averaged(recent, spans.monthly(unit))
-    for name, colour, way in (("observed_freq_up", RISE, "rises"), ("observed_freq_down", CUT, "cuts")):
-        line(moving, by_month["period"], by_month[name], colour, f"_observed {way}", linewidth=0.9)
+    for name, colour, direction in (("observed_freq_up", RISE, "rises"), ("observed_freq_down", CUT, "cuts")):
+        line(moving, by_month["period"], by_month[name], colour, f"_observed {direction}", linewidth=0.9)
     line(prices, whole["period"], whole["baseline"], COST, "no shock")
     for panel, name, colour, label in (
         (prices, "inflation", MODEL, "scenario"),

@@ -27,7 +27,7 @@ def figure(frame: pl.DataFrame) -> Figure:
 
 def _stats(rows: pl.DataFrame) -> Chart:
     timeline, unit = _timeline(rows["period"])
-    up, down = (pl.col(f"freq_{way}") * pl.col(f"size_{way}").fill_null(0) for way in ("up", "down"))
+    up, down = (pl.col(f"freq_{direction}") * pl.col(f"size_{direction}").fill_null(0) for direction in ("up", "down"))
     rows = timeline.join(rows, "period", "left", maintain_order="left")
     if span := spans.to_draw(rows["time"], unit):
         rows = spans.charted(rows, span)

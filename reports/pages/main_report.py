@@ -12,7 +12,7 @@ from ...warehouse.store.statements import Connection
 from .. import model_names
 from ..blocks import Block, Heading, Section, Sliders, Table, bold, is_left_out, link, sentences
 from ..charts.style import Chart
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..sections import (
     answers,
     asymmetry,
@@ -40,9 +40,9 @@ from ..tables import report_tables
 from ..wording import growth, percent
 from .rendering import Painters, render, render_with_figures
 
-_Summary = Callable[[Shown], str]
+_Summary = Callable[[ReportData], str]
 #: Each section, in order, with the kind of result that it shows. One that has a summary is folded under it.
-_SECTIONS: tuple[tuple[Callable[[Shown], list[Block]], str | None, _Summary | None], ...] = (
+_SECTIONS: tuple[tuple[Callable[[ReportData], list[Block]], str | None, _Summary | None], ...] = (
     (forecast.section, "backtest", None),
     (history.section, None, None),
     (sliders.section, "scenarios", None),
@@ -79,33 +79,33 @@ def render_report(
     con: Connection, edition: Tables, run_id: int | None, rule: Rule, painters: Painters | None = None
 ) -> Page:
     """`run_id` is the run that kept `edition`, or None for a draft. `rule` says which cells to suppress."""
-    shown = report_tables(con, edition, rule)
-    kept, fitted = _run(con, run_id), _run(con, shown.about["analysis_run"])
-    parts = [(section(shown), result, summary) for section, result, summary in _SECTIONS]
-    parts.append((sources.section(shown, rule, fitted, kept), None, summaries.of_methods))
-    sections = [_section(shown, *part) for part in parts if part[0]]
+    report = report_tables(con, edition, rule)
+    kept, fitted = _run(con, run_id), _run(con, report.about["analysis_run"])
+    parts = [(section(report), result, summary) for section, result, summary in _SECTIONS]
+    parts.append((sources.section(report, rule, fitted, kept), None, summaries.of_methods))
+    sections = [_section(report, *part) for part in parts if part[0]]
     sections.sort(key=lambda section: section.look == "missing" or section.summary is not None)  # the open ones first
     has_sliders = any(section.look == "scripted" for section in sections)
     content = {
-        "title": shown.about["title"],
-        "synthetic": shown.about["synthetic"],
-        "byline": answers.byline(shown.about, kept),
+        "title": report.about["title"],
+        "synthetic": report.about["synthetic"],
+        "byline": answers.byline(report.about, kept),
         "answers": {
-            "How often prices change": answers.how_often(shown, rule),
-            "Since the last refresh": answers.since(shown, _last_refresh(con, run_id, rule)),
-            "Which model": answers.which_model(shown),
-            "Still to come": answers.still_to_come(shown),
-            **phillips.answer(shown),
+            "How often prices change": answers.how_often(report, rule),
+            "Since the last refresh": answers.since(report, _last_refresh(con, run_id, rule)),
+            "Which model": answers.which_model(report),
+            "Still to come": answers.still_to_come(report),
+            **phillips.answer(report),
         },
-        "has_forecast": shown["forecasts"].height > 0,
-        "caveats": caveats.caveats(shown, rule),
+        "has_forecast": report["forecasts"].height > 0,
+        "caveats": caveats.caveats(report, rule),
         "has_sliders": has_sliders,
         "blocks": sections,
     }
     html, figures = render_with_figures(
         "report.html", content, painters, ["sliders.js", "page.js"] if has_sliders else ["page.js"]
     )
-    return Page(html, shown.tables, figures)
+    return Page(html, report.tables, figures)
 
 
 def render_index(con: Connection, title: str, rule: Rule, links: dict[int, str]) -> str:
@@ -121,24 +121,24 @@ def render_index(con: Connection, title: str, rule: Rule, links: dict[int, str])
     return render("index.html", title=f"{title}: all reports", blocks=[table])
 
 
-def _section(shown: Shown, blocks: list[Block], result: str | None, summary: _Summary | None) -> Section:
+def _section(report: ReportData, blocks: list[Block], result: str | None, summary: _Summary | None) -> Section:
     heading, *body = blocks
     assert isinstance(heading, Heading)
-    stale = caveats.stale_notice(shown, result)
+    stale = caveats.stale_notice(report, result)
     if all(map(is_left_out, body)):
         return Section(heading, [*stale, *body], look="missing")
     if summary is None:
         scripted = any(isinstance(block, Sliders) for block in body)
         return Section(heading, [*stale, *body], look="scripted" if scripted else None)
-    return Section(heading, [*stale, *body], sentences(bold("Stale.") if stale else None, summary(shown)))
+    return Section(heading, [*stale, *body], sentences(bold("Stale.") if stale else None, summary(report)))
 
 
-def _headlines(shown: Shown) -> list[str]:
-    latest, pipeline = history.latest(shown), scenarios.pipeline(shown)
+def _headlines(report: ReportData) -> list[str]:
+    latest, pipeline = history.latest(report), scenarios.pipeline(report)
     return [
         latest["period"] if latest else "",
-        f"{percent(latest['frequency'])} a {shown.about['unit']}" if latest else "",
-        next(map(model_names.label, shown.fits["model"]), ""),
+        f"{percent(latest['frequency'])} a {report.about['unit']}" if latest else "",
+        next(map(model_names.label, report.fits["model"]), ""),
         growth(pipeline["pipeline"], 2) if pipeline else "",
     ]
 
@@ -147,6 +147,6 @@ def _run(con: Connection, run_id: int | None) -> Row | None:
     return next(iter(results.stored(con, "runs", run_id).to_dicts()), None)
 
 
-def _last_refresh(con: Connection, run_id: int | None, rule: Rule) -> tuple[Row, Shown] | None:
+def _last_refresh(con: Connection, run_id: int | None, rule: Rule) -> tuple[Row, ReportData] | None:
     earlier = editions.listed(con).filter(pl.col("run_id") < (run_id or 2**31 - 1), command="refresh").to_dicts()
     return (earlier[0], report_tables(con, editions.of_run(con, earlier[0]["run_id"]), rule)) if earlier else None

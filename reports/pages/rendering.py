@@ -41,10 +41,10 @@ def render_with_figures(
     template: str, content: Content, painters: Painters | None = None, scripts: Sequence[str] = ("page.js",)
 ) -> tuple[str, list[Chart]]:
     """The page, and the charts on it. `painters` run the jobs that draw those, perhaps side by side."""
-    shown: list[Chart] = []
+    report: list[Chart] = []
 
     def drawn(figure: Chart, synthetic: bool) -> Markup:
-        shown.append(replace(figure, synthetic=synthetic))
+        report.append(replace(figure, synthetic=synthetic))
         return Markup(_SLOT)
 
     environment = Environment(
@@ -58,6 +58,6 @@ def render_with_figures(
     environment.filters |= {"compact_json": compact_json, "spelled_out": spelled_out}
     environment.globals |= {"drawn": drawn, "scripts": [_script(name) for name in scripts]}
     texts = environment.get_template(template).render(content).split(_SLOT)
-    jobs = [replace(figure, synthetic=False).inline for figure in shown]  # on a page, the caption has the label
+    jobs = [replace(figure, synthetic=False).inline for figure in report]  # on a page, the caption has the label
     pictures = painters(jobs) if painters else (job() for job in jobs)
-    return "".join(text + str(picture) for text, picture in zip(texts, [*pictures, ""], strict=True)), shown
+    return "".join(text + str(picture) for text, picture in zip(texts, [*pictures, ""], strict=True)), report

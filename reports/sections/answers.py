@@ -4,7 +4,7 @@ import polars as pl
 
 from .. import model_names
 from ..blocks import bold, link, sentences
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..spans import Span
 from ..suppression.cells import Rule
 from ..wording import counted, growth, moved, percent
@@ -22,34 +22,34 @@ def byline(about: Row, kept: Row | None) -> str:
     return sentences(held if about["quotes"] else None, made)
 
 
-def how_often(shown: Shown, rule: Rule) -> str:
-    latest, unit = history.latest(shown), shown.about["unit"]
-    if "by_period" not in shown.tables:
+def how_often(report: ReportData, rule: Rule) -> str:
+    latest, unit = history.latest(report), report.about["unit"]
+    if "by_period" not in report.tables:
         return "Not measured: there are no pairs of quotes."
     if latest is None:
-        return f"The periods have {rule.words(shown.about['seller'])}, so all are suppressed."
+        return f"The periods have {rule.words(report.about['seller'])}, so all are suppressed."
     prices = "prices" if latest["sample"] == "all" else f"{latest['sample']} prices"
-    span = history.stated_span(shown)
+    span = history.stated_span(report)
     changed = bold(f"{percent(latest['frequency'])} of {prices} changed")
-    ways = f"{percent(latest['freq_up'])} rose and {percent(latest['freq_down'])} fell"
-    usual = shown["by_sample"].filter(sample=latest["sample"], filter=latest["filter"]).row(0, named=True)
+    directions = f"{percent(latest['freq_up'])} rose and {percent(latest['freq_down'])} fell"
+    usual = report["by_sample"].filter(sample=latest["sample"], filter=latest["filter"]).row(0, named=True)
     overall = f"{percent(usual['freq_up'])} of {prices} rise and {percent(usual['freq_down'])} fall"
-    hidden = shown["by_period"]["suppressed"].any()
+    hidden = report["by_period"]["suppressed"].any()
     return sentences(
-        f"{_when(shown, latest['period'], span)}, " + changed + f"{_treatment(latest)}: {ways}.",
-        rank(history.frequencies(shown)["frequency"], span.name if span else unit, hidden),
-        _days_since(history.days_since(shown)),
+        f"{_when(report, latest['period'], span)}, " + changed + f"{_treatment(latest)}: {directions}.",
+        rank(history.frequencies(report)["frequency"], span.name if span else unit, hidden),
+        _days_since(history.days_since(report)),
         "Suppressed days are left out." if span and hidden else None,
         None if usual["suppressed"] else f"Over all the data, {overall} in a {unit}.",
     )
 
 
-def _when(shown: Shown, period: str, span: Span | None) -> str:
-    numbered = shown.calendar.numbered
+def _when(report: ReportData, period: str, span: Span | None) -> str:
+    numbered = report.calendar.numbered
     if span:
         start = "days " if numbered else "the week of " if span.length == "week" else ""
         return f"On an average day of {start}{period}"
-    start = "In period" if numbered else {"day": "On", "week": "In the week of"}.get(shown.about["unit"], "In")
+    start = "In period" if numbered else {"day": "On", "week": "In the week of"}.get(report.about["unit"], "In")
     return f"{start} {period}"
 
 
@@ -79,7 +79,7 @@ def rank(frequencies: pl.Series, unit: str, some_hidden: bool) -> str | None:
     return f"That is {side} than in {max(lower, higher):,} of {len(earlier):,} earlier {unit}s."
 
 
-def since(now: Shown, earlier: tuple[Row, Shown] | None) -> str:
+def since(now: ReportData, earlier: tuple[Row, ReportData] | None) -> str:
     """`earlier` is the last refresh before this report, and what its report showed."""
     if earlier is None:
         return "There is no earlier refresh to compare with."
@@ -97,17 +97,17 @@ def since(now: Shown, earlier: tuple[Row, Shown] | None) -> str:
     )
 
 
-def _periods(shown: Shown) -> set[str]:
-    if "by_period" not in shown.tables:
+def _periods(report: ReportData) -> set[str]:
+    if "by_period" not in report.tables:
         return set()
-    return set(shown["by_period"].filter(pl.col("pairs").is_not_null() | pl.col("suppressed"))["period"])
+    return set(report["by_period"].filter(pl.col("pairs").is_not_null() | pl.col("suppressed"))["period"])
 
 
-def _files(shown: Shown) -> set[str]:
-    return set(shown["files"].filter(status="loaded")["sha256"])
+def _files(report: ReportData) -> set[str]:
+    return set(report["files"].filter(status="loaded")["sha256"])
 
 
-def frequency_moved(before: Shown, now: Shown) -> str | None:
+def frequency_moved(before: ReportData, now: ReportData) -> str | None:
     then, latest = history.latest(before), history.latest(now)
     if then is None or latest is None:
         return None
@@ -127,28 +127,28 @@ def model_moved(before: list[str], now: list[str]) -> str | None:
     return f"The best fit {moved(model_names.the_model(before[0]), model_names.the_model(now[0]))}."
 
 
-def which_model(shown: Shown) -> str:
-    if shown.fits.is_empty():
+def which_model(report: ReportData) -> str:
+    if report.fits.is_empty():
         chosen: str = "None is shown; " + link("the calibration", "#models") + " says why."
     else:
-        chosen = sentences(fits.winner(shown.fits), fits.verdict(shown))
-    return sentences(chosen, backtest.summary(shown["backtests"]))
+        chosen = sentences(fits.winner(report.fits), fits.verdict(report))
+    return sentences(chosen, backtest.summary(report["backtests"]))
 
 
-def still_to_come(shown: Shown) -> str:
-    if row := scenarios.pipeline(shown):
+def still_to_come(report: ReportData) -> str:
+    if row := scenarios.pipeline(report):
         amount = bold(f"{growth(row['pipeline'], 2)} within a year")
-        model, today = scenarios.model(shown["scenarios"]), scenarios.today(shown)
-        causes = "costs and taxes" if shown.costs.get("taxes") or shown.settings.get("taxes") else "costs"
+        model, today = scenarios.model(report["scenarios"]), scenarios.today(report)
+        causes = "costs and taxes" if report.costs.get("taxes") or report.settings.get("taxes") else "costs"
         start = f"In {model_names.the_model(model)}, {causes} up to {today} will move prices by another "
         known: str = start + amount + ", beyond their trend."
     else:
         known = "Not known; " + link("the scenarios", "#scenarios") + " say why."
-    closest = shown.best("passthrough")
+    closest = report.best("passthrough")
     speed = responses.speed(closest)
     if row and speed and closest["model"][0] != row["model"]:  # or it would be read as of the model above
         speed = f"{speed.removesuffix('.')}, in {model_names.the_model(closest['model'][0])}."
-    return sentences(forecast.headline(shown["forecasts"]), _taxes_ahead(shown["inflation_sources"]), known, speed)
+    return sentences(forecast.headline(report["forecasts"]), _taxes_ahead(report["inflation_sources"]), known, speed)
 
 
 def _taxes_ahead(sources: pl.DataFrame) -> str | None:

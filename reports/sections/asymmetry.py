@@ -4,7 +4,7 @@ import polars as pl
 
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, cautions, estimate, keyed, left_out
 from ..charts import evidence_charts
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..wording import counted, in_words, number, p_value
 
 _OF_COSTS = pl.col("impulse") == "costs"
@@ -22,30 +22,30 @@ _READING = (
 _COINCIDE = "Under symmetry the two lines coincide."
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Do rises and falls have the same effects?", "asymmetry")]
-    tests = shown["asymmetry_tests"]
+    tests = report["asymmetry_tests"]
     if tests.is_empty():
-        return blocks + left_out(shown.why_missing("asymmetry_tests", otherwise="Run stickyprices refresh."))
-    blocks += [Paragraph(_READING), *cautions(shown.cautions.get("asymmetry_tests"))]
+        return blocks + left_out(report.why_missing("asymmetry_tests", otherwise="Run stickyprices refresh."))
+    blocks += [Paragraph(_READING), *cautions(report.cautions.get("asymmetry_tests"))]
     if tests.filter(_OF_COSTS).height:
-        blocks += _costs(shown)
+        blocks += _costs(report)
     if tests.filter(~_OF_COSTS).height:
-        blocks += _policy(shown)
-    return blocks + left_out(shown.why_missing("asymmetry_tests"))
+        blocks += _policy(report)
+    return blocks + left_out(report.why_missing("asymmetry_tests"))
 
 
-def _costs(shown: Shown) -> list[Block]:
-    title = "Cost shocks, in the synthetic data" if shown.about["synthetic"] else "Cost shocks"
-    blocks: list[Block] = [Heading(title, level=3), _table(shown["asymmetry_tests"].filter(_OF_COSTS))]
-    for position, rows in enumerate(shown["projections"].filter(_OF_COSTS).partition_by("split", "panel")):
+def _costs(report: ReportData) -> list[Block]:
+    title = "Cost shocks, in the synthetic data" if report.about["synthetic"] else "Cost shocks"
+    blocks: list[Block] = [Heading(title, level=3), _table(report["asymmetry_tests"].filter(_OF_COSTS))]
+    for position, rows in enumerate(report["projections"].filter(_OF_COSTS).partition_by("split", "panel")):
         panel = rows["panel"][0]
         bands = "90% bands from Driscoll-Kraay errors" if panel else "90% bands"
         caption = f"Local projections on surprises in cost growth, with {bands}. {_COINCIDE}"
         figure = Figure(evidence_charts.projections(rows), caption)
         summary = f"Projections by {rows['split'][0]}{', in the panel of categories' if panel else ''}"
         blocks.append(Folded(summary, [figure]) if position else figure)
-    return blocks + left_out(shown.why_missing("projections")) + _error_correction(shown["error_correction"])
+    return blocks + left_out(report.why_missing("projections")) + _error_correction(report["error_correction"])
 
 
 def _error_correction(table: pl.DataFrame) -> list[Block]:
@@ -78,14 +78,14 @@ def rockets_verdict(table: pl.DataFrame) -> str:
     return "There is no clear sign that rises in costs reach prices faster than falls, or slower"
 
 
-def _policy(shown: Shown) -> list[Block]:
+def _policy(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Monetary shocks", level=3)]
-    if source := shown.evidence_settings["asymmetry"]["source"]:
+    if source := report.evidence_settings["asymmetry"]["source"]:
         blocks.append(Paragraph(f"{source.rstrip('.')}.", "notice"))
-    blocks.append(_table(shown["asymmetry_tests"].filter(~_OF_COSTS)))
-    if rule := keyed(shown["shock_equations"].filter(impulse="taylor"), "term"):
+    blocks.append(_table(report["asymmetry_tests"].filter(~_OF_COSTS)))
+    if rule := keyed(report["shock_equations"].filter(impulse="taylor"), "term"):
         blocks.append(Paragraph(taylor_rule(rule), "quiet"))
-    responses = shown["asymmetry_responses"].filter(~_OF_COSTS).filter(pl.col("impulse") == pl.col("impulse").first())
+    responses = report["asymmetry_responses"].filter(~_OF_COSTS).filter(pl.col("impulse") == pl.col("impulse").first())
     if responses.height:
         blocks.append(Figure(evidence_charts.responses(responses, "Points"), var_caption(responses), of_quotes=False))
     return blocks

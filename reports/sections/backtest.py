@@ -7,7 +7,7 @@ import polars as pl
 from .. import model_names
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, cautions, keyed, left_out, sentences
 from ..charts import time_charts
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..wording import p_value, percent, points
 
 _TARGETS = {
@@ -109,12 +109,12 @@ def summary(scores: pl.DataFrame) -> str | None:
     return sentences(*(each.sentence() for each in found if each)) or None
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Which model forecasts", "backtest")]
-    scores = shown["backtests"]
+    scores = report["backtests"]
     if contest(scores) is None:
         otherwise = "Name models under [backtest], and run stickyprices refresh."
-        return blocks + left_out(shown.why_missing("backtests", otherwise=otherwise))
+        return blocks + left_out(report.why_missing("backtests", otherwise=otherwise))
     first, *others = (table(scores, suffix) for suffix in _TARGETS if scores[f"rmse{suffix}"].count())
     calvo = against_calvo(scores)  # the other contest is the section's summary
     blocks += [
@@ -126,13 +126,13 @@ def section(shown: Shown) -> list[Block]:
     blocks += [Folded("Errors in single periods", others)] if others else []
     ours, rival = (ranked(scores).filter((pl.col("role") == "rival") == side)["model"] for side in (False, True))
     drawn = "forecast" if "forecast" in ours else ours[0]
-    forecasts = shown["backtest_forecasts"].filter(target="inflation", horizon=3)
+    forecasts = report["backtest_forecasts"].filter(target="inflation", horizon=3)
     subject = "The forecast" if drawn == "forecast" else f"Model {drawn}"
     recent = forecasts.filter(pl.col("period").rank("dense", descending=True) <= _MOST_DRAWN)
     span = f", over the last {_MOST_DRAWN} periods" if recent.height < forecasts.height else ""
-    chart = time_charts.forecasts(recent, drawn, rival[0], shown["events"])
+    chart = time_charts.forecasts(recent, drawn, rival[0], report["events"])
     blocks.append(Figure(chart, f"{subject} and the best rival{span}, in log changes."))
-    return blocks + cautions(shown.cautions.get("backtests"))
+    return blocks + cautions(report.cautions.get("backtests"))
 
 
 def table(scores: pl.DataFrame, suffix: str) -> Table:

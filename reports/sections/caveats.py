@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from ..blocks import Block, Paragraph, bold, code, link, sentences
-from ..report_data import Shown
+from ..report_data import ReportData
 from ..suppression.cells import Rule
 from ..wording import counted, number, percent, points
 from . import backtest, costs, economies, events, history
@@ -15,31 +15,31 @@ _POOR_COVERAGE = 0.75
 _REFRESH = "Run " + code("stickyprices refresh") + "."
 
 
-def caveats(shown: Shown, rule: Rule) -> list[str]:
+def caveats(report: ReportData, rule: Rule) -> list[str]:
     return [
-        *of_data(shown, rule),
-        *of_staleness(shown["results"]),
-        *of_model(shown),
-        *events.caveats(shown["one_way_periods"]),
-        *of_forecasts(shown),
-        *of_costs(shown),
-        *economies.caveats(shown),
+        *of_data(report, rule),
+        *of_staleness(report["results"]),
+        *of_model(report),
+        *events.caveats(report["one_way_periods"]),
+        *of_forecasts(report),
+        *of_costs(report),
+        *economies.caveats(report),
     ]
 
 
-def of_data(shown: Shown, rule: Rule) -> Iterator[str]:
-    if shown.about["synthetic"]:
+def of_data(report: ReportData, rule: Rule) -> Iterator[str]:
+    if report.about["synthetic"]:
         yield sentences(bold("Synthetic data."), "The quotes and costs were simulated, and describe no real economy.")
-    if warnings := shown["findings"].filter(severity="warning").height:
+    if warnings := report["findings"].filter(severity="warning").height:
         yield "The checks on the data raised " + link(counted(warnings, "warning"), "#quality") + "."
-    if shown["suppressed"].filter(~pl.col("table").is_in(_TAILS)).height:
-        yield f"Cells with {rule.words(shown.about['seller'])}, are " + link("suppressed", "#suppression") + "."
-    latest = history.latest(shown)
+    if report["suppressed"].filter(~pl.col("table").is_in(_TAILS)).height:
+        yield f"Cells with {rule.words(report.about['seller'])}, are " + link("suppressed", "#suppression") + "."
+    latest = history.latest(report)
     if latest and latest["weights"] == "none":
         yield "The figures are unweighted, so they are not those of the CPI basket."
-    elif latest and shown.fits.height and "CPI weights" not in shown.fits["target"][0]:
+    elif latest and report.fits.height and "CPI weights" not in report.fits["target"][0]:
         yield "The model is not fitted with CPI weights, so its moments differ from the figures above."
-    if latest is None and shown.fits.is_empty() and "economies" not in shown.tables:
+    if latest is None and report.fits.is_empty() and "economies" not in report.tables:
         yield "There is no result to show yet."
 
 
@@ -50,37 +50,37 @@ def of_staleness(results: pl.DataFrame) -> Iterator[str]:
             yield sentences(bold(f"The {inputs} have changed since some results."), f"{fate}: {listed}.", _REFRESH)
 
 
-def stale_notice(shown: Shown, result: str | None) -> list[Block]:
+def stale_notice(report: ReportData, result: str | None) -> list[Block]:
     """For the head of a section. One whose data have changed is left out, and says so itself."""
-    if (result, "settings") not in shown["results"].select("result", "stale").rows():
+    if (result, "settings") not in report["results"].select("result", "stale").rows():
         return []
     return [
         Paragraph(sentences(bold("Stale."), "Its settings have changed since this was computed.", _REFRESH), "warning")
     ]
 
 
-def of_model(shown: Shown) -> Iterator[str]:
-    if shown.fits.is_empty():
+def of_model(report: ReportData) -> Iterator[str]:
+    if report.fits.is_empty():
         return
-    if shown.fits["verdict"][0] != "fits":
+    if report.fits["verdict"][0] != "fits":
         yield "The model misses the data, so what it predicts is a rough guide."
-    if shown.best("calibrations").filter("fitted")["std_error"].has_nulls():
+    if report.best("calibrations").filter("fitted")["std_error"].has_nulls():
         yield "Some " + link("parameters", "#models") + " have no standard error, so any bands are too narrow."
-    if shown.fits["target"][0] == "typed moments":
+    if report.fits["target"][0] == "typed moments":
         yield "The models are fitted to typed moments, and not to quotes."
     yield "The cost series are taken as given: neither they nor policy respond to prices."
-    misfits = set(shown["calibration_fits"].filter(pl.col("verdict") != "fits")["model"]) - {shown.fits["model"][0]}
-    for model in misfits & set(shown["scenarios"]["model"]):
+    misfits = set(report["calibration_fits"].filter(pl.col("verdict") != "fits")["model"]) - {report.fits["model"][0]}
+    for model in misfits & set(report["scenarios"]["model"]):
         yield f"The scenarios are in model {model}, which misses some of the data. See model under [calibration]."
 
 
-def of_forecasts(shown: Shown) -> Iterator[str]:
-    contest = backtest.contest(shown["backtests"])
-    if contest is None and shown.fits.height:
+def of_forecasts(report: ReportData) -> Iterator[str]:
+    contest = backtest.contest(report["backtests"])
+    if contest is None and report.fits.height:
         yield "No test of forecasts out of sample is shown."
     if contest and contest.significant and contest.ratio > 1:
         yield "Menu costs " + link("forecast worse", "#backtest") + " here than a simpler rule."
-    yield from _of_unknown_costs(shown["backtests"].filter(role="combination").drop_nulls("rmse_costs_unknown"))
+    yield from _of_unknown_costs(report["backtests"].filter(role="combination").drop_nulls("rmse_costs_unknown"))
 
 
 def _of_unknown_costs(scores: pl.DataFrame) -> Iterator[str]:
@@ -97,23 +97,23 @@ def _of_unknown_costs(scores: pl.DataFrame) -> Iterator[str]:
             )
 
 
-def of_costs(shown: Shown) -> Iterator[str]:
-    if shown.best("cost_path").is_empty():
+def of_costs(report: ReportData) -> Iterator[str]:
+    if report.best("cost_path").is_empty():
         return
-    if shown.cautions.get("cost_index"):
+    if report.cautions.get("cost_index"):
         yield "There are " + link("cautions", "#costs") + " on the series of costs and prices, such as gaps."
-    if shown.best("cost_estimates").is_empty():
+    if report.best("cost_estimates").is_empty():
         yield (
             "Costs are " + link("assumed", "#costs") + " to reach prices in full, and no band allows for doubt on that."
         )
-    if not costs.trends(shown).agree:
+    if not costs.trends(report).agree:
         yield (
             "The cost index has " + link("another trend", "#costs") + " than these prices, and may not be their costs."
         )
-    errors = costs.errors(costs.path(shown))
+    errors = costs.errors(costs.path(report))
     if errors and errors.model > 0.95 * errors.constant:
         yield "These costs " + link("explain next to nothing", "#costs") + " of inflation, so the scenarios are weak."
-    for row in shown.best("cost_estimates").filter(pl.col("estimate") > 1.5, term="long_run_passthrough").to_dicts():
+    for row in report.best("cost_estimates").filter(pl.col("estimate") > 1.5, term="long_run_passthrough").to_dicts():
         start = f"The estimated long-run pass-through, {number(row['estimate'], 2)}, is far above 1"
         if row["std_error"] is None or row["estimate"] - 2 * row["std_error"] > 1:
             yield f"{start}: other costs may have moved with these."

@@ -7,7 +7,7 @@ import polars as pl
 from ...warehouse.periods import YEARS, Calendar
 from ..blocks import Block, Cell, Figure, Heading, Paragraph, Table, bold, cautions, estimate, left_out, sentences
 from ..charts import time_charts
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..wording import growth, in_words, number, points
 from . import history
 
@@ -54,16 +54,16 @@ class Errors:
         )
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Predicted against observed inflation", "costs")]
-    if shown.best("cost_path").is_empty():
-        return blocks + left_out(shown.why_missing("cost_index", "cost_path", otherwise="This needs a fitted model."))
-    drawn, estimates = path(shown), shown.best("cost_estimates").to_dicts()
-    blocks.append(Figure(time_charts.cost_path(drawn, drawn["frequency"][0], shown["events"]), caption(shown)))
+    if report.best("cost_path").is_empty():
+        return blocks + left_out(report.why_missing("cost_index", "cost_path", otherwise="This needs a fitted model."))
+    drawn, estimates = path(report), report.best("cost_estimates").to_dicts()
+    blocks.append(Figure(time_charts.cost_path(drawn, drawn["frequency"][0], report["events"]), caption(report)))
     blocks += terms(estimates)
-    blocks += left_out(shown.why_missing("cost_estimates"))
-    blocks += cautions([*shown.cautions.get("cost_index", []), *shown.cautions.get("cost_estimates", [])])
-    if not (found := trends(shown)).agree:
+    blocks += left_out(report.why_missing("cost_estimates"))
+    blocks += cautions([*report.cautions.get("cost_index", []), *report.cautions.get("cost_estimates", [])])
+    if not (found := trends(report)).agree:
         blocks.append(Paragraph(found.warning(), "warning"))
     missed = errors(drawn)
     return [*blocks, Paragraph(missed.sentence())] if missed else blocks + left_out([_UNOBSERVED])
@@ -92,12 +92,12 @@ def recovery(estimates: list[Row]) -> str:
     )
 
 
-def path(shown: Shown) -> pl.DataFrame:
+def path(report: ReportData) -> pl.DataFrame:
     """The prediction beside what was observed; over the periods of the quotes, if there are enough."""
-    unit = shown["cost_index"]["frequency"][0]
-    observed = shown["cost_index"].select("period", "frequency", "cost_growth", observed="inflation")
-    found = shown.best("cost_path").drop("cost_growth").join(observed, "period", "left", maintain_order="left")
-    found = found.join(history.observed_frequencies(shown, unit), "period", "left", maintain_order="left")
+    unit = report["cost_index"]["frequency"][0]
+    observed = report["cost_index"].select("period", "frequency", "cost_growth", observed="inflation")
+    found = report.best("cost_path").drop("cost_growth").join(observed, "period", "left", maintain_order="left")
+    found = found.join(history.observed_frequencies(report, unit), "period", "left", maintain_order="left")
     quoted = found.drop_nulls("observed_freq_up")["period"]
     return found.filter(pl.col("period").is_between(quoted[0], quoted[-1])) if len(quoted) >= 6 else found
 
@@ -113,26 +113,26 @@ def errors(path: pl.DataFrame) -> Errors | None:
     return Errors(model, index, constant, calendar.frequency, first, last)
 
 
-def trends(shown: Shown) -> Trends:
+def trends(report: ReportData) -> Trends:
     costs = (
-        shown["cost_index"]["cost_growth"].drop_nulls().to_numpy().mean() / YEARS[shown["cost_index"]["frequency"][0]]
+        report["cost_index"]["cost_growth"].drop_nulls().to_numpy().mean() / YEARS[report["cost_index"]["frequency"][0]]
     )
-    return Trends(shown.best("calibrations").filter(parameter="inflation")["estimate"][0], float(costs))
+    return Trends(report.best("calibrations").filter(parameter="inflation")["estimate"][0], float(costs))
 
 
-def caption(shown: Shown) -> str:
-    calendar, costs = Calendar(shown["cost_index"]["frequency"][0]), shown.costs
-    start = calendar.label(calendar.number(shown.best("cost_path")["period"][0]))
+def caption(report: ReportData) -> str:
+    calendar, costs = Calendar(report["cost_index"]["frequency"][0]), report.costs
+    start = calendar.label(calendar.number(report.best("cost_path")["period"][0]))
     parts = [f"{n}{' inverted' if n in costs['invert'] else ''} ({number(w)})" for n, w in costs["weights"].items()]
     side = (
         "the model has the cost side below, at its mean drift"
-        if shown.best("cost_estimates").height
+        if report.best("cost_estimates").height
         else "these are assumed"
     )
-    seen = history.observed_frequencies(shown, calendar.frequency).height
+    seen = history.observed_frequencies(report, calendar.frequency).height
     return sentences(
-        f"Model {shown.fits['model'][0]}, run through costs from {start}. Growth rates are log changes.",
+        f"Model {report.fits['model'][0]}, run through costs from {start}. Growth rates are log changes.",
         f"The cost index drawn has the weights {', '.join(parts)}; {side}.",
         history.observed_prices(costs),
-        f"Observed rises are from {history.basis(shown)}." if seen else None,
+        f"Observed rises are from {history.basis(report)}." if seen else None,
     )

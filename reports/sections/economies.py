@@ -8,7 +8,7 @@ from ...warehouse.periods import Calendar
 from ..blocks import Block, Figure, Folded, Heading, Paragraph, Table, bold, cautions, code, left_out, link, sentences
 from ..charts import economy_charts
 from ..charts.style import SERIES
-from ..report_data import ESTIMATES, Row, Shown
+from ..report_data import ESTIMATES, ReportData, Row
 from ..wording import counted, in_words, number, percent
 
 _TITLES = {
@@ -24,17 +24,17 @@ _OUTPUT_AND_PRICES, _RATES = ["gap", "gdp_growth", "inflation", "cpi_inflation"]
 _UNFOLDED = 15
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = []
-    for run in _runs(shown):
-        blocks += [Heading(_TITLES[run["economy"]], level=3), *_economy(shown, run)]
+    for run in _runs(report):
+        blocks += [Heading(_TITLES[run["economy"]], level=3), *_economy(report, run)]
     return [Heading("Estimated economies", "economies"), *blocks] if blocks else []
 
 
-def caveats(shown: Shown) -> Iterator[str]:
-    for run in _runs(shown):
+def caveats(report: ReportData) -> Iterator[str]:
+    for run in _runs(report):
         name = link(f"estimate of {_TITLES[run['economy']].replace(',', '')}", "#economies")
-        verdicts = shown["posteriors"].filter(economy=run["economy"])["verdict"].to_list()
+        verdicts = report["posteriors"].filter(economy=run["economy"])["verdict"].to_list()
         if run["stale"]:
             yield "The " + name + f" is stale, as its {run['stale']} have changed."
         elif "unsettled" in verdicts:
@@ -43,13 +43,13 @@ def caveats(shown: Shown) -> Iterator[str]:
             yield "In the " + name + f", priors set {verdicts.count('prior')} of the {len(verdicts)} parameters."
 
 
-def _runs(shown: Shown) -> list[Row]:
-    return shown["economies"].to_dicts() if "economies" in shown.tables else []
+def _runs(report: ReportData) -> list[Row]:
+    return report["economies"].to_dicts() if "economies" in report.tables else []
 
 
-def _economy(shown: Shown, run: Row) -> list[Block]:
+def _economy(report: ReportData, run: Row) -> list[Block]:
     again = "Run " + code(f"stickyprices estimate {run['economy']}") + "."
-    about, parameters, responses, history = (shown[name].filter(economy=run["economy"]) for name in ESTIMATES)
+    about, parameters, responses, history = (report[name].filter(economy=run["economy"]) for name in ESTIMATES)
     if run["stale"] == "data":
         return left_out([sentences("The data have changed since this was computed.", again)])
     if about.is_empty():
@@ -59,7 +59,7 @@ def _economy(shown: Shown, run: Row) -> list[Block]:
     return [
         *([stale] if run["stale"] else []),
         Paragraph(sampling(about.row(0, named=True), history["variable"].n_unique())),
-        *cautions(shown.cautions.get(f"estimations of {run['economy']}")),
+        *cautions(report.cautions.get(f"estimations of {run['economy']}")),
         Folded(summary, [table(parameters)], open=parameters.height <= _UNFOLDED),
         *_figures(responses, history, "an easing" if run["economy"].startswith("lie") else "a tightening"),
     ]

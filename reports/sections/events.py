@@ -8,7 +8,7 @@ from ...warehouse.periods import Calendar
 from .. import model_names
 from ..blocks import Block, Figure, Folded, Heading, Paragraph, Table, cautions, left_out, link
 from ..charts import event_charts
-from ..report_data import Shown
+from ..report_data import ReportData
 from ..wording import counted, growth, percent
 
 _READING = (
@@ -18,12 +18,12 @@ _READING = (
 _NAMED = 8
 
 
-def section(shown: Shown) -> list[Block]:
-    paths, moves = shown["event_paths"], shown["one_way_periods"]
+def section(report: ReportData) -> list[Block]:
+    paths, moves = report["event_paths"], report["one_way_periods"]
     blocks: list[Block] = [Paragraph(one_way(moves))] if moves.height else []
     if paths.height:
-        blocks += [Paragraph(_READING), table(paths), *_figures(paths), *cautions(shown.cautions.get("event_paths"))]
-    blocks += left_out(shown.why_missing("event_paths"))
+        blocks += [Paragraph(_READING), table(paths), *_figures(paths), *cautions(report.cautions.get("event_paths"))]
+    blocks += left_out(report.why_missing("event_paths"))
     return [Heading("Events, predicted and observed", "events"), *blocks] if blocks else []
 
 

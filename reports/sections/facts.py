@@ -5,7 +5,7 @@ import polars as pl
 from ...warehouse.queries.editions import selection_of
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, cautions, estimate, keyed, left_out
 from ..charts import evidence_charts
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..wording import ONE_WAY, counted, in_words, number, percent, points
 
 _SHARES = ("freq", "small_share", "variance_")
@@ -24,19 +24,19 @@ _GAPS = (
 _COEFFICIENTS = "Coefficients, with standard errors. Inflation and costs are log growth since the last change."
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Facts about price changes", "facts")]
-    if shown["facts"].is_empty():
-        return blocks + left_out(shown.why_missing("facts", otherwise="Run stickyprices refresh."))
+    if report["facts"].is_empty():
+        return blocks + left_out(report.why_missing("facts", otherwise="Run stickyprices refresh."))
     whole, plain = (
-        keyed(shown["facts"].filter(dimension="all"), "weights", "fact"),
-        shown["facts"].filter(weights="none"),
+        keyed(report["facts"].filter(dimension="all"), "weights", "fact"),
+        report["facts"].filter(weights="none"),
     )
     headings = ["Fact", *("CPI weights" if weights == "cpi" else "Unweighted" for weights in whole)]
     rows: list[list[Cell | str]] = [
         [in_words(n), *(fact(each.get(n)) for each in whole.values())] for n in whole["none"]
     ]
-    about = note(shown.evidence_settings, shown.about["unit"], whole["none"]["frequency"]["clustered_by"])
+    about = note(report.evidence_settings, report.about["unit"], whole["none"]["frequency"]["clustered_by"])
     blocks += [Table(headings, rows), Paragraph(about, "quiet")]
     seasons, events, categories = (plain.filter(dimension=name) for name in ("season", "event", "category"))
     if seasons["label"].n_unique() >= 4:
@@ -74,18 +74,18 @@ def _by_group(heading: str, facts: pl.DataFrame, names: list[str]) -> Table:
     return Table([heading, *map(in_words, names)], rows)
 
 
-def hazards(shown: Shown) -> list[Block]:
-    if shown["facts"].is_empty():
+def hazards(report: ReportData) -> list[Block]:
+    if report["facts"].is_empty():
         return []
     blocks: list[Block] = [Heading("When prices change", "hazards")]
-    ages, gaps, unit = shown["hazards"], shown["gap_hazards"], shown.about["unit"]
+    ages, gaps, unit = report["hazards"], report["gap_hazards"], report.about["unit"]
     if ages.is_empty():
-        return blocks + left_out(shown.why_missing("hazards", otherwise="Too few outlets have prices of known age."))
+        return blocks + left_out(report.why_missing("hazards", otherwise="Too few outlets have prices of known age."))
     blocks.append(Figure(evidence_charts.hazards(ages, gaps, unit), _AGES + (_GAPS if gaps.height > 1 else "")))
-    fits = shown["hazard_regressions"].filter(pl.col("term") != "constant")
+    fits = report["hazard_regressions"].filter(pl.col("term") != "constant")
     if fits.height:
         blocks += [*map(_regressions, fits.partition_by("specification")), Paragraph(_COEFFICIENTS, "quiet")]
-    return blocks + cautions(shown.cautions.get("hazards"))
+    return blocks + cautions(report.cautions.get("hazards"))
 
 
 def median_age(ages: pl.DataFrame, unit: str) -> str | None:

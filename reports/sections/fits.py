@@ -5,32 +5,32 @@ import polars as pl
 from .. import model_names
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, keyed, left_out, sentences
 from ..charts import model_charts
-from ..report_data import POOLED, Row, Shown
+from ..report_data import POOLED, ReportData, Row
 from ..wording import ONE_WAY, in_words, number, parameter_words, percent, points, prose
 
 _NO_FIT = "No model has been fitted. Run stickyprices calibrate, or stickyprices refresh."
 _RANKED = "They are ranked by distance from the data, with a penalty of 2 for each parameter."
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Which model fits", "models")]
-    if shown.fits.is_empty():
-        return blocks + left_out(shown.why_missing("calibration_fits", otherwise=_NO_FIT))
-    fit, parameters = shown.fits.row(0, named=True), shown.best("calibrations")
-    chart = model_charts.fit(shown.best("calibration_moments").filter(pl.col("moment") != "kurtosis"))
+    if report.fits.is_empty():
+        return blocks + left_out(report.why_missing("calibration_fits", otherwise=_NO_FIT))
+    fit, parameters = report.fits.row(0, named=True), report.best("calibrations")
+    chart = model_charts.fit(report.best("calibration_moments").filter(pl.col("moment") != "kurtosis"))
     blocks += [
-        Paragraph(introduction(shown.fits)),
-        _moments(shown),
+        Paragraph(introduction(report.fits)),
+        _moments(report),
         Paragraph(prose(fit["note"]), "notice" if fit["verdict"] == "fits" else "warning"),
         Figure(chart, f"The data, and model {fit['model']}. Sizes are log changes."),
         _parameters(parameters),
         Paragraph(parameter_note(parameters, fit["clustered_by"]), "quiet"),
-        *_sensitivities(shown.best("calibration_sensitivities")),
+        *_sensitivities(report.best("calibration_sensitivities")),
     ]
-    if (bins := shown.best("change_distribution"))["data_share"].sum():
+    if (bins := report.best("change_distribution"))["data_share"].sum():
         figure = Figure(model_charts.distribution(bins), histogram_caption(bins))
         blocks += [Heading("The distribution of changes", level=3), figure]
-    return blocks + _categories(shown) + left_out(shown.why_missing("calibrations"))
+    return blocks + _categories(report) + left_out(report.why_missing("calibrations"))
 
 
 def winner(fits: pl.DataFrame) -> str:
@@ -45,12 +45,12 @@ def winner(fits: pl.DataFrame) -> str:
     return f"Of {fits.height} models, " + bold(best) + f" is best after a penalty for parameters; {closest} is closest."
 
 
-def verdict(shown: Shown) -> str:
+def verdict(report: ReportData) -> str:
     """Published counts may have no sizes to fit."""
-    known = shown.best("calibration_moments").drop_nulls("data_value")["moment"]
+    known = report.best("calibration_moments").drop_nulls("data_value")["moment"]
     judged = "frequency and size" if known.is_in(["size_up", "size_down"]).any() else "frequency"
-    subject = "It" if shown.fits["distance"][0] == shown.fits["distance"].min() else "The best model"
-    return f"{subject} {shown.fits['verdict'][0]} the {judged} of changes."
+    subject = "It" if report.fits["distance"][0] == report.fits["distance"].min() else "The best model"
+    return f"{subject} {report.fits['verdict'][0]} the {judged} of changes."
 
 
 def introduction(fits: pl.DataFrame) -> str:
@@ -86,14 +86,14 @@ def histogram_caption(bins: pl.DataFrame) -> str:
     return sentences(f"The width of a bin, in log points, is {width}. The model is the best fit.", hidden)
 
 
-def _moments(shown: Shown) -> Table:
-    models, rows = shown.fits["model"].to_list(), []
-    for name, by_model in keyed(shown["calibration_moments"].filter(POOLED), "moment", "model").items():
+def _moments(report: ReportData) -> Table:
+    models, rows = report.fits["model"].to_list(), []
+    for name, by_model in keyed(report["calibration_moments"].filter(POOLED), "moment", "model").items():
         data = [moment(name, by_model[models[0]][column]) for column in ("data_value", "std_error")]
         cells: list[Cell | str] = [in_words(name), *data, *(_modelled(by_model[model]) for model in models)]
         rows.append(cells)
-    rows.append(["Distance", "", "", *(f"{distance:.1f}" for distance in shown.fits["distance"])])
-    rows.append(["Parameters fitted", "", "", *map(str, shown.fits["parameters"])])
+    rows.append(["Distance", "", "", *(f"{distance:.1f}" for distance in report.fits["distance"])])
+    rows.append(["Parameters fitted", "", "", *map(str, report.fits["parameters"])])
     return Table(["Moment", "Data", "Standard error", *map(model_names.label, models)], rows)
 
 
@@ -124,8 +124,8 @@ def _sensitivities(table: pl.DataFrame) -> list[Block]:
     return [Folded(summary, [Table(["Moment", *map(parameter_words, names)], rows)])]
 
 
-def _categories(shown: Shown) -> list[Block]:
-    fits, fitted = shown["calibration_fits"].filter(~POOLED), shown["calibrations"].filter(~POOLED, "fitted")
+def _categories(report: ReportData) -> list[Block]:
+    fits, fitted = report["calibration_fits"].filter(~POOLED), report["calibrations"].filter(~POOLED, "fitted")
     if fits.is_empty():
         return []
     if fitted["true_value"].count():

@@ -6,7 +6,7 @@ from ...warehouse.periods import YEARS, Calendar, Frequency
 from .. import model_names
 from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, cautions, left_out, sentences
 from ..charts import forecast_charts
-from ..report_data import Shown
+from ..report_data import ReportData
 from ..wording import counted, growth, in_words, percent, points
 
 _SPLIT = (
@@ -15,24 +15,24 @@ _SPLIT = (
 )
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("The next twelve months", "forecast")]
-    if shown["forecasts"].is_empty():
-        reasons = shown.why_missing("forecasts")
+    if report["forecasts"].is_empty():
+        reasons = report.why_missing("forecasts")
         return blocks + left_out(reasons) if reasons else []
-    rows, unit = shown["forecasts"], unit_of(shown["forecasts"])
+    rows, unit = report["forecasts"], unit_of(report["forecasts"])
     # A stale forecast may be of other periods than today's index.
-    before = shown["cost_index"].filter(pl.col("period") < rows["period"][0], frequency=unit).tail(3 * rows.height)
+    before = report["cost_index"].filter(pl.col("period") < rows["period"][0], frequency=unit).tail(3 * rows.height)
     members = [
         [model_names.label(name), percent(weight, 0), growth(own)]
-        for _, name, weight, own, *_ in shown["forecast_members"].rows()
+        for _, name, weight, own, *_ in report["forecast_members"].rows()
     ]
     return [
         *blocks,
         Paragraph(headline(rows) or ""),
         Figure(forecast_charts.fan(rows, before, unit), caption(rows)),
         Table(["Combined from", "Weight, by past errors", "Its own forecast"], members),
-        *cautions(shown.cautions.get("forecasts")),
+        *cautions(report.cautions.get("forecasts")),
     ]
 
 
@@ -59,12 +59,12 @@ def caption(rows: pl.DataFrame) -> str:
     )
 
 
-def sources(shown: Shown) -> list[Block]:
-    rows = shown["inflation_sources"]
+def sources(report: ReportData) -> list[Block]:
+    rows = report["inflation_sources"]
     if rows.is_empty():
         return []
     count = rows.filter("projected")["period"].n_unique()
-    past, unit = rows.filter(~pl.col("projected")), shown["cost_index"]["frequency"][0]
+    past, unit = rows.filter(~pl.col("projected")), report["cost_index"]["frequency"][0]
     recent = past.filter(pl.col("period").rank("dense", descending=True) <= 5 * count)
     caption = f"The parts of the cost series and of taxes in model {rows['model'][0]}, in log changes."
     return [

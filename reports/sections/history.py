@@ -5,7 +5,7 @@ import polars as pl
 from .. import spans
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, left_out, sentences
 from ..charts import time_charts
-from ..report_data import NO_CATEGORY, Row, Shown
+from ..report_data import NO_CATEGORY, ReportData, Row
 from ..wording import percent, points
 
 _COLUMNS = ["Pairs", "Rise", "Fall", "Size of rises", "Size of cuts"]
@@ -16,74 +16,74 @@ _SAMPLES = (
 )
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("How often and how much prices change", "evidence")]
-    if "by_period" not in shown.tables:
+    if "by_period" not in report.tables:
         return blocks + left_out([_NO_PAIRS])
-    if shown["by_period"]["pairs"].count():
-        blocks.append(_figure(shown))
-    totals = [_statistics(_sample(row), row) for row in shown["by_sample"].to_dicts()]
-    blocks += [Table(["Sample", *_COLUMNS], totals), Paragraph(note(shown), "quiet")]
-    if "by_category" in shown.tables and shown["by_category"].height:
-        blocks.append(_categories(shown))
+    if report["by_period"]["pairs"].count():
+        blocks.append(_figure(report))
+    totals = [_statistics(_sample(row), row) for row in report["by_sample"].to_dicts()]
+    blocks += [Table(["Sample", *_COLUMNS], totals), Paragraph(note(report), "quiet")]
+    if "by_category" in report.tables and report["by_category"].height:
+        blocks.append(_categories(report))
     return blocks
 
 
-def frequencies(shown: Shown) -> pl.DataFrame:
+def frequencies(report: ReportData) -> pl.DataFrame:
     """The periods that can be shown, with their `frequency`. Days are gathered into finished weeks or months."""
-    if "by_period" not in shown.tables:
+    if "by_period" not in report.tables:
         return pl.DataFrame(schema={"period": pl.String, "frequency": pl.Float64})
-    periods = shown["by_period"]
-    if span := stated_span(shown):
+    periods = report["by_period"]
+    if span := stated_span(report):
         periods = _ended(periods, span).join(periods.select("sample", "weights", "filter").head(1), how="cross")
     return periods.with_columns(frequency=pl.col("freq_up") + pl.col("freq_down")).drop_nulls("frequency")
 
 
-def stated_span(shown: Shown) -> spans.Span | None:
+def stated_span(report: ReportData) -> spans.Span | None:
     """That of the headline, unless there are too few days for one."""
-    span = spans.to_state(shown["by_period"]["time"], shown.about["unit"])
-    return span if span and _ended(shown["by_period"], span).height else None
+    span = spans.to_state(report["by_period"]["time"], report.about["unit"])
+    return span if span and _ended(report["by_period"], span).height else None
 
 
 def _ended(periods: pl.DataFrame, span: spans.Span) -> pl.DataFrame:
     return spans.pooled(periods, span).filter("ended", "whole").drop_nulls("freq_up")
 
 
-def days_since(shown: Shown) -> pl.DataFrame:
+def days_since(report: ReportData) -> pl.DataFrame:
     """Those that can be shown, after the span of the headline."""
-    periods, span = shown["by_period"], stated_span(shown)
+    periods, span = report["by_period"], stated_span(report)
     if span is None:
         return periods.clear()
     return periods.filter(span.start(pl.col("time")) > _ended(periods, span)["time"][-1]).drop_nulls("freq_up")
 
 
-def latest(shown: Shown) -> Row | None:
-    return next(iter(frequencies(shown).tail(1).to_dicts()), None)
+def latest(report: ReportData) -> Row | None:
+    return next(iter(frequencies(report).tail(1).to_dicts()), None)
 
 
-def basis(shown: Shown) -> str:
+def basis(report: ReportData) -> str:
     """What the figures by period and by category are of."""
-    if shown.about["published"]:
+    if report.about["published"]:
         return "published counts"
-    row = shown["by_period"].row(0, named=True)
+    row = report["by_period"].row(0, named=True)
     return f"sample {_sample(row)}, {'with CPI weights' if row['weights'] == 'cpi' else 'unweighted'}"
 
 
-def note(shown: Shown) -> str:
+def note(report: ReportData) -> str:
     sizes = "Sizes are mean log changes, times 100."
-    if shown.about["published"]:
+    if report.about["published"]:
         return sizes
-    weighted = shown["by_period"]["weights"][0] == "cpi"
+    weighted = report["by_period"]["weights"][0] == "cpi"
     return sentences("Shares and sizes have CPI weights." if weighted else "Nothing is weighted.", sizes, _SAMPLES)
 
 
-def observed_frequencies(shown: Shown, unit: str) -> pl.DataFrame:
+def observed_frequencies(report: ReportData, unit: str) -> pl.DataFrame:
     """By period of the cost index, whose `unit` may be longer than the quotes'. With no rows if none are known."""
-    own = shown["cost_index"].drop_nulls("freq_up")
-    if own.height and shown.about["unit"] != unit:
+    own = report["cost_index"].drop_nulls("freq_up")
+    if own.height and report.about["unit"] != unit:
         return own.select("period", observed_freq_up="freq_up", observed_freq_down="freq_down")
-    history = shown.tables.get("by_period")
-    if history is None or history["time"].dtype != pl.Date or shown.about["unit"] != unit:
+    history = report.tables.get("by_period")
+    if history is None or history["time"].dtype != pl.Date or report.about["unit"] != unit:
         history = pl.DataFrame(schema={"time": pl.Date, "freq_up": pl.Float64, "freq_down": pl.Float64})
     return history.select(period="time", observed_freq_up="freq_up", observed_freq_down="freq_down")
 
@@ -99,20 +99,20 @@ def _sample(row: Row) -> str:
     return row["sample"] if row["filter"] == "none" else f"{row['sample']} after the {row['filter']} filter"
 
 
-def _figure(shown: Shown) -> Figure:
-    timeline, costs, unit = shown["by_period"], shown["cost_index"], shown.about["unit"]
+def _figure(report: ReportData) -> Figure:
+    timeline, costs, unit = report["by_period"], report["cost_index"], report.about["unit"]
     dated, span = timeline["time"].dtype == pl.Date, spans.to_draw(timeline["time"], unit)
     costs = costs.filter(pl.col("period").is_between(*timeline["time"][[0, -1]]) if dated else False)
     costs = costs.head(0) if costs.height < 2 else costs
     caption = sentences(
-        f"From {basis(shown)}. Sizes and growth rates are log changes.",
+        f"From {basis(report)}. Sizes and growth rates are log changes.",
         pooling(span, timeline) if span else None,
-        observed_prices(shown.costs) if costs["inflation"].count() else None,
+        observed_prices(report.costs) if costs["inflation"].count() else None,
     )
     if span:
         timeline = spans.charted(timeline, span)
-    up, down = (pl.col(f"freq_{way}") * pl.col(f"size_{way}").fill_null(0) for way in ("up", "down"))
-    chart = time_charts.history(timeline.with_columns(mean_change=up - down), costs, unit, shown["events"], span)
+    up, down = (pl.col(f"freq_{direction}") * pl.col(f"size_{direction}").fill_null(0) for direction in ("up", "down"))
+    chart = time_charts.history(timeline.with_columns(mean_change=up - down), costs, unit, report["events"], span)
     return Figure(chart, caption)
 
 
@@ -124,15 +124,15 @@ def pooling(span: spans.Span, periods: pl.DataFrame) -> str:
     return sentences(point, f"Suppressed {span.unit}s are left out." if periods["suppressed"].any() else None)
 
 
-def _categories(shown: Shown) -> Folded:
-    table = shown["by_category"].with_columns(pl.col("category").fill_null(NO_CATEGORY))
+def _categories(report: ReportData) -> Folded:
+    table = report["by_category"].with_columns(pl.col("category").fill_null(NO_CATEGORY))
     shares = table.select("category", share=pl.col("freq_up") + pl.col("freq_down")).drop_nulls().sort("share")
     summary = "By category"
     if shares.height > 1:
         low, high = (f"{percent(share)} ({name})" for name, share in shares[[0, -1]].rows())
         summary += f", the share that change runs from {low} to {high}."
     rows = [_statistics(row["category"], row) for row in table.to_dicts()]
-    return Folded(summary, [Table(["Category", *_COLUMNS], rows), Paragraph(f"From {basis(shown)}.", "quiet")])
+    return Folded(summary, [Table(["Category", *_COLUMNS], rows), Paragraph(f"From {basis(report)}.", "quiet")])
 
 
 def _statistics(name: str, row: Row) -> list[Cell | str]:

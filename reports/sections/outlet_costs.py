@@ -18,7 +18,7 @@ from ..blocks import (
     sentences,
 )
 from ..charts import evidence_charts
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..wording import number
 
 _TERMS = {"cost": "Any change", "cost_rises": "Cost rises", "cost_falls": "Cost falls", "difference": "Difference"}
@@ -28,22 +28,22 @@ _GAPS = (
 )
 
 
-def section(shown: Shown) -> list[Block]:
-    fits, gaps = shown["own_cost_passthrough"], shown["own_cost_hazards"]
-    missing = shown.why_missing("own_cost_passthrough", "own_cost_hazards")
+def section(report: ReportData) -> list[Block]:
+    fits, gaps = report["own_cost_passthrough"], report["own_cost_hazards"]
+    missing = report.why_missing("own_cost_passthrough", "own_cost_hazards")
     if fits.is_empty() and gaps.is_empty() and not missing:
         return []
     blocks: list[Block] = [Heading("Prices and outlets' own costs", "own-costs")]
     if fits.height:
-        unit = shown.about["unit"]
+        unit = report.about["unit"]
         blocks += [
             Paragraph(finding(fits)),
             _table(fits, unit),
-            Paragraph(_note(fits, shown.evidence_settings), "quiet"),
+            Paragraph(_note(fits, report.evidence_settings), "quiet"),
         ]
     if gaps.height > 1:
         blocks.append(Figure(evidence_charts.own_cost_hazard(gaps), _GAPS))
-    notes = shown.cautions.get("own_cost_passthrough") if fits.height or gaps.height else None
+    notes = report.cautions.get("own_cost_passthrough") if fits.height or gaps.height else None
     return blocks + left_out(missing) + cautions(notes)
 
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from .. import model_names
 from ..blocks import Block, Cell, Heading, Paragraph, Table, bold, cautions, estimate, keyed, left_out, link, sentences
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..wording import moved, number, percent
 
 _MEANING = (
@@ -18,9 +18,9 @@ _MEANING = (
 _SLOPES = {"slope": "Slope", "slope_with_feedback": "With feedback", "calvo_slope": "From the frequency alone"}
 
 
-def answer(shown: Shown) -> dict[str, str]:
+def answer(report: ReportData) -> dict[str, str]:
     """The question of the first screen with its answer, if there is one."""
-    models = keyed(shown["phillips_curves"], "model", "term")
+    models = keyed(report["phillips_curves"], "model", "term")
     if not models:
         return {}
     model, terms = next(iter(models.items()))
@@ -37,7 +37,7 @@ def answer(shown: Shown) -> dict[str, str]:
     return {"Phillips curve": sentences(slope, alone)}
 
 
-def slope_moved(before: Shown, now: Shown) -> str | None:
+def slope_moved(before: ReportData, now: ReportData) -> str | None:
     """In the model that is now the best, if it had a slope before too."""
     slopes = [each["phillips_curves"].filter(term="slope").drop_nulls("estimate") for each in (before, now)]
     best = pl.col("model").is_in(now["phillips_curves"]["model"].head(1).to_list())
@@ -45,8 +45,8 @@ def slope_moved(before: Shown, now: Shown) -> str | None:
     return f"The slope {moved(*ends)}." if len(ends) == 2 else None
 
 
-def section(shown: Shown) -> list[Block]:
-    models, reasons = keyed(shown["phillips_curves"], "model", "term"), shown.why_missing("phillips_curves")
+def section(report: ReportData) -> list[Block]:
+    models, reasons = keyed(report["phillips_curves"], "model", "term"), report.why_missing("phillips_curves")
     if not (models or reasons):
         return []
     blocks: list[Block] = [Heading("The Phillips curve", "phillips")]
@@ -62,9 +62,9 @@ def section(shown: Shown) -> list[Block]:
         blocks += [Table(["Model", *_SLOPES.values(), "Distance from Calvo"], rows), Paragraph(_MEANING, "quiet")]
     return [
         *blocks,
-        *_by_inflation(shown["phillips_by_inflation"]),
+        *_by_inflation(report["phillips_by_inflation"]),
         *left_out(reasons),
-        *cautions(shown.cautions.get("phillips_curves")),
+        *cautions(report.cautions.get("phillips_curves")),
     ]
 
 

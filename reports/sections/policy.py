@@ -4,7 +4,7 @@ import polars as pl
 
 from ..blocks import Block, Figure, Heading, Paragraph, Table, sentences
 from ..charts import policy_charts
-from ..report_data import Shown
+from ..report_data import ReportData
 from ..wording import growth, number, percent, points
 
 _SACRIFICE = (
@@ -14,8 +14,8 @@ _SACRIFICE = (
 )
 
 
-def foreseen(shown: Shown) -> list[Block]:
-    rows = shown["foreseen_shocks"]
+def foreseen(report: ReportData) -> list[Block]:
+    rows = report["foreseen_shocks"]
     if rows.is_empty():
         return []
     start = "where observed costs have left them" if rows["from_today"][0] else "in the steady state"
@@ -23,8 +23,8 @@ def foreseen(shown: Shown) -> list[Block]:
     return [Heading("A shock that firms foresee", "foreseen"), Figure(policy_charts.foreseen(rows), caption)]
 
 
-def equilibrium(shown: Shown) -> list[Block]:
-    rows = shown["equilibrium_paths"]
+def equilibrium(report: ReportData) -> list[Block]:
+    rows = report["equilibrium_paths"]
     if rows.is_empty():
         return []
     assumed = f"The rest of the economy is assumed, and log-linear: {rows['assumed'][0].replace('_', ' ')}."
@@ -32,7 +32,7 @@ def equilibrium(shown: Shown) -> list[Block]:
     return [
         Heading("When policy responds", "equilibrium"),
         Figure(policy_charts.equilibrium(rows), caption),
-        sacrifice(shown["sacrifice_ratios"]),
+        sacrifice(report["sacrifice_ratios"]),
         Paragraph(_SACRIFICE, "quiet"),
     ]
 

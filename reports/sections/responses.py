@@ -5,21 +5,21 @@ import polars as pl
 from .. import model_names
 from ..blocks import Block, Figure, Heading, Paragraph, Table, left_out, sentences
 from ..charts import model_charts
-from ..report_data import Shown
+from ..report_data import ReportData
 from ..wording import growth, percent
 
 _MONTHS = {0: "On impact", 1: "After 1 month", 3: "3 months", 12: "12 months"}
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Small against large cost shocks", "passthrough")]
-    own = shown.best("passthrough")
+    own = report.best("passthrough")
     if own.is_empty():
-        return blocks + left_out(shown.why_missing("passthrough", otherwise="This needs a fitted model."))
+        return blocks + left_out(report.why_missing("passthrough", otherwise="This needs a fitted model."))
     blocks.append(Figure(model_charts.shocks(own), caption(own)))
     blocks.append(table("Change in costs", {growth(path["shock"][0]): path for path in own.partition_by("shock")}))
     shock = max(own["shock"])
-    models = {path["model"][0]: path for path in shown["passthrough"].filter(shock=shock).partition_by("model")}
+    models = {path["model"][0]: path for path in report["passthrough"].filter(shock=shock).partition_by("model")}
     if len(models) > 1:
         start = f"How much the answer depends on the model, for the shock of {growth(shock)}."
         instant = "In model ss the impact is an instant; in the others it is one round of decisions."

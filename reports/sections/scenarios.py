@@ -6,7 +6,7 @@ from ...warehouse.periods import YEARS, Calendar
 from .. import model_names, spans
 from ..blocks import Block, Figure, Heading, Paragraph, Table, keyed, left_out, sentences
 from ..charts import time_charts
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..wording import counted, growth
 from . import history
 
@@ -14,31 +14,31 @@ _NEEDS = "This needs a fitted model, and a cost index under [costs]."
 _BANDS = "The 90% bands hold the sampling error of the estimates, and for inflation also the model's usual miss."
 
 
-def section(shown: Shown) -> list[Block]:
+def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Scenarios from today", "scenarios")]
-    if shown["scenarios"].is_empty():
-        return blocks + left_out(shown.why_missing("scenarios", otherwise=_NEEDS))
-    unit = shown["cost_index"]["frequency"][0]
-    recent = shown["cost_index"].drop_nulls("cost_growth").tail(round(1 / YEARS[unit]) + 1)
-    recent = recent.join(history.observed_frequencies(shown, unit), "period", "left", maintain_order="left")
-    start = f"Firms and their suppliers start where costs up to {today(shown)} have left them."
+    if report["scenarios"].is_empty():
+        return blocks + left_out(report.why_missing("scenarios", otherwise=_NEEDS))
+    unit = report["cost_index"]["frequency"][0]
+    recent = report["cost_index"].drop_nulls("cost_growth").tail(round(1 / YEARS[unit]) + 1)
+    recent = recent.join(history.observed_frequencies(report, unit), "period", "left", maintain_order="left")
+    start = f"Firms and their suppliers start where costs up to {today(report)} have left them."
     blocks.append(Paragraph(f"{start} The shocks come in the next {unit}; otherwise each series grows at its mean."))
-    for rows in shown["scenarios"].partition_by("scenario"):
+    for rows in report["scenarios"].partition_by("scenario"):
         figure = Figure(time_charts.scenario(rows, recent, unit), caption(rows, unit))
         blocks += [Heading(rows["scenario"][0], level=3), figure, table(rows, unit)]
     return blocks
 
 
-def today(shown: Shown) -> str:
+def today(report: ReportData) -> str:
     """The last period of observed costs."""
-    costs = shown["cost_index"].drop_nulls("cost_growth")
+    costs = report["cost_index"].drop_nulls("cost_growth")
     calendar = Calendar(costs["frequency"][0])
     return calendar.label(calendar.number(costs["period"][-1]))
 
 
-def pipeline(shown: Shown) -> Row | None:
+def pipeline(report: ReportData) -> Row | None:
     """The whole economy, at the end of the first scenario."""
-    whole = shown["scenarios"].filter(sector="all")
+    whole = report["scenarios"].filter(sector="all")
     return next(iter(whole.filter(pl.col("ahead") == pl.max("ahead")).to_dicts()), None)
 
 

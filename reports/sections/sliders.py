@@ -8,7 +8,7 @@ from ...warehouse.periods import Calendar
 from .. import model_names
 from ..blocks import Block, Heading, Paragraph, Slider, Sliders, bold, code, left_out, sentences
 from ..charts.style import COST, CUT, MODEL, RISE
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..wording import counted, in_words, number
 from . import scenarios
 
@@ -21,31 +21,31 @@ _CALVO = (
 )
 
 
-def section(shown: Shown) -> list[Block]:
-    heading, grid = Heading("Try a shock", "try"), shown["shock_grid"]
-    if shown["scenarios"].is_empty():
+def section(report: ReportData) -> list[Block]:
+    heading, grid = Heading("Try a shock", "try"), report["shock_grid"]
+    if report["scenarios"].is_empty():
         return []  # their section says why
     if grid.is_empty():
-        reasons = left_out(shown.why_missing("shock_grid"))
+        reasons = left_out(report.why_missing("shock_grid"))
         return [heading, *reasons] if reasons else []
-    unit = shown["cost_index"]["frequency"][0]
-    today = ("that of " if unit == "week" else "") + scenarios.today(shown)
+    unit = report["cost_index"]["frequency"][0]
+    today = ("that of " if unit == "week" else "") + scenarios.today(report)
     start = f"Move a slider: its series jumps by that much in the {unit} after {today}, and then grows at its mean."
-    synthetic = bold("Synthetic data.") if shown.about["synthetic"] else None
+    synthetic = bold("Synthetic data.") if report.about["synthetic"] else None
     return [
         heading,
         Paragraph(start),
-        _block(shown, Calendar(unit)),
-        Paragraph(sentences(synthetic, caption(shown)), "quiet"),
-        *left_out(shown.why_missing("shock_grid")),
+        _block(report, Calendar(unit)),
+        Paragraph(sentences(synthetic, caption(report)), "quiet"),
+        *left_out(report.why_missing("shock_grid")),
     ]
 
 
-def caption(shown: Shown) -> str:
-    grid = shown["shock_grid"]
+def caption(report: ReportData) -> str:
+    grid = report["shock_grid"]
     effect, share = (number(_rounded_up(100 * max(grid[name])), 1) for name in ("effect_error", "freq_error"))
     return sentences(
-        f"This is {model_names.the_model(scenarios.model(shown['scenarios']))}.",
+        f"This is {model_names.the_model(scenarios.model(report['scenarios']))}.",
         _CALVO if grid["model"].n_unique() > 1 else None,
         "Paths are interpolated between scenarios that were computed beforehand, with the shocks together. The largest "
         f"errors found are {effect} points in the price level and {share} points in a share.",
@@ -59,10 +59,10 @@ def _rounded_up(points: float) -> float:
     return max(math.ceil(points / unit), 1) * unit
 
 
-def _block(shown: Shown, calendar: Calendar) -> Sliders:
-    loadings, models = shown["shock_loadings"], shown["shock_grid"].partition_by("model")
+def _block(report: ReportData, calendar: Calendar) -> Sliders:
+    loadings, models = report["shock_loadings"], report["shock_grid"].partition_by("model")
     names, ahead, unit = [own["model"][0] for own in models], sorted(set(models[0]["ahead"])), calendar.frequency
-    today = calendar.number(shown["cost_index"].drop_nulls("cost_growth")["period"][-1])
+    today = calendar.number(report["cost_index"].drop_nulls("cost_growth")["period"][-1])
     lines = [_line(place, name, measure) for measure in _DIGITS for place, name in enumerate(names)]
     grid = {
         "loadings": [
@@ -109,8 +109,8 @@ def _line(place: int, model: str, measure: str) -> Row:
     if measure == "effect":
         label, colour = model_names.name(model), COST if place else MODEL
     else:
-        way, colour = ("rises", RISE) if measure == "freq_up" else ("cuts", CUT)
-        label = f"{way}, {model_names.name(model)}" if place else way
+        direction, colour = ("rises", RISE) if measure == "freq_up" else ("cuts", CUT)
+        label = f"{direction}, {model_names.name(model)}" if place else direction
     return {"model": place, "measure": measure, "label": label, "colour": colour, "dashed": place > 0}
 
 

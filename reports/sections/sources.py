@@ -6,7 +6,7 @@ import polars as pl
 from markupsafe import Markup
 
 from ..blocks import Block, Bullets, Folded, Heading, Paragraph, Table, Verbatim, bold, code, sentences
-from ..report_data import Row, Shown
+from ..report_data import ReportData, Row
 from ..suppression.cells import Rule
 from ..wording import counted, in_words
 
@@ -46,24 +46,24 @@ _METHODS: list[Block] = [
 ]
 
 
-def section(shown: Shown, rule: Rule, fitted: Row | None, kept: Row | None) -> list[Block]:
+def section(report: ReportData, rule: Rule, fitted: Row | None, kept: Row | None) -> list[Block]:
     """`fitted` is the run that fitted the models, and `kept` the one that kept this report."""
-    hidden = confidentiality(shown["suppressed"]["cells"].to_list(), rule, shown.about["seller"])
+    hidden = confidentiality(report["suppressed"]["cells"].to_list(), rule, report.about["seller"])
     blocks: list[Block] = [
         Heading("Methods and provenance", "methods"),
-        Paragraph(sentences(bold("Measurement."), measurement(shown.settings.get("measurement", {})))),
+        Paragraph(sentences(bold("Measurement."), measurement(report.settings.get("measurement", {})))),
         *_METHODS,
         Paragraph(sentences(bold("Confidentiality."), hidden), anchor="suppression"),
         Heading("Checks on the data", "quality", level=3),
-        *checks(shown["findings"]),
+        *checks(report["findings"]),
     ]
-    if aside := [[reason, f"{rows:,}"] for reason, rows in shown["set_aside"].rows()]:
+    if aside := [[reason, f"{rows:,}"] for reason, rows in report["set_aside"].rows()]:
         blocks.append(Table(["Rows set aside, by reason", "Rows"], aside))
     blocks.append(Heading("Provenance", level=3))
     if fitted:
-        settings = Verbatim(json.dumps(shown.settings, indent=2, ensure_ascii=False))
-        blocks += [Paragraph(provenance(fitted, kept, shown.about)), Folded("Settings", [settings], look="screen")]
-    return [*blocks, _files(shown["files"])]
+        settings = Verbatim(json.dumps(report.settings, indent=2, ensure_ascii=False))
+        blocks += [Paragraph(provenance(fitted, kept, report.about)), Folded("Settings", [settings], look="screen")]
+    return [*blocks, _files(report["files"])]
 
 
 def measurement(rules: Row) -> str:

@@ -5,7 +5,7 @@ import polars as pl
 from ...warehouse.periods import YEARS
 from ..blocks import Block, Figure, Heading, Paragraph, left_out, sentences
 from ..charts import event_charts
-from ..report_data import Shown
+from ..report_data import ReportData
 from ..wording import growth, percent
 
 _COVERED = 0.75  # of a year's periods
@@ -16,14 +16,14 @@ _CAPTION = (
 _DOTS = "Each dot is a calendar year of the data, which need not be a steady state."
 
 
-def section(shown: Shown) -> list[Block]:
-    heading, table = Heading("If inflation were higher", "trend"), shown["trend_responses"].drop_nulls("frequency")
+def section(report: ReportData) -> list[Block]:
+    heading, table = Heading("If inflation were higher", "trend"), report["trend_responses"].drop_nulls("frequency")
     if table.is_empty():
-        reasons = left_out(shown.why_missing("trend_responses"))
+        reasons = left_out(report.why_missing("trend_responses"))
         return [heading, *reasons] if reasons else []
-    unit, years = shown.fits["frequency"][0], observed_years(shown)
+    unit, years = report.fits["frequency"][0], observed_years(report)
     figure = Figure(event_charts.trend(table, years, unit), sentences(_CAPTION, _DOTS if years.height else None))
-    return [heading, Paragraph(comparison(table, shown.fits["model"].to_list(), unit)), figure]
+    return [heading, Paragraph(comparison(table, report.fits["model"].to_list(), unit)), figure]
 
 
 def comparison(table: pl.DataFrame, ranked: list[str], unit: str) -> str:
@@ -44,20 +44,26 @@ def _shift(rows: pl.DataFrame, unit: str) -> str:
     )
 
 
-def observed_years(shown: Shown) -> pl.DataFrame:
+def observed_years(report: ReportData) -> pl.DataFrame:
     """The `inflation` and mean `frequency` of each year that is mostly seen. Suppressed periods are already blank."""
-    if "by_period" not in shown.tables or shown.calendar.numbered or shown.about["unit"] != shown.fits["frequency"][0]:
+    if (
+        "by_period" not in report.tables
+        or report.calendar.numbered
+        or report.about["unit"] != report.fits["frequency"][0]
+    ):
         return pl.DataFrame()
     rises, cuts = (
-        pl.when(pl.col(f"freq_{way}") == 0).then(0).otherwise(pl.col(f"freq_{way}") * pl.col(f"size_{way}"))
-        for way in ("up", "down")
+        pl.when(pl.col(f"freq_{direction}") == 0)
+        .then(0)
+        .otherwise(pl.col(f"freq_{direction}") * pl.col(f"size_{direction}"))
+        for direction in ("up", "down")
     )
-    periods = shown["by_period"].select("time", frequency=pl.col("freq_up") + pl.col("freq_down"), own=rises - cuts)
-    index = shown["cost_index"].filter(frequency=shown.about["unit"]).select("inflation", time="period")
+    periods = report["by_period"].select("time", frequency=pl.col("freq_up") + pl.col("freq_down"), own=rises - cuts)
+    index = report["cost_index"].filter(frequency=report.about["unit"]).select("inflation", time="period")
     periods = periods.join(index, on="time", how="left")
     if not periods["inflation"].count():
         periods = periods.with_columns(inflation="own")
-    years = YEARS[shown.calendar.frequency]
+    years = YEARS[report.calendar.frequency]
     means = periods.drop_nulls(["frequency", "inflation"]).group_by(year=pl.col("time").dt.year())
     table = means.agg(pl.mean("inflation") / years, pl.mean("frequency"), covered=pl.len() * years)
     return table.filter(pl.col("covered") >= _COVERED).sort("year")

@@ -9,7 +9,7 @@ from ...warehouse.periods import Calendar
 from ...warehouse.queries.editions import selection_of
 from ...warehouse.queries.grouping import event_labels, season_label
 from ...warehouse.queries.selection import Selection, period_numbers
-from ..report_data import NO_CATEGORY, RESULTS, SLIDERS, Shown
+from ..report_data import NO_CATEGORY, RESULTS, SLIDERS, ReportData
 from .cells import Rule, to_hide
 from .findings import discreet
 
@@ -23,33 +23,33 @@ _MODELS = (
 _REVEALING = "A suppressed period could be worked out from this."
 
 
-def suppress(shown: Shown, rule: Rule) -> None:
-    """Change the tables of `shown`, and add `suppressed`, which counts the cells taken out of each."""
-    before = _cell_counts(shown)
+def suppress(report: ReportData, rule: Rule) -> None:
+    """Change the tables of `report`, and add `suppressed`, which counts the cells taken out of each."""
+    before = _cell_counts(report)
     if rule.on:
-        _totals(shown, rule)
-        periods = _periods(shown, rule)
-        hide_series(shown, periods)
-        _seasons_and_events(shown, rule, periods)
-        _categories(shown, rule)
-        _bins(shown, rule)
-        shown.tables["findings"] = discreet(shown["findings"], shown.calendar, bool(periods))
-    after = _cell_counts(shown)
+        _totals(report, rule)
+        periods = _periods(report, rule)
+        hide_series(report, periods)
+        _seasons_and_events(report, rule, periods)
+        _categories(report, rule)
+        _bins(report, rule)
+        report.tables["findings"] = discreet(report["findings"], report.calendar, bool(periods))
+    after = _cell_counts(report)
     counts = [(name, count - after[name]) for name, count in before.items() if count > after[name]]
-    for name, table in shown.tables.items():
+    for name, table in report.tables.items():
         flag = {"suppressed": False} if name.startswith("by_") and "suppressed" not in table else {}
         table = table.drop("top_share", strict=False).with_columns(**flag)
         basis = ["weights", "filter"] if name.startswith("by_") else []
-        shown.tables[name] = table.select(*(column for column in table.columns if column not in basis), *basis)
-    shown.tables["suppressed"] = pl.DataFrame(counts, {"table": pl.String, "cells": pl.Int64}, orient="row")
+        report.tables[name] = table.select(*(column for column in table.columns if column not in basis), *basis)
+    report.tables["suppressed"] = pl.DataFrame(counts, {"table": pl.String, "cells": pl.Int64}, orient="row")
 
 
-def _cell_counts(shown: Shown) -> dict[str, int]:
-    return {name: table["outlets"].count() for name, table in shown.tables.items() if "outlets" in table}
+def _cell_counts(report: ReportData) -> dict[str, int]:
+    return {name: table["outlets"].count() for name, table in report.tables.items() if "outlets" in table}
 
 
-def _blank(shown: Shown, name: str, hidden: pl.Expr) -> None:
-    shown.tables[name] = shown[name].with_columns(pl.when(~hidden).then(_MEASURES), suppressed=hidden)
+def _blank(report: ReportData, name: str, hidden: pl.Expr) -> None:
+    report.tables[name] = report[name].with_columns(pl.when(~hidden).then(_MEASURES), suppressed=hidden)
 
 
 def _among(column: str, keys: Iterable[Any]) -> pl.Expr:
@@ -57,37 +57,37 @@ def _among(column: str, keys: Iterable[Any]) -> pl.Expr:
     return pl.col(column).is_in([key for key in keys if key is not None]).fill_null(None in keys)
 
 
-def _totals(shown: Shown, rule: Rule) -> None:
+def _totals(report: ReportData, rule: Rule) -> None:
     """Where all the data together are unsafe, so is whatever was estimated from them."""
-    reason = f"The data have {rule.words(shown.about['seller'])}. To show this, see min_outlets under [report]."
-    if "by_sample" in shown.tables:
-        _blank(shown, "by_sample", rule.unsafe)
-    if shown["calibration_fits"].filter(rule.unsafe, pl.col("category").is_null()).height:
-        shown.withhold((*_MODELS, "event_paths"), reason)
-    if shown["facts"].filter(rule.unsafe, dimension="all").height:
-        shown.withhold((*_FROM_QUOTES, *RESULTS["backtest"]), reason)
-        shown.withhold(_TESTS, reason, pl.col("impulse") == "costs")
+    reason = f"The data have {rule.words(report.about['seller'])}. To show this, see min_outlets under [report]."
+    if "by_sample" in report.tables:
+        _blank(report, "by_sample", rule.unsafe)
+    if report["calibration_fits"].filter(rule.unsafe, pl.col("category").is_null()).height:
+        report.withhold((*_MODELS, "event_paths"), reason)
+    if report["facts"].filter(rule.unsafe, dimension="all").height:
+        report.withhold((*_FROM_QUOTES, *RESULTS["backtest"]), reason)
+        report.withhold(_TESTS, reason, pl.col("impulse") == "costs")
 
 
-def _periods(shown: Shown, rule: Rule) -> set[Any]:
+def _periods(report: ReportData, rule: Rule) -> set[Any]:
     """Hide periods, and give the `time` of each."""
-    if "by_period" not in shown.tables or shown["by_period"].filter(rule.unsafe).is_empty():
+    if "by_period" not in report.tables or report["by_period"].filter(rule.unsafe).is_empty():
         return set()
     # The facts and the fits are totals too, over spans of their own. Each must hold all or none of a hidden group.
-    spans = {"facts": selection_of(shown.evidence_settings, "evidence")}
-    spans["calibration_fits"] = selection_of(shown.settings, "calibration")
-    periods = shown["by_period"].drop_nulls("outlets")
+    spans = {"facts": selection_of(report.evidence_settings, "evidence")}
+    spans["calibration_fits"] = selection_of(report.settings, "calibration")
+    periods = report["by_period"].drop_nulls("outlets")
     within = {
-        name: _within(shown.calendar, periods["time"], span) for name, span in spans.items() if shown[name].height
+        name: _within(report.calendar, periods["time"], span) for name, span in spans.items() if report[name].height
     }
     parts = periods.with_columns(whole=True, **within).partition_by("whole", *within)
     groups = [to_hide(part, "time", rule) for part in parts]
     if None in groups:
         for name in (name for name, inside in within.items() if not inside.all()):
-            shown.withhold(_FROM_QUOTES if name == "facts" else _MODELS, _REVEALING)
+            report.withhold(_FROM_QUOTES if name == "facts" else _MODELS, _REVEALING)
         groups = [to_hide(periods, "time", rule) or set(periods["time"])]
     hidden = {time for group in groups for time in group or ()}
-    _blank(shown, "by_period", _among("time", hidden))
+    _blank(report, "by_period", _among("time", hidden))
     return hidden
 
 
@@ -103,46 +103,46 @@ def _within(calendar: Calendar, times: pl.Series, span: Selection) -> pl.Series:
     return pl.Series([first <= number <= last and number not in excluded for number in numbers])
 
 
-def hide_series(shown: Shown, hidden: set[Any]) -> None:
+def hide_series(report: ReportData, hidden: set[Any]) -> None:
     """A reader has the rest of each series, so a forecast, an error or a coefficient is an equation in the gaps."""
     if not hidden:
         return
-    shown.tables["facts"] = shown["facts"].filter(~pl.col("fact").str.starts_with("variance_"))
-    labels = map(shown.calendar.label, _numbers(shown.calendar, hidden))
-    shown.tables["one_way_periods"] = shown["one_way_periods"].filter(~_among("period", labels))
-    if shown.calendar.numbered:
+    report.tables["facts"] = report["facts"].filter(~pl.col("fact").str.starts_with("variance_"))
+    labels = map(report.calendar.label, _numbers(report.calendar, hidden))
+    report.tables["one_way_periods"] = report["one_way_periods"].filter(~_among("period", labels))
+    if report.calendar.numbered:
         return
-    shown.withhold(["event_paths"], _REVEALING)
-    shown.withhold(_TESTS, _REVEALING, pl.col("impulse") == "costs")
-    shown.tables["backtest_forecasts"] = shown["backtest_forecasts"].filter(target="inflation")
-    shown.tables["backtests"] = shown["backtests"].with_columns(pl.when(False).then(pl.col("^.*_freq_up$")))
+    report.withhold(["event_paths"], _REVEALING)
+    report.withhold(_TESTS, _REVEALING, pl.col("impulse") == "costs")
+    report.tables["backtest_forecasts"] = report["backtest_forecasts"].filter(target="inflation")
+    report.tables["backtests"] = report["backtests"].with_columns(pl.when(False).then(pl.col("^.*_freq_up$")))
     reason = f"{_REVEALING} Name a price_index under [costs], so that it does not rest on the quotes."
-    if not shown.evidence_settings.get("costs", {}).get("price_index"):
-        shown.withhold(RESULTS["backtest"], reason)
-    shown.tables["cost_index"] = shown["cost_index"].with_columns(pl.when(False).then(pl.col("^freq_.*$")))
-    calendars = map(Calendar, set(shown["cost_index"]["frequency"]))  # the costs' periods may be longer
+    if not report.evidence_settings.get("costs", {}).get("price_index"):
+        report.withhold(RESULTS["backtest"], reason)
+    report.tables["cost_index"] = report["cost_index"].with_columns(pl.when(False).then(pl.col("^freq_.*$")))
+    calendars = map(Calendar, set(report["cost_index"]["frequency"]))  # the costs' periods may be longer
     secret = _among("period", {calendar.start(calendar.number(day)) for calendar in calendars for day in hidden})
-    if not shown.costs.get("price_index") and shown["cost_index"].filter(secret)["inflation"].count():
-        shown.tables["cost_index"] = shown["cost_index"].with_columns(pl.when(~secret).then("inflation"))
-        shown.withhold(("cost_estimates", "cost_path", "scenarios", "inflation_sources", *SLIDERS), reason)
-        shown.withhold(["phillips_curves"], reason, pl.col("term").str.ends_with("feedback"))
-        shown.withhold(["foreseen_shocks"], reason, pl.col("from_today"))
+    if not report.costs.get("price_index") and report["cost_index"].filter(secret)["inflation"].count():
+        report.tables["cost_index"] = report["cost_index"].with_columns(pl.when(~secret).then("inflation"))
+        report.withhold(("cost_estimates", "cost_path", "scenarios", "inflation_sources", *SLIDERS), reason)
+        report.withhold(["phillips_curves"], reason, pl.col("term").str.ends_with("feedback"))
+        report.withhold(["foreseen_shocks"], reason, pl.col("from_today"))
 
 
-def _seasons_and_events(shown: Shown, rule: Rule, hidden: set[Any]) -> None:
+def _seasons_and_events(report: ReportData, rule: Rule, hidden: set[Any]) -> None:
     """One that holds a hidden period, less its other periods, would be that period."""
-    calendar, events = shown.calendar, shown.evidence_settings.get("events", {})
+    calendar, events = report.calendar, report.evidence_settings.get("events", {})
     holding = {
         "season": [] if calendar.numbered else [season_label(day, calendar) for day in hidden],
         "event": event_labels(calendar, events, _numbers(calendar, hidden)) if hidden else [],
     }
     for dimension, labels in holding.items():
-        gone = _across(_fact_cells(shown, dimension), rule, set(labels))
-        shown.tables["facts"] = shown["facts"].filter(~((pl.col("dimension") == dimension) & _among("label", gone)))
+        gone = _across(_fact_cells(report, dimension), rule, set(labels))
+        report.tables["facts"] = report["facts"].filter(~((pl.col("dimension") == dimension) & _among("label", gone)))
 
 
-def _fact_cells(shown: Shown, dimension: str) -> list[pl.DataFrame]:
-    cells = shown["facts"].filter(dimension=dimension).unique(["weights", "label"], keep="first", maintain_order=True)
+def _fact_cells(report: ReportData, dimension: str) -> list[pl.DataFrame]:
+    cells = report["facts"].filter(dimension=dimension).unique(["weights", "label"], keep="first", maintain_order=True)
     return cells.rename({"label": "key"}).partition_by("weights")
 
 
@@ -155,40 +155,40 @@ def _across(tables: list[pl.DataFrame], rule: Rule, hidden: set[Any]) -> set[Any
     return hidden
 
 
-def _categories(shown: Shown, rule: Rule) -> None:
-    counted = [shown["by_category"]] if "by_category" in shown.tables else []
-    counted.append(shown["calibration_fits"].drop_nulls("category"))
+def _categories(report: ReportData, rule: Rule) -> None:
+    counted = [report["by_category"]] if "by_category" in report.tables else []
+    counted.append(report["calibration_fits"].drop_nulls("category"))
     named = [table.with_columns(key=pl.col("category").fill_null(NO_CATEGORY)) for table in counted]
-    hidden = _across(named + _fact_cells(shown, "category"), rule, set())
-    if "by_category" in shown.tables:
-        _blank(shown, "by_category", _among("category", hidden | ({None} if NO_CATEGORY in hidden else set())))
-    shown.tables["facts"] = shown["facts"].filter(~((pl.col("dimension") == "category") & _among("label", hidden)))
-    for name in (name for name in RESULTS["fits"] if "category" in shown[name]):
-        shown.tables[name] = shown[name].filter(~_among("category", hidden))
+    hidden = _across(named + _fact_cells(report, "category"), rule, set())
+    if "by_category" in report.tables:
+        _blank(report, "by_category", _among("category", hidden | ({None} if NO_CATEGORY in hidden else set())))
+    report.tables["facts"] = report["facts"].filter(~((pl.col("dimension") == "category") & _among("label", hidden)))
+    for name in (name for name in RESULTS["fits"] if "category" in report[name]):
+        report.tables[name] = report[name].filter(~_among("category", hidden))
     sectors = ["all (category)" if name == "all" else name for name in hidden]  # sector "all" is the whole economy
-    shown.tables["scenarios"] = shown["scenarios"].filter(~_among("sector", sectors))
+    report.tables["scenarios"] = report["scenarios"].filter(~_among("sector", sectors))
     # The reason why a category has no fit counts its changes.
     prefixes = tuple(f"{name}: " for name in hidden)
-    shown.omitted["calibrations"] = [
-        why for why in shown.omitted.get("calibrations", []) if not why.startswith(prefixes)
+    report.omitted["calibrations"] = [
+        why for why in report.omitted.get("calibrations", []) if not why.startswith(prefixes)
     ]
 
 
-def _bins(shown: Shown, rule: Rule) -> None:
+def _bins(report: ReportData, rule: Rule) -> None:
     # Survival, and the count at risk, carry each age into the next, so the table ends before its first hidden age.
-    ages = shown["hazards"]
+    ages = report["hazards"]
     if unsafe := ages.filter(rule.unsafe)["age"].to_list():
         earlier = ages.filter(pl.col("age") < min(unsafe))
-        shown.tables["hazards"] = earlier.head(-1)
+        report.tables["hazards"] = earlier.head(-1)
         if earlier.height < 2:
-            shown.withhold(["hazards"], f"Too many ages have {rule.words(shown.about['seller'])}.", pl.lit(True))
+            report.withhold(["hazards"], f"Too many ages have {rule.words(report.about['seller'])}.", pl.lit(True))
     for name in ("gap_hazards", "own_cost_hazards"):
-        gaps = shown[name].with_columns(key="gap", pairs="at_risk")
-        shown.tables[name] = shown[name].filter(~_among("gap", _across([gaps], rule, set())))
-    reason = f"Some estimates rest on {rule.words(shown.about['seller'])}."
-    shown.withhold(["own_cost_passthrough"], reason, rule.unsafe)
-    bins = shown["change_distribution"].with_columns(key="change", pairs="data_share").partition_by("model")
+        gaps = report[name].with_columns(key="gap", pairs="at_risk")
+        report.tables[name] = report[name].filter(~_among("gap", _across([gaps], rule, set())))
+    reason = f"Some estimates rest on {rule.words(report.about['seller'])}."
+    report.withhold(["own_cost_passthrough"], reason, rule.unsafe)
+    bins = report["change_distribution"].with_columns(key="change", pairs="data_share").partition_by("model")
     visible = ~_among("change", _across(bins, rule, set()))
-    shown.tables["change_distribution"] = shown["change_distribution"].with_columns(
+    report.tables["change_distribution"] = report["change_distribution"].with_columns(
         pl.when(visible).then(pl.col("data_share", "outlets"))
     )

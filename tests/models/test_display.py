@@ -8,7 +8,7 @@ from html import unescape
 import polars as pl
 import pytest
 
-from stickyprices.models.display import Table, View
+from stickyprices.models.display import Excerpt, View
 
 
 def cells(html):
@@ -30,14 +30,14 @@ def cells(html):
     ],
 )
 def test_values_read_the_same_in_both_forms(values, shown):
-    view = View("Title", [Table("Caption", pl.DataFrame({"x": values}))])
+    view = View("Title", [Excerpt("Caption", pl.DataFrame({"x": values}))])
     assert cells(view.html()) == [["x"], *([text] for text in shown)]
     assert view.text().split() == ["Title", "Caption", "x", *filter(None, shown)]
 
 
 def test_users_text_is_never_markup_or_a_control_code():
     text = "<img src=x> & [bold]$1\x1b[2J"
-    view = View(text, [Table(text, pl.DataFrame({text: [text]}), text)], [text])
+    view = View(text, [Excerpt(text, pl.DataFrame({text: [text]}), text)], [text])
     assert "<img" not in view.html()
     assert view.html().count("&lt;img src=x&gt; &amp; [bold]$1") == 6
     assert "\x1b" not in view.text()
@@ -46,7 +46,7 @@ def test_users_text_is_never_markup_or_a_control_code():
 
 def test_a_table_that_is_cut_says_so_and_where_the_rest_is():
     rows = pl.DataFrame({f"c{number}": range(1000) for number in range(20)})
-    view = View("Title", [Table("Long", rows, ".ages", 3), Table("Empty", pl.DataFrame())], ["", "Beware."])
+    view = View("Title", [Excerpt("Long", rows, ".ages", 3), Excerpt("Empty", pl.DataFrame())], ["", "Beware."])
     assert [len(row) for row in cells(view.html())] == [14] * 4
     for form in (view.html(), view.text()):
         assert "(first 3 of 1,000 rows, first 14 of 20 columns, from .ages)" in form
@@ -55,8 +55,8 @@ def test_a_table_that_is_cut_says_so_and_where_the_rest_is():
 
 
 def test_words_wrap_in_a_terminal_and_numbers_are_never_cut():
-    words = View("Title", [Table("", pl.DataFrame({"note": ["word " * 60], "x": [0.25]}))]).text()
+    words = View("Title", [Excerpt("", pl.DataFrame({"note": ["word " * 60], "x": [0.25]}))]).text()
     assert words.count("word") == 60
     assert max(map(len, words.splitlines())) <= 120
-    numbers = View("Title", [Table("", pl.DataFrame({f"c{number}": [123456789] for number in range(14)}))]).text()
+    numbers = View("Title", [Excerpt("", pl.DataFrame({f"c{number}": [123456789] for number in range(14)}))]).text()
     assert numbers.count("123,456,789") == 14

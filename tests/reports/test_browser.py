@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 import stickyprices.pipelines as sp
 from stickyprices.reports.pages.rendering.rendering import render_with_figures
-from stickyprices.reports.report_data import Shown
+from stickyprices.reports.report_data import ReportData
 from stickyprices.reports.sections import sliders
 from support import words
 
@@ -166,7 +166,7 @@ def test_sliders_mix_two_indices_and_an_inverted_series(browser, tmp_path):
         "cost_index": pl.DataFrame({"period": [date(2024, 1, 1)], "frequency": "half-year", "cost_growth": 0.0}),
         "about": pl.DataFrame({"synthetic": [False]}),
     }
-    content = {"title": "", "blocks": sliders.section(Shown(tables))}
+    content = {"title": "", "blocks": sliders.section(ReportData(tables))}
     html, _ = render_with_figures("index.html", content, scripts=["sliders.js"])
     assert "0.001 points in the price level and 0.2 points in a share" in html
     (tmp_path / "page.html").write_text(html, encoding="utf-8")

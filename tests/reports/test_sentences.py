@@ -10,7 +10,7 @@ import pytest
 from stickyprices.models import pricing
 from stickyprices.reports import model_names
 from stickyprices.reports.charts import time_charts
-from stickyprices.reports.report_data import RESULTS, Shown
+from stickyprices.reports.report_data import RESULTS, ReportData
 from stickyprices.reports.sections import (
     answers,
     asymmetry,
@@ -60,7 +60,7 @@ def shown(frequencies=(), weights="none", filter="none", files="a", **tables):
         periods = {"period": [f"{day:%Y-%m}" for day in days], "time": days, "freq_up": frequencies, "filter": filter}
         fixed["by_period"] = pl.DataFrame(periods | cell)
         fixed["by_sample"] = pl.DataFrame({"filter": ["none", "v"], "freq_up": [0.5, 0.25]} | cell)
-    return Shown(EMPTY | fixed | {name: table(name, **columns) for name, columns in tables.items()})
+    return ReportData(EMPTY | fixed | {name: table(name, **columns) for name, columns in tables.items()})
 
 
 def fitted(*models, target="sample 'regular'", verdict="fits"):
@@ -403,7 +403,7 @@ def test_rounding_error_is_no_rank():
 )
 def test_the_end_of_a_path_is_not_called_its_peak(last, expected):
     path = pl.DataFrame({"month": [0.0, 1, 2], "prices": [0.0, 0.02, last]})
-    assert expected in summaries.of_foreseen(Shown({"foreseen_shocks": path}))
+    assert expected in summaries.of_foreseen(ReportData({"foreseen_shocks": path}))
 
 
 def test_a_scheduled_tax_is_named_beside_the_forecast():

@@ -8,7 +8,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines.workspace import Workspace
-from stickyprices.reports.report_data import Shown
+from stickyprices.reports.report_data import ReportData
 from stickyprices.reports.suppression.cells import Rule, to_hide
 from stickyprices.reports.suppression.tables import hide_series
 from support import COLUMNS, load, month, panel, refresh, write
@@ -177,7 +177,7 @@ def test_with_a_price_index_only_forecasts_of_frequency_go(files):
     kept = {name: table.with_columns(top_share=0.2) for name, table in files[1].items() if name != "text"}
     named = {"costs": {"price_index": "cpi"}}
     kept |= dict.fromkeys([*TESTS, "error_correction", "event_paths"], kept["projections"])
-    shown = Shown(kept | {"one_way_periods": kept["by_period"]}, named, named)
+    shown = ReportData(kept | {"one_way_periods": kept["by_period"]}, named, named)
     shown.tables["by_period"] = kept["by_period"].with_columns(pl.col("time").str.to_date())
     hide_series(shown, {DAY})
     assert set(shown["backtest_forecasts"]["target"]) == {"inflation"}

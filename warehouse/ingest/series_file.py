@@ -16,7 +16,7 @@ from ..periods import Calendar
 from ..reading.containers import tables_in
 from ..reading.grid import Grid
 from ..reading.options import ReadOptions
-from ..reading.table import Table
+from ..reading.table import TextTable
 
 
 def read_series(path: Path, names: Sequence[str], options: ReadOptions) -> tuple[pl.DataFrame, Calendar | None]:
@@ -35,7 +35,7 @@ def read_series(path: Path, names: Sequence[str], options: ReadOptions) -> tuple
 
 
 def _series(
-    grid: Grid, table: Table, names: Sequence[str], options: ReadOptions
+    grid: Grid, table: TextTable, names: Sequence[str], options: ReadOptions
 ) -> tuple[pl.DataFrame, Calendar | None]:
     columns, dated = {table.column(name): name for name in names}, find_periods(grid)
     if dated and dated[0].header_row == table.header_row and not set(map(table.column, dated[1])) & columns.keys():

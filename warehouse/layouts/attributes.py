@@ -6,7 +6,7 @@ from ..errors import Caution
 from ..reading.numbers import is_garbled, is_missing, to_numbers
 from ..reading.options import DecimalMark
 from ..reading.prices import to_prices
-from ..reading.table import Table, by_spelling
+from ..reading.table import TextTable, by_spelling
 from .base import Roles
 from .quote_rows import weights
 
@@ -20,7 +20,7 @@ _TEXT_ROLES = {"item", "outlet", "category"}
 _LARGEST_BUNDLE = 48
 
 
-def attributes(table: Table, batch: pl.DataFrame, roles: Roles, mark: DecimalMark, data: pl.Series) -> pl.DataFrame:
+def attributes(table: TextTable, batch: pl.DataFrame, roles: Roles, mark: DecimalMark, data: pl.Series) -> pl.DataFrame:
     """A column for each role. A bad value is an error only in the rows that are `data`."""
     cells = {role: table.text(batch, *names) for role, names in roles.items() if role in _TEXT_ROLES}
     if "item" not in roles:  # a table of one product is named after its column of prices
@@ -51,7 +51,7 @@ def _bundle_sizes(cells: pl.Series, mark: DecimalMark) -> pl.Series:
     return sizes.set(is_missing(cells), 1) if are_counts and sizes.has_nulls() else sizes
 
 
-def _sale_flags(table: Table, batch: pl.DataFrame, column: str, mark: DecimalMark, data: pl.Series) -> pl.Series:
+def _sale_flags(table: TextTable, batch: pl.DataFrame, column: str, mark: DecimalMark, data: pl.Series) -> pl.Series:
     """Any code marks a sale, unless it is blank, zero or a word for no."""
 
     def is_sale(codes: pl.Series) -> pl.Series:

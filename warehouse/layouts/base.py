@@ -10,7 +10,7 @@ from ..periods import Calendar
 from ..reading.clock import Clock
 from ..reading.grid import Grid, header_key
 from ..reading.options import ReadOptions, Repeats
-from ..reading.table import Table
+from ..reading.table import TextTable
 
 
 @dataclass(frozen=True)
@@ -52,18 +52,18 @@ Reading = Quotes | Records
 Roles = dict[str, list[str]]
 
 
-def find_table(grid: Grid, *needed: Iterable[str]) -> Table | None:
+def find_table(grid: Grid, *needed: Iterable[str]) -> TextTable | None:
     """The table under the first row that has, for each entry of `needed`, one of its names."""
     choices = [set(map(header_key, names)) for names in needed]
     rows = (number for number, keys in grid.keys.items() if all(keys & names for names in choices))
-    return next((Table(grid, number) for number in rows), None)
+    return next((TextTable(grid, number) for number in rows), None)
 
 
-def first_present(table: Table, names: Iterable[str]) -> str | None:
+def first_present(table: TextTable, names: Iterable[str]) -> str | None:
     return next(filter(table.has, names), None)
 
 
-def named_table(grid: Grid, columns: Mapping[str, str]) -> tuple[Table, Roles] | None:
+def named_table(grid: Grid, columns: Mapping[str, str]) -> tuple[TextTable, Roles] | None:
     """The table that has every one of the user's `columns`, and the names under each role."""
     roles = {role: split_names(grid, entry) for role, entry in columns.items()}
     table = find_table(grid, *([name] for names in roles.values() for name in names))

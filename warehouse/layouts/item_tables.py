@@ -6,7 +6,7 @@ import polars as pl
 
 from ..errors import FileError
 from ..reading.grid import Grid
-from ..reading.table import Table
+from ..reading.table import TextTable
 from .base import Context, Records, find_table, first_present
 from .names import TOTAL, USUAL
 from .ons_quotes import ons_code
@@ -55,13 +55,13 @@ def read_categories(grid: Grid, context: Context) -> Records | None:
     return Records("categories", "item-categories", once_each(table, found, ["item"]))
 
 
-def _has_prices(table: Table) -> bool:
+def _has_prices(table: TextTable) -> bool:
     """A table of quotes can have these columns too, with a price or a row of dates beside them."""
     dated = sum(key[:1].isdigit() for key in table.keys)
     return dated > 1 or any(first_present(table, USUAL[role]) for role in ("price", "outlet"))
 
 
-def _item_rows(table: Table) -> pl.DataFrame:
+def _item_rows(table: TextTable) -> pl.DataFrame:
     rows = table.whole()
     filled = pl.sum_horizontal(pl.col(r"^c\d+$").str.strip_chars() != "")
     rows = rows.with_columns(is_note=(filled < 2) | (_items(table, rows) == ""))
@@ -71,10 +71,10 @@ def _item_rows(table: Table) -> pl.DataFrame:
     return rows
 
 
-def _items(table: Table, rows: pl.DataFrame) -> pl.Series:
+def _items(table: TextTable, rows: pl.DataFrame) -> pl.Series:
     return table.text(rows, first_present(table, _ITEM) or "")
 
 
-def _optional(table: Table, rows: pl.DataFrame, names: list[str]) -> pl.Series | pl.Expr:
+def _optional(table: TextTable, rows: pl.DataFrame, names: list[str]) -> pl.Series | pl.Expr:
     name = first_present(table, names)
     return table.text(rows, name).replace("", None) if name else pl.lit(None, pl.String)

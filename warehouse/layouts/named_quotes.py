@@ -13,7 +13,7 @@ from ..reading.grid import Grid
 from ..reading.numbers import decimal_mark
 from ..reading.options import DecimalMark, ReadOptions
 from ..reading.prices import to_prices
-from ..reading.table import Table
+from ..reading.table import TextTable
 from ..reading.timeline import largest_first
 from .attributes import attributes
 from .base import Context, QuoteBatch, Quotes, Roles, named_table
@@ -58,7 +58,7 @@ def read(grid: Grid, context: Context) -> Quotes | None:
     return (_wide if context.options.wide else _long)(table, roles, context)
 
 
-def _long(table: Table, roles: Roles, context: Context) -> Quotes:
+def _long(table: TextTable, roles: Roles, context: Context) -> Quotes:
     options, period = context.options, largest_first(roles["period"])
     fill_years(table, period)
     clock = table_clock(table, period, context)
@@ -77,7 +77,7 @@ def _long(table: Table, roles: Roles, context: Context) -> Quotes:
     return Quotes("long", clock, batches(), options.rule, options.carry_days, partial(conflict_remedy, table, roles))
 
 
-def _wide(table: Table, roles: Roles, context: Context) -> Quotes | None:
+def _wide(table: TextTable, roles: Roles, context: Context) -> Quotes | None:
     options, taken = context.options, {table.column(name) for names in roles.values() for name in names}
     others = {f"c{i}": name for i, name in enumerate(table.header) if f"c{i}" not in taken and name}
     if not any(name.isdecimal() or is_period(name) for name in others.values()):
@@ -99,7 +99,7 @@ def _wide(table: Table, roles: Roles, context: Context) -> Quotes | None:
 class _Wide:
     """`dated` has the batch columns of prices, with their dates as written."""
 
-    table: Table
+    table: TextTable
     roles: Roles
     dated: dict[str, str]
     clock: Clock

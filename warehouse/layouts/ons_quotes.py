@@ -9,7 +9,7 @@ from ..reading.clock import Clock
 from ..reading.grid import Grid
 from ..reading.numbers import decimal_mark
 from ..reading.options import DecimalMark
-from ..reading.table import Table, by_spelling, trimmed
+from ..reading.table import TextTable, by_spelling, trimmed
 from .base import Context, QuoteBatch, Quotes, find_table, first_present
 from .quote_rows import is_data, origin, period_columns, quote_rows, table_clock, weights
 
@@ -34,7 +34,7 @@ def read(grid: Grid, context: Context) -> Quotes | None:
     return Quotes(layout, clock, batches, "conflict" if context.options.columns else monthly.options.rule)
 
 
-def _rows(table: Table, batch: pl.DataFrame, clock: Clock, mark: DecimalMark) -> QuoteBatch:
+def _rows(table: TextTable, batch: pl.DataFrame, clock: Clock, mark: DecimalMark) -> QuoteBatch:
     cells = period_columns(table, batch, ["quote_date"], clock)
     data = is_data(batch, cells)
     outlet = [pl.lit(ons_code(table.raw(batch, name))) for name in _OUTLET]
@@ -64,7 +64,7 @@ def _rows(table: Table, batch: pl.DataFrame, clock: Clock, mark: DecimalMark) ->
 
 
 def _checked(
-    table: Table,
+    table: TextTable,
     batch: pl.DataFrame,
     column: str,
     convert: Callable[[pl.Series], pl.Series],

@@ -9,7 +9,7 @@ from ..reading.dates import seconds_of_day, without_time
 from ..reading.numbers import is_garbled, to_numbers
 from ..reading.options import DecimalMark
 from ..reading.prices import to_prices
-from ..reading.table import Table, by_spelling, distinct, trimmed
+from ..reading.table import TextTable, by_spelling, distinct, trimmed
 from .base import Context, QuoteBatch
 
 _OPTIONAL = {
@@ -25,7 +25,7 @@ _BUCKETS = 2**18
 WHERE_GIVEN = ("cost", "quantity", "stamp", "second")
 
 
-def table_clock(table: Table, columns: list[str], context: Context) -> Clock:
+def table_clock(table: TextTable, columns: list[str], context: Context) -> Clock:
     spellings: set[str] = set()
     for batch in table.batches():
         written = distinct(pl.DataFrame([table.raw(batch, name) for name in columns]))
@@ -33,7 +33,7 @@ def table_clock(table: Table, columns: list[str], context: Context) -> Clock:
     return read_clock(spellings, table.name, columns, context.options, context.calendar, table.notes.append)
 
 
-def origin(table: Table, batch: pl.DataFrame, quote: pl.DataFrame | None = None) -> dict[str, pl.Series]:
+def origin(table: TextTable, batch: pl.DataFrame, quote: pl.DataFrame | None = None) -> dict[str, pl.Series]:
     """Where each row came from. Rows with the same fingerprint are identical in every column, but for stray spaces.
 
     Only rows that share a `quote`, their series and period, are ever compared, so in one batch the others need none.
@@ -62,7 +62,7 @@ def _fingerprint(batch: pl.DataFrame) -> pl.Series:
 
 
 def period_columns(
-    table: Table, batch: pl.DataFrame, columns: list[str], clock: Clock, timed: bool = False
+    table: TextTable, batch: pl.DataFrame, columns: list[str], clock: Clock, timed: bool = False
 ) -> dict[str, pl.Series]:
     """The period of each row as written and as a number; its stamp, if the clock keeps them; if `timed`, its time."""
     written = table.raw(batch, *columns) if len(columns) == 1 else table.text(batch, *columns, separator=" ")
@@ -132,7 +132,7 @@ def _with_reasons(faulty: pl.DataFrame) -> pl.DataFrame:
     return faulty.select(*kept, reason=reason, cells=written)
 
 
-def weights(table: Table, batch: pl.DataFrame, column: str, mark: DecimalMark, used: pl.Series) -> pl.Series:
+def weights(table: TextTable, batch: pl.DataFrame, column: str, mark: DecimalMark, used: pl.Series) -> pl.Series:
     """A column of weights. A bad one is an error in a row that is `used`."""
     cells = table.raw(batch, column)
     values = to_numbers(cells, mark)

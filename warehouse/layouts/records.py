@@ -8,12 +8,12 @@ from ..reading.cadence import plausible_frequencies
 from ..reading.dates import without_time
 from ..reading.numbers import decimal_mark, is_garbled, to_numbers
 from ..reading.options import ReadOptions
-from ..reading.table import Table
+from ..reading.table import TextTable
 from ..reading.timeline import read_dates
 from .years import check_order, with_years
 
 
-def dated_rows(table: Table, period: list[str], values: list[str], options: ReadOptions) -> pl.DataFrame:
+def dated_rows(table: TextTable, period: list[str], values: list[str], options: ReadOptions) -> pl.DataFrame:
     """The rows that have a period, with its first `day` and the `unit` it was written in.
 
     Undated rows above and below the data are notes. One with numbers in the middle of the data is an error.
@@ -43,14 +43,14 @@ def dated_rows(table: Table, period: list[str], values: list[str], options: Read
     return rows.filter(dated)
 
 
-def note_skipped(table: Table, rows: pl.DataFrame, why: str) -> None:
+def note_skipped(table: TextTable, rows: pl.DataFrame, why: str) -> None:
     if rows.height:
         numbers = ", ".join(map(str, rows["row"].head(8))) + (", ..." if rows.height > 8 else "")
         table.notes.append(f"{table.name}: rows with {why} were not loaded: {numbers}.")
 
 
 def number_columns(
-    table: Table, rows: pl.DataFrame, columns: list[str], options: ReadOptions, series: list[str] | None = None
+    table: TextTable, rows: pl.DataFrame, columns: list[str], options: ReadOptions, series: list[str] | None = None
 ) -> pl.DataFrame:
     """The batch `columns` as numbers, under the same names. Any other text in them is an error.
 
@@ -94,7 +94,7 @@ def _months_as_labels(rows: pl.DataFrame, given: Frequency | None) -> pl.DataFra
     return rows.with_columns(pl.col("day").replace(starts), unit=pl.lit(calendar.frequency))
 
 
-def once_each(table: Table, rows: pl.DataFrame, key: list[str], remedy: str = "Keep one.") -> pl.DataFrame:
+def once_each(table: TextTable, rows: pl.DataFrame, key: list[str], remedy: str = "Keep one.") -> pl.DataFrame:
     """Drop exact repeats, and refuse two different values for one `key`."""
     rows = rows.unique([column for column in rows.columns if column != "row"], keep="first", maintain_order=True)
     clashes = rows.filter(pl.struct(key).is_duplicated()).sort(*key, "row")

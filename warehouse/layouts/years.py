@@ -8,7 +8,7 @@ import polars as pl
 
 from ..errors import FileError
 from ..reading.dates import parse_period
-from ..reading.table import Table
+from ..reading.table import TextTable
 from ..reading.timeline import named_unit
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
@@ -34,7 +34,7 @@ def is_part_of_year(cell: str, numbered: bool = False) -> bool:
     return dated is not None and dated.unit not in ("day", "year") and bool(re.search(r"[^\W\d]", cell))
 
 
-def check_order(table: Table, rows: pl.DataFrame, understood: pl.Series) -> None:
+def check_order(table: TextTable, rows: pl.DataFrame, understood: pl.Series) -> None:
     """Rows that took their year from above must follow on, or it was not written at the top of its block."""
     step = pl.col("day").diff().over("unit").dt.total_days().sign()
     steps = rows.select(step).to_series().set(~understood, None)
@@ -43,7 +43,7 @@ def check_order(table: Table, rows: pl.DataFrame, understood: pl.Series) -> None
         raise FileError(f"{table.name}, row {row}: its year cannot be told from those above. Write it on every row.")
 
 
-def fill_years(table: Table, period: list[str]) -> None:
+def fill_years(table: TextTable, period: list[str]) -> None:
     """Make a table of quotes repeat its column of years downwards, if its first rows mostly leave that blank."""
     if len(period) < 2 or named_unit(period[0]) != "year":
         return

@@ -8,7 +8,7 @@ import polars as pl
 
 from ..errors import FileError
 from .options import DecimalMark, how_to_set
-from .table import Table, by_spelling, trimmed
+from .table import TextTable, by_spelling, trimmed
 
 _MISSING = (
     r"(?i)^(|[-–—.:x?]+|…|n[./]?[ad]\.?|nan|null|none|missing|s/d|#.*|\[\w{1,2}\]|\.[a-z]|: ?[a-z@]{1,4}|\(?na\)?)$"
@@ -57,7 +57,7 @@ def is_garbled(cells: pl.Series, numbers: pl.Series) -> pl.Series:
 
 
 def decimal_mark(
-    table: Table, columns: list[str], given: DecimalMark | None, series: Sequence[str] | None = None
+    table: TextTable, columns: list[str], given: DecimalMark | None, series: Sequence[str] | None = None
 ) -> DecimalMark:
     """The mark that the batch `columns` use. Rows are read until one of them tells.
 
@@ -117,7 +117,7 @@ def _looks_grouped(cells: pl.Series) -> bool:
     return len(marked) > 0 and ((among_hundreds and (signed or padded.any())) or (signed and padded.all()))
 
 
-def _settle_doubt(table: Table, row: int, cell: str, suspect: bool) -> DecimalMark:
+def _settle_doubt(table: TextTable, row: int, cell: str, suspect: bool) -> DecimalMark:
     """Every marked number looks like 1.234 or 1,234. The format, or the other columns, may still tell."""
     if table.grid.delimiter in (",", None) and "." in cell and not suspect:
         return "point"

@@ -12,7 +12,7 @@ from .grid import Grid, header_key
 _PADDING = " \t\r\n\0\xa0\u2007\u202f\u200b\u3000\ufeff"
 
 
-class Table:
+class TextTable:
     def __init__(self, grid: Grid, header_row: int) -> None:
         self.grid, self.name, self.notes, self.header_row = grid, grid.name, grid.notes, header_row
         self.header = [" ".join(cell.strip(_PADDING).split()) for cell in grid.head[header_row]]

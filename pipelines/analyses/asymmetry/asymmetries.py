@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ....models.arrays import Floats
-from ....models.display import Result, Table, View
+from ....models.display import Excerpt, Result, View
 from ....models.econometrics.censored_var import censored_var
 from ....models.econometrics.error_correction import error_correction_test
 from ....models.econometrics.projections import local_projections
@@ -78,10 +78,10 @@ class Asymmetry(Result):
         tests = self.tests.filter(~pl.col("term").str.contains(r"_\d+$"))  # single coefficients would bury the tests
         if tests["impulse"].n_unique() > 1:
             tests = tests.filter(~pl.col("term").str.starts_with("sum_"))
-        tables = [Table("The main terms", tests.drop("bootstrap_std_error", "observations"), ".tests", 60)]
+        tables = [Excerpt("The main terms", tests.drop("bootstrap_std_error", "observations"), ".tests", 60)]
         if self.error_correction.height:
             summary = self.error_correction.filter(pl.col("horizon").is_null()).drop("horizon")
-            tables.append(Table("Error correction", summary, ".error_correction"))
+            tables.append(Excerpt("Error correction", summary, ".error_correction"))
         return View("Tests of asymmetry", tables, self.notes)
 
 
@@ -130,7 +130,7 @@ def run_tests(experiment: Experiment, chosen: Impulses, seed: int) -> Asymmetry:
     tables = (pl.concat(tests, how="diagonal"), tidy_terms(shock.terms), responses)
     labelled, equations, responses = (_labelled(table, experiment.impulse) for table in tables)
     corrections = _labelled(_error_correction(experiment, chosen, notes), experiment.impulse)
-    return Asymmetry(labelled, equations, responses, tuple(notes + _doubts(experiment, labelled)), corrections)
+    return Asymmetry(labelled, equations, responses, tuple(notes + _cautions(experiment, labelled)), corrections)
 
 
 def _error_correction(experiment: Experiment, chosen: Impulses, notes: list[str]) -> pl.DataFrame:
@@ -148,13 +148,13 @@ def _error_correction(experiment: Experiment, chosen: Impulses, notes: list[str]
     return pl.DataFrame()
 
 
-def _doubts(experiment: Experiment, tests: pl.DataFrame) -> list[str]:
-    doubts, terms = [], {term.term: term for term in experiment.shock.terms}
+def _cautions(experiment: Experiment, tests: pl.DataFrame) -> list[str]:
+    cautions, terms = [], {term.term: term for term in experiment.shock.terms}
     if (count := tests["observations"][0]) < 100:
-        doubts.append(f"The tests of {experiment.impulse} rest on only {count} periods, and have little power.")
+        cautions.append(f"The tests of {experiment.impulse} rest on only {count} periods, and have little power.")
     if "j_test" in terms and terms["j_test"].p_value < 0.05:
-        doubts.append("The J test rejects the Taylor rule's instruments, so its residuals may not be policy shocks.")
-    return doubts
+        cautions.append("The J test rejects the Taylor rule's instruments, so its residuals may not be policy shocks.")
+    return cautions
 
 
 def _adjusted(outcomes: Columns, controls: Columns) -> Columns:

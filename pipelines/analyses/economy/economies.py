@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from ....calibration.costs.cost_side import CostFit, assumed_costs, fit_costs, sectors_of
 from ....calibration.costs.priors import CostOptions
-from ....calibration.forecasts.calibrations import Evidence
+from ....calibration.forecasts.calibrations import DataVintage
 from ....calibration.workers import run_job
 from ....models import ModelError
 from ....models.inflation.history import History
@@ -75,7 +75,7 @@ class SolvedCosts:
         return cls(series, *run_job(CostProblem.of(con, settings, series, fits).solved))
 
 
-class Witness:
+class DataVintages:
     """Called with a number of periods of the series, it gives the evidence on price setting after them."""
 
     def __init__(
@@ -107,17 +107,17 @@ class Witness:
                 chosen, last_count = [*chosen, at], count
         return chosen
 
-    def __call__(self, known: int) -> Evidence | ModelError:
+    def __call__(self, known: int) -> DataVintage | ModelError:
         try:
             return self._by(self.series.start(known) - timedelta(1))
         except WarehouseError as error:
             return ModelError(str(error))
 
-    def _by(self, last: date) -> Evidence:
+    def _by(self, last: date) -> DataVintage:
         data = self.data
         if data.source != "typed":
             data.stop_at(last)
         assumed = {kind.name: kind.own(data.assumed()) for kind in self.kinds}
         if data.fitting.by_category and len(data.categories) > 1:
-            return Evidence(data.recipe(), assumed, parts=[(data.recipe(n), w) for n, w in data.categories.items()])
-        return Evidence(data.recipe(), assumed, moment_sums.category_frequencies(self.con, data.selection, last))
+            return DataVintage(data.recipe(), assumed, parts=[(data.recipe(n), w) for n, w in data.categories.items()])
+        return DataVintage(data.recipe(), assumed, moment_sums.category_frequencies(self.con, data.selection, last))

@@ -10,7 +10,7 @@ from ....calibration import Backtest, Forecast
 from ....calibration.forecasts.backtesting import backtest_of, require_length
 from ....calibration.forecasts.forecast import latest_forecast
 from ....calibration.forecasts.origins import KNOWN, UNKNOWN, horizon_of
-from ....calibration.forecasts.rolling import Plan, Trials, run_trials
+from ....calibration.forecasts.rolling import Plan, RollingForecasts, rolling_forecasts
 from ....calibration.workers import Workers
 from ....models.inflation.history import History
 from ....warehouse.store import results
@@ -19,7 +19,7 @@ from ...omissions import omitting
 from ...settings import Settings
 from ...workspace import Run
 from ..series.cost_series import Series, time_series
-from .economies import Witness
+from .economies import DataVintages
 from .past_fits import PastFits
 
 _TYPED = (
@@ -33,18 +33,18 @@ class Forecasts:
     """Those from every origin, with dates."""
 
     series: Series
-    trials: Trials
+    rolling: RollingForecasts
     typed: bool
     past_fits: PastFits
 
-    def backtest(self, way: int = KNOWN) -> Backtest:
-        found = backtest_of(self.trials, way)
+    def backtest(self, cost_case: int = KNOWN) -> Backtest:
+        found = backtest_of(self.rolling, cost_case)
         dated = found.forecasts.with_columns(self.series.dates(found.forecasts[name]) for name in ("origin", "period"))
         notes = (_TYPED,) if self.typed else ()
         return replace(found, forecasts=dated, notes=(*notes, *found.notes, *self.series.notes))
 
     def latest(self) -> Forecast:
-        found = latest_forecast(self.trials)
+        found = latest_forecast(self.rolling)
         dated = found.inflation.with_columns(self.series.dates(found.inflation["period"]))
         observed = found.observed.with_columns(self.series.dates(found.observed["period"]))
         return replace(found, inflation=dated, observed=observed, notes=(*found.notes, *self.series.notes))
@@ -71,12 +71,12 @@ def forecast_from_each_origin(
     """With the model of `[calibration]` in the combination. Given `others`, those and the rivals forecast too."""
     model = settings.calibration.model
     models = [model] if others is None else [model, *others, "calvo"]
-    witness = Witness(con, settings, settings.calibration, series, models)
+    vintages = DataVintages(con, settings, settings.calibration, series, models)
     options, training = settings.costs.options(), training_of(settings, history)
-    plan = Plan(model, options, training, witness.earliest, others is not None, witness.worth_fitting)
-    past_fits = PastFits(con, settings, witness.data, series, models)
-    trials = run_trials(history, witness, plan, workers, past_fits)
-    return Forecasts(series, trials, witness.data.source == "typed", past_fits)
+    plan = Plan(model, options, training, vintages.earliest, others is not None, vintages.worth_fitting)
+    past_fits = PastFits(con, settings, vintages.data, series, models)
+    rolling = rolling_forecasts(history, vintages, plan, workers, past_fits)
+    return Forecasts(series, rolling, vintages.data.source == "typed", past_fits)
 
 
 def store_forecasts(con: Connection, run: Run, workers: Workers) -> None:

@@ -9,7 +9,7 @@ import polars as pl
 
 from ....calibration.bayesian import Posterior, summaries
 from ....models import ModelError
-from ....models.display import Result, Table, View
+from ....models.display import Excerpt, Result, View
 from ....models.dsge import Solution, to_dynare
 from ....warehouse.store import results
 from ....warehouse.store.permissions import make_folder
@@ -79,8 +79,8 @@ class Estimation(Result):
     def _view(self) -> View:
         names = ["parameter", "estimate", "lower", "upper", "prior_lower", "prior_upper", "r_hat", "effective_size"]
         tables = [
-            Table("Means, and 90% intervals", self.parameters.select(*names, "verdict"), ".parameters", 60),
-            Table("The chains", self.diagnostics.drop("quotes_frequency"), ".diagnostics"),
+            Excerpt("Means, and 90% intervals", self.parameters.select(*names, "verdict"), ".parameters", 60),
+            Excerpt("The chains", self.diagnostics.drop("quotes_frequency"), ".diagnostics"),
         ]
         return View(f"Estimate of economy {self.economy}", tables, self.notes)
 

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from ....calibration.replications.estimable import Economy, Transform, Trend
+from ....calibration.replications.estimable import PublishedEconomy, Transform, Trend
 from ....models.arrays import Floats
 from ....models.econometrics.shocks import cycle
 from ....warehouse import WarehouseError
@@ -22,7 +22,7 @@ _FEWEST = 24
 
 
 def observables(
-    con: Connection, name: str, economy: Economy, chosen: Estimating, events: Mapping[str, list[Period]]
+    con: Connection, name: str, economy: PublishedEconomy, chosen: Estimating, events: Mapping[str, list[Period]]
 ) -> pl.DataFrame:
     """`period`, with no gap, and a column for each observable. A quarter that is missing or excluded is null."""
     _check_names(name, economy, chosen)
@@ -46,7 +46,7 @@ def observables(
     return pl.DataFrame(table)
 
 
-def _check_names(name: str, economy: Economy, chosen: Estimating) -> None:
+def _check_names(name: str, economy: PublishedEconomy, chosen: Estimating) -> None:
     listed = ", ".join(economy.observables)
     if not chosen.observe:
         raise SettingsError(

@@ -17,7 +17,7 @@ from ....calibration.moments.uncertainty import Estimate
 from ....calibration.workers import Workers
 from ....models import ModelError
 from ....models.arrays import Floats
-from ....models.display import Result, Table, View
+from ....models.display import Excerpt, Result, View
 from ....models.inflation.history import History
 from ....models.pricing import model_class
 from ....warehouse import WarehouseError
@@ -87,8 +87,8 @@ class Events(Result):
     def _view(self) -> View:
         paths = self.paths.drop("start", "frequency", strict=False)
         tables = [
-            Table("Predicted beside observed", paths, ".paths"),
-            Table("Periods in which most prices moved one way", self.one_way, ".one_way"),
+            Excerpt("Predicted beside observed", paths, ".paths"),
+            Excerpt("Periods in which most prices moved one way", self.one_way, ".one_way"),
         ]
         return View("Prices around events", tables, self.notes)
 

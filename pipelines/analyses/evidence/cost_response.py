@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from ....models import ModelError
-from ....models.display import Result, Table, View
+from ....models.display import Excerpt, Result, View
 from ....models.econometrics.conditional_passthrough import conditional_passthrough
 from ....models.econometrics.life_table import hazards_by
 from ....models.econometrics.regression import tidy_terms
@@ -69,8 +69,10 @@ class OwnCosts(Result):
 
     def _view(self) -> View:
         tables = [
-            Table("Pass-through", self.passthrough.drop("clustered_by", "top_share", strict=False), ".passthrough", 40),
-            Table("By the true price gap", self.gaps.select("^(gap|at_risk|hazard.*|std_error)$"), ".gaps"),
+            Excerpt(
+                "Pass-through", self.passthrough.drop("clustered_by", "top_share", strict=False), ".passthrough", 40
+            ),
+            Excerpt("By the true price gap", self.gaps.select("^(gap|at_risk|hazard.*|std_error)$"), ".gaps"),
         ]
         return View("Prices and outlets' own costs", tables, self.notes)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, get_args
 
 import polars as pl
 
-from ....models.display import Result, Table, View
+from ....models.display import Excerpt, Result, View
 from ....models.econometrics.clustered import Clustering
 from ....models.econometrics.hazard_regression import Link
 from ....models.econometrics.life_table import hazards_by, life_table
@@ -76,8 +76,8 @@ class Hazard(Result):
     def _view(self) -> View:
         ages = self.ages.select("age", "at_risk", "^hazard.*$", "std_error", "survival")
         tables = [
-            Table("By the age of the price", ages, ".ages", 12),
-            Table("Regressions", self.regressions.drop("specification", strict=False), ".regressions", 40),
+            Excerpt("By the age of the price", ages, ".ages", 12),
+            Excerpt("Regressions", self.regressions.drop("specification", strict=False), ".regressions", 40),
         ]
         return View("The chance of a price change", tables, self.notes)
 

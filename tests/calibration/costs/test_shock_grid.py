@@ -9,7 +9,7 @@ from stickyprices.calibration.costs.scenarios import Outlook
 from stickyprices.calibration.costs.shock_grid import HIGHEST, LOWEST, ShockGrid, interpolated, with_calvo_firms
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.calibration.workers import in_turn
-from stickyprices.models.inflation.economy import CostSide, Economy
+from stickyprices.models.inflation.economy import CostSide, InflationModel
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoPlusModel, SSModel
 from stickyprices.pipelines.analyses.economy.shock_grids import store_shock_grids
@@ -22,7 +22,7 @@ SIGNS = np.array([1.0, -1.0])
 
 def fit_of(model, delayed, history=HISTORY, **side):
     costs = CostSide(np.array([0.7, 0.3]), np.array(delayed), **side)
-    return CostFit(Economy(Sectors.of([model], [1], 1 / 12), costs), history)
+    return CostFit(InflationModel(Sectors.of([model], [1], 1 / 12), costs), history)
 
 
 def reader(fit):

@@ -11,7 +11,7 @@ from stickyprices.calibration.forecasts.bayesian_lags import bayesian_lags
 from stickyprices.calibration.forecasts.calibrations import Evidence
 from stickyprices.calibration.forecasts.origins import KNOWN, UNKNOWN, origin_at
 from stickyprices.calibration.forecasts.record import outcomes
-from stickyprices.calibration.forecasts.rolling import Plan, run_trials
+from stickyprices.calibration.forecasts.rolling import Plan, rolling_forecasts
 from stickyprices.models import ModelError
 
 GROWTH = cost_growth(260)
@@ -19,40 +19,42 @@ GROWTH[200, 0] = 0.5
 
 
 @pytest.fixture(scope="module")
-def trials():
+def rolling():
     inflation, costs = prices_from(GROWTH, [0.3, 0.3], 0.2, noise=1e-3)
     history = history_of(GROWTH, inflation, freq_up=MODEL.cost_path_response(costs).freq_up)
     evidence = Evidence(lambda: Target.typed(MOMENTS), {"calvo-plus": {"free_rate": 1.0}, "calvo": {}})
-    return run_trials(history, lambda _: evidence, Plan("calvo-plus", CostOptions(), 60))
+    return rolling_forecasts(history, lambda _: evidence, Plan("calvo-plus", CostOptions(), 60))
 
 
-def test_true_model_wins_and_the_combination_learns_that(trials):
-    scores = backtest_of(trials).scores
+def test_true_model_wins_and_the_combination_learns_that(rolling):
+    scores = backtest_of(rolling).scores
     ours = scores.filter(model="calvo-plus")
     assert ours["horizon"].to_list() == [1, 3, 6, 12]
     assert max(ours["ratio"].max(), ours["ratio_freq_up"].max(), ours["ratio_to_calvo"][0]) < 0.7
-    assert trials.weights["calvo-plus"][0] == 0.5
-    assert trials.weights["calvo-plus"][-1] > 0.8
+    assert rolling.weights["calvo-plus"][0] == 0.5
+    assert rolling.weights["calvo-plus"][-1] > 0.8
     with pytest.raises(ModelError, match="needs 54 periods"):
-        require_length(trials.history.known_to(40), 36)
+        require_length(rolling.history.known_to(40), 36)
 
 
-def test_bands_cover_and_widen_with_unknown_costs_and_after_a_shock(trials):
-    for way in (KNOWN, UNKNOWN):
-        assert 0.85 < backtest_of(trials, way).scores["coverage"].mean() < 0.97
-    scales = trials.scales.cumulative
+def test_bands_cover_and_widen_with_unknown_costs_and_after_a_shock(rolling):
+    for cost_case in (KNOWN, UNKNOWN):
+        assert 0.85 < backtest_of(rolling, cost_case).scores["coverage"].mean() < 0.97
+    scales = rolling.scales.cumulative
     calm = slice(None, 200 - 12 - 60)  # a shock that is known to come widens the band more than not knowing does
     assert (np.median(scales[calm, UNKNOWN] / scales[calm, KNOWN], axis=0) > 1.5).all()
     before, after = scales[[200 - 12 - 60, 201 - 60], KNOWN, 5]
     assert after > 1.5 * before
 
 
-def test_crps_is_the_integral_that_defines_it(trials):
-    errors = (trials.paths["forecast"].inflation[:, KNOWN] - outcomes(trials.history.inflation, trials.origins))[:-1, 0]
-    scales, grid = trials.scales.cumulative[:-1, KNOWN, :1], np.linspace(-60, 60, 24001)
+def test_crps_is_the_integral_that_defines_it(rolling):
+    errors = (rolling.paths["forecast"].inflation[:, KNOWN] - outcomes(rolling.history.inflation, rolling.origins))[
+        :-1, 0
+    ]
+    scales, grid = rolling.scales.cumulative[:-1, KNOWN, :1], np.linspace(-60, 60, 24001)
     squares = (stats.t.cdf(grid, bands.FREEDOM) - (grid >= errors[:, None] / scales)) ** 2
     expected = np.mean(scales[:, 0] * integrate.trapezoid(squares, grid))
-    assert backtest_of(trials).scores.filter(model="forecast", horizon=1)["crps"][0] == pytest.approx(
+    assert backtest_of(rolling).scores.filter(model="forecast", horizon=1)["crps"][0] == pytest.approx(
         expected, rel=2e-3
     )
 

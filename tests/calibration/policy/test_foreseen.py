@@ -8,7 +8,7 @@ from economies import MODEL, cost_growth, history_of
 from stickyprices.calibration.costs.cost_side import CostFit, assumed_costs
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.calibration.policy.foreseen import banded_response, from_today
-from stickyprices.models.inflation.economy import CostSide, Economy
+from stickyprices.models.inflation.economy import CostSide, InflationModel
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.policy.timing import Timing
 from stickyprices.models.pricing import CalvoModel
@@ -27,7 +27,7 @@ def test_with_nothing_to_foresee_it_is_the_usual_scenario():
 
 def test_calvo_firms_foresee_suppliers_and_feedback():
     side = CostSide(np.array([0.5, 0.5]), np.array([True, False]), measured_share=0.4, price_share=0.5, stickiness=0.6)
-    fit = CostFit(Economy(Sectors.of([CalvoModel(0.1, 0.2, 3.0)], [1], 1 / 12), side), HISTORY)
+    fit = CostFit(InflationModel(Sectors.of([CalvoModel(0.1, 0.2, 3.0)], [1], 1 / 12), side), HISTORY)
     whole, _ = from_today(fit, {"fx": 0.2}, Timing(announced=3), 12)
     dates, kept, beta = np.arange(200), math.exp(-3 / 12), math.exp(-0.04 / 12)
     apart = np.abs(np.subtract.outer(dates, dates))
@@ -49,7 +49,7 @@ def test_band_of_a_gradual_shock_follows_from_two_nearby_models():
 def test_part_of_an_announced_tax_is_in_prices_on_the_day():
     def effect(at_once, shocks, tax):
         side = CostSide(np.array([0.5, 0.5]), np.zeros(2, dtype=bool), at_once=at_once)
-        fit = CostFit(Economy(Sectors.of([MODEL], [1], 1 / 12), side), HISTORY)
+        fit = CostFit(InflationModel(Sectors.of([MODEL], [1], 1 / 12), side), HISTORY)
         return from_today(fit, shocks, Timing(announced=2), 4, tax)[0]["effect"].to_numpy()
 
     assert effect(0.4, {}, 0.05) == pytest.approx(effect(0, {"fx": 0.06}, 0) + np.array([0, 0, 0.02, 0.02]), abs=1e-6)

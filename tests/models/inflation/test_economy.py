@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from economies import MODEL, cost_growth, history_of, prices_from
-from stickyprices.models.inflation.economy import CostSide, Economy
+from stickyprices.models.inflation.economy import CostSide, InflationModel
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoModel, RandomMenuCostModel, SSModel
 
@@ -12,7 +12,7 @@ HISTORY = history_of(GROWTH, np.full(60, np.nan))
 
 
 def project(sectors, growth=GROWTH, common=0.0, **side):
-    economy = Economy(sectors, CostSide(np.array([0.5, 0.5]), np.ones(2, bool), **side))
+    economy = InflationModel(sectors, CostSide(np.array([0.5, 0.5]), np.ones(2, bool), **side))
     return economy, economy.project(
         economy.steady(HISTORY), growth, np.zeros(len(growth)) + common, np.zeros(len(growth))
     )
@@ -61,7 +61,7 @@ def test_filter_follows_a_new_trend_and_new_seasons_across_missing_months():
     side = CostSide(
         np.array([0.5, 0.5]), np.zeros(2, bool), 0.4, anchor=0.013, trend_noise=0.3, first_noise=0.05, first_seasons=0.1
     )
-    steps = Economy(Sectors.of([MODEL], [1], 1 / 12), side).follow(history_of(growth, inflation))[0]
+    steps = InflationModel(Sectors.of([MODEL], [1], 1 / 12), side).follow(history_of(growth, inflation))[0]
     assert np.nanmean((inflation - steps.predicted)[-60:]) == pytest.approx(0, abs=7e-4)
     before, after = steps.seasons[[108, 228]]
     assert before < january[228] / 2 < after

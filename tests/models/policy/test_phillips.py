@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from stickyprices.models.policy.firms import Firms
+from stickyprices.models.policy.firms import ForwardFirms
 from stickyprices.models.policy.jacobian import jacobian
 from stickyprices.models.policy.phillips import Curve
 from stickyprices.models.pricing import CalvoModel, CalvoPlusModel, Mixture, SSModel
@@ -61,7 +61,7 @@ def test_continuous_time_is_the_limit_of_short_steps():
     ids=lambda model: model.name,
 )
 def test_matrix_agrees_with_differences_of_the_exact_response(model):
-    firms, matrix = Firms.of(model, MONTH), jacobian(model, 30, MONTH).passthrough
+    firms, matrix = ForwardFirms.of(model, MONTH), jacobian(model, 30, MONTH).passthrough
     for date in (0, 1, 11, 29):
         costs = np.eye(31)[date]
         up, down = (firms.gaps(firms.evenly(np.diff(size * costs, prepend=0))) for size in (1e-5, -1e-5))

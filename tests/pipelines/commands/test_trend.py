@@ -4,7 +4,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.models.pricing import SSModel
-from stickyprices.reports.report_data import Shown
+from stickyprices.reports.report_data import ReportData
 from stickyprices.reports.sections.trend import observed_years
 
 TRUTH = SSModel(inflation=0.04, volatility=0.2, menu_cost=0.012)
@@ -32,5 +32,5 @@ def test_observed_years_leave_out_those_that_are_mostly_blank():
         "calibration_fits": pl.DataFrame({"frequency": ["month"], "category": [None]}),
         "cost_index": pl.DataFrame(schema={"period": pl.Date, "frequency": pl.String, "inflation": pl.Float64}),
     }
-    (year,) = observed_years(Shown(tables)).select("year", "inflation", "frequency").rows()
+    (year,) = observed_years(ReportData(tables)).select("year", "inflation", "frequency").rows()
     assert year == pytest.approx((2020, 0.12, 0.2))

@@ -9,7 +9,7 @@ from ...reading.dates import is_period, parse_period, without_time
 from ...reading.grid import header_key, name_words
 from ...reading.numbers import is_missing
 from ...reading.prices import to_prices
-from ...reading.table import Table, trimmed
+from ...reading.table import TextTable, trimmed
 from ...reading.timeline import named_unit
 from ..macro.tidy import period_names
 from ..names import HINTS, USUAL
@@ -34,7 +34,7 @@ def _in_time(text: str) -> tuple[int, str]:
 class Columns:
     """`cells` has the columns that a user could name: those whose name is their own, and can be typed in --columns."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: TextTable) -> None:
         self.table = table
         batch = next(table.batches()).filter(~pl.col("ragged")).head(_SAMPLE_CELLS // len(table.header))
         names = [n for n in table.header if n and "," not in n and table.header.count(n) == 1][:_MOST_COLUMNS]

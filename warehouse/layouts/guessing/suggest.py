@@ -11,7 +11,7 @@ from ...reading.dates import is_period
 from ...reading.grid import Grid, header_key
 from ...reading.numbers import to_numbers
 from ...reading.options import ROLES, ReadOptions, how_to_set
-from ...reading.table import Table
+from ...reading.table import TextTable
 from ..base import Roles, split_names
 from ..codes import rounded, rounding_message
 from ..years import is_part_of_year
@@ -82,7 +82,7 @@ def suggest(grid: Grid) -> Suggestion:
         return _BLANK
 
 
-def conflict_remedy(table: Table, roles: Roles) -> str:
+def conflict_remedy(table: TextTable, roles: Roles) -> str:
     """What would keep apart the rows of a table that nearly all share their series and period."""
     columns = Columns(table)
     named = {role: [table.header[int(table.column(n)[1:])] for n in names] for role, names in roles.items()}
@@ -103,7 +103,7 @@ def conflict_remedy(table: Table, roles: Roles) -> str:
     return f"They differ in {' and '.join(more)}. If those are different series, use {role}={better}. {pool}"
 
 
-def _likeliest_table(grid: Grid) -> Table:
+def _likeliest_table(grid: Grid) -> TextTable:
     """The first row that is about as full as the fullest."""
     filled = {row: sum(bool(cell.strip()) for cell in grid.head[row]) for row in grid.keys}
     most = max(filled.values())
@@ -111,10 +111,10 @@ def _likeliest_table(grid: Grid) -> Table:
     full = [row for row, count in filled.items() if count >= enough]
     width = len(grid.head[max(filled, key=lambda row: (filled[row], row))])
     fitting = (row for row in full if len(grid.head[row]) >= width - 1)
-    return Table(grid, next(fitting, full[0]))
+    return TextTable(grid, next(fitting, full[0]))
 
 
-def _is_data(table: Table) -> bool:
+def _is_data(table: TextTable) -> bool:
     """Whether the supposed header has a date and an amount, as a row of data has."""
     cells = [cell for cell in table.header if cell]
     amounts = pl.Series([cell for cell in cells if not is_period(cell)], dtype=pl.String)
@@ -123,7 +123,7 @@ def _is_data(table: Table) -> bool:
     return table.grid.header is None and counted > 0 and (len(amounts) < len(cells) or fractional)
 
 
-def _is_wide(table: Table) -> bool:
+def _is_wide(table: TextTable) -> bool:
     dated = sum(map(is_period, table.header))
     return dated > 2 or (dated == 2 and is_period(table.header[-1]))
 

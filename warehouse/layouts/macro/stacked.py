@@ -6,7 +6,7 @@ import polars as pl
 
 from ...reading.grid import Grid, header_key
 from ...reading.options import ReadOptions
-from ...reading.table import Table
+from ...reading.table import TextTable
 from ...reading.timeline import largest_first
 from ..base import Context, Records, find_table, first_present, named_table
 from ..names import USUAL
@@ -35,7 +35,7 @@ def read_named(grid: Grid, context: Context) -> Records | None:
     return _stacked(table, "stacked", period, roles.get("series", []), roles["value"][0], context.options)
 
 
-def _dimensions(table: Table) -> list[str]:
+def _dimensions(table: TextTable) -> list[str]:
     """The columns that name an SDMX series. They have ids in one case, or hold codes, unlike the labels between."""
     time, value = table.keys.index("time_period"), table.keys.index("obs_value")
     before = table.header[:time] if time < value else table.header[:time:-1]  # attributes lie past the value
@@ -52,7 +52,7 @@ def _dimensions(table: Table) -> list[str]:
 
 
 def _stacked(
-    table: Table, layout: str, period: list[str], series: list[str], value: str, options: ReadOptions
+    table: TextTable, layout: str, period: list[str], series: list[str], value: str, options: ReadOptions
 ) -> Records:
     column = table.column(value)
     rows = dated_rows(table, period, [column], options)

@@ -9,7 +9,7 @@ from ...reading.dates import is_period, parse_period
 from ...reading.grid import Grid, header_key
 from ...reading.numbers import is_garbled, is_missing, to_numbers
 from ...reading.options import ReadOptions
-from ...reading.table import Table
+from ...reading.table import TextTable
 from ...reading.timeline import largest_first, named_unit
 from ..base import Context, Records, first_present
 from ..names import USUAL
@@ -51,7 +51,7 @@ def read(grid: Grid, context: Context) -> Records | None:
 
 
 def side_by_side(
-    table: Table, period: list[str], names: dict[str, str], titles: dict[str, str], options: ReadOptions
+    table: TextTable, period: list[str], names: dict[str, str], titles: dict[str, str], options: ReadOptions
 ) -> pl.DataFrame:
     """Stack the batch columns in `names` as series. `titles` describes them, by name."""
     rows = with_periods(dated_rows(table, period, list(names), options), options.frequency)
@@ -85,10 +85,10 @@ def _is_wordy(cells: pl.Series) -> bool:
     return count > 0 and count >= max(0.4 * written, min(2, written))
 
 
-def find_periods(grid: Grid) -> tuple[Table, list[str]] | None:
+def find_periods(grid: Grid) -> tuple[TextTable, list[str]] | None:
     """The first row of names with periods under one of them, or under its year and month columns together."""
     for number in grid.keys:
-        table = Table(grid, number)
+        table = TextTable(grid, number)
         if not any(table.header) or len(table.header) < 2 or any(map(is_period, table.header)):
             continue
         if _is_metadata(table):
@@ -103,7 +103,7 @@ def find_periods(grid: Grid) -> tuple[Table, list[str]] | None:
     return None
 
 
-def period_names(table: Table) -> list[str] | None:
+def period_names(table: TextTable) -> list[str] | None:
     """The column, or the year and month columns, that go by the name of a period and hold periods."""
     named = [name for key in USUAL["period"] for name in table.header if header_key(name) == key]
     split = largest_first([name for name in table.header if named_unit(name) and len(name.split()) == 1])
@@ -113,7 +113,7 @@ def period_names(table: Table) -> list[str] | None:
     return None
 
 
-def _with_months(table: Table, name: str) -> list[str]:
+def _with_months(table: TextTable, name: str) -> list[str]:
     """A column of years is joined with one of months or quarters that stands beside it, named or not."""
     after = table.header.index(name) + 1
     rows = [row for row in table.grid.head[table.preamble :] if len(row) > after and row[after].strip()]
@@ -128,7 +128,7 @@ def _with_months(table: Table, name: str) -> list[str]:
     return [name, table.header[after]]
 
 
-def _is_metadata(table: Table) -> bool:
+def _is_metadata(table: TextTable) -> bool:
     """Whether a row such as "Period:, 1990 to 2020" only stands above the real header."""
     if table.grid.header is not None:
         return False
@@ -147,16 +147,16 @@ def _are_units(row: list[str]) -> bool:
     return header_key(row[0]) in _UNIT_LABELS or 2 * sum(bool(_UNIT.search(cell)) for cell in cells) >= len(cells)
 
 
-def _cells(table: Table, columns: list[str]) -> list[str]:
+def _cells(table: TextTable, columns: list[str]) -> list[str]:
     return list(filter(None, with_years(map(" ".join, table.below(*columns)), numbered=len(columns) > 1)))
 
 
-def _holds_periods(table: Table, columns: list[str]) -> bool:
+def _holds_periods(table: TextTable, columns: list[str]) -> bool:
     cells = _cells(table, columns)
     return sum(is_period(cell) or bool(parse_period(cell, subunit="week")) for cell in cells) > len(cells) / 3
 
 
-def _repeats_periods(table: Table, columns: list[str]) -> bool:
+def _repeats_periods(table: TextTable, columns: list[str]) -> bool:
     """A panel that is sorted by series repeats its periods only far down."""
     rows = next(table.batches()).head(_PANEL_ROWS)
     written = table.text(rows, *columns, separator=" ")

@@ -8,7 +8,7 @@ from ...errors import FileError
 from ...reading.dates import is_period
 from ...reading.grid import Grid
 from ...reading.options import ReadOptions
-from ...reading.table import Table
+from ...reading.table import TextTable
 from ...reading.timeline import read_dates
 from ..base import Context, Records, find_table, first_present, named_table
 from ..records import note_skipped, number_columns, once_each, with_periods
@@ -26,7 +26,7 @@ def read(grid: Grid, context: Context) -> Records | None:
             (i for i, cell in enumerate(grid.head[number][:20]) if _EUROSTAT_CORNER.search(cell.strip())), None
         )
         if corner is not None:
-            table = Table(grid, number)
+            table = TextTable(grid, number)
             return _by_row(
                 table, "eurostat", [n for n in table.header[: corner + 1] if not is_period(n)], context.options
             )
@@ -38,7 +38,7 @@ def read_named(grid: Grid, context: Context) -> Records | None:
     return found and _by_row(found[0], "wide-series", found[1]["series"], context.options)
 
 
-def _by_row(table: Table, layout: str, series: list[str], options: ReadOptions) -> Records | None:
+def _by_row(table: TextTable, layout: str, series: list[str], options: ReadOptions) -> Records | None:
     taken = set(map(table.column, series))
     others = {f"c{i}": name for i, name in enumerate(table.header) if f"c{i}" not in taken and is_period(name)}
     dates = read_dates(others.values(), table.name, [], options)
@@ -60,7 +60,7 @@ def _by_row(table: Table, layout: str, series: list[str], options: ReadOptions) 
     return Records("macro", layout, once_each(table, found, ["series", "frequency", "period"], MORE_COLUMNS))
 
 
-def _data_rows(table: Table, series: list[str], columns: list[str]) -> pl.DataFrame:
+def _data_rows(table: TextTable, series: list[str], columns: list[str]) -> pl.DataFrame:
     """Those with a name and a number. The others are headings, legends and footnotes."""
     rows = table.whole()
     has_number = rows.select(pl.any_horizontal(pl.col(columns).str.contains(r"^\W*\d"))).to_series()

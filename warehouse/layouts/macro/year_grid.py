@@ -9,7 +9,7 @@ import polars as pl
 from ...errors import FileError
 from ...reading.dates import Dated, parse_period
 from ...reading.grid import Grid, header_key
-from ...reading.table import Table
+from ...reading.table import TextTable
 from ...reading.timeline import named_unit
 from ..base import Context, Records, first_present
 from ..names import USUAL
@@ -24,7 +24,7 @@ _SHORT_MONTHS = [["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "
 
 def read(grid: Grid, context: Context) -> Records | None:
     for number in grid.keys:
-        table = Table(grid, number)
+        table = TextTable(grid, number)
         if found := _months_across(table) or _years_across(table):
             if any(first_present(table, USUAL[role]) for role in ("item", "outlet")):
                 return None
@@ -32,7 +32,7 @@ def read(grid: Grid, context: Context) -> Records | None:
     return None
 
 
-def _months_across(table: Table) -> tuple[int, dict[str, str]] | None:
+def _months_across(table: TextTable) -> tuple[int, dict[str, str]] | None:
     """The column that has the years, and the batch columns with their months."""
     header = _months_numbered(table.header)
     numbers = [int(name) for name in header if name.isdecimal()]
@@ -56,7 +56,7 @@ def _months_numbered(names: list[str]) -> list[str]:
     return names
 
 
-def _years_across(table: Table) -> tuple[int, dict[str, str]] | None:
+def _years_across(table: TextTable) -> tuple[int, dict[str, str]] | None:
     across = {f"c{i}": year[1] for i, name in enumerate(table.header) if (year := re.match(_YEAR, name))}
     if not across or "c0" in across or len(across) < sum(map(bool, table.header[1:])) / 2:
         return None
@@ -69,11 +69,11 @@ def _is_part(cell: str, numbered: bool) -> bool:
     return len(cell) < 20 and is_part_of_year(cell, numbered)
 
 
-def _column(table: Table, index: int) -> list[str]:
+def _column(table: TextTable, index: int) -> list[str]:
     return [row[index].strip() for row in table.grid.head[table.preamble :] if len(row) > index and row[index].strip()]
 
 
-def _series(table: Table, down: int, across: dict[str, str], context: Context) -> Records:
+def _series(table: TextTable, down: int, across: dict[str, str], context: Context) -> Records:
     rows = table.whole()
     labels = rows[f"c{down}"].str.strip_chars().str.replace(_YEAR, "$1")
     rows = rows.with_columns(label=pl.Series(_months_numbered(labels.to_list())))
@@ -99,7 +99,7 @@ def _series(table: Table, down: int, across: dict[str, str], context: Context) -
     return Records("macro", "year-grid", once_each(table, found, ["series", "frequency", "period"]))
 
 
-def _periods(table: Table, labels: list[str], across: dict[str, str]) -> dict[tuple[str, str], Dated | None]:
+def _periods(table: TextTable, labels: list[str], across: dict[str, str]) -> dict[tuple[str, str], Dated | None]:
     """The period of each row's label and column. A year such as 2010-11 moves on where its months start again."""
     names = list(across.values())
     if re.match(_YEAR, names[0]):
@@ -131,7 +131,7 @@ def _turn_of_year(names: list[str]) -> int | None:
     return next((i for (_, before), (i, month) in pairwise(months) if (before, month) == (12, 1)), None)
 
 
-def _refuse_fiscal_years(table: Table, months: list[str], year: str) -> None:
+def _refuse_fiscal_years(table: TextTable, months: list[str], year: str) -> None:
     if _turn_of_year(months) is not None:
         raise FileError(
             f"{table.name}: January follows December, so '{year}' may be the year of either. Put the years down the "
@@ -139,7 +139,7 @@ def _refuse_fiscal_years(table: Table, months: list[str], year: str) -> None:
         )
 
 
-def _refuse_unread_months(table: Table, down: int, across: dict[str, str]) -> None:
+def _refuse_unread_months(table: TextTable, down: int, across: dict[str, str]) -> None:
     """A run of twelve columns that starts with January is months, even where we know only some of their names."""
     months = {
         int(c[1:]): d.start.month for c, n in across.items() if (d := parse_period(f"2000 {n}")) and d.unit == "month"
@@ -153,7 +153,7 @@ def _refuse_unread_months(table: Table, down: int, across: dict[str, str]) -> No
         )
 
 
-def _names(table: Table, down: int, across: dict[str, str]) -> pl.Expr:
+def _names(table: TextTable, down: int, across: dict[str, str]) -> pl.Expr:
     """From columns of words before the grid; else a "Series Id" above it; else the file and sheet."""
     before = [i for i in range(int(next(iter(across))[1:])) if i != down]
     if words := [f"c{i}" for i in before if any(re.search(r"[^\W\d]", cell) for cell in _column(table, i))]:
