@@ -7,6 +7,8 @@ from typing import Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from ..models import ModelError
+
 T = TypeVar("T")
 
 # Jobs change settings of the whole process, and a Dask worker may have several threads.
@@ -22,6 +24,14 @@ def run_job(job: Callable[[], T]) -> T:
     """On one thread, since the last digit of a matrix product depends on how many share it."""
     with _one_at_a_time, threadpool_limits(1):
         return job()
+
+
+def attempt(work: Callable[..., T], *arguments: object) -> T | ModelError:
+    """For a job: a model that fails is a result, so that the other jobs go on."""
+    try:
+        return work(*arguments)
+    except ModelError as error:
+        return error
 
 
 def in_turn(jobs: Sequence[Callable[[], T]]) -> Iterator[T]:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ..calibration.policy.disinflation import PolicyResponse
     from ..calibration.policy.slopes import Phillips
     from .analyses.asymmetry.asymmetries import Asymmetry
+    from .analyses.economy.fitted import FittedEconomy
     from .analyses.estimation.estimates import Estimation
     from .analyses.events.predictions import Events
     from .analyses.evidence.cost_response import OwnCosts
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from .commands.calibrate import calibrate
     from .commands.costs import costs
     from .commands.demo import demo
+    from .commands.economy import economy
     from .commands.equilibrium import equilibrium
     from .commands.estimate import estimate
     from .commands.events import events
@@ -52,6 +54,7 @@ _HOMES = {
     "Asymmetry": "analyses.asymmetry.asymmetries",
     "Estimation": "analyses.estimation.estimates",
     "Events": "analyses.events.predictions",
+    "FittedEconomy": "analyses.economy.fitted",
     "Hazard": "analyses.evidence.hazards",
     "Ingest": "sources.loading",
     "OwnCosts": "analyses.evidence.cost_response",
@@ -65,6 +68,7 @@ __all__ = [
     "Asymmetry",
     "Estimation",
     "Events",
+    "FittedEconomy",
     "Hazard",
     "Ingest",
     "OwnCosts",
@@ -78,6 +82,7 @@ __all__ = [
     "calibrate",
     "costs",
     "demo",
+    "economy",
     "equilibrium",
     "estimate",
     "events",

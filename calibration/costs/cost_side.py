@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from ...models.inflation.economy import CostSide, InflationModel, Paths, State, 
 from ...models.inflation.history import History
 from ...models.inflation.kernels import SEASONS, TREND
 from ...models.inflation.sectors import Sectors
-from ...models.pricing import PricingModel
+from ...models.pricing import Mixture, PricingModel
 from .posterior import Posterior
 from .priors import CostOptions, Priors
 from .taxes import USUAL_SHARE, repriced_share
@@ -33,6 +33,7 @@ class CostFit:
         estimated: whether the cost side was fitted. If not, it is as the settings assume, and nothing is filtered.
         nudged: the economy moved by `NUDGE` standard errors along each axis of its sampling error.
         tax_at_once: the share of taxed prices that are changed for a tax, if it is set and not to be learnt.
+        failure: why it is not estimated, if it was meant to be.
     """
 
     economy: InflationModel
@@ -41,6 +42,12 @@ class CostFit:
     nudged: tuple[InflationModel, ...] = ()
     cautions: tuple[str, ...] = ()
     tax_at_once: float | None = None
+    failure: str | None = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        assumed = [f"The weights of the settings are used. {self.failure}"] if self.failure else []
+        return *assumed, *self.cautions
 
     @cached_property
     def repriced(self) -> float:
@@ -151,6 +158,21 @@ class CostFit:
         if not (self.estimated and periods):
             return np.zeros(periods)
         return self.economy.expected(state, np.tile(self.calm, (periods, 1)))
+
+
+def cost_side(
+    pricing: Mixture, categories: Sequence[tuple[float, float]], history: History, options: CostOptions
+) -> CostFit:
+    """Estimated, if the options and the data allow. Otherwise it is as the settings assume."""
+    sectors, failure = partial(sectors_of, pricing.sectors, pricing.weights, categories, history.period), None
+    if options.estimate:
+        try:
+            return fit_costs(sectors(options), history, options)
+        except ModelError as error:
+            failure = str(error)
+    return replace(
+        assumed_costs(sectors(replace(options, estimate=False)), history, options.tax_at_once), failure=failure
+    )
 
 
 def sectors_of(

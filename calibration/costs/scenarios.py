@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.pricing import PricingModel
 from ..moments.uncertainty import Estimate, band
@@ -33,53 +32,43 @@ class TaxShock(NamedTuple):
 NO_TAX = TaxShock()
 
 
-@dataclass(frozen=True, eq=False)
-class Outlook:
-    """`estimates` are the calibrations behind the fit's sectors: one for each, or one for all the data."""
+def scenario_paths(
+    fit: CostFit,
+    estimates: Mapping[str, Estimate],
+    shocks: Mapping[str, float],
+    periods: int,
+    workers: Workers = in_turn,
+    tax: TaxShock = NO_TAX,
+) -> pl.DataFrame:
+    """Next period, each series in `shocks` grows by that much more than it would have, in logs.
 
-    fit: CostFit
-    estimates: Mapping[str, Estimate]
+    `estimates` are the calibrations behind the fit's sectors: one for each, or one for all the data.
+    """
+    runs = [_Run.of(each, fit.history.by_series(shocks), tax, periods) for each in [fit, *fit.others]]
+    base, sectors, period = runs[0], fit.economy.sectors.models, fit.history.period
+    jobs = [partial(_frequencies, *each, periods, period) for each in zip(sectors, base.shocked.T, strict=True)]
+    mix = base.shares[:, None] if len(estimates) == 1 else np.eye(base.shares.size)
+    met = zip(estimates.values(), (base.shocked @ mix).T, (base.baseline @ mix).T, strict=True)
+    found = list(workers(jobs + [partial(_own_variance, *each, periods, period) for each in met]))
+    frequencies, own = np.stack(found[: len(sectors)], axis=-1), np.stack(found[len(sectors) :], axis=-1)
+    rows = np.array([run.rows for run in runs])
+    rows[:, 2:4] += frequencies - rows[0, 2:4]  # the runs count first resets, which serves for their differences
+    for run in rows:
+        run[2:4] = _repriced(fit, run[2], run[3], tax)
+    whole = np.array([each @ run.shares for each, run in zip(rows, runs, strict=True)])
+    if len(estimates) == 1:
+        return _table(WHOLE, whole, own[..., 0], fit.usual_miss)
+    named = {WHOLE: (whole, own @ base.shares**2)}
+    named |= {name: (rows[..., number], own[..., number]) for number, name in enumerate(estimates)}
+    return pl.concat(_table(name, *parts, fit.usual_miss) for name, parts in named.items())
 
-    def after(
-        self, shocks: Mapping[str, float], periods: int, workers: Workers = in_turn, tax: TaxShock = NO_TAX
-    ) -> pl.DataFrame:
-        """Next period, each series in `shocks` grows by that much more than its mean, in logs. Then all grow at it."""
-        series = self.fit.history.weights
-        if unknown := [name for name in shocks if name not in series]:
-            raise ModelError(f"'{unknown[0]}' is no cost series. Choose from: {', '.join(series)}.")
-        jumps = np.array([shocks.get(name, 0) for name in series])
-        runs = [_Run.of(fit, jumps, tax, periods) for fit in [self.fit, *self.fit.others]]
-        sectors, period = self.fit.economy.sectors.models, self.fit.history.period
-        jobs = [
-            partial(_frequencies, model, runs[0].shocked[:, number], periods, period)
-            for number, model in enumerate(sectors)
-        ]
-        jobs += [partial(_own_variance, *each, periods, period) for each in self._calibrated_costs(runs[0])]
-        found = list(workers(jobs))
-        frequencies, own = np.stack(found[: len(sectors)], axis=-1), np.stack(found[len(sectors) :], axis=-1)
-        rows = np.array([run.rows for run in runs])
-        rows[:, 2:4] += frequencies - rows[0, 2:4]  # the runs count first resets, which serves for their differences
-        for run in rows:
-            run[2:4] = self._repriced(run[2], run[3], tax)
-        whole = np.array([each @ run.shares for each, run in zip(rows, runs, strict=True)])
-        if len(self.estimates) == 1:
-            return _table(WHOLE, whole, own[..., 0], self.fit.usual_miss)
-        named = {WHOLE: (whole, own @ runs[0].shares ** 2)}
-        named |= {name: (rows[..., number], own[..., number]) for number, name in enumerate(self.estimates)}
-        return pl.concat(_table(name, *parts, self.fit.usual_miss) for name, parts in named.items())
 
-    def _repriced(self, rises: Floats, cuts: Floats, tax: TaxShock) -> Floats:
-        """The frequencies by period and sector, with the prices that move for announced taxes and for the new one."""
-        periods, share = len(rises), self.fit.repriced
-        later = self.fit.history.extended(periods)
-        both = with_repricing(rises, cuts, later.taxes[-periods:, None], later.taxed[-periods:, None], share)
-        both[:, 0] = with_repricing(both[0, 0], both[1, 0], np.array(tax.effect), np.array(tax.covered), share)
-        return both
-
-    def _calibrated_costs(self, run: "_Run") -> list[tuple[Estimate, Floats, Floats]]:
-        """Each calibration, with the costs that its firms meet with the shocks and without."""
-        mix = run.shares[:, None] if len(self.estimates) == 1 else np.eye(run.shares.size)
-        return list(zip(self.estimates.values(), (run.shocked @ mix).T, (run.baseline @ mix).T, strict=True))
+def _repriced(fit: CostFit, rises: Floats, cuts: Floats, tax: TaxShock) -> Floats:
+    """The frequencies by period and sector, with the prices that move for announced taxes and for the new one."""
+    periods, later = len(rises), fit.history.extended(len(rises))
+    both = with_repricing(rises, cuts, later.taxes[-periods:, None], later.taxed[-periods:, None], fit.repriced)
+    both[:, 0] = with_repricing(both[0, 0], both[1, 0], np.array(tax.effect), np.array(tax.covered), fit.repriced)
+    return both
 
 
 @dataclass(frozen=True, eq=False)

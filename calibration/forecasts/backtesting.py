@@ -106,7 +106,9 @@ def backtest_of(rolling: RollingForecasts, cost_case: int = KNOWN) -> Backtest:
         )
     rows = [_rows(rolling, cost_case, name, target) for name in rolling.paths for target in Paths._fields]
     return Backtest(
-        _scores(rolling, cost_case), pl.concat(rows).drop_nans(["forecast", "actual"]).fill_nan(None), rolling.notes
+        _scores(rolling, cost_case),
+        pl.concat(rows).drop_nans(["forecast", "actual"]).fill_nan(None),
+        tuple(rolling.notes.values()),
     )
 
 

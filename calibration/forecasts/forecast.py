@@ -3,19 +3,13 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
 import polars as pl
 
 from ...models.display import Excerpt, Result, View
 from ...models.plotting import charts
-from .bands import REACH
-from .origins import KNOWN
-from .rolling import COMBINED, RollingForecasts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_FEWEST_ORIGINS = 24
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,29 +44,3 @@ class Forecast(Result):
             Excerpt("The models combined", self.members, ".members"),
         ]
         return View("Forecast of inflation", tables, self.notes)
-
-
-def latest_forecast(rolling: RollingForecasts) -> Forecast:
-    """`period` is a position in the history."""
-    origin, periods = rolling.origins[-1], rolling.history.year
-    path, each, summed = (
-        values[-1, KNOWN, :periods] for values in (rolling.paths[COMBINED].inflation, *rolling.scales)
-    )
-    columns = {"period": origin.at + np.arange(periods), "inflation": path}
-    columns |= {"lower": path - REACH * each, "upper": path + REACH * each, "cumulative": path.cumsum()}
-    columns |= {"cumulative_lower": path.cumsum() - REACH * summed, "cumulative_upper": path.cumsum() + REACH * summed}
-    given = rolling.history.extended(periods).growth[origin.at : origin.at + periods]
-    columns |= {"ahead": np.arange(periods) + 1, "costs_given": np.isfinite(given.sum(axis=1).cumsum())}
-    members = [
-        (name, weights[-1], rolling.paths[name].inflation[-1, KNOWN, :periods].sum())
-        for name, weights in rolling.weights.items()
-    ]
-    notes = list(rolling.notes)
-    if len(rolling.origins) < _FEWEST_ORIGINS:
-        notes.append(
-            f"Only {len(rolling.origins) - 1} earlier forecasts could be checked, so the weights and the width of the "
-            "bands are mostly assumed."
-        )
-    weights = pl.DataFrame(members, ["model", "weight", "cumulative"], orient="row")
-    observed = pl.DataFrame({"period": np.arange(origin.at), "inflation": rolling.history.inflation[: origin.at]})
-    return Forecast(pl.DataFrame(columns), weights, tuple(notes), observed.fill_nan(None))

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from ...models.arrays import Floats
 from ...models.inflation.history import History
@@ -15,17 +16,19 @@ from ..costs.cost_side import require_inflation
 from ..costs.priors import CostOptions
 from ..workers import Workers, in_turn
 from . import rivals
-from .bands import Scales, error_scales
+from .bands import REACH, Scales, error_scales
 from .bayesian_lags import bayesian_lags
 from .calibrations import Block, DataVintages, Memory, calibrated_blocks, calibrations
 from .combination import learnt_weights
 from .error_correction import error_correction
+from .forecast import Forecast
 from .origins import KNOWN, Origin, Paths, origin_at, stride_of
 from .record import outcomes
 from .structural import Structural, structural
 
 log = logging.getLogger("stickyprices")
 
+_FEWEST_ORIGINS = 24
 COMBINED = "forecast"
 PARTNER = "bayesian-lag"  # the rival that the pricing model is combined with
 RIVALS = (
@@ -57,14 +60,43 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class RollingForecasts:
-    """`paths` has each model's forecasts. Those of `COMBINED` have `weights` by origin, and error `scales`."""
+    """`paths` has each model's forecasts. Those of `COMBINED` have `weights` by origin, and error `scales`.
+
+    `notes` are by model.
+    """
 
     history: History
     origins: list[Origin]
     paths: dict[str, Paths]
     weights: dict[str, Floats]
     scales: Scales
-    notes: tuple[str, ...]
+    notes: dict[str, str]
+
+    def latest(self) -> Forecast:
+        """Today's forecast. `period` is a position in the history."""
+        origin, periods = self.origins[-1], self.history.year
+        path, each, summed = (values[-1, KNOWN, :periods] for values in (self.paths[COMBINED].inflation, *self.scales))
+        columns = {"period": origin.at + np.arange(periods), "inflation": path}
+        columns |= {"lower": path - REACH * each, "upper": path + REACH * each, "cumulative": path.cumsum()}
+        columns |= {
+            "cumulative_lower": path.cumsum() - REACH * summed,
+            "cumulative_upper": path.cumsum() + REACH * summed,
+        }
+        given = self.history.extended(periods).growth[origin.at : origin.at + periods]
+        columns |= {"ahead": np.arange(periods) + 1, "costs_given": np.isfinite(given.sum(axis=1).cumsum())}
+        members = [
+            (name, weights[-1], self.paths[name].inflation[-1, KNOWN, :periods].sum())
+            for name, weights in self.weights.items()
+        ]
+        notes = [self.notes[name] for name in self.weights if name in self.notes]
+        if len(self.origins) < _FEWEST_ORIGINS:
+            notes.append(
+                f"Only {len(self.origins) - 1} earlier forecasts could be checked, so the weights and the width of the "
+                "bands are mostly assumed."
+            )
+        weights = pl.DataFrame(members, ["model", "weight", "cumulative"], orient="row")
+        observed = pl.DataFrame({"period": np.arange(origin.at), "inflation": self.history.inflation[: origin.at]})
+        return Forecast(pl.DataFrame(columns), weights, tuple(notes), observed.fill_nan(None))
 
 
 def rolling_forecasts(
@@ -87,16 +119,14 @@ def rolling_forecasts(
     actual = outcomes(history.inflation, origins)
     weights = learnt_weights(members[:, KNOWN], actual, origins)
     combined = np.einsum("owhm,om->owh", members, weights)
-    notes = [
-        f"The cost side of {name} did not converge at {result.unconverged} origin(s)."
+    notes = {
+        name: f"The cost side of {name} did not converge at {result.unconverged} origin(s)."
         for name, result in found.items()
         if isinstance(result, Structural) and result.unconverged
-    ]
+    }
     scales = error_scales(combined, actual, origins, found[plan.model], history)
     named = dict(zip((plan.model, PARTNER), weights.T, strict=True))
-    return RollingForecasts(
-        history, origins, {COMBINED: Paths.of_inflation(combined)} | paths, named, scales, tuple(notes)
-    )
+    return RollingForecasts(history, origins, {COMBINED: Paths.of_inflation(combined)} | paths, named, scales, notes)
 
 
 def _jobs(history: History, blocks: Sequence[Block], plan: Plan) -> dict[str, Callable[[], Any]]:

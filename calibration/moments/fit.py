@@ -181,12 +181,9 @@ def calibrate(target: Target, model: str = "ss", assumed: Mapping[str, float] | 
     return fitted(kind.starting_points(_completed(target.moments), target.period, assumed), target, targeted, assumed)
 
 
-def attempt(recipe: Callable[[], Target], model: str, assumed: Mapping[str, float]) -> Calibration | ModelError:
-    """One job for a worker. A fit that fails is a result, so that the others go on."""
-    try:
-        return calibrate(recipe(), model, assumed)
-    except ModelError as error:
-        return error
+def calibrate_to(target: Target | Callable[[], Target], model: str, assumed: Mapping[str, float]) -> Calibration:
+    """For a worker, which may be left to make the target too."""
+    return calibrate(target() if callable(target) else target, model, assumed)
 
 
 def fitted(

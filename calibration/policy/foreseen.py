@@ -10,7 +10,6 @@ import numpy as np
 import polars as pl
 from scipy.signal import lfilter
 
-from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.policy.changes import observed
 from ...models.policy.firms import ForwardFirms, memory, steps_in, swing
@@ -81,10 +80,8 @@ def from_today(
 
 def _direct_news(fit: CostFit, shocks: Mapping[str, float], course: Floats) -> Floats:
     """The growth that the shocks add to each sector's costs, before any feedback."""
-    series, side = fit.history.weights, fit.economy.side
-    if unknown := [name for name in shocks if name not in series]:
-        raise ModelError(f"'{unknown[0]}' is no cost series. Choose from: {', '.join(series)}.")
-    arriving = side.arrivals(np.outer(course, [shocks.get(name, 0.0) for name in series]), np.zeros(len(series)))
+    side, jumps = fit.economy.side, fit.history.by_series(shocks)
+    arriving = side.arrivals(np.outer(course, jumps), np.zeros(jumps.size))
     return np.outer(fit.economy.exposures, arriving @ side.weights)
 
 

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..errors import ModelError
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +71,12 @@ class History:
     def seen(self) -> Ints:
         """The periods in which inflation was observed."""
         return np.flatnonzero(np.isfinite(self.inflation))
+
+    def by_series(self, values: Mapping[str, float]) -> Floats:
+        """In the order of the cost series, with 0 for those that are left out."""
+        if unknown := [name for name in values if name not in self.weights]:
+            raise ModelError(f"'{unknown[0]}' is no cost series. Choose from: {', '.join(self.weights)}.")
+        return np.array([values.get(name, 0.0) for name in self.weights])
 
     def known_to(self, origin: int, future: Floats | None = None) -> Self:
         """What a forecaster has after `origin` periods: prices and costs so far, and the `future` growth of costs."""

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from ...calibration import Backtest
-from ...calibration.forecasts.backtesting import require_length
 from ...calibration.forecasts.origins import KNOWN, UNKNOWN
 from ...warehouse.queries.selection import check_choice
-from ..analyses.economy.forecasting import forecast_from_each_origin, future_of, training_of
-from ..analyses.series.cost_series import time_series
+from ..analyses.economy.forecasting import backtest_with
+from ..analyses.fitting.fits import with_best_named
+from ..analyses.fitting.in_use import calibration_in_use
 from ..parallel import workers_of
 from ..workspace import Location, Workspace
 
@@ -40,12 +40,11 @@ def backtest(
     """
     check_choice("costs", costs, ("known", "unknown"))
     place = Workspace.at(workspace)
-    trial = place.settings.backtest.changed(models=models, training=training)
-    fitting = place.settings.calibration.changed(moments=moments)
-    settings = place.settings.model_copy(update={"backtest": trial, "calibration": fitting})
+    asked, workers = (
+        place.settings.backtest.changed(models=models, training=training),
+        workers_of(place.settings.parallel),
+    )
     with place.reading() as con:
-        series = time_series(con, settings)
-        require_length(series.history, training_of(settings, series.history))
-        history, workers = future_of(series), workers_of(settings.parallel)
-        found = forecast_from_each_origin(con, settings, series, history, trial.models, workers)
-    return found.backtest(KNOWN if costs == "known" else UNKNOWN)
+        settings = calibration_in_use(con, place.settings)[0].calibrated(moments=moments)
+        settings = with_best_named(con, settings, workers).model_copy(update={"backtest": asked})
+        return backtest_with(con, settings, KNOWN if costs == "known" else UNKNOWN, workers)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from ... import calibration
 from ...calibration import Calibration, Target
 from ...models.pricing import model_class
 from ...warehouse.periods import YEARS
@@ -10,15 +9,13 @@ from ...warehouse.queries import editions
 from ...warehouse.queries.selection import Filter, Period, Sample
 from ...warehouse.queries.statistics import Weights
 from ...warehouse.store import results
-from ..analyses.economy.scenarios import store_scenarios
-from ..analyses.economy.simulation import simulate
-from ..analyses.economy.slopes import store_slopes
-from ..analyses.fitting.fits import fit_warehouse
+from ..analyses.economy.storing import store_economies
+from ..analyses.fitting.fits import fit_typed, fit_warehouse
 from ..analyses.fitting.targets import Targets
-from ..analyses.fitting.trends import store_trends
+from ..analyses.series.cost_series import keep_series
 from ..errors import SettingsError
 from ..parallel import workers_of
-from ..settings.analysis import Fitting
+from ..settings.analysis import BEST, Fitting
 from ..workspace import Location, Workspace
 
 
@@ -81,16 +78,19 @@ def calibrate(
     usual = place.settings.calibration
     options = pairs | {"model": usual.named(model, fat_tails), "moments": moments, "by_category": by_category}
     options |= {"weights": weights or usual.weights or "none", "cluster_time": cluster_time}
-    fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), compare=[], **options)
+    fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), **options)
+    if fitting.model != BEST:
+        fitting = fitting.changed(compare=[])
     if fitting.model == "dkw":
         if fitting.cost_volatility:
             raise SettingsError("Model dkw has no volatility to take from the costs. Leave cost_volatility out.")
         if by_category:
             raise SettingsError("Model dkw is fitted to one category at a time. Name it with --category.")
         return _fit_vintages(place, fitting, category)
-    model_class(fitting.model)
+    for name in fitting.models:
+        model_class(name)
     if not place.warehouse.exists() and fitting.moments:
-        return calibration.calibrate(Target.typed(fitting.moments), fitting.model, fitting.assumed)
+        return fit_typed(fitting)
     with place.reading():  # says so if there is no warehouse, before a run makes one
         pass
     with place.run("calibrate", parameters=parameters, category=category, **options) as run, run.connect() as con:
@@ -98,10 +98,9 @@ def calibrate(
         workers = workers_of(place.settings.parallel)
         fit = fit_warehouse(con, run, fitting, workers, category)
         if category is None:
-            solved = simulate(con, run, workers)
-            store_scenarios(con, run, workers, solved)
-            store_slopes(con, run, workers)
-            store_trends(con, run, workers)
+            settings = place.settings.model_copy(update={"calibration": fitting})
+            keep_series(con, run.run_id, settings)
+            store_economies(con, run, settings, workers)
             editions.keep(con, run.run_id, place.edition(con))
         return fit
 

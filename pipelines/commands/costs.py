@@ -1,20 +1,11 @@
 """The command `costs`."""
 
-import logging
 from typing import Literal
 
 import polars as pl
 
-from ...models.pricing import model_class
-from ...warehouse.queries.selection import check_choice
-from ..analyses.economy.economies import CostProblem
-from ..analyses.economy.scenarios import source_table
-from ..analyses.fitting.stored_fits import latest_fits
-from ..analyses.series.cost_series import time_series
-from ..errors import SettingsError
-from ..workspace import Location, Workspace
-
-log = logging.getLogger("stickyprices")
+from ..workspace import Location
+from .economy import economy
 
 
 def costs(
@@ -44,14 +35,4 @@ def costs(
         WarehouseError: if there is no cost index, or `show` is wrong.
         ModelError: if inflation is seen in under 24 periods.
     """
-    check_choice("show", show, ("terms", "sources"))
-    place = Workspace.at(workspace)
-    name = model_class(place.settings.calibration.named(model, fat_tails)).name
-    with place.reading() as con:
-        series, fits = time_series(con, place.settings), latest_fits(con, name, by_category=None)
-        if not fits:
-            raise SettingsError(f"Model {name} is not calibrated here. Run `stickyprices calibrate --model {name}`.")
-        fit = CostProblem.of(con, place.settings, series, fits).estimated()
-    for note in (*series.notes, *fit.cautions):
-        log.warning("%s", note)
-    return fit.table() if show == "terms" else source_table(fit, series)
+    return economy(workspace=workspace, model=model, fat_tails=fat_tails).costs(show=show)

@@ -13,7 +13,8 @@ from ...warehouse.store import database, results
 from ...warehouse.store.statements import Connection
 from ..analyses.estimation.estimates import Estimation, export, store, summarised
 from ..analyses.estimation.observables import observables
-from ..analyses.fitting.stored_fits import latest_fits
+from ..analyses.fitting.fits import pricing_in_use
+from ..analyses.fitting.in_use import is_calibrated
 from ..errors import SettingsError
 from ..parallel import workers_of
 from ..settings.estimating import Estimating
@@ -87,9 +88,8 @@ def _quarterly_frequency(con: Connection, place: Workspace, chosen: Estimating) 
     """The share of prices that differ from a quarter before, in the calibrated model, if stickiness is to follow it."""
     if chosen.stickiness != "quotes":
         return None
-    model = place.settings.calibration.model
-    fits = latest_fits(con, model)
-    if not fits:
+    if not is_calibrated(con):
+        model = place.settings.calibration.model
         raise WarehouseError(f'stickiness = "quotes" needs a fit of model {model}. Run `stickyprices calibrate` first.')
-    moments = fits[0].estimate.model.statistics(period=0.25)
+    moments = pricing_in_use(con, place.settings, by_category=False)[1].pooled.estimate.model.statistics(period=0.25)
     return float(moments["freq_up"] + moments["freq_down"])

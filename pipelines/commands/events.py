@@ -2,11 +2,12 @@
 
 import polars as pl
 
-from ...models.pricing import model_class
 from ...warehouse.queries.one_way import one_way_periods
 from ...warehouse.queries.selection import Period
 from ...warehouse.reading.dates import parse_period
 from ..analyses.events.predictions import Events, follow_events, named_events
+from ..analyses.fitting.fits import with_best_named
+from ..analyses.fitting.in_use import calibration_in_use
 from ..errors import SettingsError
 from ..parallel import workers_of
 from ..workspace import Location, Workspace
@@ -43,7 +44,6 @@ def events(
     """
     place = Workspace.at(workspace)
     settings, chosen = place.settings, named_events(place.settings)
-    name = model_class(settings.calibration.named(model, fat_tails)).name
     if after is not None and after < 0:
         raise SettingsError(f"after is {after}. Give 0 or more periods.")
     if event is not None:
@@ -56,4 +56,7 @@ def events(
     with place.reading() as con:
         if not chosen:
             return Events(pl.DataFrame(), one_way_periods(con, settings.calibration.selection({})), (_NONE_NAMED,))
-        return follow_events(con, settings, chosen, name, workers_of(settings.parallel), after)
+        name = settings.calibration.named(model, fat_tails) if model or fat_tails else None
+        workers = workers_of(settings.parallel)
+        settings = with_best_named(con, calibration_in_use(con, settings, name)[0], workers)
+        return follow_events(con, settings, chosen, workers, after)

@@ -1,20 +1,13 @@
 """The command `forecast`."""
 
-import tempfile
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
-import polars as pl
-
 from ...calibration import Forecast
-from ...warehouse.periods import Calendar
-from ..analyses.economy.forecasting import forecast_from_each_origin, future_of
-from ..analyses.series.cost_series import time_series
-from ..analyses.series.future_costs import path_levels, with_path
+from ..analyses.economy.kept_forecast import kept_forecast
+from ..analyses.fitting.in_use import calibration_in_use
 from ..parallel import workers_of
 from ..workspace import Location, Workspace
-from .ingest import ingest
 
 
 def forecast(
@@ -43,22 +36,14 @@ def forecast(
         ModelError: if the model is unknown, or inflation is seen in under 24 periods.
         SettingsError: if an option is wrong.
     """
-    place, notes = Workspace.at(workspace), list[str]()
-    fitting = place.settings.calibration.changed(model=model, moments=moments)
-    settings = place.settings.model_copy(update={"calibration": fitting})
+    place = Workspace.at(workspace)
     with place.reading() as con:
-        series = time_series(con, settings)
-        history = future_of(series)
-        if path is not None:
-            levels = _read_path(Path(path), list(settings.costs.weights), series.calendar)
-            history, notes = with_path(series, history, levels, Path(path).name, settings.costs.invert)
-        found = forecast_from_each_origin(con, settings, series, history, None, workers_of(settings.parallel)).latest()
-    return replace(found, notes=(*notes, *found.notes))
+        settings = calibration_in_use(con, place.settings, model)[0].calibrated(moments=moments)
+        if path is None and (kept := kept_forecast(con, settings)):
+            return kept
+        # These load the numerics, which would take longer than all else for a forecast that was kept.
+        from ..analyses.economy.forecasting import forecast_of
+        from ..analyses.fitting.fits import with_best_named
 
-
-def _read_path(file: Path, names: list[str], calendar: Calendar) -> dict[str, pl.DataFrame]:
-    """Through a scratch warehouse, so that the file may have any layout of macro series."""
-    with tempfile.TemporaryDirectory() as scratch:
-        ingest(file, workspace=scratch)
-        with Workspace.at(scratch).reading() as con:
-            return path_levels(con, names, calendar, file.name)
+        workers = workers_of(settings.parallel)
+        return forecast_of(con, with_best_named(con, settings, workers), None if path is None else Path(path), workers)

@@ -2,12 +2,9 @@
 
 from collections.abc import Mapping
 
-from ...calibration.moments import uncertainty
-from ...models.policy.timing import Timing
 from ...models.pricing import ShockResponse
-from ..analyses.economy.chosen_model import chosen_model
-from ..errors import SettingsError
-from ..workspace import Location, Workspace
+from ..workspace import Location
+from .economy import economy
 
 
 def passthrough(
@@ -51,15 +48,15 @@ def passthrough(
         SettingsError: if the model is neither calibrated nor given whole.
         ModelError: if the shock, its course or a parameter cannot be used.
     """
-    place = Workspace.at(workspace)
-    if not 0 <= months <= 600:
-        raise SettingsError(f"months is {months}. Give 0 to 600.")
-    timing, chosen = (
-        Timing(announced, phase_in, fade, lasting),
-        chosen_model(place, model, fat_tails, parameters, by_category),
+    fitted = economy(
+        workspace=workspace, model=model, fat_tails=fat_tails, parameters=parameters, by_category=by_category or None
     )
-    if timing == Timing():
-        return uncertainty.shock_response(chosen.sectors, chosen.weights, shock, months)
-    from ..analyses.economy.foresight import foreseen_passthrough  # loading it would slow the usual case
-
-    return foreseen_passthrough(place, chosen, shock, timing, months)
+    return fitted.passthrough(
+        shock,
+        by_category=by_category,
+        months=months,
+        announced=announced,
+        phase_in=phase_in,
+        fade=fade,
+        lasting=lasting,
+    )

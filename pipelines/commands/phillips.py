@@ -1,13 +1,10 @@
 """The command `phillips`."""
 
-import math
 from collections.abc import Mapping, Sequence
 
-from ...calibration.policy.slopes import TRENDS, Feedback, Phillips, phillips_curve
-from ..analyses.economy.chosen_model import chosen_model
-from ..analyses.economy.slopes import stored_feedback
-from ..errors import SettingsError
-from ..workspace import Location, Workspace
+from ...calibration.policy.slopes import TRENDS, Phillips
+from ..workspace import Location
+from .economy import economy
 
 
 def phillips(
@@ -39,14 +36,7 @@ def phillips(
         SettingsError: if the model is neither calibrated nor given whole, or `feedback` or a trend is out of range.
         ModelError: if a parameter cannot be used.
     """
-    if feedback is not None and not 0 <= feedback < 1:
-        raise SettingsError(f"feedback is {feedback:g}. Give a share of costs, from 0 to under 1.")
-    if not all(map(math.isfinite, trends)):
-        raise SettingsError("A trend of inflation is not a number. Give yearly rates, such as 0.02 for 2%.")
-    place = Workspace.at(workspace)
-    chosen = chosen_model(place, model, fat_tails, parameters, by_category)
-    fed_back = None if feedback is None else Feedback(feedback)
-    if fed_back is None and chosen.calibrated:
-        with place.reading() as con:
-            fed_back = stored_feedback(con, chosen.sectors[0].model.name)
-    return phillips_curve(chosen.sectors, chosen.weights, fed_back, trends)
+    fitted = economy(
+        workspace=workspace, model=model, fat_tails=fat_tails, parameters=parameters, by_category=by_category
+    )
+    return fitted.phillips(feedback=feedback, trends=trends)

@@ -16,7 +16,7 @@ from ...warehouse.queries import macro
 from ...warehouse.store import results
 from ...warehouse.store.statements import Connection
 from ..analyses.publishing import write_page
-from ..analyses.series.cost_series import cost_history, latest_stretch
+from ..analyses.series.cost_series import costs_and_prices, latest_stretch
 from ..errors import SettingsError
 from ..parallel import workers_of
 from ..settings.analysis import Costs
@@ -116,7 +116,7 @@ def _argentine_series(con: Connection) -> pl.DataFrame | None:
     if file is None:
         return None
     weights = {f"{file}:{name}": weight for name, weight in alvarez_neumeyer.COST_WEIGHTS.items()}
-    history = cost_history(con, Costs(weights=weights, price_index=f"{file}:{alvarez_neumeyer.PRICE_INDEX}"))
+    history = costs_and_prices(con, Costs(weights=weights, price_index=f"{file}:{alvarez_neumeyer.PRICE_INDEX}"))[0]
     return latest_stretch(history.with_columns(pl.when(pl.col("inflation").is_not_null()).then("cost_growth")))
 
 

@@ -1,22 +1,12 @@
 """The command `scenario`."""
 
-import logging
 from collections.abc import Mapping
 
 import polars as pl
 
-from ...models.policy.timing import Timing
-from ...models.pricing import model_class
-from ..analyses.economy.economies import SolvedCosts
-from ..analyses.economy.foresight import foreseen_scenario
-from ..analyses.economy.scenarios import Planner
-from ..analyses.fitting.stored_fits import latest_fits
-from ..errors import SettingsError
-from ..parallel import workers_of
 from ..settings.analysis import Size
-from ..workspace import Location, Workspace
-
-log = logging.getLogger("stickyprices")
+from ..workspace import Location
+from .economy import economy
 
 
 def scenario(
@@ -61,20 +51,7 @@ def scenario(
         WarehouseError: if there is no cost index.
         ModelError: if a shock names no cost series, or its course cannot be used.
     """
-    place, timing = Workspace.at(workspace), Timing(announced, phase_in, fade, lasting)
-    if not 1 <= months <= 600:
-        raise SettingsError(f"months is {months}. Give 1 to 600.")
-    name = model_class(place.settings.calibration.named(model, fat_tails)).name
-    with place.reading() as con:
-        fits = latest_fits(con, name, by_category)
-        if not fits:
-            remedy = f"stickyprices calibrate --model {name}{' --by-category' if by_category else ''}"
-            raise SettingsError(f"Model {name} is not calibrated here. Run `{remedy}`.")
-        solved = SolvedCosts.of(con, place.settings, fits)
-        planner = Planner(place.settings, fits, solved, workers_of(place.settings.parallel))
-        change = planner.tax(con, place.settings, tax) if tax else None
-    for note in planner.notes:
-        log.warning("%s", note)
-    if timing != Timing():
-        return foreseen_scenario(place, planner, shocks or {}, timing, months, change)
-    return planner.table(shocks or {}, months, change)
+    fitted = economy(workspace=workspace, model=model, fat_tails=fat_tails, by_category=by_category)
+    return fitted.scenario(
+        shocks, months=months, tax=tax, announced=announced, phase_in=phase_in, fade=fade, lasting=lasting
+    )

@@ -5,18 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from ...calibration import Target, calibrate
 from ...calibration.trend import RATES
 from ...calibration.workers import in_turn
-from ...models.pricing import model_class
-from ...warehouse.periods import YEARS
-from ...warehouse.store.statements import scalar
-from ..analyses.fitting.stored_fits import latest_fits
+from ..analyses.economy.loading import load_pricing
+from ..analyses.fitting.fits import alone, fit_typed
 from ..analyses.fitting.trends import trend_table
 from ..errors import SettingsError
 from ..workspace import Location, Workspace
-
-_FREQUENCY = "SELECT arg_max(frequency, run_id) FROM calibration_fits WHERE model = $model AND category IS NULL"
 
 
 def trend(
@@ -50,13 +45,9 @@ def trend(
         raise SettingsError(
             f"Cannot take {wrong[0]:g} as a rate of inflation. Give log changes a year: 0.1 for about 10%."
         )
-    fitting = place.settings.calibration
-    name = model_class(fitting.named(model, fat_tails)).name
+    name = place.settings.calibration.named(model, fat_tails)
     if moments is not None:
-        fit = calibrate(Target.typed(moments), name, model_class(name).own(fitting.assumed))
+        fit = fit_typed(alone(place.settings.calibration.changed(model=name, moments=moments)))
         return trend_table([fit.model], fit.target.period, rates, in_turn)
-    with place.reading() as con:
-        fits, frequency = latest_fits(con, name), scalar(con, _FREQUENCY, model=name)
-    if not fits:
-        raise SettingsError(f"Model {name} is not calibrated here. Run `stickyprices calibrate --model {name}`.")
-    return trend_table([fits[0].estimate.model], YEARS[frequency], rates, in_turn)
+    pricing = load_pricing(place, name if model or fat_tails else None, by_category=False)[1]
+    return trend_table([pricing.pooled.estimate.model], pricing.period, rates, in_turn)

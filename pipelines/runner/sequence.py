@@ -16,10 +16,11 @@ from ...warehouse.queries.chosen_pairs import keep_samples
 from ...warehouse.store import database, results
 from ..analyses import publishing
 from ..analyses.asymmetry import asymmetries
-from ..analyses.economy import forecasting, scenarios, simulation, slopes
+from ..analyses.economy import forecasting, storing
 from ..analyses.events import predictions
 from ..analyses.evidence import hazards
-from ..analyses.fitting import fits, trends
+from ..analyses.fitting import fits
+from ..analyses.series.cost_series import keep_series
 from ..omissions import omitting
 from ..sources import loading
 from ..sources.gaps import name_missing_periods
@@ -117,6 +118,7 @@ def follow_prices(run: Run) -> None:
     settings = run.settings
     with run.connect() as con:
         keep_samples(con, [each.whole_sample() for each in (settings.evidence, settings.calibration)])
+        keep_series(con, run.run_id, settings)
 
 
 def gather_evidence(run: Run) -> None:
@@ -131,18 +133,16 @@ def calibrate_model(run: Run, workers: Workers) -> None:
 
 
 def simulate_costs(run: Run, workers: Workers) -> None:
-    log.info("Simulating cost shocks")
     with run.connect() as con:
-        solved = simulation.simulate(con, run, workers)
-        scenarios.store_scenarios(con, run, workers, solved)
-        slopes.store_slopes(con, run, workers)
-        trends.store_trends(con, run, workers)
+        storing.store_economies(con, run, run.settings, workers)
 
 
 def forecast_inflation(run: Run, workers: Workers) -> None:
     with run.connect() as con:
-        forecasting.store_forecasts(con, run, workers)
-        predictions.store_events(con, run, workers)
+        fitted = results.stored(con, "calibration_fits", run.run_id)["model"]
+        settings = run.settings.calibrated(model=[*fitted, *run.settings.calibration.models][0])  # never "best"
+        forecasting.store_forecasts(con, run, settings, workers)
+        predictions.store_events(con, run, settings, workers)
 
 
 def draw_report(run: Run, workers: Workers) -> publishing.Drawn:

@@ -47,6 +47,10 @@ class Settings(Section):
     parallel: Parallel = Parallel()
     synthetic: Synthetic | None = None
 
+    def calibrated(self, **options: object) -> Self:
+        """These settings, with the options that are given in place of those of `[calibration]`."""
+        return self.model_copy(update={"calibration": self.calibration.changed(**options)})
+
     @field_validator("events", mode="before")
     @classmethod
     def _as_lists(cls, events: Any) -> Any:

@@ -19,6 +19,8 @@ if TYPE_CHECKING:  # loading SciPy would slow every command
 
 #: A log change, or a percentage such as "20%".
 Size = float | str
+#: In place of a model's name: whichever of those compared fits best.
+BEST = "best"
 
 
 def log_change(size: Size) -> float:
@@ -59,6 +61,10 @@ class Costs(Section):
         from ...calibration.costs.priors import CostOptions
 
         return CostOptions(self.estimate, self.upstream, self.seasonal, self.feedback is not False, self.tax_at_once)
+
+    def jumps(self, shocks: Mapping[str, Size]) -> dict[str, float]:
+        """What shocks to the series, in their published units, do to the logs of costs."""
+        return {name: log_change(size) * (-1 if name in self.invert else 1) for name, size in shocks.items()}
 
     def series(self) -> list[str]:
         """The macro series named, or none if there is no cost index."""
@@ -136,9 +142,18 @@ class Fitting(Pairs):
     cost_volatility: bool | None = None
     assumed: Annotated[dict[str, float], Field(alias="set")] = {}
 
+    @property
+    def models(self) -> list[str]:
+        """Those to fit. With none to compare, the best is chosen from the usual ones."""
+        if self.model == BEST:
+            return list(dict.fromkeys(self.compare or Fitting().compare))
+        return list(dict.fromkeys([self.model, *self.compare]))
+
     def named(self, model: str | None, fat_tails: bool) -> str:
         """The model that a command's options name."""
         name = model or self.model
+        if fat_tails and name == BEST:
+            raise SettingsError("--fat-tails needs a model by name, and not the best. Add --model NAME.")
         return f"{name.removesuffix('-fat')}-fat" if fat_tails else name
 
 

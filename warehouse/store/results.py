@@ -140,9 +140,14 @@ def settings_of(con: Connection, run_id: int | None) -> dict[str, Any]:
 
 
 def ranked_fits(con: Connection, run_id: int | None) -> pl.DataFrame:
-    """A run's fits to all the data, the best first. Akaike's penalty makes each parameter earn its place."""
+    """A run's fits to all the data, the best first."""
     pooled = stored(con, "calibration_fits", run_id).filter(pl.col("category").is_null())
-    return pooled.sort(pl.col("distance") + 2 * pl.col("parameters"), maintain_order=True)
+    return pooled.sort(penalised(pl.col("distance"), pl.col("parameters")), maintain_order=True)
+
+
+def penalised(distance: Any, parameters: Any) -> Any:
+    """What fits are ranked by. Akaike's penalty makes each parameter earn its place."""
+    return distance + 2 * parameters
 
 
 def data_changed_since(con: Connection, run_id: int) -> bool:

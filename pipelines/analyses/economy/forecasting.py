@@ -1,14 +1,11 @@
 """The forecast and its backtest, on the warehouse."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache, partial
+from dataclasses import replace
+from pathlib import Path
 
-import polars as pl
-
-from ....calibration import Backtest, Forecast
-from ....calibration.forecasts.backtesting import backtest_of, require_length
-from ....calibration.forecasts.forecast import latest_forecast
+from ....calibration.forecasts.backtesting import Backtest, backtest_of, require_length
+from ....calibration.forecasts.forecast import Forecast
 from ....calibration.forecasts.origins import KNOWN, UNKNOWN, horizon_of
 from ....calibration.forecasts.rolling import Plan, RollingForecasts, rolling_forecasts
 from ....calibration.workers import Workers
@@ -19,8 +16,10 @@ from ...omissions import omitting
 from ...settings import Settings
 from ...workspace import Run
 from ..series.cost_series import Series, time_series
-from .economies import DataVintages
+from ..series.future_costs import with_path
+from .kept_forecast import keep_forecast, kept_forecast
 from .past_fits import PastFits
+from .vintages import DataVintages
 
 _TYPED = (
     "The typed moments are used at every origin. If they come from the full sample, the pricing models know something "
@@ -28,86 +27,93 @@ _TYPED = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Forecasts:
-    """Those from every origin, with dates."""
-
-    series: Series
-    rolling: RollingForecasts
-    typed: bool
-    past_fits: PastFits
-
-    def backtest(self, cost_case: int = KNOWN) -> Backtest:
-        found = backtest_of(self.rolling, cost_case)
-        dated = found.forecasts.with_columns(self.series.dates(found.forecasts[name]) for name in ("origin", "period"))
-        notes = (_TYPED,) if self.typed else ()
-        return replace(found, forecasts=dated, notes=(*notes, *found.notes, *self.series.notes))
-
-    def latest(self) -> Forecast:
-        found = latest_forecast(self.rolling)
-        dated = found.inflation.with_columns(self.series.dates(found.inflation["period"]))
-        observed = found.observed.with_columns(self.series.dates(found.observed["period"]))
-        return replace(found, inflation=dated, observed=observed, notes=(*found.notes, *self.series.notes))
+def forecast_of(con: Connection, settings: Settings, path: Path | None, workers: Workers) -> Forecast:
+    """With future costs from the file `path`, as far as it gives them."""
+    if path is None and (kept := kept_forecast(con, settings)):
+        return kept
+    series = time_series(con, settings)
+    history, notes = with_path(series, _future(series), path, settings.costs.invert) if path else (_future(series), [])
+    found = _latest(_rolling(con, settings, series, history, None, workers)[0], series)
+    return replace(found, notes=(*notes, *found.notes))
 
 
-def future_of(series: Series) -> History:
+def backtest_with(con: Connection, settings: Settings, cost_case: int, workers: Workers) -> Backtest:
+    series = time_series(con, settings)
+    require_length(series.history, _training(settings, series.history))
+    rolling, past_fits = _rolling(con, settings, series, _future(series), settings.backtest.models, workers)
+    found = _backtest(rolling, series, cost_case, past_fits.typed)
+    return replace(found, notes=(*found.notes, *series.notes))
+
+
+def store_forecasts(con: Connection, run: Run, settings: Settings, workers: Workers) -> None:
+    """One pass gives both the forecast and the backtest."""
+    others, rolling = None, None
+    if set(settings.backtest.models) - {"calvo"}:
+        with omitting(con, run, "backtests"):
+            history = time_series(con, settings).history
+            require_length(history, _training(settings, history))
+            others = settings.backtest.models
+    with omitting(con, run, "forecasts"):
+        series = time_series(con, settings)
+        rolling, past_fits = _rolling(con, settings, series, _future(series), others, workers)
+        past_fits.store()
+        latest = _latest(rolling, series)
+        keep_forecast(con, run.run_id, settings, latest)
+        results.save(con, "forecasts", run.run_id, latest.inflation)
+        results.save(con, "forecast_members", run.run_id, latest.members)
+        results.caution(con, run.run_id, "forecasts", latest.notes)
+    if others and rolling:
+        with omitting(con, run, "backtests"):
+            _store_backtest(con, run, *(_backtest(rolling, series, case, past_fits.typed) for case in (KNOWN, UNKNOWN)))
+    elif others:
+        results.omit(con, run.run_id, "backtests", "There is no forecast to test.")
+
+
+def _store_backtest(con: Connection, run: Run, known: Backtest, unknown: Backtest) -> None:
+    names = {"rmse_costs_unknown": "rmse_cumulative", "coverage_costs_unknown": "coverage"}
+    scores = known.scores.join(
+        unknown.scores.select("model", "horizon", **names), ["model", "horizon"], maintain_order="left"
+    )
+    results.save(con, "backtests", run.run_id, scores)
+    results.save(con, "backtest_forecasts", run.run_id, known.forecasts)
+    results.caution(con, run.run_id, "backtests", known.notes)
+
+
+def _future(series: Series) -> History:
     """The history, with room for the forecast and the taxes that are due in it."""
     return series.history.extended(horizon_of(series.history))
 
 
-def training_of(settings: Settings, history: History) -> int:
+def _training(settings: Settings, history: History) -> int:
     """Unless it is set, a year of days or weeks, and 36 longer periods."""
     return settings.backtest.training or max(history.year, 36)
 
 
-def forecast_from_each_origin(
+def _rolling(
     con: Connection,
     settings: Settings,
     series: Series,
     history: History,
     others: Sequence[str] | None,
     workers: Workers,
-) -> Forecasts:
+) -> tuple[RollingForecasts, PastFits]:
     """With the model of `[calibration]` in the combination. Given `others`, those and the rivals forecast too."""
     model = settings.calibration.model
     models = [model] if others is None else [model, *others, "calvo"]
-    vintages = DataVintages(con, settings, settings.calibration, series, models)
-    options, training = settings.costs.options(), training_of(settings, history)
+    vintages = DataVintages(con, settings, series, models)
+    options, training = settings.costs.options(), _training(settings, history)
     plan = Plan(model, options, training, vintages.earliest, others is not None, vintages.worth_fitting)
     past_fits = PastFits(con, settings, vintages.data, series, models)
-    rolling = rolling_forecasts(history, vintages, plan, workers, past_fits)
-    return Forecasts(series, rolling, vintages.data.source == "typed", past_fits)
+    return rolling_forecasts(history, vintages, plan, workers, past_fits), past_fits
 
 
-def store_forecasts(con: Connection, run: Run, workers: Workers) -> None:
-    """One pass gives both the forecast and the backtest."""
-    settings, others, found = run.settings, None, None
-    read_series = cache(partial(time_series, con, settings))  # if it fails, each result gives the reason
-    if set(settings.backtest.models) - {"calvo"}:
-        with omitting(con, run, "backtests"):
-            history = read_series().history
-            require_length(history, training_of(settings, history))
-            others = settings.backtest.models
-    with omitting(con, run, "forecasts"):
-        series = read_series()
-        found = forecast_from_each_origin(con, settings, series, future_of(series), others, workers)
-        found.past_fits.store()
-        latest = found.latest()
-        results.save(con, "forecasts", run.run_id, latest.inflation)
-        results.save(con, "forecast_members", run.run_id, latest.members)
-        results.caution(con, run.run_id, "forecasts", latest.notes)
-    if others and found:
-        with omitting(con, run, "backtests"):
-            _store_backtest(con, run, found)
-    elif others:
-        results.omit(con, run.run_id, "backtests", "There is no forecast to test.")
+def _latest(rolling: RollingForecasts, series: Series) -> Forecast:
+    found = rolling.latest()
+    inflation, observed = (t.with_columns(series.dates(t["period"])) for t in (found.inflation, found.observed))
+    return replace(found, inflation=inflation, observed=observed, notes=(*found.notes, *series.notes))
 
 
-def _store_backtest(con: Connection, run: Run, found: Forecasts) -> None:
-    known, unknown = found.backtest(KNOWN), found.backtest(UNKNOWN).scores
-    unknown = unknown.select(
-        "model", "horizon", rmse_costs_unknown=pl.col("rmse_cumulative"), coverage_costs_unknown=pl.col("coverage")
-    )
-    results.save(con, "backtests", run.run_id, known.scores.join(unknown, ["model", "horizon"], maintain_order="left"))
-    results.save(con, "backtest_forecasts", run.run_id, known.forecasts)
-    results.caution(con, run.run_id, "backtests", [note for note in known.notes if note not in found.series.notes])
+def _backtest(rolling: RollingForecasts, series: Series, cost_case: int, typed: bool) -> Backtest:
+    found = backtest_of(rolling, cost_case)
+    dated = found.forecasts.with_columns(series.dates(found.forecasts[name]) for name in ("origin", "period"))
+    return replace(found, forecasts=dated, notes=(_TYPED, *found.notes) if typed else found.notes)

@@ -1,76 +1,61 @@
 """Experiments with firms who look ahead. They are run on request, and the report shows the last of each kind."""
 
 import logging
-import math
 from collections.abc import Mapping
 
 import polars as pl
 
-from ....calibration.policy.foreseen import banded_response, from_today
+from ....calibration.costs.cost_side import CostFit
+from ....calibration.policy import foreseen
 from ....models.policy.response import ForeseenResponse
 from ....models.policy.timing import Timing
 from ....warehouse import WarehouseError
 from ....warehouse.queries import editions
+from ....warehouse.queries.editions import Tables
 from ....warehouse.store import results
-from ...settings.analysis import Size, log_change
+from ...settings.analysis import Costs, Size
 from ...workspace import Workspace
+from ..fitting.pricing import Pricing
 from ..series.taxes import TaxChange
-from .chosen_model import ChosenModel, model_label
-from .scenarios import Planner
+from .scenarios import by_sector, in_words
 
 log = logging.getLogger("stickyprices")
 
 _TAX_ALONE = "The shares that rise and fall leave out prices that are changed for the tax alone"
 
 
-def foreseen_passthrough(
-    place: Workspace, chosen: ChosenModel, shock: float, timing: Timing, months: int
-) -> ForeseenResponse:
-    response = banded_response(chosen.sectors, chosen.weights, shock, timing, months)
-    if chosen.as_fitted:
-        levels = {"cost": shock * pl.col("cost"), "prices": shock * pl.col("passthrough")}
-        rows = response.tidy().select("month", "freq_up", "freq_down", **levels)
-        about = {"model": chosen.label, "shocks": in_words({"costs": shock}, timing), "from_today": False}
-        keep(place, "passthrough", {"foreseen_shocks": _labelled(rows, about)})
-    return response
+def from_steady_state(pricing: Pricing, shock: float, timing: Timing, months: int) -> tuple[ForeseenResponse, Tables]:
+    """The response, and its rows for the report."""
+    response = foreseen.banded_response(pricing.estimates, pricing.weights, shock, timing, months)
+    levels = {"cost": shock * pl.col("cost"), "prices": shock * pl.col("passthrough")}
+    rows = response.tidy().select("month", "freq_up", "freq_down", **levels)
+    return response, _for_report(rows, pricing, f"{in_words({'costs': shock})}, {timing}", from_today=False)
 
 
-def foreseen_scenario(
-    place: Workspace, planner: Planner, shocks: Mapping[str, Size], timing: Timing, months: int, tax: TaxChange | None
-) -> pl.DataFrame:
-    """The table of `Planner`, with no bands, and last the column `cost`."""
-    timing = _as_followed(timing, 12 * planner.fit.history.period)
-    usual = planner.table({}, months).partition_by("sector")
-    signed = {name: log_change(size) * (-1 if name in planner.invert else 1) for name, size in shocks.items()}
-    found = from_today(planner.fit, signed, timing, usual[0].height, planner.by_sector(tax).effect if tax else 0.0)
+def from_today(
+    pricing: Pricing,
+    fit: CostFit,
+    costs: Costs,
+    usual: pl.DataFrame,
+    shocks: Mapping[str, Size],
+    tax: TaxChange | None,
+    timing: Timing,
+) -> tuple[pl.DataFrame, Tables]:
+    """The `usual` scenario, which has no shock, with these added: with no bands, and last the column `cost`."""
+    timing, sectors = _as_followed(timing, 12 * fit.history.period), usual.partition_by("sector")
+    found = foreseen.from_today(fit, costs.jumps(shocks), timing, sectors[0].height, by_sector(tax, pricing).effect)
     inflation = pl.col("baseline") + pl.col("effect") - pl.col("effect").shift(fill_value=0)
     tables = [
         table.drop("^.*_(lower|upper)$").with_columns(own).with_columns(inflation=inflation)
-        for table, own in zip(usual, found, strict=False)
+        for table, own in zip(sectors, found, strict=False)
     ]
-    month = (pl.col("ahead") - 1) * 12 * planner.fit.history.period
+    month = (pl.col("ahead") - 1) * 12 * fit.history.period
     rows = tables[0].select("cost", "freq_up", "freq_down", month=month, prices="effect")
-    named = {**shocks, "costs through a tax": tax.effect} if tax else shocks
-    estimates = list(planner.outlook.estimates.values())
-    about = {"model": model_label(estimates[0].model.name, len(estimates)), "shocks": in_words(named, timing)}
+    words = f"{in_words({**shocks, 'costs through a tax': tax.effect} if tax else shocks) or 'none'}, {timing}"
     if tax:
         log.warning("%s.", _TAX_ALONE)
-        about["shocks"] += f". {_TAX_ALONE}"
-    keep(place, "scenario", {"foreseen_shocks": _labelled(rows, about | {"from_today": True})})
-    return pl.concat(tables)
-
-
-def _as_followed(timing: Timing, months: float) -> Timing:
-    """Costs whose periods are of several `months` cannot start or end a shock inside one."""
-    followed = timing.in_periods(round(months)) if months > 1.5 else timing
-    if followed != timing:
-        log.warning("Costs are followed in periods of %d months, so the shock is %s.", round(months), followed)
-    return followed
-
-
-def in_words(shocks: Mapping[str, Size], timing: Timing) -> str:
-    sizes = ", ".join(f"{name} {math.expm1(log_change(size)):+.1%}" for name, size in shocks.items())
-    return f"{sizes or 'none'}, {timing}"
+        words += f". {_TAX_ALONE}"
+    return pl.concat(tables), _for_report(rows, pricing, words, from_today=True)
 
 
 def keep(place: Workspace, command: str, tables: Mapping[str, pl.DataFrame]) -> None:
@@ -85,5 +70,14 @@ def keep(place: Workspace, command: str, tables: Mapping[str, pl.DataFrame]) -> 
         log.warning("This result is not stored, so the report will not show it. %s", error)
 
 
-def _labelled(rows: pl.DataFrame, about: Mapping[str, object]) -> pl.DataFrame:
-    return rows.with_columns(**{name: pl.lit(value) for name, value in about.items()})
+def _as_followed(timing: Timing, months: float) -> Timing:
+    """Costs whose periods are of several `months` cannot start or end a shock inside one."""
+    followed = timing.in_periods(round(months)) if months > 1.5 else timing
+    if followed != timing:
+        log.warning("Costs are followed in periods of %d months, so the shock is %s.", round(months), followed)
+    return followed
+
+
+def _for_report(rows: pl.DataFrame, pricing: Pricing, shocks: str, from_today: bool) -> Tables:
+    labels = {"model": pl.lit(pricing.label), "shocks": pl.lit(shocks), "from_today": pl.lit(from_today)}
+    return {"foreseen_shocks": rows.with_columns(**labels)}

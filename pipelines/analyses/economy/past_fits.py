@@ -1,10 +1,7 @@
 """The calibrations of a backtest, kept from one refresh to the next. A new month changes none of the earlier ones."""
 
-import hashlib
-import json
 from collections.abc import Sequence
 from datetime import date, timedelta
-from importlib.metadata import version
 
 import polars as pl
 
@@ -15,6 +12,7 @@ from ....warehouse.queries import moment_sums, statistics
 from ....warehouse.store import kept
 from ....warehouse.store.statements import Connection
 from ...settings import Settings
+from .. import keeping
 from ..fitting.targets import Targets
 from ..series.cost_series import Series
 
@@ -30,10 +28,11 @@ class PastFits(Memory):
         self, con: Connection, settings: Settings, data: Targets, series: Series, models: Sequence[str]
     ) -> None:
         self.con, self.calendar, self.series, self.models = con, data.calendar, series, list(dict.fromkeys(models))
+        self.typed = data.source == "typed"
         self.possible = data.source == "quotes" and not data.fitting.cost_volatility
         self.stored, self.used = kept.fits(con), list[tuple[str, int, str]]()
         about = settings.model_dump_json(include={"calibration", "costs", "events", "seed"})
-        self.about = version("stickyprices"), about, series.history.period, data.weighted
+        self.about = about, series.history.period, data.weighted
         if self.possible:
             self.labels = moment_sums.labels_by_period(con, statistics.has_weights(con))
 
@@ -43,11 +42,15 @@ class PastFits(Memory):
         found = {name: self.stored.get(self._digest(name, at)) for name in self.models}
         if not all(found.values()):
             return None
-        return {name: _decoded(name, content) for name, content in found.items() if content}
+        return {
+            name: keeping.decoded(content, Sectors, model_class(name)) for name, content in found.items() if content
+        }
 
     def keep(self, at: int, sectors: dict[str, Sectors]) -> None:
         if self.possible:
-            self.used += [(self._digest(name, at), self._last(at), _encoded(each)) for name, each in sectors.items()]
+            self.used += [
+                (self._digest(name, at), self._last(at), keeping.encoded(each)) for name, each in sectors.items()
+            ]
 
     def store(self) -> None:
         """Those that were used, in place of all others."""
@@ -61,14 +64,4 @@ class PastFits(Memory):
 
     def _digest(self, model: str, at: int) -> str:
         labels = self.labels.filter(pl.col("period_number") <= self._last(at)).rows()
-        return hashlib.sha256(repr((model, self._day(at), self.about, labels)).encode()).hexdigest()
-
-
-def _encoded(sectors: Sectors) -> str:
-    models = [model.parameters() for model in sectors.models]
-    return json.dumps([models, sectors.weights, sectors.period, sectors.blended])
-
-
-def _decoded(name: str, content: str) -> Sectors:
-    models, weights, period, blended = json.loads(content)
-    return Sectors(tuple(map(model_class(name).from_parameters, models)), tuple(weights), period, blended)
+        return keeping.digest((model, self._day(at), self.about, labels))

@@ -8,7 +8,7 @@ import polars as pl
 
 from ....calibration.costs.cost_side import CostFit
 from ....calibration.costs.shock_grid import ShockGrid, with_calvo_firms
-from ....calibration.workers import Workers
+from ....calibration.workers import Workers, attempt
 from ....models import ModelError
 from ....models.arrays import Floats
 from ....models.pricing import CalvoModel
@@ -24,7 +24,7 @@ def store_shock_grids(con: Connection, run: Run, fit: CostFit, workers: Workers)
     signs = np.array([-1.0 if name in run.settings.costs.invert else 1.0 for name in fit.history.weights])
     with omitting(con, run, "shock_grid"):
         grid = ShockGrid(fit, signs)
-        twins = [] if isinstance(model, CalvoModel) else [partial(_of_calvo_firms, fit, signs)]
+        twins = [] if isinstance(model, CalvoModel) else [partial(attempt, _of_calvo_firms, fit, signs)]
         jobs: list[Callable[[], pl.DataFrame | ModelError]] = [grid.table, *twins]
         for name, table in zip((model.name, CalvoModel.name), list(workers(jobs)), strict=False):
             if isinstance(table, ModelError):
@@ -34,9 +34,6 @@ def store_shock_grids(con: Connection, run: Run, fit: CostFit, workers: Workers)
         results.save(con, "shock_loadings", run.run_id, grid.loadings())
 
 
-def _of_calvo_firms(fit: CostFit, signs: Floats) -> pl.DataFrame | ModelError:
+def _of_calvo_firms(fit: CostFit, signs: Floats) -> pl.DataFrame:
     """Very sticky prices can have no Calvo twin that can be solved. The economy's own grid is of use without it."""
-    try:
-        return ShockGrid(with_calvo_firms(fit), signs).table()
-    except ModelError as error:
-        return error
+    return ShockGrid(with_calvo_firms(fit), signs).table()

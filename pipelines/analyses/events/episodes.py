@@ -54,7 +54,7 @@ def event_series(con: Connection, settings: Settings) -> Series:
     inflation, freq_up, freq_down = table.select("inflation", "freq_up", "freq_down").to_numpy().T.astype(float)
     still, years = np.zeros((table.height, 1)), YEARS[calendar.frequency]
     history = History({"trend": 1.0}, still, inflation, freq_up, freq_down, taxes, taxed, first, years)
-    return Series(history, Levels(table.clear(), calendar, (), {}), ())
+    return Series(history, Levels(table.clear(), calendar, (), {}), table)
 
 
 def _prices(con: Connection, settings: Settings) -> tuple[Calendar, pl.DataFrame]:

@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from ....calibration import Target, calibrate
+from ....calibration import Calibration
 from ....calibration.costs.cost_path import cost_path
-from ....calibration.costs.cost_side import CostFit
+from ....calibration.costs.cost_side import CostFit, cost_side
+from ....calibration.moments.fit import calibrate_to
 from ....calibration.moments.uncertainty import Estimate
-from ....calibration.workers import Workers
+from ....calibration.workers import Workers, attempt
 from ....models import ModelError
 from ....models.arrays import Floats
 from ....models.display import Excerpt, Result, View
 from ....models.inflation.history import History
-from ....models.pricing import model_class
+from ....models.pricing import Mixture, model_class
 from ....warehouse import WarehouseError
 from ....warehouse.queries import moment_sums
 from ....warehouse.queries.one_way import one_way_periods
@@ -28,9 +29,8 @@ from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...omissions import noting, omitting
 from ...settings import Settings
+from ...settings.analysis import Costs
 from ...workspace import Run
-from ..economy.economies import CostProblem
-from ..fitting.stored_fits import StoredFit
 from ..fitting.targets import Targets
 from ..series.cost_series import Series
 from .episodes import Episode, episodes_of, event_series
@@ -93,11 +93,10 @@ class Events(Result):
         return View("Prices around events", tables, self.notes)
 
 
-def store_events(con: Connection, run: Run, workers: Workers) -> None:
-    settings = run.settings
+def store_events(con: Connection, run: Run, settings: Settings, workers: Workers) -> None:
     if events := named_events(settings):
         with omitting(con, run, "event_paths"):
-            found = follow_events(con, settings, events, settings.calibration.model, workers, most=_MOST_STORED)
+            found = follow_events(con, settings, events, workers, most=_MOST_STORED)
             results.save(con, "event_paths", run.run_id, found.paths)
             results.caution(con, run.run_id, "event_paths", found.notes)
 
@@ -113,12 +112,12 @@ def follow_events(
     con: Connection,
     settings: Settings,
     events: Mapping[str, Sequence[Period]],
-    model: str,
     workers: Workers,
     after: int | None = None,
     most: int | None = None,
 ) -> Events:
-    """With `model` and with Calvo's, for the latest `most` episodes. It raises only if none can be followed."""
+    """With the settings' model and Calvo's, for the latest `most` episodes. It raises only if none can be followed."""
+    model = settings.calibration.model
     series, data = event_series(con, settings), Targets(con, settings, settings.calibration)
     one_way, episodes = one_way_periods(con, data.selection), episodes_of(events, series)
     notes = [_TYPED] if data.source == "typed" else []
@@ -166,33 +165,27 @@ def _job(
     if data.source != "typed":
         data.stop_at(eve)
     categories = moment_sums.category_frequencies(con, data.selection, eve)
-    problem = CostProblem((), categories, series.history.known_to(at), settings.costs.options())
     whole = series.history.known_to(at, series.history.growth[at:end])
-    assumed = model_class(model).own(data.assumed())
-    return partial(_predict, data.recipe(), model, assumed, problem, whole, bool(settings.costs.weights))
+    calibrate = partial(calibrate_to, data.recipe(), model, model_class(model).own(data.assumed()))
+    return partial(attempt, _predict, calibrate, categories, whole, at, settings.costs)
 
 
 def _predict(
-    recipe: Callable[[], Target],
-    name: str,
-    assumed: Mapping[str, float],
-    problem: CostProblem,
+    calibrate: Callable[[], Calibration],
+    categories: Sequence[tuple[float, float]],
     whole: History,
-    has_costs: bool,
-) -> tuple[pl.DataFrame, list[str]] | ModelError:
-    """Fit to the `problem`'s history, and run on through the costs and taxes of the `whole`."""
-    try:
-        calibration = calibrate(recipe(), name, assumed)
-        estimate = Estimate(calibration.model)
-        if not has_costs:
-            whole = replace(whole, growth=whole.growth + estimate.model.inflation * whole.period)
-            options = replace(problem.options, estimate=False)
-            problem = replace(problem, history=whole.known_to(len(problem.history)), options=options)
-        fit, reason = replace(problem, fits=[StoredFit(estimate, None, 1.0, True, "")]).solved()
-        misfit = None if calibration.fits else f"Model {name} misses the frequencies or sizes before it."
-        return cost_path(_run_on(fit, whole), estimate), list(filter(None, [misfit, reason, *fit.cautions]))
-    except ModelError as error:
-        return error
+    at: int,
+    costs: Costs,
+) -> tuple[pl.DataFrame, list[str]]:
+    """Fit to the first `at` periods, and run on through the costs and taxes of the `whole`."""
+    calibration, options = calibrate(), costs.options()
+    model = calibration.model
+    if not costs.weights:
+        whole = replace(whole, growth=whole.growth + model.inflation * whole.period)
+        options = replace(options, estimate=False)
+    fit = cost_side(Mixture([model], [1.0]), categories, whole.known_to(at), options)
+    misfit = [] if calibration.fits else [f"Model {model.name} misses the frequencies or sizes before it."]
+    return cost_path(_run_on(fit, whole), Estimate(model)), [*misfit, *fit.notes]
 
 
 def _run_on(fit: CostFit, whole: History) -> CostFit:

@@ -1,57 +1,133 @@
 """Fit models to the warehouse, and store the fits."""
 
 import logging
+import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import polars as pl
 
 from ....calibration import Calibration, Target
-from ....calibration.moments.fit import attempt
-from ....calibration.workers import Workers, run_job
+from ....calibration.moments.fit import calibrate, calibrate_to
+from ....calibration.workers import Workers, attempt, run_job
 from ....models import ModelError
 from ....models.pricing import model_class
 from ....models.pricing.results import NO_CHANGE
+from ....warehouse import WarehouseError
+from ....warehouse.periods import YEARS
 from ....warehouse.queries.one_way import one_way_periods
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
-from ...omissions import omitting
-from ...settings.analysis import Fitting
+from ...errors import SettingsError
+from ...parallel import workers_of
+from ...settings import Settings
+from ...settings.analysis import BEST, Fitting
 from ...workspace import Run
+from .in_use import calibration_in_use
+from .pricing import Pricing, Sector, stored_pricing
 from .targets import Targets
 
 log = logging.getLogger("stickyprices")
+
+#: By model and category.
+_Fits = dict[tuple[str, str | None], Calibration]
 
 
 def fit_warehouse(
     con: Connection, run: Run, fitting: Fitting, workers: Workers, category: str | None = None
 ) -> Calibration:
-    """Fit and store one category or, with none, all the data: in `model`, in the models to compare, and by category."""
+    """Fit and store one category or, with none, all the data. It gives the fit of the model in use."""
     data = Targets(con, run.settings, fitting)
-    plans = [(name, category) for name in dict.fromkeys([fitting.model, *fitting.compare])]
-    plans += [(fitting.model, name) for name in (data.categories if fitting.by_category and not category else [])]
-    target = run_job(data.recipe(category))  # its bootstrap serves every model
-    jobs = {plans[0]: _job(data, *plans[0], partial(replace, target))}
-    for model, name in plans[1:]:
-        with omitting(con, run, "calibrations", _about(model, name)):
-            jobs[model, name] = _job(
-                data, model, name, partial(replace, target) if name == category else data.recipe(name)
-            )
-    fits = []
-    for (model, name), fit in zip(jobs, workers(list(jobs.values())), strict=True):
-        if isinstance(fit, Calibration):
-            log.info("Calibrated model %s to %s", model, name or data)
-            fits.append(fit)
-            _store(con, run, data, fit, name)
-        elif fits:
-            results.omit(con, run.run_id, "calibrations", f"{_about(model, name)}{fit}")
-        else:
-            raise fit
+    fits, failures = _fit_models(data, workers, category)
+    for (_, name), fit in fits.items():
+        _store(con, run, data, fit, name)
+    for reason in failures:
+        results.omit(con, run.run_id, "calibrations", reason)
     if data.source != "typed":
         _warn_of_one_way_periods(con, run, data)
-    return fits[0]
+    return next(iter(fits.values()))
+
+
+def pricing_in_use(
+    con: Connection, settings: Settings, model: str | None = None, by_category: bool | None = None
+) -> tuple[Settings, Pricing, bool]:
+    """The calibration that a command means, the settings with its options, and whether it is the stored one."""
+    settings, run_id = calibration_in_use(con, settings, model, by_category)
+    if run_id is None:
+        pricing = _fitted_pricing(con, settings, workers_of(settings.parallel))
+    else:
+        pricing = stored_pricing(con, run_id)[settings.calibration.model]
+    if by_category and not pricing.categories:
+        raise SettingsError("There are no categories to fit. Name a category column, or leave out --by-category.")
+    pricing = pricing.as_one_sector() if by_category is False else pricing
+    return settings.calibrated(model=pricing.name), pricing, run_id is not None
+
+
+def _fitted_pricing(con: Connection, settings: Settings, workers: Workers) -> Pricing:
+    """The model in use, fitted now and not stored."""
+    data = Targets(con, settings, alone(settings.calibration))
+    fits = _fit_models(data, workers)[0]
+    sectors = [
+        Sector(fit.estimate, name, data.categories[name] if name else 1.0, None if fit.fits else fit.note)
+        for (model, name), fit in fits.items()
+        if model == next(iter(fits))[0]
+    ]
+    return Pricing.of(sectors, YEARS[data.calendar.frequency])
+
+
+def alone(fitting: Fitting) -> Fitting:
+    """With nothing to compare, and without the held parameters that only other models have."""
+    if fitting.model == BEST:
+        return fitting
+    return fitting.changed(compare=[], assumed=model_class(fitting.model).own(fitting.assumed))
+
+
+def fit_typed(fitting: Fitting) -> Calibration:
+    """The model in use, fitted to the typed `moments`, with no warehouse."""
+    target = Target.typed(fitting.moments or {})
+    if fitting.model != BEST:
+        return calibrate(target, fitting.model, fitting.assumed)
+    best = min((attempt(calibrate, target, m, model_class(m).own(fitting.assumed)) for m in fitting.models), key=_rank)
+    if isinstance(best, ModelError):
+        raise best
+    return best
+
+
+def with_best_named(con: Connection, settings: Settings, workers: Workers) -> Settings:
+    """If the model is "best" and no stored comparison has named it, the models are compared now."""
+    if settings.calibration.model != BEST:
+        return settings
+    return settings.calibrated(model=_fitted_pricing(con, settings.calibrated(by_category=False), workers).name)
+
+
+def _fit_models(data: Targets, workers: Workers, category: str | None = None) -> tuple[_Fits, list[str]]:
+    """The model in use, those that it is compared with, and its fits by category; and why any others failed."""
+    fitting, target = data.fitting, run_job(data.recipe(category))  # its bootstrap serves every model
+    jobs = {(name, category): _job(data, name, category, target) for name in fitting.models}
+    found = dict(zip(jobs, workers(list(jobs.values())), strict=True))
+    first = min(found, key=lambda key: _rank(found[key])) if fitting.model == BEST else next(iter(found))
+    if isinstance(failure := found[first], ModelError):
+        raise failure
+    jobs, failures = {}, []
+    for part in data.categories if fitting.by_category and not category else []:
+        try:
+            jobs[first[0], part] = _job(data, first[0], part, data.recipe(part))
+        except WarehouseError as error:
+            failures.append(f"{part}: {error}")
+    found = {first: found[first], **found} | dict(zip(jobs, workers(list(jobs.values())), strict=True))
+    fits: _Fits = {}
+    for (model, name), fit in found.items():
+        if isinstance(fit, ModelError):
+            failures.append(f"{name or f'Model {model}'}: {fit}")
+        else:
+            log.info("Calibrated model %s to %s", model, name or data)
+            fits[model, name] = fit
+    return fits, failures
+
+
+def _rank(fit: Calibration | ModelError) -> float:
+    return math.inf if isinstance(fit, ModelError) else results.penalised(fit.distance, len(fit.free))
 
 
 def _warn_of_one_way_periods(con: Connection, run: Run, data: Targets) -> None:
@@ -65,17 +141,13 @@ def _warn_of_one_way_periods(con: Connection, run: Run, data: Targets) -> None:
         )
 
 
-def _about(model: str, category: str | None) -> str:
-    return f"{category}: " if category else f"Model {model}: "
-
-
 def _job(
-    data: Targets, model: str, category: str | None, recipe: Callable[[], Target]
+    data: Targets, model: str, category: str | None, moments: Target | Callable[[], Target]
 ) -> Callable[[], Calibration | ModelError]:
     assumed = data.assumed(category)
     if model != data.fitting.model:  # the settings may hold a parameter that only their own model has
         assumed = model_class(model).own(assumed)
-    return partial(attempt, recipe, model, assumed)
+    return partial(attempt, calibrate_to, moments, model, assumed)
 
 
 def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category: str | None) -> None:

@@ -5,23 +5,9 @@ from functools import partial
 
 import polars as pl
 
-from ....calibration.trend import RATES, by_trend, calvo_like
+from ....calibration.trend import by_trend, calvo_like
 from ....calibration.workers import Workers
 from ....models.pricing import PricingModel
-from ....warehouse.periods import YEARS
-from ....warehouse.store import results
-from ....warehouse.store.statements import Connection
-from ...omissions import omitting
-from ...workspace import Run
-from .stored_fits import fits_of
-
-
-def store_trends(con: Connection, run: Run, workers: Workers) -> None:
-    """For each of the run's fits to all the data."""
-    if models := [fit.estimate.model for fit in fits_of(con, run.run_id) if not fit.category]:
-        period = YEARS[results.stored(con, "calibration_fits", run.run_id)["frequency"][0]]
-        with omitting(con, run, "trend_responses"):
-            results.save(con, "trend_responses", run.run_id, trend_table(models, period, RATES, workers))
 
 
 def trend_table(

@@ -1,5 +1,6 @@
 """The cost series of the settings, beside observed inflation."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -15,7 +16,8 @@ from ....warehouse.queries.selection import Sample
 from ....warehouse.store.registry import quote_calendar
 from ....warehouse.store.statements import Connection
 from ...settings import Settings
-from ...settings.analysis import Costs
+from ...settings.analysis import Costs, Pairs
+from .. import keeping
 from .cost_levels import Levels, cost_levels, over_closed_days
 from .taxes import by_period, tax_changes, tax_notes
 
@@ -26,11 +28,18 @@ _OBSERVED = ("inflation", "freq_up", "freq_down")
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A `history`, and what was done about gaps in it. `levels` are those of the cost series."""
+    """A `history`, and what was done about gaps in it.
+
+    Attributes:
+        levels: those of the cost series.
+        table: by `period`, before the history too: its `frequency`, `cost_index`, `cost_growth`, `inflation`, and the
+            calibrated sample's `freq_up` and `freq_down`.
+    """
 
     history: History
     levels: Levels
-    notes: tuple[str, ...]
+    table: pl.DataFrame
+    notes: tuple[str, ...] = ()
 
     @property
     def calendar(self) -> Calendar:
@@ -69,11 +78,6 @@ def cost_calendar(con: Connection, costs: Costs) -> Calendar:
     return Calendar(frequency)
 
 
-def cost_history(con: Connection, costs: Costs, sample: Sample = "regular") -> pl.DataFrame:
-    """`period`, `frequency`, `cost_index`, `cost_growth`, `inflation`, and the `sample`'s `freq_up` and `freq_down`."""
-    return _costs_and_prices(con, costs, sample)[0]
-
-
 def latest_stretch(history: pl.DataFrame) -> pl.DataFrame:
     """The last run of periods with no gap in cost growth."""
     known = history.with_columns(stretch=pl.col("cost_growth").is_null().cum_sum()).drop_nulls("cost_growth")
@@ -83,8 +87,25 @@ def latest_stretch(history: pl.DataFrame) -> pl.DataFrame:
 
 
 def time_series(con: Connection, settings: Settings) -> Series:
-    """Costs and prices since the last long gap in costs."""
-    costs, (whole, levels) = settings.costs, _costs_and_prices(con, settings.costs, settings.calibration.sample)
+    """Costs and prices since the last long gap in costs: as the last calibration kept them, if they are still that."""
+    kept = keeping.recall(con, series_key(settings), Series, History, Levels, Calendar)
+    return kept or _read_series(con, settings)
+
+
+def keep_series(con: Connection, run_id: int, settings: Settings) -> None:
+    """If there are none, each result that needs them says why."""
+    with suppress(WarehouseError):
+        keeping.keep(con, run_id, series_key(settings), _read_series(con, settings))
+
+
+def series_key(settings: Settings) -> str:
+    """All the settings that the series rest on."""
+    pairs = set(Pairs.model_fields)
+    return settings.model_dump_json(include={"costs": True, "taxes": True, "events": True, "calibration": pairs})
+
+
+def _read_series(con: Connection, settings: Settings) -> Series:
+    costs, (whole, levels) = settings.costs, costs_and_prices(con, settings.costs, settings.calibration.sample)
     table, calendar = latest_stretch(whole), levels.calendar
     if is_finer(calendar.frequency, "month") and table["inflation"].count():  # each period takes time to follow
         table = table.filter(pl.col("period") >= table.drop_nulls("inflation")["period"][0] - _RUN_UP)
@@ -105,7 +126,7 @@ def time_series(con: Connection, settings: Settings) -> Series:
     )
     notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
     notes += _lumpy_notes(history, calendar)
-    return Series(history, levels, notes)
+    return Series(history, levels, whole, notes)
 
 
 def _are_means(con: Connection, costs: Costs, calendar: Calendar) -> bool:
@@ -138,7 +159,7 @@ def _lumpy_notes(history: History, calendar: Calendar) -> tuple[str, ...]:
     )
 
 
-def _costs_and_prices(con: Connection, costs: Costs, sample: Sample) -> tuple[pl.DataFrame, Levels]:
+def costs_and_prices(con: Connection, costs: Costs, sample: Sample = "regular") -> tuple[pl.DataFrame, Levels]:
     calendar = cost_calendar(con, costs)
     observed = observed_prices(con, calendar, sample, costs.price_index)
     last: date | None = max(observed.drop_nulls("inflation")["period"], default=None)

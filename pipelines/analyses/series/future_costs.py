@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -12,12 +13,13 @@ from ....warehouse import FileError
 from ....warehouse.periods import Calendar
 from ....warehouse.queries import macro
 from ....warehouse.store.statements import Connection
+from ...sources.scratch import scratch_warehouse
 from .cost_series import Series
 
 _LARGEST_JUMP = 5.0
 
 
-def path_levels(con: Connection, names: Sequence[str], calendar: Calendar, file: str) -> dict[str, pl.DataFrame]:
+def _path_levels(con: Connection, names: Sequence[str], calendar: Calendar, file: str) -> dict[str, pl.DataFrame]:
     """The `period` and log level of each of the cost series `names` that the file loaded into `con` has."""
     held = {name.casefold(): name for name in macro.catalogue(con)["series"]}
     # FILE:SERIES in the settings is plain SERIES in a path.
@@ -35,13 +37,13 @@ def _log_levels(con: Connection, name: str, calendar: Calendar) -> pl.DataFrame:
     return logs.with_columns(period=pl.Series([start + (end - start) / 2 for start, end in starts], dtype=pl.Date))
 
 
-def with_path(
-    series: Series, history: History, levels: Mapping[str, pl.DataFrame], file: str, invert: Collection[str]
-) -> tuple[History, list[str]]:
-    """`history`, with costs following `levels` after the observed ones; and notes.
+def with_path(series: Series, history: History, path: Path, invert: Collection[str]) -> tuple[History, list[str]]:
+    """`history`, with costs following the levels in the file `path` after the observed ones; and notes.
 
     A series that also has an observed period in the file is scaled to agree there, so its base may differ.
     """
+    with scratch_warehouse(path) as con:  # so that the file may have any layout of macro series
+        levels = _path_levels(con, list(history.weights), series.calendar, file := path.name)
     observed, growth, notes = len(series.history), history.growth.copy(), []
     numbers, last = series.first + np.arange(observed - 1, len(history)), series.label(observed - 1)
     for column, name in enumerate(history.weights):

@@ -45,6 +45,13 @@ def tax_changes(con: Connection, settings: Settings, averaged: bool) -> Iterator
             yield replace(tax_change(con, name, tax, _first_day(tax.period, settings)), averaged=averaged)
 
 
+def tax_next_period(con: Connection, settings: Settings, name: str, start: date) -> TaxChange:
+    """That tax of the settings, as if it came on the day `start`."""
+    if name not in settings.taxes:
+        raise SettingsError(f"There is no tax '{name}'. Describe it under [taxes.{name}] in stickyprices.toml.")
+    return tax_change(con, name, settings.taxes[name], start)
+
+
 def tax_change(con: Connection, name: str, tax: Tax, start: date) -> TaxChange:
     """What the settings leave open is read from the quotes before `start`."""
     eve, price, share = start - timedelta(1), tax.price, tax.share

@@ -1,10 +1,12 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
 import stickyprices.pipelines as sp
 from economies import history_of
 from stickyprices.calibration.costs.cost_side import assumed_costs
-from stickyprices.calibration.costs.scenarios import Outlook
+from stickyprices.calibration.costs.scenarios import scenario_paths
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.calibration.synthetic import truth
 from stickyprices.calibration.synthetic.economy import price_changes
@@ -22,12 +24,12 @@ def history(growth=GROWTH):
 
 def outlook_of(estimates, weights, growth=GROWTH):
     sectors = Sectors.of([estimate.model for estimate in estimates.values()], weights, 1 / 12)
-    return Outlook(assumed_costs(sectors, history(growth)), estimates)
+    return partial(scenario_paths, assumed_costs(sectors, history(growth)), estimates)
 
 
 def test_calvo_has_a_closed_form_for_effect_pipeline_and_band():
     sector = Estimate(CalvoModel(TREND, 0.1, 3.0), {("free_rate", "free_rate"): 0.04})
-    table = outlook_of({"all": sector}, [1]).after({"fx": 0.2}, 8)
+    table = outlook_of({"all": sector}, [1])({"fx": 0.2}, 8)
     months, surprises = np.arange(1, 9), GROWTH.mean(axis=1) - GROWTH.mean()
     left = np.exp(-3 / 12 * months)
     assert table["effect"].to_numpy() == pytest.approx(0.1 * (1 - left), abs=2e-5)
@@ -42,8 +44,9 @@ def test_sectors_follow_their_firms_from_todays_state():
         "quick": CalvoPlusModel(TREND + 0.02, 0.2, 0.02, 1.0),
         "slow": CalvoPlusModel(TREND - 0.06, 0.1, 0.08, 0.3),
     }
-    outlook = outlook_of({name: Estimate(model) for name, model in models.items()}, [3, 1])
-    table = outlook.after({"fx": 0.1}, 4)
+    estimates = {name: Estimate(model) for name, model in models.items()}
+    outlook = outlook_of(estimates, [3, 1])
+    table = outlook({"fx": 0.1}, 4)
     costs = np.append(GROWTH.mean(axis=1), GROWTH.mean() + np.array([0.05, 0, 0, 0]))
     for name, model in models.items():
         changes = np.diff(model.simulate(costs + (model.inflation - TREND) / 12, 40_000, 0).log_prices, axis=0)[-4:]
@@ -51,10 +54,10 @@ def test_sectors_follow_their_firms_from_todays_state():
         assert table.filter(sector=name)["freq_up"].to_numpy() == pytest.approx((changes > 0).mean(axis=1), abs=0.01)
     quick, slow = (table.filter(sector=name)["effect"].to_numpy() for name in models)
     assert table.filter(sector="all")["effect"].to_numpy() == pytest.approx(0.75 * quick + 0.25 * slow)
-    rested = outlook_of(outlook.estimates, [3, 1], GROWTH[::-1]).after({"fx": 0.1}, 1)
+    rested = outlook_of(estimates, [3, 1], GROWTH[::-1])({"fx": 0.1}, 1)
     assert rested["freq_up"][0] < table["freq_up"][0] - 0.03
     with pytest.raises(ModelError, match="'oil' is no cost series"):
-        outlook.after({"oil": 0.1}, 4)
+        outlook({"oil": 0.1}, 4)
 
 
 def test_demo_scenario_agrees_with_the_true_economy(demo):

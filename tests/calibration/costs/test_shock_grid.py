@@ -5,7 +5,7 @@ import pytest
 
 from economies import history_of
 from stickyprices.calibration.costs.cost_side import CostFit
-from stickyprices.calibration.costs.scenarios import Outlook
+from stickyprices.calibration.costs.scenarios import scenario_paths
 from stickyprices.calibration.costs.shock_grid import HIGHEST, LOWEST, ShockGrid, interpolated, with_calvo_firms
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.calibration.workers import in_turn
@@ -36,8 +36,11 @@ def reader(fit):
 
 
 def scenario(fit, jumps):
-    outlook = Outlook(fit, {"all": Estimate(fit.economy.sectors.models[0])})
-    return outlook.after(dict(zip(fit.history.weights, SIGNS * jumps, strict=True)), 12).select(MEASURES).to_numpy()
+    estimates, shocks = (
+        {"all": Estimate(fit.economy.sectors.models[0])},
+        dict(zip(fit.history.weights, SIGNS * jumps, strict=True)),
+    )
+    return scenario_paths(fit, estimates, shocks, 12).select(MEASURES).to_numpy()
 
 
 def test_joint_shocks_to_direct_and_delayed_series_are_those_of_a_scenario():

@@ -8,7 +8,7 @@ from stickyprices.calibration.costs.priors import CostOptions
 from stickyprices.calibration.forecasts import bands, rivals
 from stickyprices.calibration.forecasts.backtesting import backtest_of, diebold_mariano, require_length
 from stickyprices.calibration.forecasts.bayesian_lags import bayesian_lags
-from stickyprices.calibration.forecasts.calibrations import Evidence
+from stickyprices.calibration.forecasts.calibrations import DataVintage
 from stickyprices.calibration.forecasts.origins import KNOWN, UNKNOWN, origin_at
 from stickyprices.calibration.forecasts.record import outcomes
 from stickyprices.calibration.forecasts.rolling import Plan, rolling_forecasts
@@ -22,7 +22,7 @@ GROWTH[200, 0] = 0.5
 def rolling():
     inflation, costs = prices_from(GROWTH, [0.3, 0.3], 0.2, noise=1e-3)
     history = history_of(GROWTH, inflation, freq_up=MODEL.cost_path_response(costs).freq_up)
-    evidence = Evidence(lambda: Target.typed(MOMENTS), {"calvo-plus": {"free_rate": 1.0}, "calvo": {}})
+    evidence = DataVintage(lambda: Target.typed(MOMENTS), {"calvo-plus": {"free_rate": 1.0}, "calvo": {}})
     return rolling_forecasts(history, lambda _: evidence, Plan("calvo-plus", CostOptions(), 60))
 
 

@@ -122,8 +122,7 @@ def test_stickiness_follows_the_calibration_of_the_quotes(folder, monkeypatch):
     with (folder / "stickyprices.toml").open("a") as file:
         file.write('[calibration]\nmodel = "calvo"\n[passthrough]\nshocks = [0.1]\nmonths = 1\n')
     moments = {"freq_up": 0.06, "freq_down": 0.04, "size_up": 0.09, "size_down": 0.08}
-    for step in ("simulate", "store_scenarios", "store_slopes"):  # slow, and not read here
-        monkeypatch.setattr(f"stickyprices.pipelines.commands.calibrate.{step}", lambda *_: None)
+    monkeypatch.setattr("stickyprices.pipelines.commands.calibrate.store_economies", lambda *_: None)  # slow
     monthly = sp.calibrate(workspace=folder, moments=moments).model.statistics()
     found = sp.estimate(NAME, workspace=folder, draws=100)
     assert found.posterior.problem.priors["theta"].mean == pytest.approx(

@@ -1,0 +1,56 @@
+"""The cost side behind a calibration: as a run kept it, or fitted now."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import polars as pl
+
+from ....calibration.costs.cost_side import CostFit, cost_side
+from ....calibration.policy.slopes import Feedback
+from ....calibration.workers import run_job
+from ....models.inflation.economy import CostSide, InflationModel
+from ....models.inflation.history import History
+from ....models.inflation.sectors import Sectors
+from ....warehouse.queries import moment_sums
+from ....warehouse.store.statements import Connection
+from ...settings import Settings
+from .. import keeping
+from ..fitting.pricing import Pricing
+from ..series.cost_series import Series, series_key
+
+
+def cost_side_of(con: Connection, settings: Settings, pricing: Pricing, series: Series) -> CostFit:
+    classes = CostFit, InflationModel, CostSide, Sectors, History, type(pricing.pooled.estimate.model)
+    if kept := keeping.recall(con, _key(settings, pricing), *classes):
+        return replace(kept, history=series.history)
+    return run_job(cost_side_job(con, settings, pricing, series))
+
+
+def cost_side_job(con: Connection, settings: Settings, pricing: Pricing, series: Series) -> Callable[[], CostFit]:
+    """What fits it, with no need of the warehouse."""
+    categories = moment_sums.category_frequencies(con, settings.calibration.selection(settings.events))
+    return partial(cost_side, pricing.mixture, categories, series.history, settings.costs.options())
+
+
+def keep_cost_side(con: Connection, run_id: int, settings: Settings, pricing: Pricing, fit: CostFit) -> None:
+    """Without its history, which is kept once for all the models."""
+    keeping.keep(con, run_id, _key(settings, pricing), replace(fit, history=fit.history.known_to(0)))
+
+
+def _key(settings: Settings, pricing: Pricing) -> object:
+    return series_key(settings), pricing.mixture
+
+
+def feedback_of(fit: CostFit) -> Feedback | None:
+    if not fit.estimated:
+        return None
+    return Feedback(*fit.table().filter(term="feedback").select("estimate", "std_error").row(0))
+
+
+def sources_of(fit: CostFit, series: Series) -> pl.DataFrame:
+    """Each `source`'s `contribution` to each `period`'s inflation: in the past, and for a year with no new shock."""
+    parts = pl.DataFrame(fit.sources(fit.history.year)).with_row_index("position")
+    table = parts.unpivot(index="position", variable_name="source", value_name="contribution")
+    ahead = pl.col("position") >= len(fit.history)
+    return table.select(series.dates(table["position"]).alias("period"), "source", "contribution", projected=ahead)

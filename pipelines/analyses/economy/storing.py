@@ -1,0 +1,146 @@
+"""Build the economy of each model that a run has fitted, and store it with its usual answers."""
+
+import logging
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import polars as pl
+
+from ....calibration.costs.cost_path import cost_path
+from ....calibration.costs.cost_side import CostFit
+from ....calibration.moments.uncertainty import Estimate, shock_response
+from ....calibration.policy.slopes import TRENDS, Phillips, phillips_curve
+from ....calibration.trend import RATES
+from ....calibration.workers import Workers, attempt
+from ....models import ModelError
+from ....warehouse.store import results
+from ....warehouse.store.statements import Connection
+from ...omissions import omitting
+from ...settings import Settings
+from ...settings.analysis import Shocks, Size
+from ...workspace import Run
+from ..fitting.pricing import Pricing, stored_pricing
+from ..fitting.trends import trend_table
+from ..series.cost_series import Series, time_series
+from ..series.taxes import tax_next_period
+from .cost_sides import cost_side_job, feedback_of, keep_cost_side, sources_of
+from .scenarios import in_words, scenario_table
+from .shock_grids import store_shock_grids
+
+log = logging.getLogger("stickyprices")
+
+
+def store_economies(con: Connection, run: Run, settings: Settings, workers: Workers) -> None:
+    """`settings` have the options of the run's calibration. Only the model in use, which is first, has scenarios."""
+    log.info("Simulating cost shocks")
+    pricings, fits = list(stored_pricing(con, run.run_id).values()), dict[str, CostFit]()
+    _store_responses(con, run, pricings, workers)
+    with omitting(con, run, "cost_index"):
+        series = time_series(con, settings)
+        results.save(con, "cost_index", run.run_id, series.table)
+        results.caution(con, run.run_id, "cost_index", series.notes)
+        fits = _store_cost_sides(con, run, settings, pricings, series, workers)
+    if not pricings:
+        return
+    if fit := fits.get(pricings[0].name):
+        with omitting(con, run, "scenarios"):
+            _store_scenarios(con, run, pricings[0], series, fit, workers)
+    elif settings.costs.weights:
+        reasons = results.notes(con, "omissions", run.run_id)
+        results.omit(con, run.run_id, "scenarios", (reasons.get("cost_index") or reasons["cost_path"])[0])
+    _store_slopes(con, run, pricings, fits, workers)
+    with omitting(con, run, "trend_responses"):
+        models = [pricing.pooled.estimate.model for pricing in pricings]
+        results.save(con, "trend_responses", run.run_id, trend_table(models, pricings[0].period, RATES, workers))
+
+
+def _store_responses(con: Connection, run: Run, pricings: Sequence[Pricing], workers: Workers) -> None:
+    """Of the categories' mixture if there is one, and of each fit to all the data."""
+    each = [p for p in pricings if len(p.sectors) > 1] + [pricing.as_one_sector() for pricing in pricings]
+    jobs = [partial(attempt, _responses, pricing, run.settings.passthrough) for pricing in each]
+    for pricing, found in zip(each, workers(jobs), strict=True):
+        if isinstance(found, ModelError):
+            results.omit(con, run.run_id, "passthrough", f"Model {pricing.name}: {found}")
+        else:
+            results.save(con, "passthrough", run.run_id, found, model=pricing.label)
+
+
+def _responses(pricing: Pricing, asked: Shocks) -> pl.DataFrame:
+    found = [shock_response(pricing.estimates, pricing.weights, shock, asked.months) for shock in asked.shocks]
+    return pl.concat(each.tidy().with_columns(shock=each.shock) for each in found)
+
+
+def _store_cost_sides(
+    con: Connection, run: Run, settings: Settings, pricings: Sequence[Pricing], series: Series, workers: Workers
+) -> dict[str, CostFit]:
+    jobs = [partial(attempt, _followed, cost_side_job(con, settings, p, series), p.pooled.estimate) for p in pricings]
+    fits = {}
+    for pricing, found in zip(pricings, workers(jobs), strict=True):
+        if isinstance(found, ModelError):
+            results.omit(con, run.run_id, "cost_path", f"Model {pricing.name}: {found}")
+            continue
+        fits[pricing.name], path = found
+        keep_cost_side(con, run.run_id, settings, pricing, fits[pricing.name])
+        _store_estimates(con, run, pricing.name, fits[pricing.name])
+        if isinstance(path, ModelError):
+            results.omit(con, run.run_id, "cost_path", f"Model {pricing.name}: {path}")
+        else:
+            path = path.with_columns(period=series.dates(pl.int_range(path.height, eager=True)))
+            results.save(con, "cost_path", run.run_id, path, model=pricing.name)
+    return fits
+
+
+def _followed(job: Callable[[], CostFit], pooled: Estimate) -> tuple[CostFit, pl.DataFrame | ModelError]:
+    """The cost side, and what it makes of the observed costs."""
+    fit = job()
+    return fit, attempt(cost_path, fit, pooled)
+
+
+def _store_estimates(con: Connection, run: Run, model: str, fit: CostFit) -> None:
+    if fit.cautions:
+        results.caution(con, run.run_id, "cost_estimates", [f"Model {model}: {' '.join(fit.cautions)}"])
+    if fit.failure:
+        results.omit(con, run.run_id, "cost_estimates", fit.notes[0])
+    if fit.estimated:
+        terms, synthetic = fit.table(), run.settings.synthetic
+        truth = synthetic.costs.terms() if synthetic and synthetic.costs else {}
+        true_values = pl.Series([truth.get(term) for term in terms["term"]], dtype=pl.Float64)
+        results.save(con, "cost_estimates", run.run_id, terms.with_columns(true_value=true_values), model=model)
+
+
+def _store_scenarios(
+    con: Connection, run: Run, pricing: Pricing, series: Series, fit: CostFit, workers: Workers
+) -> None:
+    log.info("Running scenarios")
+    settings, save = run.settings, partial(results.save, con, "scenarios", run.run_id, model=pricing.name)
+    usual = settings.costs.jumps(dict.fromkeys(settings.costs.weights, math.log(1.1)))
+    scenarios: Mapping[str, Mapping[str, Size]] = settings.scenarios or {"All costs rise 10%": usual}
+    for name, shocks in scenarios.items():
+        table = scenario_table(pricing, series, fit, settings.costs.jumps(shocks), None, 12, workers)
+        save(table, scenario=name, shocks=in_words(shocks))
+    for name in (name for name, tax in settings.taxes.items() if tax.period is None):
+        change = tax_next_period(con, settings, name, series.start(len(series.history)))
+        words = f"a tax of {math.expm1(change.size):+.1%} on {change.covered:.0%} of prices"
+        save(scenario_table(pricing, series, fit, {}, change, 12, workers), scenario=f"Tax: {name}", shocks=words)
+    results.save(con, "inflation_sources", run.run_id, sources_of(fit, series), model=pricing.name)
+    store_shock_grids(con, run, fit, workers)
+
+
+def _store_slopes(
+    con: Connection, run: Run, pricings: Sequence[Pricing], fits: Mapping[str, CostFit], workers: Workers
+) -> None:
+    """Only the model in use is solved at other trends of inflation."""
+    jobs: list[Callable[[], Phillips | ModelError]] = []
+    for pricing in pricings:
+        feedback = feedback_of(fits[pricing.name]) if pricing.name in fits else None
+        jobs.append(
+            partial(attempt, phillips_curve, pricing.estimates, pricing.weights, feedback, () if jobs else TRENDS)
+        )
+    for pricing, found in zip(pricings, workers(jobs), strict=True):
+        if isinstance(found, ModelError):
+            results.omit(con, run.run_id, "phillips_curves", f"Model {pricing.label}: {found}")
+            continue
+        results.save(con, "phillips_curves", run.run_id, found.terms, model=pricing.label)
+        results.save(con, "phillips_by_inflation", run.run_id, found.by_inflation, model=pricing.label)
+        results.caution(con, run.run_id, "phillips_curves", [f"Model {pricing.label}: {note}" for note in found.notes])
