@@ -23,8 +23,7 @@ def cost_path(fit: CostFit, estimate: Estimate) -> pl.DataFrame:
     each = [model.cost_path_response(own, period) for model, own in zip(models, paths.costs.T, strict=True)]
     path = mixed_path(Mixture(models, economy.shares.tolist()), each) if len(each) > 1 else each[0]
     path = _with_taxes(path, fit) if fit.history.taxes.any() else path
-    if fit.estimated:
-        path = replace(path, inflation=path.inflation + fit.seasons(), pending=fit.pending())
+    path = replace(path, inflation=path.inflation + fit.seasons(), pending=fit.pending())
 
     def inflation(model: PricingModel) -> Floats:
         alone = InflationModel(Sectors.of([model], [1], period), CostSide(economy.side.weights, economy.side.delayed))

@@ -16,6 +16,7 @@ from ...models.inflation.history import History
 from ...models.inflation.kernels import SEASONS, TREND
 from ...models.inflation.sectors import Sectors
 from ...models.pricing import Mixture, PricingModel
+from .cost_forecast import CostForecast
 from .posterior import Posterior
 from .priors import CostOptions, Priors
 from .taxes import USUAL_SHARE, repriced_share
@@ -68,9 +69,16 @@ class CostFit:
         return [replace(self, economy=economy, nudged=()) for economy in self.nudged]
 
     @cached_property
-    def calm(self) -> Floats:
-        """Each series' mean growth."""
-        return self.history.growth.mean(axis=0)
+    def _cost_forecast(self) -> CostForecast:
+        """As the forecast makes it, after the last inflation seen; unless that is over a year before the last costs."""
+        history = self.history
+        at = history.seen[-1] + 1 if history.seen.size else len(history)
+        return CostForecast.after(history, max(int(at), len(history) - history.year))
+
+    @property
+    def trend(self) -> Floats:
+        """Each series' growth in a period, once its swings have died out."""
+        return self._cost_forecast.trend
 
     @property
     def usual_miss(self) -> float:
@@ -91,8 +99,9 @@ class CostFit:
         return paths.inflation @ self.economy.shares
 
     def continued(self, periods: int) -> Floats:
-        """The observed growth of costs, and then their mean growth for `periods` more."""
-        return np.vstack([self.history.growth, np.tile(self.calm, (periods, 1))])
+        """The observed growth of costs, and then their forecast growth for `periods` more."""
+        growth, at = self.history.extended(periods).growth, len(self._cost_forecast.swings)
+        return np.vstack([growth[:at], self._cost_forecast.filled(growth[at:])])
 
     def seasons(self, periods: int = 0) -> Floats:
         """As filtered in the past, and as last seen for `periods` more."""
@@ -108,21 +117,21 @@ class CostFit:
         return self.economy.project(self._start(), history.growth, np.full(len(history), drift), history.taxes)
 
     def pending(self) -> Floats:
-        """By period, the rise in log prices still to come from taxes, and from costs' growth beyond their mean."""
+        """By period, the rise in log prices still to come from taxes, and from costs' growth beyond their trend."""
         history, side = self.history, self.economy.side
-        calm = self.replay(0 * history.growth + self.calm, 0 * history.taxes)
-        due = (side.measured_share * (history.growth - self.calm) @ side.weights + history.taxes) / (1 - side.feedback)
+        calm = self.replay(0 * history.growth + self.trend, 0 * history.taxes)
+        due = (side.measured_share * (history.growth - self.trend) @ side.weights + history.taxes) / (1 - side.feedback)
         return np.cumsum(due - self.whole(self.replay(history.growth)) + self.whole(calm))
 
     def sources(self, periods: int) -> dict[str, Floats]:
         """Inflation, and its path for `periods` more with no new shock, in parts that add up to it.
 
-        A series' part is what its growth beyond its mean has added, with all that fed back from that.
+        A series' part is what its growth beyond its trend has added, with all that fed back from that.
         """
         growth, taxes = self.continued(periods), self.history.extended(periods).taxes
         modelled, parts = self.whole(self.replay(growth)), {}
         for number, name in enumerate(self.history.weights):
-            others = np.where(np.arange(growth.shape[1]) == number, self.calm, growth)
+            others = np.where(np.arange(growth.shape[1]) == number, self.trend, growth)
             parts[name] = modelled - self.whole(self.replay(others))
         if taxes.any():
             parts["(taxes)"] = modelled - self.whole(self.replay(growth, 0 * taxes))
@@ -157,7 +166,7 @@ class CostFit:
     def _expected(self, state: State, periods: int) -> Floats:
         if not (self.estimated and periods):
             return np.zeros(periods)
-        return self.economy.expected(state, np.tile(self.calm, (periods, 1)))
+        return self.economy.expected(state, self.continued(periods)[-periods:])
 
 
 def cost_side(

@@ -84,8 +84,11 @@ class _Run:
     def of(cls, fit: CostFit, jumps: Floats, tax: TaxShock, periods: int) -> "_Run":
         growth = fit.continued(periods)
         announced = fit.history.extended(periods).taxes
-        only_later = np.where(np.arange(len(growth)) < len(fit.history), 0, announced)
-        baseline, calm = fit.replay(growth), fit.replay(0 * growth + fit.calm, only_later)
+        past = np.arange(len(growth)) < len(fit.history)
+        baseline, calm = (
+            fit.replay(growth),
+            fit.replay(np.where(past[:, None], fit.trend, growth), np.where(past, 0, announced)),
+        )
         growth[-periods] += jumps
         taxes = np.outer(announced, np.ones(fit.economy.shares.size))
         taxes[-periods] += tax.effect

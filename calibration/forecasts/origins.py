@@ -7,10 +7,10 @@ import numpy as np
 
 from ...models.arrays import Floats, Ints
 from ...models.inflation.history import History
+from ..costs.cost_forecast import MEMORY_YEARS, CostForecast
 
 #: The two cost cases, future costs being given or forecast: the first axis of `Origin.costs` and the second of `Paths`.
 KNOWN, UNKNOWN = range(2)
-_MEMORY_YEARS = 5.0
 
 
 class Paths(NamedTuple):
@@ -60,33 +60,13 @@ def stride_of(history: History) -> int:
 
 def origin_at(history: History, at: int) -> Origin:
     ahead, weights = horizon_of(history), np.array(list(history.weights.values()))
-    whole, past = history.extended(max(at + ahead - len(history), 0)), history.growth[:at]
+    whole, expected = history.extended(max(at + ahead - len(history), 0)), CostForecast.after(history, at)
     given, age = whole.growth[at : at + ahead], history.period * np.arange(at)[::-1]
-    trend = _trend(past, history.lasting_inflation[:at], age)
-    swings, memory = past - trend, np.exp(-age / _MEMORY_YEARS)
-    # Shrunk towards no persistence, as if two more years had shown none.
-    persistence = (swings[1:] * swings[:-1]).sum(axis=0) / ((swings**2).sum(axis=0) + 1e-300) * at / (at + 24)
-    forecast = _filled(np.full_like(given, np.nan), swings[-1], trend, persistence)
-    costs = np.array([_filled(given, swings[-1], trend, persistence), forecast])
+    swings, memory = expected.swings, np.exp(-age / MEMORY_YEARS)
+    costs = np.array([expected.filled(given), expected.filled(np.full_like(given, np.nan))])
     unknown = np.array([np.isnan(given), np.ones_like(given)]) * weights
     memory = memory / memory.sum() + np.exp(-age * 2) / np.exp(-age * 2).sum()
     cost_variance = np.einsum("whk,kl,whl->wh", unknown, (swings.T * memory / 2) @ swings, unknown)
     recent = float(swings @ weights @ np.exp(-age * 3))
     future = whole.taxes[at : at + ahead], whole.taxed[at : at + ahead], whole.season[at : at + ahead]
-    return Origin(at, *future, costs, cost_variance, (costs - trend) @ weights, recent)
-
-
-def _trend(growth: Floats, inflation: Floats, age: Floats) -> Floats:
-    """Halfway between a series' own mean and last year's inflation, since nominal costs share the trend of prices."""
-    seen = np.isfinite(inflation)
-    prices = np.average(inflation[seen], weights=np.exp(age[seen].min() - age[seen]))
-    return (np.average(growth, axis=0, weights=np.exp(-age / _MEMORY_YEARS)) + prices) / 2
-
-
-def _filled(given: Floats, last: Floats, trend: Floats, persistence: Floats) -> Floats:
-    """Where growth is not given, its last swing dies out."""
-    rows = given.copy()
-    for row in rows:
-        row[:] = np.where(np.isnan(row), trend + persistence * last, row)
-        last = row - trend
-    return rows
+    return Origin(at, *future, costs, cost_variance, (costs - expected.trend) @ weights, recent)

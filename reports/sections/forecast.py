@@ -10,7 +10,7 @@ from ..report_data import ReportData
 from ..wording import counted, growth, in_words, percent, points
 
 _SPLIT = (
-    "A cost series' part is what its growth beyond its mean has added, with all that fed back from that. The last "
+    "A cost series' part is what its growth beyond its trend has added, with all that fed back from that. The last "
     "column has no new shock."
 )
 

@@ -22,7 +22,7 @@ def section(report: ReportData) -> list[Block]:
     recent = report["cost_index"].drop_nulls("cost_growth").tail(round(1 / YEARS[unit]) + 1)
     recent = recent.join(history.observed_frequencies(report, unit), "period", "left", maintain_order="left")
     start = f"Firms and their suppliers start where costs up to {today(report)} have left them."
-    blocks.append(Paragraph(f"{start} The shocks come in the next {unit}; otherwise each series grows at its mean."))
+    blocks.append(Paragraph(f"{start} The shocks come in the next {unit}; otherwise costs grow as in the forecast."))
     for rows in report["scenarios"].partition_by("scenario"):
         figure = Figure(time_charts.scenario(rows, recent, unit), caption(rows, unit))
         blocks += [Heading(rows["scenario"][0], level=3), figure, table(rows, unit)]

@@ -40,8 +40,8 @@ _METHODS: list[Block] = [
     ),
     Paragraph("u(t) = θ u(t − 1) + (1 − θ) [B c(t) + f inflation(t − 1)]", "formula"),
     Paragraph(
-        "What is still to come is the path of prices with no new shock, less the path had costs always grown at their "
-        "mean."
+        "What is still to come is the path of prices with no new shock, less the path had past costs grown at "
+        "today's trend. That is the forecast's: halfway between a series' own recent growth and that of prices."
     ),
 ]
 

@@ -72,9 +72,10 @@ def test_sources_are_the_true_parts_and_pending_is_what_later_arrives():
     fit = fitted(observed := inflation(GROWTH))
     parts = fit.sources(200)
     assert sum(parts.values())[:150] == pytest.approx(observed, abs=1e-12)
-    without_fx = inflation(np.column_stack([np.full(150, GROWTH[:, 0].mean()), GROWTH[:, 1]]))
+    without_fx = inflation(np.column_stack([np.full(150, fit.trend[0]), GROWTH[:, 1]]))
     assert parts["fx"][24:150] == pytest.approx((observed - without_fx)[24:], abs=2e-4)
-    later = sum(parts[name][150:].sum() for name in ("fx", "wages", "(taxes)"))
+    expected_swings = (fit.continued(200)[150:] - fit.trend).sum(axis=0) @ [0.125, 0.375] / (1 - 0.3)
+    later = sum(parts[name][150:].sum() for name in ("fx", "wages", "(taxes)")) - expected_swings
     assert fit.pending()[-1] == pytest.approx(later, abs=1e-4)
     assert abs(later) > 2e-3
 

@@ -15,7 +15,7 @@ from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoModel, CalvoPlusModel
 
 GROWTH = np.column_stack([np.append(np.zeros(29), 0.15), np.zeros(30)]) + 0.004
-TREND = 12 * GROWTH.mean()
+TREND = 12 * np.average(GROWTH.mean(axis=1), weights=np.exp(np.arange(30) / 60))  # with a memory of five years
 
 
 def history(growth=GROWTH):
@@ -30,7 +30,7 @@ def outlook_of(estimates, weights, growth=GROWTH):
 def test_calvo_has_a_closed_form_for_effect_pipeline_and_band():
     sector = Estimate(CalvoModel(TREND, 0.1, 3.0), {("free_rate", "free_rate"): 0.04})
     table = outlook_of({"all": sector}, [1])({"fx": 0.2}, 8)
-    months, surprises = np.arange(1, 9), GROWTH.mean(axis=1) - GROWTH.mean()
+    months, surprises = np.arange(1, 9), GROWTH.mean(axis=1) - TREND / 12
     left = np.exp(-3 / 12 * months)
     assert table["effect"].to_numpy() == pytest.approx(0.1 * (1 - left), abs=2e-5)
     owed = surprises @ np.exp(-3 / 12 * np.arange(30, 0, -1))
@@ -47,7 +47,7 @@ def test_sectors_follow_their_firms_from_todays_state():
     estimates = {name: Estimate(model) for name, model in models.items()}
     outlook = outlook_of(estimates, [3, 1])
     table = outlook({"fx": 0.1}, 4)
-    costs = np.append(GROWTH.mean(axis=1), GROWTH.mean() + np.array([0.05, 0, 0, 0]))
+    costs = np.append(GROWTH.mean(axis=1), TREND / 12 + np.array([0.05, 0, 0, 0]))
     for name, model in models.items():
         changes = np.diff(model.simulate(costs + (model.inflation - TREND) / 12, 40_000, 0).log_prices, axis=0)[-4:]
         assert table.filter(sector=name)["inflation"].to_numpy() == pytest.approx(changes.mean(axis=1), abs=1.2e-3)

@@ -18,8 +18,8 @@ HISTORY = history_of(GROWTH, np.full(30, np.nan))
 
 
 def test_with_nothing_to_foresee_it_is_the_usual_scenario():
-    whole, _ = from_today(assumed_costs(Sectors.of([MODEL], [1], 1 / 12), HISTORY), {"fx": 0.2}, Timing(), 4)
-    costs = np.append(GROWTH.mean(axis=1), np.full(4, GROWTH.mean()))
+    fit = assumed_costs(Sectors.of([MODEL], [1], 1 / 12), HISTORY)
+    (whole, _), costs = from_today(fit, {"fx": 0.2}, Timing(), 4), fit.continued(4).mean(axis=1)
     usual, shocked = (MODEL.cost_path_response(costs + jump * np.eye(34)[30]) for jump in (0, 0.1))
     assert whole["effect"].to_numpy() == pytest.approx(np.cumsum(shocked.inflation - usual.inflation)[30:], abs=1e-5)
     assert whole["freq_up"].to_numpy() == pytest.approx(shocked.freq_up[30:], abs=1e-4)
