@@ -33,8 +33,6 @@ RESULTS: dict[Result, tuple[str, ...]] = {
 #: Those of the estimated economies, which have a run each.
 ESTIMATES = ("estimations", "posteriors", "posterior_responses", "posterior_decompositions")
 POOLED = pl.col("category").is_null()
-#: How the facts and the fits label items that have none.
-NO_CATEGORY = "(no category)"
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,11 @@
 
 import polars as pl
 
+from ...warehouse.queries.basket import NO_CATEGORY
 from .. import spans
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, left_out, sentences
 from ..charts import time_charts
-from ..report_data import NO_CATEGORY, ReportData, Row
+from ..report_data import ReportData, Row
 from ..wording import percent, points
 
 _COLUMNS = ["Pairs", "Rise", "Fall", "Size of rises", "Size of cuts"]
@@ -90,9 +91,7 @@ def observed_frequencies(report: ReportData, unit: str) -> pl.DataFrame:
 
 def observed_prices(costs: Row) -> str:
     index = costs.get("price_index")
-    return (
-        f"Observed inflation is {f'that of {index}' if index else 'the unweighted mean change of comparable quotes'}."
-    )
+    return f"Observed inflation is {f'that of {index}' if index else 'the mean change of comparable quotes'}."
 
 
 def _sample(row: Row) -> str:

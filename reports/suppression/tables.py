@@ -6,10 +6,11 @@ from typing import Any
 import polars as pl
 
 from ...warehouse.periods import Calendar
+from ...warehouse.queries.basket import NO_CATEGORY
 from ...warehouse.queries.editions import selection_of
 from ...warehouse.queries.grouping import event_labels, season_label
 from ...warehouse.queries.selection import Selection, period_numbers
-from ..report_data import NO_CATEGORY, RESULTS, SLIDERS, ReportData
+from ..report_data import RESULTS, SLIDERS, ReportData
 from .cells import Rule, to_hide
 from .findings import discreet
 

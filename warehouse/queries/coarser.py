@@ -4,30 +4,33 @@ import polars as pl
 
 from ..periods import Calendar
 from ..store.statements import Connection, fetch
+from . import basket
 from .selection import Sample
 
 # A line is left out where its product is replaced. Inflation compares means, so it is left out a period later too.
 _MOVES = """
 WITH spans AS (
     SELECT
-        item_id, outlet_id, span, avg(ln(price)) AS mean, arg_max(price, period_number) AS price,
+        item_id, outlet_id, span, avg(ln(price)) AS mean, arg_max(price, period_number) AS price, avg(share) AS share,
         arg_max_null(flag, period_number) AS flag, min(store.tier(NULL, flag)) = 1 AS replaced
     FROM store.quotes JOIN (SELECT unnest($numbers) AS period_number, unnest($spans) AS span) USING (period_number)
-    GROUP BY ALL
+    {shares} GROUP BY ALL
 ), pairs AS (
     SELECT
-        b.span, store.change(a.price, b.price) AS change,
+        b.span, b.share, store.change(a.price, b.price) AS change,
         if(a.replaced OR b.replaced OR store.tier(a.flag, b.flag) = 1, NULL, b.mean - a.mean) AS mean_change,
         if(b.replaced, 1, store.tier(a.flag, b.flag)) >= lowest_tier AS counted
     FROM spans a JOIN spans b ON (b.item_id, b.outlet_id, b.span) = (a.item_id, a.outlet_id, a.span + 1)
     CROSS JOIN store.rules JOIN store.samples ON sample = $sample
-    WHERE NOT (trim_outliers AND abs(ln(b.price / a.price)) > ln(outlier_ratio))
+    WHERE b.share > 0 AND NOT (trim_outliers AND abs(ln(b.price / a.price)) > ln(outlier_ratio))
 )
-SELECT
-    span, sum(mean_change::DECIMAL(18, 12))::DOUBLE / count(mean_change) AS inflation,
-    avg((change > 0)::INT) FILTER (counted) AS freq_up, avg((change < 0)::INT) FILTER (counted) AS freq_down
-FROM pairs GROUP BY span
+SELECT span, {means} FROM pairs GROUP BY span
 """
+_TERMS = {
+    "inflation": "mean_change",
+    "freq_up": "if(counted, (change > 0)::INT, NULL)",
+    "freq_down": "if(counted, (change < 0)::INT, NULL)",
+}
 
 
 def moves_by_span(con: Connection, own: Calendar, longer: Calendar, sample: Sample) -> pl.DataFrame:
@@ -43,5 +46,6 @@ def moves_by_span(con: Connection, own: Calendar, longer: Calendar, sample: Samp
     numbers = fetch(con, "SELECT period_number FROM store.period_counts WHERE quotes > 0")["period_number"].to_list()
     cut = span_of(min(numbers) - 1), span_of(max(numbers) + 1)
     numbers = [number for number in numbers if span_of(number) not in cut] or [min(numbers)]
-    table = fetch(con, _MOVES, numbers=numbers, spans=list(map(span_of, numbers)), sample=sample)
+    query = _MOVES.format(shares=basket.join_shares(con), means=basket.means(_TERMS))
+    table = fetch(con, query, numbers=numbers, spans=list(map(span_of, numbers)), **basket.values(con, sample))
     return table.insert_column(0, pl.Series("period", map(longer.start, table["span"]), pl.Date)).drop("span")

@@ -1,28 +1,17 @@
 """What calibration needs of the chosen pairs. Sums are decimals, so that they do not depend on the order of rows."""
 
-from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 
 import polars as pl
 
-from ..errors import WarehouseError
-from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar, sql
 from .grouping import Groups, seller
-from .selection import IN_SAMPLE, Sample, Selection
-from .statistics import has_item_weights, scaled_cells, weighted_cells
+from .selection import Selection
+from .statistics import scaled_cells
 
 _BIN_WIDTHS = (0.02, 0.01, 0.005, 0.002, 0.001, 0.0005)
 _CHANGE_TERMS = {"sum_up": "greatest(change, 0)", "sum_down": "greatest(-change, 0)"}
 _CHANGE_TERMS |= {f"d{power}": " * ".join(["change"] * power) for power in (2, 3, 4)}
-# The median passes over the months in which one item has retired and its successor has no pair yet.
-_CATEGORY_WEIGHTS = """
-    SELECT category, median(weight)::DOUBLE AS weight FROM (
-        SELECT chosen_items.category, sum((scale * w_pairs)::DECIMAL(38, 12)) AS weight
-        FROM {cells} JOIN chosen_items USING (item) SEMI JOIN chosen_periods USING (period_number)
-        GROUP BY chosen_items.category, period_number
-    ) GROUP BY category
-"""
 
 
 def cluster_sums(groups: Groups, ages: int, weighted: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -50,21 +39,8 @@ def cluster_sums(groups: Groups, ages: int, weighted: bool) -> tuple[pl.DataFram
     return fetch(groups.con, sums), fetch(groups.con, sizes)
 
 
-def category_weights(con: Connection, selection: Selection, weighted: bool) -> dict[str, float]:
-    """Each category's CPI weight in a typical period, if every category has one; else its share of the pairs."""
-    table = fetch(
-        con,
-        "SELECT category, sum(pairs)::DOUBLE AS weight FROM chosen_items "
-        "WHERE category IS NOT NULL GROUP BY 1 ORDER BY 1",
-    )
-    if table.height and (weighted or has_item_weights(con)):
-        with suppress(WarehouseError):  # the weights are of other items
-            values = selection.values(con)
-            cpi = fetch(con, _CATEGORY_WEIGHTS.format(cells=weighted_cells(con, values)), **values)
-            cpi = table.drop("weight").join(cpi, on="category", how="left", maintain_order="left")
-            if weighted or not cpi["weight"].has_nulls():
-                table = cpi.filter(pl.col("weight") > 0)
-    return dict(zip(table["category"], table["weight"] / table["weight"].sum(), strict=True))
+def chosen_categories(con: Connection) -> set[str]:
+    return set(fetch(con, "SELECT DISTINCT category FROM chosen_items")["category"])
 
 
 def change_histogram(con: Connection, weighted: bool) -> pl.DataFrame:
@@ -94,42 +70,6 @@ def pairs_by_period(con: Connection) -> dict[int, int]:
 
 def first_chosen_day(con: Connection) -> date:
     return scalar(con, "SELECT min(period) FROM chosen_periods SEMI JOIN sampled_sums USING (period_number)")
-
-
-def by_period(con: Connection, sample: Sample) -> pl.DataFrame:
-    """The mean change, as `inflation`, `freq_up` and `freq_down` in each `period`, among pairs one period apart."""
-    sums = f"SELECT *, sum_up - sum_down AS change FROM store.item_stats WHERE {IN_SAMPLE}"
-    if scalar(con, "SELECT bridge_gaps FROM store.rules"):  # the stored sums then hold longer pairs too
-        sums = (
-            "SELECT period_number, 1 AS pairs, (change > 0)::INT AS increases, (change < 0)::INT AS decreases, "
-            "change::DECIMAL(18, 12) AS change "
-            f"FROM store.pairs CROSS JOIN store.rules WHERE {IN_SAMPLE} AND steps = 1 "
-            "AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))"
-        )
-    return fetch(
-        con,
-        "SELECT period, sum(change)::DOUBLE / sum(pairs) AS inflation, sum(increases) / sum(pairs) AS freq_up, "
-        "sum(decreases) / sum(pairs) AS freq_down "
-        f"FROM ({sums}) JOIN store.periods USING (period_number) WHERE pairs > 0 GROUP BY period",
-        sample=sample,
-    )
-
-
-def category_frequencies(con: Connection, selection: Selection, last: date = date.max) -> list[tuple[float, float]]:
-    """Each category's frequency of change and its pairs, up to the day `last`. Empty if there are no categories."""
-    first, end = selection.days()
-    calendar, rows = quote_calendar(con), "(FROM published_stats WHERE category IS NOT NULL)"
-    if calendar:
-        rows = "(FROM price_stats WHERE sample = $sample)"
-        last = calendar.start(calendar.number(last + timedelta(1))) - timedelta(1) if last < date.max else last
-    return fetch(
-        con,
-        f"SELECT sum(increases + decreases) / sum(pairs), sum(pairs)::DOUBLE FROM {rows} "
-        "WHERE period BETWEEN $first AND $last GROUP BY category HAVING sum(increases + decreases) > 0 ORDER BY ALL",
-        sample=selection.sample,
-        first=first,
-        last=min(end, last),
-    ).rows()
 
 
 def labels_by_period(con: Connection, weighted: bool) -> pl.DataFrame:

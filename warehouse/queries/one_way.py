@@ -25,8 +25,7 @@ def one_way_periods(con: Connection, selection: Selection) -> pl.DataFrame:
     calendar, counts = _counts(con, selection)
     found = exceptional(counts, YEARS[calendar.frequency])
     numbers, excluded = found["number"], period_numbers(calendar, selection.excluded)
-    first = -1 if selection.start is None else period_numbers(calendar, [selection.start])[0]
-    last = 10**9 if selection.end is None else period_numbers(calendar, [selection.end])[-1]
+    first, last = selection.numbers(calendar)
     return found.select(
         pl.Series("period", map(calendar.label, numbers), pl.String),
         "direction",

@@ -41,12 +41,15 @@ class Selection:
 
     def values(self, con: Connection) -> dict[str, Any]:
         """The `$sample`, `$first` and `$last` of the queries on quotes."""
-        calendar = require_quotes(con)
-        if calendar.numbered:
-            first, last = _whole_number(self.start, 0), _whole_number(self.end, 10**9)
-        else:
-            first, last = map(calendar.number, self.days())
+        first, last = self.numbers(require_quotes(con))
         return {"sample": self.sample, "first": first, "last": last}
+
+    def numbers(self, calendar: Calendar) -> tuple[int, int]:
+        """Those of its first and last period."""
+        if calendar.numbered:
+            return _whole_number(self.start, 0), _whole_number(self.end, 10**9)
+        first, last = self.days()
+        return calendar.number(first), calendar.number(last)
 
     def days(self) -> tuple[date, date]:
         first = date.min if self.start is None else _dated(self.start).start

@@ -1,21 +1,9 @@
-"""How many prices a tax covers, and how high they are."""
+"""How high the prices are that a tax covers."""
 
 from collections.abc import Sequence
 from datetime import date
 
-from ..store.statements import Connection, fetch, scalar
-
-_SHARES = """
-WITH counts AS (
-    SELECT period, category, pairs FROM price_stats WHERE sample = 'all'
-    UNION ALL
-    SELECT period, category, pairs FROM published_stats WHERE category IS NOT NULL AND NOT EXISTS (FROM price_stats)
-), year AS (
-    SELECT greatest(least($day, max(period)), min(period)) AS last FROM counts
-)
-SELECT category, coalesce(sum(pairs) FILTER (period BETWEEN last - 365 AND last), 0)::DOUBLE AS pairs
-FROM counts, year GROUP BY category
-"""
+from ..store.statements import Connection, scalar
 
 _PRICE = """
 WITH covered AS (
@@ -24,12 +12,6 @@ WITH covered AS (
 )
 SELECT exp(avg(ln(price))) FROM covered WHERE period = (SELECT max(period) FROM covered)
 """
-
-
-def category_shares(con: Connection, day: date) -> dict[str, float]:
-    """Each category's share of the pairs in the year up to `day`, or in the nearest that has any."""
-    pairs = fetch(con, _SHARES, day=day)
-    return dict(zip(pairs["category"], pairs["pairs"] / max(pairs["pairs"].sum(), 1), strict=True))
 
 
 def mean_price(con: Connection, categories: Sequence[str], day: date) -> float | None:

@@ -12,7 +12,7 @@ from ....calibration.workers import run_job
 from ....models.inflation.economy import CostSide, InflationModel
 from ....models.inflation.history import History
 from ....models.inflation.sectors import Sectors
-from ....warehouse.queries import moment_sums
+from ....warehouse.queries.basket import Categories
 from ....warehouse.store.statements import Connection
 from ...settings import Settings
 from .. import keeping
@@ -29,7 +29,8 @@ def cost_side_of(con: Connection, settings: Settings, pricing: Pricing, series: 
 
 def cost_side_job(con: Connection, settings: Settings, pricing: Pricing, series: Series) -> Callable[[], CostFit]:
     """What fits it, with no need of the warehouse."""
-    categories = moment_sums.category_frequencies(con, settings.calibration.selection(settings.events))
+    selection = settings.calibration.selection(settings.events)
+    categories = Categories(con, selection.sample).frequencies(selection)
     return partial(cost_side, pricing.mixture, categories, series.history, settings.costs.options())
 
 

@@ -35,10 +35,13 @@ def by_sector(tax: TaxChange | None, pricing: Pricing) -> TaxShock:
     """A tax falls on its own categories, where they are sectors. Otherwise it is spread over all."""
     if tax is None:
         return NO_TAX
-    sectors = list(pricing.named)
-    if not (tax.categories and set(tax.categories) <= set(sectors)):
+    if not (tax.categories and set(tax.categories) <= set(pricing.named)):
         return TaxShock(tax.effect, tax.covered)
-    covered = np.isin(sectors, tax.categories).astype(float)
+    own = np.isin(list(pricing.named), tax.categories)
+    weight = np.average(own, weights=pricing.weights)
+    share = tax.covered if tax.share_given else weight
+    # A share that is more than those categories have falls on the others.
+    covered = np.where(own, min(share / weight, 1), max(share - weight, 0) / max(1 - weight, 1e-12))
     return TaxShock(tax.size * covered, covered)
 
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
+import numpy as np
 import polars as pl
 
 from ....calibration.costs.cost_path import cost_path
@@ -25,7 +26,7 @@ from ..fitting.trends import trend_table
 from ..series.cost_series import Series, time_series
 from ..series.taxes import tax_next_period
 from .cost_sides import cost_side_job, feedback_of, keep_cost_side, sources_of
-from .scenarios import in_words, scenario_table
+from .scenarios import by_sector, in_words, scenario_table
 from .shock_grids import store_shock_grids
 
 log = logging.getLogger("stickyprices")
@@ -121,7 +122,8 @@ def _store_scenarios(
         save(table, scenario=name, shocks=in_words(shocks))
     for name in (name for name, tax in settings.taxes.items() if tax.period is None):
         change = tax_next_period(con, settings, name, series.start(len(series.history)))
-        words = f"a tax of {math.expm1(change.size):+.1%} on {change.covered:.0%} of prices"
+        covered = np.sum(by_sector(change, pricing).covered * np.array(pricing.weights))
+        words = f"a tax of {math.expm1(change.size):+.1%} on {covered:.0%} of prices"
         save(scenario_table(pricing, series, fit, {}, change, 12, workers), scenario=f"Tax: {name}", shocks=words)
     results.save(con, "inflation_sources", run.run_id, sources_of(fit, series), model=pricing.name)
     store_shock_grids(con, run, fit, workers)

@@ -64,4 +64,4 @@ class DataVintages:
         assumed = {kind.name: kind.own(data.assumed()) for kind in self.kinds}
         if data.fitting.by_category and len(data.categories) > 1:
             return DataVintage(data.recipe(), assumed, parts=[(data.recipe(n), w) for n, w in data.categories.items()])
-        return DataVintage(data.recipe(), assumed, moment_sums.category_frequencies(self.con, data.selection, last))
+        return DataVintage(data.recipe(), assumed, data.basket.frequencies(data.selection, last))

@@ -22,7 +22,6 @@ from ....models.display import Excerpt, Result, View
 from ....models.inflation.history import History
 from ....models.pricing import Mixture, model_class
 from ....warehouse import WarehouseError
-from ....warehouse.queries import moment_sums
 from ....warehouse.queries.one_way import one_way_periods
 from ....warehouse.queries.selection import Period
 from ....warehouse.store import results
@@ -130,7 +129,7 @@ def follow_events(
         with noting(notes, f"{_title(episode, series)} is"):
             window = _window(episode, series, after)
             for name in dict.fromkeys([model, "calvo"]):
-                jobs[episode, name, window] = _job(con, settings, data, series, episode.at, window.stop, name)
+                jobs[episode, name, window] = _job(settings, data, series, episode.at, window.stop, name)
     log.info("Following %d event(s)", len(episodes))
     for (episode, name, window), found in zip(jobs, workers(list(jobs.values())), strict=True):
         if isinstance(found, ModelError):
@@ -159,12 +158,12 @@ def _window(episode: Episode, series: Series, after: int | None) -> range:
 
 
 def _job(
-    con: Connection, settings: Settings, data: Targets, series: Series, at: int, end: int, model: str
+    settings: Settings, data: Targets, series: Series, at: int, end: int, model: str
 ) -> Callable[[], tuple[pl.DataFrame, list[str]] | ModelError]:
     eve: date = series.start(at) - timedelta(1)
     if data.source != "typed":
         data.stop_at(eve)
-    categories = moment_sums.category_frequencies(con, data.selection, eve)
+    categories = data.basket.frequencies(data.selection, eve)
     whole = series.history.known_to(at, series.history.growth[at:end])
     calibrate = partial(calibrate_to, data.recipe(), model, model_class(model).own(data.assumed()))
     return partial(attempt, _predict, calibrate, categories, whole, at, settings.costs)

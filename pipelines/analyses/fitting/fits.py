@@ -156,7 +156,7 @@ def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category:
     about: dict[str, object] = {"target": str(data), "frequency": data.calendar.frequency, "pairs": fit.target.pairs}
     about |= {**data.outlets(category), "clustered_by": fit.target.clustered_by}
     verdict = {"verdict": "fits" if fit.fits else "does not fit", "note": fit.note, "distance": fit.distance}
-    weight = {"weight": data.categories[category] if category else None, "parameters": len(fit.free)}
+    weight = {"weight": data.categories.get(category or ""), "parameters": len(fit.free)}
     covariances = [{"parameter": a, "other": b, "covariance": v} for (a, b), v in fit.estimate.covariance.items()]
     true_values = pl.Series([truth.get(name) for name in fit.model.parameters()], dtype=pl.Float64)
     tables = {

@@ -13,6 +13,7 @@ from ....calibration.moments.target import AGES, CORE
 from ....warehouse import WarehouseError
 from ....warehouse.periods import YEARS, Calendar
 from ....warehouse.queries import macro, moment_sums, statistics
+from ....warehouse.queries.basket import Categories
 from ....warehouse.queries.chosen_pairs import choose, narrow
 from ....warehouse.queries.grouping import Grouping, grouped
 from ....warehouse.queries.selection import Selection, require_quotes
@@ -99,21 +100,22 @@ class Targets:
         return moment_sums.change_histogram(self.con, self.weighted)
 
     @cached_property
+    def basket(self) -> Categories:
+        return Categories(self.con, self.selection.sample)
+
+    @cached_property
     def categories(self) -> dict[str, float]:
-        """Each category's weight."""
-        if self.source == "quotes":
-            return moment_sums.category_weights(self.con, self.selection, self.weighted)
-        if self.source == "typed":
-            return {}
-        pairs = self._published().drop_nulls("category").group_by("category").agg(pl.sum("pairs")).sort("category")
-        return dict(pairs.select("category", pl.col("pairs") / pl.sum("pairs")).rows())
+        """The weight of each that can be fitted."""
+        weights = {} if self.source == "typed" else self.basket.weights(self.selection)
+        fitted = moment_sums.chosen_categories(self.con) if self.source == "quotes" else weights.keys()
+        return {name: weight for name, weight in weights.items() if name in fitted}
 
     def target(self, category: str | None = None) -> Target:
         return self.recipe(category)()
 
     def recipe(self, category: str | None = None) -> Callable[[], Target]:
         """What makes the target, bootstrap and all, with no need of the warehouse."""
-        if category is not None and category not in self.categories:
+        if category is not None and category not in self.categories and not self._is_weightless(category):
             raise SettingsError(
                 f"No prices are in category '{category}'. `stickyprices stats --by category` lists them."
             )
@@ -131,6 +133,10 @@ class Targets:
         cluster = "outlet" if sums["by_outlet"][0] else "item"
         draws, seed = self.fitting.draws, self.settings.seed
         return partial(Target.of_clusters, sums, sizes, period, cluster, draws, seed, self._block_name)
+
+    def _is_weightless(self, category: str) -> bool:
+        """Such a category is no sector of the economy, but can be fitted alone without weights."""
+        return self.source == "quotes" and not self.weighted and category in moment_sums.chosen_categories(self.con)
 
     def outlets(self, category: str | None) -> dict[str, float | None]:
         """How many `outlets` are behind a fit, and the `top_share` of one in its pairs."""

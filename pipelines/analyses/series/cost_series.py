@@ -10,7 +10,7 @@ import polars as pl
 from ....models.inflation.history import History
 from ....warehouse import WarehouseError
 from ....warehouse.periods import FREQUENCIES, YEARS, Calendar, is_finer
-from ....warehouse.queries import macro, moment_sums, statistics
+from ....warehouse.queries import basket, macro, statistics
 from ....warehouse.queries.coarser import moves_by_span
 from ....warehouse.queries.selection import Sample
 from ....warehouse.store.registry import quote_calendar
@@ -184,8 +184,8 @@ def observed_moves(con: Connection, calendar: Calendar, sample: Sample) -> pl.Da
     """What the quotes or the published counts say of each `period`. Inflation is always of comparable pairs."""
     own = quote_calendar(con)
     if own == calendar:
-        rates = moment_sums.by_period(con, "comparable").select("period", "inflation")
-        return rates.join(moment_sums.by_period(con, sample).drop("inflation"), on="period", how="full", coalesce=True)
+        rates = basket.by_period(con, "comparable").select("period", "inflation")
+        return rates.join(basket.by_period(con, sample).drop("inflation"), on="period", how="full", coalesce=True)
     if own and not own.numbered and is_finer(own.frequency, calendar.frequency):
         return moves_by_span(con, own, calendar, sample)
     if statistics.default_source(con) == "published" and statistics.published_frequency(con) == calendar.frequency:

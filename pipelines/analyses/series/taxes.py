@@ -9,6 +9,7 @@ import numpy as np
 from ....models.arrays import Floats
 from ....warehouse.periods import Calendar
 from ....warehouse.queries import tax_base
+from ....warehouse.queries.basket import Categories
 from ....warehouse.queries.selection import Period, Selection
 from ....warehouse.store.statements import Connection
 from ...errors import SettingsError
@@ -22,7 +23,8 @@ _ASSUMED_COVER = 0.5  # of a tax that is given only as a change in log costs
 class TaxChange:
     """A log change of `size` in a share `covered` of prices, from the day `start`.
 
-    Where prices are `averaged` over a period, one that starts within a period shows partly in the next.
+    Where prices are `averaged` over a period, one that starts within a period shows partly in the next. Unless
+    the settings have the `share_given`, the tax covers all of its `categories`.
     """
 
     start: date
@@ -30,6 +32,7 @@ class TaxChange:
     covered: float
     categories: tuple[str, ...] = ()
     averaged: bool = False
+    share_given: bool = False
 
     @property
     def effect(self) -> float:
@@ -56,7 +59,7 @@ def tax_change(con: Connection, name: str, tax: Tax, start: date) -> TaxChange:
     """What the settings leave open is read from the quotes before `start`."""
     eve, price, share = start - timedelta(1), tax.price, tax.share
     if tax.categories:
-        shares = tax_base.category_shares(con, eve)
+        shares = Categories(con, "all").weights_before(eve)
         if unknown := [category for category in tax.categories if category not in shares]:
             raise SettingsError(
                 f"Tax '{name}' covers '{unknown[0]}', which is no category here. `stickyprices stats --by category` "
@@ -67,7 +70,13 @@ def tax_change(con: Connection, name: str, tax: Tax, start: date) -> TaxChange:
         price = price or tax_base.mean_price(con, tax.categories, eve)
         if price is None or price + tax.per_unit <= 0:
             raise SettingsError(f"Tax '{name}' has an amount per unit, and no price to set it against. Give `price`.")
-    return TaxChange(start, tax.log_change(price or 1), share or 1, tuple(tax.categories))
+    return TaxChange(
+        start,
+        tax.log_change(price or 1),
+        1 if share is None else share,
+        tuple(tax.categories),
+        share_given=tax.share is not None,
+    )
 
 
 def by_period(changes: tuple[TaxChange, ...], calendar: Calendar, first: int, count: int) -> tuple[Floats, Floats]:
