@@ -46,6 +46,12 @@ class CostFit:
     failure: str | None = None
 
     @property
+    def shares(self) -> dict[str, float]:
+        """Each series' share of all firms' costs."""
+        side = self.economy.side
+        return dict(zip(self.history.weights, (side.measured_share * side.weights).tolist(), strict=True))
+
+    @property
     def notes(self) -> tuple[str, ...]:
         assumed = [f"The weights of the settings are used. {self.failure}"] if self.failure else []
         return *assumed, *self.cautions

@@ -29,7 +29,7 @@ def equilibrium(
 
     Args:
         shocks: log changes, or percentages such as "20%": of all real "costs", of the real price of "imports", of a
-            cost series at its weight in the settings. One to the yearly "rate" in the policy rule is in points: 0.01
+            cost series at its share of all costs. One to the yearly "rate" in the policy rule is in points: 0.01
             or "1%" for one. By default, costs rise 10%.
         workspace: the workspace's folder.
         model: the pricing model, by default that of `[calibration]`.

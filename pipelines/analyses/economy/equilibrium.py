@@ -43,7 +43,7 @@ def equilibrium_after(
     """The response, and its rows for the report. `shares` are those of the cost series in all costs."""
     closure = Closure(**settings.equilibrium.model_dump(exclude_none=True))
     found = policy_response(pricing.mixture, closure, _sizes(shocks, settings.costs, shares), timing, months)
-    words = "; ".join(f"{_in_words(name, size)}, {course(name, timing)}" for name, size in shocks.items())
+    words = "; ".join(f"{_in_words(name, size, shares)}, {course(name, timing)}" for name, size in shocks.items())
     assumed = ", ".join(f"{name} {value:g}" for name, value in vars(closure).items())
     paths = found.paths.with_columns(shocks=pl.lit(words), assumed=pl.lit(assumed))
     tables = {"equilibrium_paths": paths, "sacrifice_ratios": found.sacrifice}
@@ -66,5 +66,7 @@ def _points(size: Size) -> float:
     return math.expm1(log_change(size)) if str(size).strip().endswith("%") else log_change(size)
 
 
-def _in_words(name: str, size: Size) -> str:
-    return f"policy rule {100 * _points(size):+.2f} points" if name == "rate" else in_words({name: size})
+def _in_words(name: str, size: Size, shares: Mapping[str, float]) -> str:
+    if name == "rate":
+        return f"policy rule {100 * _points(size):+.2f} points"
+    return in_words({name: size}) + ("" if name in SHOCKS else f" ({shares[name]:.0%} of costs)")

@@ -30,7 +30,7 @@ from ..series.cost_series import Series, time_series
 from ..series.taxes import tax_next_period
 from . import foresight
 from .cost_sides import cost_side_of, feedback_of, sources_of
-from .equilibrium import equilibrium_after
+from .equilibrium import equilibrium_after, shocked_series
 from .scenarios import scenario_table
 
 log = logging.getLogger("stickyprices")
@@ -162,7 +162,8 @@ class FittedEconomy(Result):
         settings, timing = self._place.settings, Timing(announced, phase_in, fade, lasting)
         shocks = shocks or {"costs": "10%"}
         _warn(self._pricing.misfits)
-        found, rows = equilibrium_after(self._pricing, settings, settings.costs.weights, shocks, timing, months)
+        shares = self._shares() if shocked_series(shocks, settings.costs) else {}
+        found, rows = equilibrium_after(self._pricing, settings, shares, shocks, timing, months)
         self._keep("scenario", rows)
         return found
 
@@ -188,6 +189,16 @@ class FittedEconomy(Result):
         with self._place.reading() as con:
             series = time_series(con, self._place.settings)
             return series, cost_side_of(con, self._place.settings, self._pricing, series)
+
+    def _shares(self) -> Mapping[str, float]:
+        """Of each series in all costs. A typed model may have no data to estimate them from."""
+        try:
+            fit = self._costs[1]
+        except WarehouseError as error:
+            log.warning("The series are taken to be all of costs, at the weights of the settings. %s", error)
+            return self._place.settings.costs.weights
+        _warn(fit.notes)
+        return fit.shares
 
     def _keep(self, command: str, tables: Mapping[str, pl.DataFrame]) -> None:
         """For the report, which shows only what the stored calibration says."""

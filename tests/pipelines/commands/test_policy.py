@@ -1,6 +1,7 @@
 """`phillips`, and the experiments with firms who look ahead, from the command line to the report."""
 
 import json
+import re
 
 import pytest
 from typer.testing import CliRunner
@@ -72,7 +73,7 @@ def test_results_reach_the_report_and_last_until_the_next_fit(tmp_path):
     text = words(sp.report(workspace=tmp_path))
     assert f"a slope of {terms['estimate'][0]:.3g} a quarter" in text
     assert "fx +20.0%, announced 2 months ahead" in text
-    assert "fx +20.0%, fading by half every 6 months" in text and "wage months 6" in text
+    assert re.search(r"fx \+20.0% \(\d+% of costs\), fading by half every 6 months", text) and "wage months 6" in text
 
     sp.calibrate(workspace=tmp_path)
     text = words(sp.report(workspace=tmp_path))
