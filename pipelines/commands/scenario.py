@@ -32,7 +32,8 @@ def scenario(
         fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
         by_category: whether to use the categories' fits; by default, if the model's last calibration made some.
         months: months to follow, from 1 to 600.
-        tax: the name of a tax under `[taxes]`, to come next period too.
+        tax: the name of a tax under `[taxes]`, to come next period too. One that is scheduled for later is
+            brought forward, and the baseline is without it.
         announced: months until the shocks start. With this or one of the next three, firms foresee the shocks' course,
             and the result is stored for the report.
         phase_in: months over which they build up.

@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Literal
@@ -115,6 +116,9 @@ class FittedEconomy(Result):
         if tax:
             with self._place.reading() as con:
                 change = tax_next_period(con, settings, tax, series.start(len(series.history)))
+        if tax and series.is_scheduled(tax):
+            log.warning("Tax '%s' is brought forward from its date to next period. The baseline is without it.", tax)
+            fit = replace(fit, history=series.unscheduled(tax))
         follow = partial(scenario_table, self._pricing, series, fit, months=months, workers=self._workers)
         if timing == Timing():
             return follow(settings.costs.jumps(shocks or {}), change)

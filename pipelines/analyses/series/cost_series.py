@@ -1,7 +1,7 @@
 """The cost series of the settings, beside observed inflation."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -19,7 +19,7 @@ from ...settings import Settings
 from ...settings.analysis import Costs, Pairs
 from .. import keeping
 from .cost_levels import Levels, cost_levels, over_closed_days
-from .taxes import by_period, tax_changes, tax_notes
+from .taxes import TaxChange, by_period, tax_changes, tax_notes
 
 _RUN_UP = timedelta(366)  # of daily or weekly costs, before prices are first seen
 _MOSTLY_STILL = 0.7
@@ -34,12 +34,14 @@ class Series:
         levels: those of the cost series.
         table: by `period`, before the history too: its `frequency`, `cost_index`, `cost_growth`, `inflation`, and the
             calibrated sample's `freq_up` and `freq_down`.
+        taxes: the dated ones.
     """
 
     history: History
     levels: Levels
     table: pl.DataFrame
     notes: tuple[str, ...] = ()
+    taxes: tuple[TaxChange, ...] = ()
 
     @property
     def calendar(self) -> Calendar:
@@ -49,6 +51,15 @@ class Series:
     def first(self) -> int:
         """The number of its first period."""
         return self.history.first
+
+    def is_scheduled(self, tax: str) -> bool:
+        return any(each.name == tax and each.start >= self.start(len(self.history)) for each in self.taxes)
+
+    def unscheduled(self, tax: str) -> History:
+        """The history, had that tax of the future never been announced."""
+        others, count = tuple(each for each in self.taxes if each.name != tax), len(self.history)
+        taxes = np.array(by_period(others, self.calendar, self.first, count + self.history.later_taxes.shape[1]))
+        return replace(self.history, later_taxes=taxes[:, count:])
 
     def dates(self, positions: pl.Series) -> pl.Series:
         """The first day of each of those periods of the history, or after it."""
@@ -88,7 +99,7 @@ def latest_stretch(history: pl.DataFrame) -> pl.DataFrame:
 
 def time_series(con: Connection, settings: Settings) -> Series:
     """Costs and prices since the last long gap in costs: as the last calibration kept them, if they are still that."""
-    kept = keeping.recall(con, series_key(settings), Series, History, Levels, Calendar)
+    kept = keeping.recall(con, series_key(settings), Series, History, Levels, Calendar, TaxChange)
     return kept or _read_series(con, settings)
 
 
@@ -126,7 +137,7 @@ def _read_series(con: Connection, settings: Settings) -> Series:
     )
     notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
     notes += _lumpy_notes(history, calendar)
-    return Series(history, levels, whole, notes)
+    return Series(history, levels, whole, notes, changes)
 
 
 def _are_means(con: Connection, costs: Costs, calendar: Calendar) -> bool:

@@ -33,6 +33,7 @@ class TaxChange:
     categories: tuple[str, ...] = ()
     averaged: bool = False
     share_given: bool = False
+    name: str | None = None
 
     @property
     def effect(self) -> float:
@@ -76,6 +77,7 @@ def tax_change(con: Connection, name: str, tax: Tax, start: date) -> TaxChange:
         1 if share is None else share,
         tuple(tax.categories),
         share_given=tax.share is not None,
+        name=name,
     )
 
 
