@@ -37,7 +37,7 @@ POOLED = pl.col("category").is_null()
 
 @dataclass(frozen=True, eq=False)
 class ReportData:
-    """Tables, and what their runs recorded. The best of the fits to all the data is first in `calibration_fits`.
+    """Tables, and what their runs recorded.
 
     `settings` are those of the run that fitted the models. `omitted` and `cautions` are by table, and so is `withheld`,
     which says why stored rows are not here.
@@ -68,12 +68,21 @@ class ReportData:
 
     @property
     def fits(self) -> pl.DataFrame:
-        """The fits to all the data, the best first."""
+        """The fits to all the data. That of the model in use is first."""
         return self["calibration_fits"].filter(POOLED)
 
-    def best(self, name: str) -> pl.DataFrame:
-        """The rows of a table that are of the best fit to all the data."""
-        rows = self[name].filter(pl.col("model").is_in(self.fits["model"].head(1).to_list()))
+    @property
+    def model(self) -> str | None:
+        """The model in use, which is "by category" if it was fitted so."""
+        if self.fits.is_empty():
+            return None
+        name, mixed = self.fits["model"][0], f"{self.fits['model'][0]} by category"
+        return mixed if mixed in self["passthrough"]["model"] else name
+
+    def in_use(self, name: str) -> pl.DataFrame:
+        """The rows of a table that are of the model in use: of its categories' mixture, if the table has that."""
+        models = [self.model] if self.model in self[name]["model"] else self.fits["model"].head(1).to_list()
+        rows = self[name].filter(pl.col("model").is_in(models))
         return rows.filter(POOLED) if "category" in rows else rows
 
     def withhold(self, names: Iterable[str], reason: str, which: pl.Expr | None = None) -> None:

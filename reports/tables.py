@@ -62,6 +62,4 @@ def _stored(con: Connection, name: str, run_id: int | None) -> pl.DataFrame:
     table = results.stored(con, name, run_id)
     if name == "facts":
         return table.filter(~pl.col("dimension").is_in(["item", "period", "year"]))
-    if name == "calibration_fits":
-        return pl.concat([results.ranked_fits(con, run_id), table.drop_nulls("category")])
     return table

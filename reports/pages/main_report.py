@@ -138,7 +138,7 @@ def _headlines(report: ReportData) -> list[str]:
     return [
         latest["period"] if latest else "",
         f"{percent(latest['frequency'])} a {report.about['unit']}" if latest else "",
-        next(map(model_names.label, report.fits["model"]), ""),
+        model_names.label(report.model or ""),
         growth(pipeline["pipeline"], 2) if pipeline else "",
     ]
 

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ...warehouse.store.results import ranked
 from .. import model_names
 from ..blocks import bold, link, sentences
 from ..report_data import ReportData, Row
@@ -91,7 +92,7 @@ def since(now: ReportData, earlier: tuple[Row, ReportData] | None) -> str:
     return sentences(
         f"Against run {run['run_id']} of {run['started_at']:%Y-%m-%d}: " + bold(periods) + f" and {files}.",
         frequency_moved(before, now),
-        model_moved(before.fits["model"].to_list(), now.fits["model"].to_list()),
+        model_moved(before, now),
         f"What is still to come {moved(*ends)}." if len(ends) == 2 else None,
         phillips.slope_moved(before, now),
     )
@@ -116,39 +117,55 @@ def frequency_moved(before: ReportData, now: ReportData) -> str | None:
     return f"The latest share of prices changing {moved(percent(then['frequency']), percent(latest['frequency']))}."
 
 
-def model_moved(before: list[str], now: list[str]) -> str | None:
-    """Each list has the models that a run fitted, the best first. Only the same contest can have a new winner."""
-    if not (before and now):
+def model_moved(before: ReportData, now: ReportData) -> str | None:
+    """Only the same contest can have a new winner."""
+    if not (before.model and now.model):
         return None
-    if len(now) == 1:
-        return None if before == now else f"Only {model_names.the_model(now[0])} was fitted this time."
-    if set(before) != set(now):
-        return "Other models were compared this time."
-    return f"The best fit {moved(model_names.the_model(before[0]), model_names.the_model(now[0]))}."
+    if before.model != now.model:
+        return f"The model in use was {model_names.the_model(before.model)}."
+    then, best = (ranked(each.fits)["model"] for each in (before, now))
+    if set(then) != set(best):
+        return "Other models were compared this time." if len(best) > 1 else "No other model was fitted this time."
+    return (
+        None if then[0] == best[0] else f"The best fit {moved(*(model_names.the_model(e[0]) for e in (then, best)))}."
+    )
 
 
 def which_model(report: ReportData) -> str:
-    if report.fits.is_empty():
-        chosen: str = "None is shown; " + link("the calibration", "#models") + " says why."
-    else:
-        chosen = sentences(fits.winner(report.fits), fits.verdict(report))
-    return sentences(chosen, backtest.summary(report["backtests"]))
+    if report.model is None:
+        missing = "None is shown; " + link("the calibration", "#models") + " says why."
+        return sentences(missing, backtest.summary(report["backtests"], None))
+    return sentences(
+        "The model in use is " + bold(model_names.the_model(report.model)) + ".",
+        fits.verdict(report),
+        fits.standing(report.fits),
+        backtest.summary(report["backtests"], report.fits["model"][0]),
+    )
 
 
 def still_to_come(report: ReportData) -> str:
     if row := scenarios.pipeline(report):
         amount = bold(f"{growth(row['pipeline'], 2)} within a year")
-        model, today = scenarios.model(report["scenarios"]), scenarios.today(report)
-        causes = "costs and taxes" if report.costs.get("taxes") or report.settings.get("taxes") else "costs"
-        start = f"In {model_names.the_model(model)}, {causes} up to {today} will move prices by another "
+        causes = "Costs and taxes" if report.costs.get("taxes") or report.settings.get("taxes") else "Costs"
+        start = f"{causes} up to {scenarios.today(report)} will move prices by another "
         known: str = start + amount + ", beyond their trend."
     else:
         known = "Not known; " + link("the scenarios", "#scenarios") + " say why."
-    closest = report.best("passthrough")
-    speed = responses.speed(closest)
-    if row and speed and closest["model"][0] != row["model"]:  # or it would be read as of the model above
-        speed = f"{speed.removesuffix('.')}, in {model_names.the_model(closest['model'][0])}."
-    return sentences(forecast.headline(report["forecasts"]), _taxes_ahead(report["inflation_sources"]), known, speed)
+    return sentences(
+        forecast.headline(report["forecasts"]),
+        _other_forecaster(report),
+        _taxes_ahead(report["inflation_sources"]),
+        known,
+        responses.speed(report.in_use("passthrough")),
+    )
+
+
+def _other_forecaster(report: ReportData) -> str | None:
+    """A calibration by hand leaves the forecast of the last refresh."""
+    members = report["forecast_members"]["model"]
+    if members.is_empty() or report.fits.is_empty() or members[0] == report.fits["model"][0]:
+        return None
+    return f"That is of the last refresh, which used {model_names.the_model(members[0])}."
 
 
 def _taxes_ahead(sources: pl.DataFrame) -> str | None:

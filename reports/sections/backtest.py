@@ -87,25 +87,19 @@ def contest(scores: pl.DataFrame, role: str = "menu cost") -> Contest | None:
     )
 
 
-def against_calvo(scores: pl.DataFrame) -> Contest | None:
+def against_calvo(scores: pl.DataFrame, model: str | None, subject: str) -> Contest | None:
     """Calvo has the same cost side, so this is what state dependence adds."""
-    ours = best(scores, "menu cost")
-    own = leading(scores).filter(model=ours["model"]).drop_nulls("ratio_to_calvo") if ours else None
-    if ours is None or own is None or own.is_empty():
+    own = leading(scores).filter(pl.col("model").is_in([model]), role="menu cost").drop_nulls("ratio_to_calvo")
+    if own.is_empty():
         return None
     ratio = own.select(pl.col("ratio_to_calvo").log().mean().exp()).item()
     tests = own.filter((pl.col("ratio_to_calvo") < 1) == (ratio < 1))["p_value_to_calvo"]
-    return Contest(
-        f"Alone, the best menu-cost model, {model_names.name(ours['model'])},",
-        "Calvo",
-        ratio,
-        _adjusted(tests, own.height),
-    )
+    return Contest(f"Alone, {subject}", "Calvo", ratio, _adjusted(tests, own.height))
 
 
-def summary(scores: pl.DataFrame) -> str | None:
+def summary(scores: pl.DataFrame, in_use: str | None) -> str | None:
     """How the forecast fares, and whether menu costs help. A first-release run had no combination."""
-    found = [contest(scores, "combination") or contest(scores), against_calvo(scores)]
+    found = [contest(scores, "combination") or contest(scores), against_calvo(scores, in_use, "the model in use")]
     return sentences(*(each.sentence() for each in found if each)) or None
 
 
@@ -116,7 +110,8 @@ def section(report: ReportData) -> list[Block]:
         otherwise = "Name models under [backtest], and run stickyprices refresh."
         return blocks + left_out(report.why_missing("backtests", otherwise=otherwise))
     first, *others = (table(scores, suffix) for suffix in _TARGETS if scores[f"rmse{suffix}"].count())
-    calvo = against_calvo(scores)  # the other contest is the section's summary
+    ours = ranked(scores).filter(role="menu cost")["model"][0]  # the other contest is the section's summary
+    calvo = against_calvo(scores, ours, f"the best menu-cost model, {model_names.name(ours)},")
     blocks += [
         Paragraph(sentences(calvo.sentence() if calvo else None, _AVERAGED)),
         Paragraph(_READING),

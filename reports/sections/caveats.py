@@ -64,14 +64,13 @@ def of_model(report: ReportData) -> Iterator[str]:
         return
     if report.fits["verdict"][0] != "fits":
         yield "The model misses the data, so what it predicts is a rough guide."
-    if report.best("calibrations").filter("fitted")["std_error"].has_nulls():
+    if report.in_use("calibrations").filter("fitted")["std_error"].has_nulls():
         yield "Some " + link("parameters", "#models") + " have no standard error, so any bands are too narrow."
     if report.fits["target"][0] == "typed moments":
         yield "The models are fitted to typed moments, and not to quotes."
     yield "The cost series are taken as given: neither they nor policy respond to prices."
-    misfits = set(report["calibration_fits"].filter(pl.col("verdict") != "fits")["model"]) - {report.fits["model"][0]}
-    for model in misfits & set(report["scenarios"]["model"]):
-        yield f"The scenarios are in model {model}, which misses some of the data. See model under [calibration]."
+    if misfits := report["calibration_fits"].drop_nulls("category").filter(pl.col("verdict") != "fits").height:
+        yield "The model misses the data of " + link(f"{misfits} of the categories", "#models") + "."
 
 
 def of_forecasts(report: ReportData) -> Iterator[str]:
@@ -98,11 +97,11 @@ def _of_unknown_costs(scores: pl.DataFrame) -> Iterator[str]:
 
 
 def of_costs(report: ReportData) -> Iterator[str]:
-    if report.best("cost_path").is_empty():
+    if report.in_use("cost_path").is_empty():
         return
     if report.cautions.get("cost_index"):
         yield "There are " + link("cautions", "#costs") + " on the series of costs and prices, such as gaps."
-    if report.best("cost_estimates").is_empty():
+    if report.in_use("cost_estimates").is_empty():
         yield (
             "Costs are " + link("assumed", "#costs") + " to reach prices in full, and no band allows for doubt on that."
         )
@@ -113,7 +112,7 @@ def of_costs(report: ReportData) -> Iterator[str]:
     errors = costs.errors(costs.path(report))
     if errors and errors.model > 0.95 * errors.constant:
         yield "These costs " + link("explain next to nothing", "#costs") + " of inflation, so the scenarios are weak."
-    for row in report.best("cost_estimates").filter(pl.col("estimate") > 1.5, term="long_run_passthrough").to_dicts():
+    for row in report.in_use("cost_estimates").filter(pl.col("estimate") > 1.5, term="long_run_passthrough").to_dicts():
         start = f"The estimated long-run pass-through, {number(row['estimate'], 2)}, is far above 1"
         if row["std_error"] is None or row["estimate"] - 2 * row["std_error"] > 1:
             yield f"{start}: other costs may have moved with these."

@@ -1,4 +1,4 @@
-"""The best model, run through observed costs, against observed inflation."""
+"""The model in use, run through observed costs, against observed inflation."""
 
 from dataclasses import dataclass
 
@@ -56,9 +56,9 @@ class Errors:
 
 def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Predicted against observed inflation", "costs")]
-    if report.best("cost_path").is_empty():
+    if report.in_use("cost_path").is_empty():
         return blocks + left_out(report.why_missing("cost_index", "cost_path", otherwise="This needs a fitted model."))
-    drawn, estimates = path(report), report.best("cost_estimates").to_dicts()
+    drawn, estimates = path(report), report.in_use("cost_estimates").to_dicts()
     blocks.append(Figure(time_charts.cost_path(drawn, drawn["frequency"][0], report["events"]), caption(report)))
     blocks += terms(estimates)
     blocks += left_out(report.why_missing("cost_estimates"))
@@ -96,7 +96,7 @@ def path(report: ReportData) -> pl.DataFrame:
     """The prediction beside what was observed; over the periods of the quotes, if there are enough."""
     unit = report["cost_index"]["frequency"][0]
     observed = report["cost_index"].select("period", "frequency", "cost_growth", observed="inflation")
-    found = report.best("cost_path").drop("cost_growth").join(observed, "period", "left", maintain_order="left")
+    found = report.in_use("cost_path").drop("cost_growth").join(observed, "period", "left", maintain_order="left")
     found = found.join(history.observed_frequencies(report, unit), "period", "left", maintain_order="left")
     quoted = found.drop_nulls("observed_freq_up")["period"]
     return found.filter(pl.col("period").is_between(quoted[0], quoted[-1])) if len(quoted) >= 6 else found
@@ -117,16 +117,16 @@ def trends(report: ReportData) -> Trends:
     costs = (
         report["cost_index"]["cost_growth"].drop_nulls().to_numpy().mean() / YEARS[report["cost_index"]["frequency"][0]]
     )
-    return Trends(report.best("calibrations").filter(parameter="inflation")["estimate"][0], float(costs))
+    return Trends(report.in_use("calibrations").filter(parameter="inflation")["estimate"][0], float(costs))
 
 
 def caption(report: ReportData) -> str:
     calendar, costs = Calendar(report["cost_index"]["frequency"][0]), report.costs
-    start = calendar.label(calendar.number(report.best("cost_path")["period"][0]))
+    start = calendar.label(calendar.number(report.in_use("cost_path")["period"][0]))
     parts = [f"{n}{' inverted' if n in costs['invert'] else ''} ({number(w)})" for n, w in costs["weights"].items()]
     side = (
         "the model has the cost side below, at its mean drift"
-        if report.best("cost_estimates").height
+        if report.in_use("cost_estimates").height
         else "these are assumed"
     )
     seen = history.observed_frequencies(report, calendar.frequency).height

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from ...warehouse.store.results import ranked
 from .. import model_names
-from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, keyed, left_out, sentences
+from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, code, keyed, left_out, sentences
 from ..charts import model_charts
 from ..report_data import POOLED, ReportData, Row
 from ..wording import ONE_WAY, in_words, number, parameter_words, percent, points, prose
@@ -16,8 +17,8 @@ def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Which model fits", "models")]
     if report.fits.is_empty():
         return blocks + left_out(report.why_missing("calibration_fits", otherwise=_NO_FIT))
-    fit, parameters = report.fits.row(0, named=True), report.best("calibrations")
-    chart = model_charts.fit(report.best("calibration_moments").filter(pl.col("moment") != "kurtosis"))
+    fit, parameters = report.fits.row(0, named=True), report.in_use("calibrations")
+    chart = model_charts.fit(report.in_use("calibration_moments").filter(pl.col("moment") != "kurtosis"))
     blocks += [
         Paragraph(introduction(report.fits)),
         _moments(report),
@@ -25,32 +26,30 @@ def section(report: ReportData) -> list[Block]:
         Figure(chart, f"The data, and model {fit['model']}. Sizes are log changes."),
         _parameters(parameters),
         Paragraph(parameter_note(parameters, fit["clustered_by"]), "quiet"),
-        *_sensitivities(report.best("calibration_sensitivities")),
+        *_sensitivities(report.in_use("calibration_sensitivities")),
     ]
-    if (bins := report.best("change_distribution"))["data_share"].sum():
+    if (bins := report.in_use("change_distribution"))["data_share"].sum():
         figure = Figure(model_charts.distribution(bins), histogram_caption(bins))
         blocks += [Heading("The distribution of changes", level=3), figure]
     return blocks + _categories(report) + left_out(report.why_missing("calibrations"))
 
 
-def winner(fits: pl.DataFrame) -> str:
-    """`fits` are ranked with a penalty, so the first need not be the closest."""
-    best, closest = (
-        model_names.the_model(each["model"][0]) for each in (fits, fits.sort("distance", maintain_order=True))
-    )
+def standing(fits: pl.DataFrame) -> str:
+    """How the first of `fits` compares. They are ranked with a penalty, so the best need not be the closest."""
+    best, closest = (each["model"][0] for each in (ranked(fits), fits.sort("distance", maintain_order=True)))
     if fits.height == 1:
-        return "Only " + bold(best) + " was fitted."
-    if best == closest:
-        return f"Of {fits.height} models, the closest to the data is " + bold(best) + "."
-    return f"Of {fits.height} models, " + bold(best) + f" is best after a penalty for parameters; {closest} is closest."
+        return "No other was fitted."
+    if best != fits["model"][0]:
+        better = f"Of {fits.height} models, {model_names.the_model(best)} fits better; "
+        return better + code('model = "best"') + " under " + code("[calibration]") + " would use it."
+    return f"It is the best of {fits.height}" + ("." if best == closest else ", after a penalty for parameters.")
 
 
 def verdict(report: ReportData) -> str:
     """Published counts may have no sizes to fit."""
-    known = report.best("calibration_moments").drop_nulls("data_value")["moment"]
+    known = report.in_use("calibration_moments").drop_nulls("data_value")["moment"]
     judged = "frequency and size" if known.is_in(["size_up", "size_down"]).any() else "frequency"
-    subject = "It" if report.fits["distance"][0] == report.fits["distance"].min() else "The best model"
-    return f"{subject} {report.fits['verdict'][0]} the {judged} of changes."
+    return f"It {report.fits['verdict'][0]} the {judged} of changes."
 
 
 def introduction(fits: pl.DataFrame) -> str:
@@ -83,17 +82,18 @@ def parameter_note(parameters: pl.DataFrame, clustered_by: str | None = None) ->
 def histogram_caption(bins: pl.DataFrame) -> str:
     hidden = "Suppressed bins are drawn empty." if bins["data_share"].has_nulls() else None
     width = number(100 * model_charts.bin_width(bins))
-    return sentences(f"The width of a bin, in log points, is {width}. The model is the best fit.", hidden)
+    return sentences(f"The width of a bin, in log points, is {width}. The model is the one in use.", hidden)
 
 
 def _moments(report: ReportData) -> Table:
-    models, rows = report.fits["model"].to_list(), []
+    fits = ranked(report.fits)
+    models, rows = fits["model"].to_list(), []
     for name, by_model in keyed(report["calibration_moments"].filter(POOLED), "moment", "model").items():
         data = [moment(name, by_model[models[0]][column]) for column in ("data_value", "std_error")]
         cells: list[Cell | str] = [in_words(name), *data, *(_modelled(by_model[model]) for model in models)]
         rows.append(cells)
-    rows.append(["Distance", "", "", *(f"{distance:.1f}" for distance in report.fits["distance"])])
-    rows.append(["Parameters fitted", "", "", *map(str, report.fits["parameters"])])
+    rows.append(["Distance", "", "", *(f"{distance:.1f}" for distance in fits["distance"])])
+    rows.append(["Parameters fitted", "", "", *map(str, fits["parameters"])])
     return Table(["Moment", "Data", "Standard error", *map(model_names.label, models)], rows)
 
 

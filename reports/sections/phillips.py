@@ -1,4 +1,4 @@
-"""The slope of the Phillips curve. The best fit's rows are stored first."""
+"""The slope of the Phillips curve."""
 
 import math
 
@@ -20,11 +20,10 @@ _SLOPES = {"slope": "Slope", "slope_with_feedback": "With feedback", "calvo_slop
 
 def answer(report: ReportData) -> dict[str, str]:
     """The question of the first screen with its answer, if there is one."""
-    models = keyed(report["phillips_curves"], "model", "term")
-    if not models:
+    terms = keyed(report.in_use("phillips_curves"), "term")
+    if not terms:
         return {}
-    model, terms = next(iter(models.items()))
-    start = f"In model {model}, " + link("the curve", "#phillips")
+    start = link("The curve", "#phillips")
     if terms["slope"]["estimate"] is None:
         return {"Phillips curve": start + " is like no Calvo curve, so no one slope describes it."}
     own, calvo = _figure(terms["slope"]), _figure(terms["calvo_slope"])
@@ -38,10 +37,9 @@ def answer(report: ReportData) -> dict[str, str]:
 
 
 def slope_moved(before: ReportData, now: ReportData) -> str | None:
-    """In the model that is now the best, if it had a slope before too."""
+    """In the model in use, if it had a slope before too."""
     slopes = [each["phillips_curves"].filter(term="slope").drop_nulls("estimate") for each in (before, now)]
-    best = pl.col("model").is_in(now["phillips_curves"]["model"].head(1).to_list())
-    ends = [_figure(row) for rows in slopes for row in rows.filter(best).to_dicts()]
+    ends = [_figure(row) for rows in slopes for row in rows.to_dicts() if row["model"] == now.model]
     return f"The slope {moved(*ends)}." if len(ends) == 2 else None
 
 

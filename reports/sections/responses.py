@@ -13,7 +13,7 @@ _MONTHS = {0: "On impact", 1: "After 1 month", 3: "3 months", 12: "12 months"}
 
 def section(report: ReportData) -> list[Block]:
     blocks: list[Block] = [Heading("Small against large cost shocks", "passthrough")]
-    own = report.best("passthrough")
+    own = report.in_use("passthrough")
     if own.is_empty():
         return blocks + left_out(report.why_missing("passthrough", otherwise="This needs a fitted model."))
     blocks.append(Figure(model_charts.shocks(own), caption(own)))

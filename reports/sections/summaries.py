@@ -52,11 +52,9 @@ def of_asymmetry(report: ReportData) -> str:
 
 
 def of_fits(report: ReportData) -> str:
-    moments = report.best("calibration_moments").drop_nulls("matches")
+    moments = report.in_use("calibration_moments").drop_nulls("matches")
     missed = [in_words(name).lower() for name in moments.filter(~pl.col("matches"))["moment"]]
-    start = (
-        f"{'The best' if report.fits.height > 1 else 'The only'} model, {model_names.name(report.fits['model'][0])},"
-    )
+    start = f"The model in use, {model_names.name(report.fits['model'][0])},"
     matched = f"matches {moments.height - len(missed)} of {counted(moments.height, 'moment')}"
     return f"{start} {matched}" + (f", and misses the {missed[0]}." if len(missed) == 1 else ".")
 
@@ -89,9 +87,9 @@ def of_events(report: ReportData) -> str:
 
 
 def of_responses(report: ReportData) -> str:
-    month = report.best("passthrough").filter(month=1).sort(pl.col("shock").abs(), "shock")
+    month = report.in_use("passthrough").filter(month=1).sort(pl.col("shock").abs(), "shock")
     if month.height < 2:
-        return responses.speed(report.best("passthrough")) or ""
+        return responses.speed(report.in_use("passthrough")) or ""
     small, large = (
         f"{percent(row['passthrough'], 0)} of a shock of {growth(row['shock'])}" for row in month[[0, -1]].to_dicts()
     )

@@ -26,9 +26,9 @@ def section(report: ReportData) -> list[Block]:
     return [heading, Paragraph(comparison(table, report.fits["model"].to_list(), unit)), figure]
 
 
-def comparison(table: pl.DataFrame, ranked: list[str], unit: str) -> str:
-    """The best model that is not Calvo's, beside Calvo's, at the fitted rate and at the rate farthest from it."""
-    solved = [name for name in dict.fromkeys([*ranked, "calvo"]) if table.filter("fitted", model=name).height]
+def comparison(table: pl.DataFrame, models: list[str], unit: str) -> str:
+    """The first model that is not Calvo's, beside Calvo's, at the fitted rate and at the rate farthest from it."""
+    solved = [name for name in dict.fromkeys([*models, "calvo"]) if table.filter("fitted", model=name).height]
     names = [name for name in solved if "calvo" not in (name, name.removesuffix("-fat"))][:1]
     return sentences(*(_shift(table.filter(model=name), unit) for name in solved if name in (*names, "calvo")))
 

@@ -113,34 +113,55 @@ def test_since_compares_only_like_with_like():
 @pytest.mark.parametrize(
     ("before", "now", "expected"),
     [
-        (["ss", "calvo"], ["calvo"], "Only the Calvo model was fitted this time."),
-        (["ss"], ["calvo"], "Only the Calvo model was fitted this time."),
-        (["ss"], ["calvo", "ss"], "Other models were compared this time."),
-        (["ss", "calvo"], ["calvo", "ss"], "The best fit went from the fixed menu cost model to the Calvo model."),
-        (["ss", "calvo"], ["ss", "calvo"], "The best fit is still the fixed menu cost model."),
-        (["ss"], ["ss"], None),
-        ([], ["ss"], None),
+        ({"ss": 1, "calvo": 2}, {"calvo": 2}, "The model in use was the fixed menu cost model."),
+        ({"ss": 1, "calvo": 2}, {"ss": 1}, "No other model was fitted this time."),
+        ({"ss": 1}, {"ss": 2, "calvo": 1}, "Other models were compared this time."),
+        (
+            {"ss": 1, "calvo": 2},
+            {"ss": 2, "calvo": 1},
+            "The best fit went from the fixed menu cost model to the Calvo model.",
+        ),
+        ({"ss": 1, "calvo": 2}, {"ss": 1, "calvo": 2}, None),
+        ({}, {"ss": 1}, None),
     ],
 )
 def test_a_best_fit_needs_the_same_contest(before, now, expected):
-    assert answers.model_moved(before, now) == expected
+    def report(distances):
+        fits = {"model": list(distances), "distance": list(distances.values()), "parameters": 3}
+        return shown(calibration_fits=fits) if distances else shown()
+
+    assert answers.model_moved(report(before), report(now)) == expected
 
 
 @pytest.mark.parametrize(
     ("distances", "expected"),
     [
-        ([3.0], "Only the fixed menu cost model was fitted."),
-        ([1.0, 3.0], "Of 2 models, the closest to the data is the fixed menu cost model."),
-        (
-            [3.0, 2.0],
-            "Of 2 models, the fixed menu cost model is best after a penalty for parameters; the Calvo plus menu cost "
-            "model is closest.",
-        ),
+        ([3.0], "No other was fitted."),
+        ([1.0, 3.0], "It is the best of 2."),
+        ([3.0, 2.0], "It is the best of 2, after a penalty for parameters."),
+        ([5.0, 2.0], "Of 2 models, the Calvo plus menu cost model fits better; model = "),
     ],
 )
-def test_closest_means_closest(distances, expected):
-    ranked = pl.DataFrame({"model": ["ss", "calvo-plus"][: len(distances)], "distance": distances})
-    assert plain(fits.winner(ranked)) == expected
+def test_a_better_fit_is_named(distances, expected):
+    both = table("calibration_fits", model=["ss", "calvo-plus"], parameters=[3, 4]).head(len(distances))
+    assert plain(fits.standing(both.with_columns(distance=pl.Series(distances)))).startswith(expected)
+
+
+def test_first_screen_speaks_of_the_model_in_use_though_another_fits_better():
+    models = ["ss by category", "ss", "calvo"]
+    report = shown(
+        calibration_fits=fitted("ss", "calvo") | {"distance": [9.0, 1.0], "parameters": 3},
+        passthrough={"model": models * 2, "shock": 0.1, "month": [0] * 3 + [1] * 3, "passthrough": [0.4, 0.5, 0.6] * 2},
+        phillips_curves={
+            "model": ["calvo", models[0]] * 2,
+            "term": ["slope"] * 2 + ["calvo_slope"] * 2,
+            "estimate": [1.0, 2, 3, 4],
+        },
+    )
+    assert "in use is the fixed menu cost model (by category)." in plain(answers.which_model(report))
+    assert "the Calvo model fits better" in answers.which_model(report)
+    assert "40% of it is in prices at once" in answers.still_to_come(report)
+    assert "a slope of 2 a quarter" in plain(phillips.answer(report)["Phillips curve"])
 
 
 def test_a_fit_is_described_by_what_it_had():
@@ -195,7 +216,7 @@ def test_a_win_or_a_loss_needs_significance(columns, expected):
 @pytest.mark.parametrize(
     ("to_calvo", "p", "expected"),
     [
-        (1.002, 0.9, "fixed menu cost, ties with Calvo."),
+        (1.002, 0.9, "the model in use ties with Calvo."),
         (0.9, 0.2, "10% smaller than Calvo; that could be chance"),
         (1.2, 0.01, "loses to Calvo"),
     ],
@@ -204,7 +225,7 @@ def test_the_forecast_is_judged_on_summed_inflation_and_menu_costs_against_calvo
     columns = {"model": ["forecast", "ss", "calvo"], "role": ["combination", "menu cost", "rival"], "horizon": 12}
     columns |= {"rmse": [2.0, 1, 1], "rmse_cumulative": [0.8, to_calvo, 1], "ratio_cumulative": [0.8, to_calvo, 1]}
     columns |= {"best_rival_cumulative": "calvo", "p_value_cumulative": [0.01, p, None]}
-    text = plain(backtest.summary(table("backtests", **columns, ratio_to_calvo=to_calvo, p_value_to_calvo=p)))
+    text = plain(backtest.summary(table("backtests", **columns, ratio_to_calvo=to_calvo, p_value_to_calvo=p), "ss"))
     assert "the forecast beats the best rival, Calvo, with errors 20% smaller" in text
     assert expected in text
 
@@ -244,7 +265,7 @@ def test_effects_in_logs_are_shown_as_percentages():
         passthrough={"model": "ss", "shock": fall, "month": [0, 1], "passthrough": [0.5, 0.75]},
     )
     assert plain(answers.still_to_come(report)) == (
-        "In the fixed menu cost model, costs up to 2020-05 will move prices by another +100.00% within a year, beyond "
+        "Costs up to 2020-05 will move prices by another +100.00% within a year, beyond "
         "their trend. Once a new fall of 70.0% in costs has reached retailers, 50% of it is in prices at once, and 75% "
         "within a month."
     )
@@ -362,7 +383,9 @@ def test_sentences_about_sources():
 )
 def test_equal_slopes_are_given_once(slopes, ending):
     curves = {"model": "calvo", "term": ["slope", "slope_with_feedback", "calvo_slope"], "estimate": slopes}
-    assert plain(phillips.answer(shown(phillips_curves=curves))["Phillips curve"]).endswith(ending)
+    assert plain(
+        phillips.answer(shown(phillips_curves=curves, calibration_fits=fitted("calvo")))["Phillips curve"]
+    ).endswith(ending)
 
 
 @pytest.mark.parametrize(

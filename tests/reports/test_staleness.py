@@ -30,7 +30,7 @@ def test_a_report_never_mixes_results_of_different_data(tmp_path):
     sp.calibrate(workspace=tmp_path, model="calvo")
     text, tables = exported(tmp_path)
     assert "Left out: the evidence, the backtest." in text
-    assert "Only the Calvo model was fitted this time" in text
+    assert "The model in use is the Calvo model" in text
     assert not {"facts", "hazards"} & tables.keys()
     assert tables["results"]["stale"].to_list() == ["data", "data", None, None]
 

@@ -139,9 +139,9 @@ def settings_of(con: Connection, run_id: int | None) -> dict[str, Any]:
     return json.loads(next(iter(stored(con, "runs", run_id)["settings"]), "{}"))
 
 
-def ranked_fits(con: Connection, run_id: int | None) -> pl.DataFrame:
-    """A run's fits to all the data, the best first."""
-    pooled = stored(con, "calibration_fits", run_id).filter(pl.col("category").is_null())
+def ranked(fits: pl.DataFrame) -> pl.DataFrame:
+    """Those rows of `calibration_fits` that are to all the data, the best first."""
+    pooled = fits.filter(pl.col("category").is_null())
     return pooled.sort(penalised(pl.col("distance"), pl.col("parameters")), maintain_order=True)
 
 

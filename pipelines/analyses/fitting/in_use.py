@@ -65,9 +65,8 @@ def _fits_of(con: Connection, name: str, fitting: Fitting, fits: pl.DataFrame) -
     compared = fits.filter(pl.len().over("run_id") >= min(len(fitting.changed(model=BEST).models), 2))
     if compared.is_empty():
         return compared
-    return compared.filter(
-        run_id=compared["run_id"][0], model=results.ranked_fits(con, compared["run_id"][0])["model"][0]
-    )
+    last = compared["run_id"][0]
+    return compared.filter(run_id=last, model=results.ranked(results.stored(con, "calibration_fits", last))["model"][0])
 
 
 def _options(recorded: dict[str, Any], today: Fitting) -> dict[str, Any]:
