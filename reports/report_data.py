@@ -2,37 +2,26 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import polars as pl
 
 from ..warehouse.periods import Calendar
 from ..warehouse.queries.editions import Tables
-from ..warehouse.store.results import Result
 
 Row = dict[str, Any]
 
-#: The tables behind the sliders. They are scenarios, and are withheld with those.
-SLIDERS = ("shock_grid", "shock_loadings")
-#: The tables of each kind of result.
-RESULTS: dict[Result, tuple[str, ...]] = {
-    "evidence": (
-        *("facts", "hazards", "gap_hazards", "hazard_regressions", "own_cost_passthrough", "own_cost_hazards"),
-        *("shock_equations", "asymmetry_tests", "asymmetry_responses", "projections", "error_correction"),
-    ),
-    "backtest": ("backtests", "backtest_forecasts", "forecasts", "forecast_members", "event_paths"),
-    "fits": (
-        *("calibration_fits", "calibrations", "calibration_moments", "calibration_sensitivities"),
-        *("change_distribution", "one_way_periods", "trend_responses"),
-    ),
-    "scenarios": (
-        *("passthrough", "cost_index", "cost_estimates", "cost_path", "scenarios", "inflation_sources"),
-        *("phillips_curves", "phillips_by_inflation", *SLIDERS),
-    ),
-}
-#: Those of the estimated economies, which have a run each.
-ESTIMATES = ("estimations", "posteriors", "posterior_responses", "posterior_decompositions")
 POOLED = pl.col("category").is_null()
+
+
+@dataclass(frozen=True, eq=False)
+class RunInputs:
+    """What one run's results were made from: its `settings`, and its rows of the two tables of these names."""
+
+    settings: Row
+    thin_periods: set[date]
+    tax_prices: pl.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +29,7 @@ class ReportData:
     """Tables, and what their runs recorded.
 
     `settings` are those of the run that fitted the models. `omitted` and `cautions` are by table, and so is `withheld`,
-    which says why stored rows are not here.
+    which says why stored rows are not here. `inputs` are by group of results.
     """
 
     tables: Tables
@@ -49,6 +38,7 @@ class ReportData:
     omitted: dict[str, list[str]] = field(default_factory=dict)
     cautions: dict[str, list[str]] = field(default_factory=dict)
     withheld: dict[str, str] = field(default_factory=dict)
+    inputs: dict[str, RunInputs] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> pl.DataFrame:
         return self.tables[name]

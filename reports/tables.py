@@ -4,8 +4,9 @@ import polars as pl
 
 from ..warehouse.queries.editions import Tables
 from ..warehouse.store import results
+from ..warehouse.store.result_tables import shown
 from ..warehouse.store.statements import Connection
-from .report_data import ESTIMATES, RESULTS, ReportData
+from .report_data import ReportData, RunInputs
 from .suppression.cells import Rule
 from .suppression.tables import suppress
 
@@ -15,12 +16,11 @@ _OLD_DATA = "The data have changed since this was computed. Run stickyprices ref
 def report_tables(con: Connection, edition: Tables, rule: Rule) -> ReportData:
     """Results of other data are withheld, as they would contradict the edition. Those of other settings are marked."""
     about = edition["about"].row(0, named=True)
-    report = ReportData(
-        dict(edition), *(results.settings_of(con, about[run]) for run in ("analysis_run", "evidence_run"))
-    )
-    report.tables.update({name: _stored(con, name, None) for names in results.REQUESTED.values() for name in names})
-    for result, run_id, stale in edition["results"].rows():
-        names = results.REQUESTED.get(result) or RESULTS[result]
+    tables = {name: table for name, table in edition.items() if name in shown("edition")}
+    report = ReportData(tables, *(results.settings_of(con, about[run]) for run in ("analysis_run", "evidence_run")))
+    unasked = [(group, None, None) for group in results.REQUESTED if group not in edition["results"]["result"]]
+    for group, run_id, stale in [*edition["results"].rows(), *unasked]:
+        names, report.inputs[group] = shown(group), _inputs(con, run_id)
         report.tables.update({name: _stored(con, name, run_id) for name in names})
         if stale == "data":
             report.withhold(names, _OLD_DATA)
@@ -43,8 +43,8 @@ def report_tables(con: Connection, edition: Tables, rule: Rule) -> ReportData:
 
 def _add_estimates(con: Connection, report: ReportData) -> None:
     """A prior from the quotes tells their frequency, so it is shown only beside a fit to them that is shown too."""
-    runs = report["economies"]
-    for name in ESTIMATES:
+    runs, names = report["economies"], shown("estimates")
+    for name in names:
         tables = [results.stored(con, name, run_id) for run_id in runs["run_id"]]
         if "settings" in runs["stale"]:
             tables = [rows.with_columns(stale=why is not None) for rows, why in zip(tables, runs["stale"], strict=True)]
@@ -52,10 +52,15 @@ def _add_estimates(con: Connection, report: ReportData) -> None:
     for economy, run_id, stale, from_quotes in runs.rows():
         if stale == "data":
             why = f"The data have changed since this was computed. Run stickyprices estimate {economy}."
-            report.withhold(ESTIMATES, why, pl.col("economy") == economy)
+            report.withhold(names, why, pl.col("economy") == economy)
         elif from_quotes and report.fits.is_empty():
-            report.withhold(ESTIMATES, "Its prior comes from a fit that is not shown.", pl.col("economy") == economy)
+            report.withhold(names, "Its prior comes from a fit that is not shown.", pl.col("economy") == economy)
         report.cautions[f"estimations of {economy}"] = results.notes(con, "cautions", run_id).get("estimations", [])
+
+
+def _inputs(con: Connection, run_id: int | None) -> RunInputs:
+    thin, prices = (results.stored(con, name, run_id) for name in ("thin_periods", "tax_prices"))
+    return RunInputs(results.settings_of(con, run_id), set(thin["period"]), prices)
 
 
 def _stored(con: Connection, name: str, run_id: int | None) -> pl.DataFrame:

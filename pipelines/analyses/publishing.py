@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ...calibration.workers import Workers
 from ...reports.pages.main_report import Page, render_index, render_report
-from ...reports.suppression.cells import Rule
 from ...warehouse.queries import editions
 from ...warehouse.store.database import replace_durably
 from ...warehouse.store.permissions import make_folder
@@ -31,12 +30,8 @@ class Drawn:
 
 def draw(con: Connection, run: Run, workers: Workers) -> Drawn:
     run_id = editions.keep(con, run.run_id, run.workspace.edition(con))
-    page = render_report(con, editions.of_run(con, run_id), run_id, suppression_rule(run.workspace), workers)
+    page = render_report(con, editions.of_run(con, run_id), run_id, run.settings.report.rule(), workers)
     return pages_of(con, run.workspace, page, run_id, latest=True)
-
-
-def suppression_rule(place: Workspace) -> Rule:
-    return Rule(place.settings.report.min_outlets, place.settings.report.max_share)
 
 
 def write_page(path: Path, html: str) -> Path:
@@ -61,5 +56,5 @@ def pages_of(con: Connection, place: Workspace, page: Page, run_id: int | None, 
     if run_id is not None:
         pages[place.reports / kept[run_id]] = page.html
     links = {number: link for number, link in kept.items() if number == run_id or (place.reports / link).exists()}
-    index = render_index(con, place.settings.title, suppression_rule(place), links)
+    index = render_index(con, place.settings.title, place.settings.report.rule(), links)
     return Drawn(pages | {place.reports / "index.html": index})

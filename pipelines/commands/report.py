@@ -7,7 +7,7 @@ from pathlib import Path
 from ...reports.exports.files import chosen_formats, export_page
 from ...reports.pages.main_report import render_report
 from ...warehouse.queries import editions
-from ..analyses.publishing import pages_of, run_name, suppression_rule
+from ..analyses.publishing import pages_of, run_name
 from ..workspace import Location, Workspace
 
 log = logging.getLogger("stickyprices")
@@ -36,7 +36,7 @@ def report(*, workspace: Location = ".", run: int | None = None, export: Sequenc
         else:
             edition = editions.of_run(con, run)
         run_id = editions.matching(con, edition) if run is None else run
-        page = render_report(con, edition, run_id, suppression_rule(place))
+        page = render_report(con, edition, run_id, place.settings.report.rule())
         path = pages_of(con, place, page, run_id, latest=run is None).write()
     if formats:
         folder = place.reports / "exports" / ("draft" if run_id is None else run_name(run_id))

@@ -34,6 +34,9 @@ def of_data(report: ReportData, rule: Rule) -> Iterator[str]:
         yield "The checks on the data raised " + link(counted(warnings, "warning"), "#quality") + "."
     if report["suppressed"].filter(~pl.col("table").is_in(_TAILS)).height:
         yield f"Cells with {rule.words(report.about['seller'])}, are " + link("suppressed", "#suppression") + "."
+    if thin := max((len(each.thin_periods) for each in report.inputs.values()), default=0):
+        periods = counted(thin, report.about["unit"])
+        yield f"The fits to costs leave out the quotes of {periods}, so as not to reveal them."
     latest = history.latest(report)
     if latest and latest["weights"] == "none":
         yield "The figures are unweighted, so they are not those of the CPI basket."

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...warehouse.periods import Calendar
+from ...warehouse.store.result_tables import shown
 from ..blocks import Block, Figure, Folded, Heading, Paragraph, Table, bold, cautions, code, left_out, link, sentences
 from ..charts import economy_charts
 from ..charts.style import SERIES
-from ..report_data import ESTIMATES, ReportData, Row
+from ..report_data import ReportData, Row
 from ..wording import counted, in_words, number, percent
 
 _TITLES = {
@@ -49,7 +50,7 @@ def _runs(report: ReportData) -> list[Row]:
 
 def _economy(report: ReportData, run: Row) -> list[Block]:
     again = "Run " + code(f"stickyprices estimate {run['economy']}") + "."
-    about, parameters, responses, history = (report[name].filter(economy=run["economy"]) for name in ESTIMATES)
+    about, parameters, responses, history = (report[name].filter(economy=run["economy"]) for name in shown("estimates"))
     if run["stale"] == "data":
         return left_out([sentences("The data have changed since this was computed.", again)])
     if about.is_empty():

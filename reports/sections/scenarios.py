@@ -26,7 +26,7 @@ def section(report: ReportData) -> list[Block]:
     for rows in report["scenarios"].partition_by("scenario"):
         figure = Figure(time_charts.scenario(rows, recent, unit), caption(rows, unit))
         blocks += [Heading(rows["scenario"][0], level=3), figure, table(rows, unit)]
-    return blocks
+    return blocks + left_out(report.why_missing("scenarios"))
 
 
 def today(report: ReportData) -> str:

@@ -10,7 +10,7 @@ import pytest
 from stickyprices.models import pricing
 from stickyprices.reports import model_names
 from stickyprices.reports.charts import time_charts
-from stickyprices.reports.report_data import RESULTS, ReportData
+from stickyprices.reports.report_data import ReportData
 from stickyprices.reports.sections import (
     answers,
     asymmetry,
@@ -30,9 +30,10 @@ from stickyprices.reports.sections import (
 from stickyprices.reports.suppression.cells import Rule
 from stickyprices.warehouse.queries.overview import nothing_loaded
 from stickyprices.warehouse.store import results
+from stickyprices.warehouse.store.result_tables import TABLES
 
 with nothing_loaded() as con:
-    EMPTY = {name: results.stored(con, name, None) for names in RESULTS.values() for name in names}
+    EMPTY = {name: results.stored(con, name, None) for name, table in TABLES.items() if table.group != "edition"}
 FACTS = {"size_down": "120.0", "change_p90": "120.0", "freq_up": "120.0%", "variance_cuts": "120.0%", "kurtosis": "1.2"}
 ABOUT = {"unit": "month", "seller": "outlet", "published": False, "synthetic": False}
 

@@ -72,7 +72,7 @@ def con(analysed):
 @pytest.mark.parametrize(
     ("sections", "expected"),
     [
-        ({"title": "New", "report": {"min_outlets": 5}}, set()),
+        ({"title": "New"}, set()),
         ({"evidence": {"filter": "v"}}, {"evidence"}),
         ({"backtest": {"training": 40}}, {"backtest"}),
         ({"passthrough": {"months": 3}}, {"scenarios"}),
@@ -86,6 +86,12 @@ def test_each_result_knows_its_settings(con, sections, expected):
         name for name, run in results.latest_runs(con).items() if results.staleness(con, name, run, today)
     } == expected
     assert results.analysis_is_due(con, run_id) == bool(expected)
+
+
+def test_a_new_rule_for_suppression_makes_nothing_stale_but_a_refresh_fits_again(con):
+    run_id, today = recorded(con, report={"min_outlets": 5})
+    assert not any(results.staleness(con, name, run, today) for name, run in results.latest_runs(con).items())
+    assert results.analysis_is_due(con, run_id)
 
 
 def test_a_setting_that_an_earlier_release_lacked_is_no_change_until_it_is_set(con):

@@ -8,13 +8,15 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines.workspace import Workspace
-from stickyprices.reports.report_data import ReportData
 from stickyprices.reports.suppression.cells import Rule, to_hide
-from stickyprices.reports.suppression.tables import hide_series
+from stickyprices.warehouse.queries import editions
+from stickyprices.warehouse.queries.overview import nothing_loaded
+from stickyprices.warehouse.store import results
+from stickyprices.warehouse.store.result_tables import TABLES
+from stickyprices.warehouse.store.statements import fetch
 from support import COLUMNS, load, month, panel, refresh, write
 
 THIN, DAY = "2023-02", date(2023, 2, 1)
-TESTS = ("shock_equations", "asymmetry_tests", "asymmetry_responses")
 SETTINGS = f"""
 [inbox]
 columns = "{COLUMNS},category=kind"
@@ -43,18 +45,26 @@ months = 1
 """
 
 
+def exports(folder):
+    """Each table, and under "text" all that was written."""
+    page = sp.report(workspace=folder, export=["csv"])
+    paths = list(max((folder / "reports/exports").iterdir()).iterdir())
+    tables = {path.stem: pl.read_csv(path, try_parse_dates=path.stem != "by_period") for path in paths}
+    return tables | {"text": "".join(path.read_text(encoding="utf-8") for path in [page, *paths])}
+
+
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
-    """The exports of one refresh, with suppression off and on.
+    """The exports of one refresh that left nothing out, with suppression off and on; and of one with it on.
 
     One month has two shops, category `rare` has two, and in `ruled` one has nearly every pair. Shop s5 opens after the
     first year, so the smallest safe months are outside the span that is fitted.
     """
     folder = tmp_path_factory.mktemp("secrets")
-    write(folder / "stickyprices.toml", SETTINGS)
+    write(folder / "stickyprices.toml", SETTINGS, "min_outlets = 1")
     when, item, shop = pl.col("month"), pl.col("item"), pl.col("shop")
     kinds = {"000": "rare", "001": "ruled", "002": "small", "003": "middle", "004": "middle"}
-    quotes = panel(months=53, items=8, shops=6, gaps=0).with_columns(kind=item.replace_strict(kinds, default="large"))
+    quotes = panel(months=55, items=8, shops=6, gaps=0).with_columns(kind=item.replace_strict(kinds, default="large"))
     quotes = quotes.filter((item != "000") | (shop < "s2"), (item != "001") | (shop == "s0") | (when >= "2024-04"))
     # Four shops are replaced, so that only two have a pair in the thin month.
     quotes = quotes.filter((shop < "s5") | (when > "2020-12")).with_columns(
@@ -70,12 +80,11 @@ def files(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("stickyprices.reports.charts.style.Chart.inline", lambda _: "")
         refresh(folder)
-        for fewest in (1, 3):
-            write(folder / "stickyprices.toml", SETTINGS, f"min_outlets = {fewest}")
-            page = sp.report(workspace=folder, export=["csv"])
-            paths = list((folder / "reports/exports/run-0001").iterdir())
-            found[fewest] = {path.stem: pl.read_csv(path, try_parse_dates=path.stem != "by_period") for path in paths}
-            found[fewest]["text"] = "".join(path.read_text(encoding="utf-8") for path in [page, *paths])
+        found[1] = exports(folder)
+        write(folder / "stickyprices.toml", SETTINGS)
+        found[3] = exports(folder)
+        refresh(folder)
+        found["refitted"] = exports(folder)
     return found
 
 
@@ -125,6 +134,8 @@ def from_the_autoregression(tables):
     if made.is_empty() or "freq_up" not in made["target"]:
         return []
     forecasts = dict(made.filter(model="autoregression", target="freq_up", horizon=1)["origin", "forecast"].rows())
+    if DAY not in forecasts:
+        return []
     seen = dict(others(tables)["period", "freq_up"].rows())
     sides = [date(2023, 1, 1), date(2023, 3, 1)]
     line = np.polyfit([forecasts[day] for day in sides], [seen[f"{day:%Y-%m}"] for day in sides], 1)
@@ -138,7 +149,7 @@ def test_a_hidden_frequency_cannot_be_solved_for(files, way):
     truth = pytest.approx(thin_month(files)["freq_up"], abs=1e-9)
     assert thin_month(files)["outlets"] == 2
     assert truth in way(files[1]), "with nothing hidden, this way must work"
-    assert truth not in way(files[3])
+    assert truth not in way(files[3]) + way(files["refitted"])
 
 
 def inflation_from_the_scores(tables):
@@ -147,6 +158,8 @@ def inflation_from_the_scores(tables):
         return []
     score = tables["backtests"].filter(model="flexible", horizon=1).row(0, named=True)
     made = tables["backtest_forecasts"].filter(model="flexible", horizon=1, target="inflation")
+    if DAY not in made["period"]:
+        return []
     rest = made.filter(pl.col("period") != DAY).select(((pl.col("forecast") - pl.col("actual")) ** 2).sum()).item()
     error = np.sqrt(score["forecasts"] * score["rmse"] ** 2 - rest)
     return [made.filter(period=DAY)["forecast"][0] + sign * error for sign in (1, -1)]
@@ -161,7 +174,7 @@ def test_hidden_inflation_cannot_be_solved_for(files, way):
     row = thin_month(files)
     truth = pytest.approx(row["freq_up"] * row["size_up"] - row["freq_down"] * row["size_down"], abs=1e-8)
     assert truth in way(files[1]), "with nothing hidden, this way must work"
-    assert truth not in way(files[3])
+    assert truth not in way(files[3]) + way(files["refitted"])
 
 
 def test_what_is_estimated_from_a_series_with_a_hidden_month_is_withheld(files):
@@ -173,16 +186,79 @@ def test_what_is_estimated_from_a_series_with_a_hidden_month_is_withheld(files):
     assert ["variance_rises" in files[fewest]["facts"]["fact"] for fewest in (1, 3)] == [True, False]
 
 
-def test_with_a_price_index_only_forecasts_of_frequency_go(files):
-    kept = {name: table.with_columns(top_share=0.2) for name, table in files[1].items() if name != "text"}
-    named = {"costs": {"price_index": "cpi"}}
-    kept |= dict.fromkeys([*TESTS, "error_correction", "event_paths"], kept["projections"])
-    shown = ReportData(kept | {"one_way_periods": kept["by_period"]}, named, named)
-    shown.tables["by_period"] = kept["by_period"].with_columns(pl.col("time").str.to_date())
-    hide_series(shown, {DAY})
-    assert set(shown["backtest_forecasts"]["target"]) == {"inflation"}
-    assert (shown["backtests"]["rmse"].null_count(), shown["backtests"]["rmse_freq_up"].count()) == (0, 0)
-    assert shown["scenarios"].height
+def test_a_refresh_leaves_hidden_months_out_of_its_fits_and_so_shows_them(files):
+    shown = files["refitted"]
+    assert {"asymmetry_tests", "forecasts", "backtests", "cost_path", "scenarios", "shock_grid"} <= shown.keys()
+    hidden = shown["by_period"].filter("suppressed")["period"].to_list()
+    unseen = shown["cost_index"].drop_nulls("cost_growth").filter(pl.col("inflation").is_null())
+    assert THIN in hidden and len(hidden) == 2  # the second would give the first away
+    assert [f"{day:%Y-%m}" for day in unseen["period"]] == hidden
+    assert unseen["freq_up"].count() == 0
+    assert f"The quotes of {', '.join(hidden)} are left out" in shown["text"]
+    assert "leave out the quotes of 2 months" in shown["text"]
+
+
+def small_workspace(folder, quotes, *settings, costs=()):
+    brief = "[passthrough]", "shocks = [0.1]", "months = 1", "[calibration]", 'model = "calvo"', "draws = 20"
+    write(
+        folder / "stickyprices.toml", "[costs]", "weights = { oil = 1 }", "estimate = false", *costs, *settings, *brief
+    )
+    kind = pl.when(item="000").then(pl.lit("fuel")).otherwise(pl.format("kind {}", "item"))
+    load(folder, quotes.with_columns(kind=kind), columns=f"{COLUMNS},category=kind")
+    levels = [f"{month(t)},{1.01**t},{1.005**t}" for t in range(quotes["month"].n_unique())]
+    sp.ingest(write(folder / "oil.csv", "date,oil,cpi", *levels), workspace=folder)
+    return folder
+
+
+@pytest.mark.parametrize("costs", [[], ['price_index = "cpi"']])
+def test_fits_to_periods_that_are_mostly_thin_are_withheld_unless_inflation_is_an_index(tmp_path, undrawn, costs):
+    quotes = panel(months=16, gaps=0).filter((pl.col("shop") < "s2") | (pl.col("month") > month(10)))
+    sp.calibrate(workspace=small_workspace(tmp_path, quotes, costs=costs))
+    assert sp.scenario(workspace=tmp_path).height == 12
+    shown = exports(tmp_path)
+    assert ("scenarios" in shown, shown["cost_index"]["freq_up"].count()) == (bool(costs), 0)
+    assert shown["cost_index"]["inflation"].count() == (15 if costs else 4 - 1)
+
+
+def test_inflation_of_one_outlet_is_not_shown_because_others_have_pairs_across_a_gap(tmp_path, undrawn):
+    quotes = panel(months=14, gaps=0).filter((pl.col("month") != month(5)) | (pl.col("shop") == "s0"))
+    own = quotes.filter(shop="s0").pivot("month", index="item", values="price")
+    secret = pytest.approx(np.log(own[month(6)] / own[month(5)]).mean())
+    for fewest, leaks in ((1, True), (3, False)):
+        small_workspace(tmp_path, quotes, "[measurement]", "bridge_gaps = 1", "[report]", f"min_outlets = {fewest}")
+        sp.calibrate(workspace=tmp_path)
+        shown = exports(tmp_path)
+        by_source = shown["inflation_sources"].group_by("period").agg(pl.sum("contribution"))["contribution"]
+        assert [secret in each.to_list() for each in (shown["cost_index"]["inflation"], by_source)] == [leaks] * 2
+
+
+@pytest.mark.parametrize("dated", [False, True])
+@pytest.mark.parametrize("shops", [1, 5])
+def test_tax_per_unit_gives_away_no_suppressed_price(tmp_path, undrawn, dated, shops):
+    """In the last months only `shops` sell fuel, so the category as a whole is safe."""
+    quotes = panel(months=14, gaps=0)
+    quotes = quotes.filter((pl.col("item") != "000") | (pl.col("shop") < f"s{shops}") | (pl.col("month") < month(10)))
+    duty = ["[taxes.duty]", "per_unit = 2", 'categories = ["fuel"]', *([f'period = "{month(12)}"'] if dated else [])]
+    sp.calibrate(workspace=small_workspace(tmp_path, quotes, *duty))
+    sp.scenario(workspace=tmp_path, tax="duty", announced=1, months=2)
+    shown, safe = exports(tmp_path), shops > 1
+    assert ("(taxes)" if dated else "a tax of +") in shown["text"] if safe else "Give it a `price`" in shown["text"]
+    assert [words in shown["text"] for words in ("through a tax", "(taxes)", "a tax of +")].count(True) == 2 * safe
+    assert ("scenarios" in shown) == (safe or not dated)
+
+
+def test_every_table_is_declared_and_one_with_no_rule_is_not_shown(files, monkeypatch, tmp_path, undrawn):
+    with nothing_loaded() as con:
+        stored = fetch(con, "SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'")["table_name"]
+        with pytest.raises(KeyError, match="Declare the table novel"):
+            results.save(con, "novel", 1, pl.DataFrame({"secret": [1]}))
+    declared = {name for name, table in TABLES.items() if table.group != "edition"}
+    assert set(stored) - {"runs", "cautions", "omissions"} == declared
+    assert "calibration_covariances" not in files[1]
+    current = editions.current
+    monkeypatch.setattr(editions, "current", lambda *given: current(*given) | {"novel": pl.DataFrame({"secret": [1]})})
+    load(tmp_path, panel())
+    assert {"novel", "by_period"} & exports(tmp_path).keys() == {"by_period"}
 
 
 def test_thin_and_dominated_categories_are_hidden_everywhere_with_a_safe_one(files):

@@ -1,5 +1,8 @@
 """Inflation and the frequencies of change, in periods that are longer than those of the quotes."""
 
+from collections.abc import Collection
+from datetime import date
+
 import polars as pl
 
 from ..periods import Calendar
@@ -33,11 +36,13 @@ _TERMS = {
 }
 
 
-def moves_by_span(con: Connection, own: Calendar, longer: Calendar, sample: Sample) -> pl.DataFrame:
+def moves_by_span(
+    con: Connection, own: Calendar, longer: Calendar, sample: Sample, left_out: Collection[date] = ()
+) -> pl.DataFrame:
     """By `period` of the `longer` calendar, leaving out a first or last one that the quotes cover only in part.
 
     `inflation` compares each line's mean log price, as a cost series' mean is taken. `freq_up` and `freq_down`
-    compare its last prices.
+    compare its last prices. The quotes' periods that start on a day in `left_out` are not used.
     """
 
     def span_of(number: int) -> int:
@@ -45,7 +50,8 @@ def moves_by_span(con: Connection, own: Calendar, longer: Calendar, sample: Samp
 
     numbers = fetch(con, "SELECT period_number FROM store.period_counts WHERE quotes > 0")["period_number"].to_list()
     cut = span_of(min(numbers) - 1), span_of(max(numbers) + 1)
-    numbers = [number for number in numbers if span_of(number) not in cut] or [min(numbers)]
+    skipped = set(map(own.number, left_out))
+    numbers = [number for number in numbers if span_of(number) not in cut and number not in skipped] or [min(numbers)]
     query = _MOVES.format(shares=basket.join_shares(con), means=basket.means(_TERMS))
     table = fetch(con, query, numbers=numbers, spans=list(map(span_of, numbers)), **basket.values(con, sample))
     return table.insert_column(0, pl.Series("period", map(longer.start, table["span"]), pl.Date)).drop("span")

@@ -29,7 +29,7 @@ def current(con: Connection, title: str, events: Events, settings: Mapping[str, 
     fitted = runs["fits"] is not None and stale["fits"] != "data"
     published = statistics.default_source(con) == "published"
     calendar = Calendar(statistics.published_frequency(con)) if published else quote_calendar(con)
-    selection = _headline_selection(results.settings_of(con, runs["fits"]) if fitted else settings)
+    selection = headline_selection(results.settings_of(con, runs["fits"]) if fitted else settings)
     tables = report_cells.tables(con, calendar, selection, published) if calendar else {}
     rows: list[tuple[str, int | None, str | None]] = [(name, run, stale.get(name)) for name, run in runs.items()]
     rows += [(name, run, None) for name, run in results.requested_runs(con).items() if fitted]
@@ -100,7 +100,7 @@ def selection_of(settings: Mapping[str, Any], section: str) -> Selection:
     )
 
 
-def _headline_selection(settings: Mapping[str, Any]) -> Selection:
+def headline_selection(settings: Mapping[str, Any]) -> Selection:
     """Every period of the sample that is fitted, with the fit's sales filter or else that of the evidence."""
     fitted = selection_of(settings, "calibration")
     filtered = fitted if fitted.filter != "none" else selection_of(settings, "evidence")

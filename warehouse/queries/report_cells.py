@@ -9,7 +9,7 @@ import polars as pl
 from ..errors import WarehouseError
 from ..periods import Calendar
 from ..store.statements import Connection, fetch, scalar
-from . import statistics
+from . import basket, statistics
 from .chosen_pairs import choose
 from .selection import Sample, Selection, period_numbers
 from .sellers import OUTLETS, Sellers
@@ -58,6 +58,25 @@ class _Source:
             table = table.select(pl.col("key").alias(by), pl.exclude("key", by)) if by else table.drop("key")
         return table.with_columns(weights=pl.lit("cpi" if self.weighted else "none"), filter=pl.lit(chosen.filter))
 
+    def timeline(self, chosen: Selection, calendar: Calendar) -> pl.DataFrame:
+        """A row for every period from the first to the last, so that lines break where data are missing."""
+        cells = self.cells(chosen, "period").drop("weights", "filter")
+        if not self.published and (chosen.sample == "all" or scalar(self.con, "SELECT bridge_gaps FROM store.rules")):
+            cells = cells.join(self._series_outlets(chosen.sample), on="period", how="left", maintain_order="left")
+        ends = period_numbers(calendar, cells["period"].gather([0, -1]) if cells.height else [])
+        numbers = range(ends[0], ends[-1] + 1) if ends else range(0)
+        times = numbers if calendar.numbered else map(calendar.start, numbers)
+        grid = pl.DataFrame({"period": pl.Series(map(calendar.label, numbers), dtype=pl.String), "time": times})
+        basis = {"sample": chosen.sample, "weights": "cpi" if self.weighted else "none", "filter": chosen.filter}
+        filled = grid.join(cells, on="period", how="left", maintain_order="left")
+        return filled.with_columns(pl.lit(value).alias(name) for name, value in basis.items())
+
+    def _series_outlets(self, sample: Sample) -> pl.DataFrame:
+        """The fewest behind a period's inflation or frequencies, which have no pairs across gaps."""
+        samples: set[Sample] = {sample, "comparable"}
+        both = pl.concat(self._sellers.behind(each, "period", bridged=False) for each in samples)
+        return both.group_by(period="key").agg(series_outlets=pl.min("outlets"), series_top_share=pl.max("top_share"))
+
     @property
     def _filtered(self) -> str:
         return f"({_FILTERED_PAIRS.format(scale='weight' if self.weighted else '1::DOUBLE')})"
@@ -95,17 +114,21 @@ def tables(con: Connection, calendar: Calendar, chosen: Selection, published: bo
     if chosen.filter != "none":
         choose(con, chosen, ages=False, weighted=source.weighted is not None)
         totals[chosen] = source.cells(chosen, None)
-    periods = source.cells(chosen, "period")
-    basis = {"sample": chosen.sample, "weights": periods["weights"][0], "filter": chosen.filter}
     found = {
         "by_sample": pl.concat(t.select(pl.lit(each.sample).alias("sample"), pl.all()) for each, t in totals.items()),
-        "by_period": _timeline(periods.drop("weights", "filter"), calendar).with_columns(
-            pl.lit(value).alias(name) for name, value in basis.items()
-        ),
+        "by_period": source.timeline(chosen, calendar),
     }
     if published or scalar(con, "SELECT count(category) FROM items"):
         found["by_category"] = source.cells(chosen, "category")
     return found
+
+
+def periods(con: Connection, calendar: Calendar, chosen: Selection) -> pl.DataFrame:
+    """The table `by_period` of the quotes, alone."""
+    source = _Source(con, False, basket.cpi_cells(con))
+    if chosen.filter != "none":
+        choose(con, chosen, ages=False, weighted=source.weighted is not None)
+    return source.timeline(chosen, calendar)
 
 
 def _weighted_cells(con: Connection) -> str | None:
@@ -113,12 +136,3 @@ def _weighted_cells(con: Connection) -> str | None:
         return statistics.weighted_cells(con, Selection("all").values(con))
     except WarehouseError:
         return None
-
-
-def _timeline(periods: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
-    """A row for every period from the first to the last, so that lines break where data are missing."""
-    ends = period_numbers(calendar, [periods["period"][0], periods["period"][-1]])
-    numbers = range(ends[0], ends[-1] + 1)
-    times = numbers if calendar.numbered else map(calendar.start, numbers)
-    grid = pl.DataFrame({"period": map(calendar.label, numbers), "time": times})
-    return grid.join(periods, on="period", how="left", maintain_order="left")

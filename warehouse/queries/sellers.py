@@ -34,13 +34,13 @@ class Sellers:
     def __init__(self, con: Connection, weighted: str | None) -> None:
         self.con, self.weighted, self.seller = con, weighted, f"{seller(con)}_id"
 
-    def behind(self, sample: Sample, by: Literal["period", "category"] | None) -> pl.DataFrame:
+    def behind(self, sample: Sample, by: Literal["period", "category"] | None, bridged: bool = True) -> pl.DataFrame:
         """The `outlets` and `top_share` for each `key`, which is a period's label, a category, or empty."""
         if by is None:
             counts = f"SELECT '' AS key, sum(n) AS n FROM {self._by_tier} WHERE {IN_SAMPLE} GROUP BY {self.seller}"
             return fetch(self.con, OUTLETS.format(counts=counts), sample=sample)
         self.con.execute(f"CREATE OR REPLACE TEMP TABLE numbered AS {_NUMBERED[by]}")
-        pairs = f"{self._pairs} NATURAL JOIN numbered WHERE {IN_SAMPLE}"
+        pairs = f"{self._pairs} NATURAL JOIN numbered WHERE {IN_SAMPLE}{'' if bridged else ' AND steps = 1'}"
         counted = OUTLETS.format(counts=f"SELECT key, count(*) AS n FROM {pairs} GROUP BY key, {self.seller}")
         names = "(SELECT DISTINCT key, name FROM numbered)"
         with counting_densely(self.con):

@@ -8,22 +8,13 @@ from typing import Any, Literal
 
 import polars as pl
 
+from .result_tables import NOT_READ, TABLES, shown
 from .statements import Connection, append, fetch, scalar
 
 Result = Literal["evidence", "backtest", "fits", "scenarios"]
 Staleness = Literal["data", "settings"]
-#: The tables of each experiment that a refresh does not run.
-REQUESTED = {"foresight": ("foreseen_shocks",), "equilibrium": ("equilibrium_paths", "sacrifice_ratios")}
-
-# Settings are listed by what does not depend on them, so that a new section counts as an input until it is listed.
-# How files are read is an input too, but a file that is read again shows as a change in the data.
-_NO_INPUT = {"title", "memory_limit", "parallel", "report", "inbox", "sources", "options", "equilibrium", "estimate"}
-_NOT_READ: dict[Result, set[str]] = {
-    "evidence": {"calibration", "backtest", "passthrough", "scenarios"},
-    "backtest": {"evidence", "asymmetry", "passthrough", "scenarios"},
-    "fits": {"evidence", "asymmetry", "backtest", "passthrough", "scenarios"},
-    "scenarios": {"evidence", "asymmetry", "backtest"},
-}
+#: The experiments that a refresh does not run.
+REQUESTED = ("foresight", "equilibrium")
 
 
 @dataclass(frozen=True)
@@ -51,6 +42,8 @@ def record_inputs(con: Connection, run_id: int) -> None:
 
 
 def save(con: Connection, table: str, run_id: int, rows: pl.DataFrame, **constants: object) -> None:
+    if table not in TABLES:
+        raise KeyError(f"Declare the table {table} in result_tables.py, with its rule for suppression.")
     labels = {name: pl.lit(value) for name, value in constants.items()}
     if rows.height:
         append(con, f"main.{table}", rows.with_columns(run_id=run_id, **labels))
@@ -96,6 +89,7 @@ def analysis_is_due(con: Connection, run_id: int) -> bool:
         last is None
         or data_changed_since(con, last)
         or _read_by(result, settings_of(con, last)) != _read_by(result, settings)
+        or settings_of(con, last).get("report") != settings["report"]  # which decides what the fits leave out
         or scalar(con, versions, last=last, run=run_id) > 1
         or scalar(con, "SELECT command FROM runs WHERE run_id = $last", last=last) != "refresh"
         for result, last in runs.items()
@@ -110,7 +104,7 @@ def latest_runs(con: Connection) -> dict[Result, int | None]:
 
 def requested_runs(con: Connection) -> dict[str, int]:
     """The last run of each experiment that only a command makes, unless the models have been fitted again since."""
-    last = {name: scalar(con, f"SELECT max(run_id) FROM {tables[0]}") for name, tables in REQUESTED.items()}
+    last = {name: scalar(con, f"SELECT max(run_id) FROM {shown(name)[0]}") for name in REQUESTED}
     return {name: run for name, run in last.items() if run is not None and run > (latest_analysis(con) or 0)}
 
 
@@ -123,7 +117,7 @@ def staleness(con: Connection, result: Result, run_id: int, settings: Mapping[st
 
 
 def _read_by(result: Result, settings: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if name not in _NO_INPUT | _NOT_READ[result]}
+    return {name: value for name, value in settings.items() if name not in NOT_READ[result]}
 
 
 def given(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from ...settings import Settings
 from ...settings.analysis import Impulses
 from ..series.cost_levels import cost_levels
 from ..series.cost_series import time_series
+from ..series.thin_periods import thin_notes, thin_periods
 
 #: Each impulse, with the settings under [asymmetry] that it needs.
 NEEDS = {
@@ -186,6 +187,8 @@ def _policy_experiment(con: Connection, impulse: str, chosen: Impulses, settings
 def _cost_experiment(con: Connection, chosen: Impulses, settings: Settings) -> Experiment:
     """Surprises in cost growth against the frequency and size of rises and cuts, all in percent."""
     costs, (history, own) = settings.costs, _price_history(con, settings)
+    thin = thin_periods(con, settings)
+    history = history.filter(~pl.col("period").is_in(thin))
     finest = max(own.frequency, costs.frequency or "month", key=FREQUENCIES.index)
     calendar = Calendar(macro.common_frequency(con, list(costs.weights), finest))
     index = _cost_index(con, settings, calendar)
@@ -205,6 +208,7 @@ def _cost_experiment(con: Connection, chosen: Impulses, settings: Settings) -> E
     ]
     panels = {name: np.array([c[name] for c in categories if name in c]) for name in outcomes}
     notes = [*grid.gaps({"The cost index": growth, "The frequency of changes": outcomes.get("freq_up", growth)})]
+    notes += thin_notes(con, thin)
     shock = shocks.surprise(growth, {}, 2, controls)
     panels = {name: rows for name, rows in panels.items() if len(rows) > 1}
     changes = None

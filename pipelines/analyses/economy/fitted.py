@@ -21,14 +21,16 @@ from ....models.display import Excerpt, Result, View
 from ....models.policy.timing import Timing
 from ....models.pricing import ShockResponse
 from ....warehouse import WarehouseError
+from ....warehouse.queries.editions import Tables
 from ....warehouse.queries.selection import check_choice
 from ...errors import SettingsError
 from ...parallel import workers_of
+from ...settings import Settings
 from ...settings.analysis import Size
 from ...workspace import Location, Workspace
 from ..fitting.pricing import Pricing
 from ..series.cost_series import Series, time_series
-from ..series.taxes import tax_next_period
+from ..series.taxes import TaxChange, tax_next_period
 from . import foresight
 from .cost_sides import cost_side_of, feedback_of, sources_of
 from .equilibrium import equilibrium_after, shocked_series
@@ -47,8 +49,9 @@ class FittedEconomy(Result):
     The cost side is read when it is first needed, so load the economy again after a refresh.
     """
 
-    def __init__(self, place: Workspace, pricing: Pricing, origin: Origin) -> None:
-        self._place, self._pricing, self._origin = place, pricing, origin
+    def __init__(self, place: Workspace, settings: Settings, pricing: Pricing, origin: Origin) -> None:
+        # `settings` have the model and the options of the calibration, and the workspace's own need not.
+        self._place, self._settings, self._pricing, self._origin = place, settings, pricing, origin
         self._workers = workers_of(place.settings.parallel)
 
     @property
@@ -110,7 +113,7 @@ class FittedEconomy(Result):
         Their course is `announced`, `phase_in`, `fade` and `lasting`.
         """
         _check_months(months, 1)
-        timing, (series, fit), settings = Timing(announced, phase_in, fade, lasting), self._costs, self._place.settings
+        timing, (series, fit), settings = Timing(announced, phase_in, fade, lasting), self._costs, self._settings
         _warn([*self._pricing.misfits, *series.notes, *fit.notes])
         change = None
         if tax:
@@ -125,7 +128,7 @@ class FittedEconomy(Result):
         table, rows = foresight.from_today(
             self._pricing, fit, settings.costs, follow({}, None), shocks or {}, change, timing
         )
-        self._keep("scenario", rows)
+        self._keep("scenario", rows, change)
         return table
 
     def forecast(self, *, path: Location | None = None) -> Forecast:
@@ -133,7 +136,7 @@ class FittedEconomy(Result):
         from .forecasting import forecast_of  # its rivals are slow to import
 
         with self._place.reading() as con:
-            return forecast_of(con, self._place.settings, None if path is None else Path(path), self._workers)
+            return forecast_of(con, self._settings, None if path is None else Path(path), self._workers)
 
     def phillips(self, *, feedback: float | None = None, trends: Sequence[float] = TRENDS) -> Phillips:
         """The Phillips curve, with the cost side's `feedback` unless one is given, and its slope at other `trends`."""
@@ -163,7 +166,7 @@ class FittedEconomy(Result):
         Their course is `announced`, `phase_in`, `fade` and `lasting`.
         """
         _check_months(months, 1)
-        settings, timing = self._place.settings, Timing(announced, phase_in, fade, lasting)
+        settings, timing = self._settings, Timing(announced, phase_in, fade, lasting)
         shocks = shocks or {"costs": "10%"}
         _warn(self._pricing.misfits)
         shares = self._shares() if shocked_series(shocks, settings.costs) else {}
@@ -174,7 +177,7 @@ class FittedEconomy(Result):
     def costs(self, *, show: Literal["terms", "sources"] = "terms") -> pl.DataFrame:
         """The estimates of the cost side; or, if `show` is "sources", inflation split by cost series."""
         check_choice("show", show, ("terms", "sources"))
-        settings = self._place.settings
+        settings = self._settings
         if settings.costs.estimate:
             series, fit = self._costs
         else:
@@ -191,8 +194,8 @@ class FittedEconomy(Result):
     @cached_property
     def _costs(self) -> tuple[Series, CostFit]:
         with self._place.reading() as con:
-            series = time_series(con, self._place.settings)
-            return series, cost_side_of(con, self._place.settings, self._pricing, series)
+            series = time_series(con, self._settings)
+            return series, cost_side_of(con, self._settings, self._pricing, series)
 
     def _shares(self) -> Mapping[str, float]:
         """Of each series in all costs. A typed model may have no data to estimate them from."""
@@ -200,14 +203,14 @@ class FittedEconomy(Result):
             fit = self._costs[1]
         except WarehouseError as error:
             log.warning("The series are taken to be all of costs, at the weights of the settings. %s", error)
-            return self._place.settings.costs.weights
+            return self._settings.costs.weights
         _warn(fit.notes)
         return fit.shares
 
-    def _keep(self, command: str, tables: Mapping[str, pl.DataFrame]) -> None:
+    def _keep(self, command: str, tables: Tables, tax: TaxChange | None = None) -> None:
         """For the report, which shows only what the stored calibration says."""
         if self._origin == "stored":
-            foresight.keep(self._place, command, tables)
+            foresight.keep(self._place, self._settings, command, tables, tax)
 
     def _view(self) -> View:
         tables, notes = [Excerpt("Sectors", self.tidy(), ".tidy()")], self._pricing.misfits

@@ -13,10 +13,12 @@ from ....warehouse import WarehouseError
 from ....warehouse.queries import editions
 from ....warehouse.queries.editions import Tables
 from ....warehouse.store import results
+from ...settings import Settings
 from ...settings.analysis import Costs, Size
 from ...workspace import Workspace
 from ..fitting.pricing import Pricing
-from ..series.taxes import TaxChange
+from ..series.cost_series import record_series
+from ..series.taxes import TaxChange, record_prices
 from .scenarios import by_sector, in_words
 
 log = logging.getLogger("stickyprices")
@@ -58,11 +60,13 @@ def from_today(
     return pl.concat(tables), _for_report(rows, pricing, words, from_today=True)
 
 
-def keep(place: Workspace, command: str, tables: Mapping[str, pl.DataFrame]) -> None:
+def keep(place: Workspace, settings: Settings, command: str, tables: Tables, tax: TaxChange | None = None) -> None:
     """Store the rows of each table for the report. A user who may only read still gets the answer."""
     try:
         with place.run(command) as run, run.connect() as con:
             results.record_inputs(con, run.run_id)
+            record_series(con, run.run_id, settings)
+            record_prices(con, run.run_id, [tax] if tax else [])
             for table, rows in tables.items():
                 results.save(con, table, run.run_id, rows)
             editions.keep(con, run.run_id, place.edition(con))

@@ -1,17 +1,18 @@
 """The economy that a command's options name: as stored, fitted again, or typed whole."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, fields
 
 from ....calibration.moments.uncertainty import Estimate
 from ....models.pricing import PricingModel, model_class
 from ...errors import SettingsError
+from ...settings import Settings
 from ...settings.analysis import BEST
 from ...workspace import Workspace
 from ..fitting.fits import pricing_in_use
 from ..fitting.in_use import is_calibrated
 from ..fitting.pricing import Pricing, Sector
-from .fitted import FittedEconomy, Origin
+from .fitted import FittedEconomy
 
 
 def load_economy(
@@ -24,25 +25,26 @@ def load_economy(
     """With `by_category` None, it has the fits by category if the model's last calibration made some."""
     name, parameters = place.settings.calibration.named(model, fat_tails), dict(parameters or {})
     if name != BEST and not by_category and _is_whole(kind := model_class(name), parameters):
-        return FittedEconomy(place, Pricing(Sector(Estimate(kind.from_parameters(parameters)))), "typed")
-    place, pricing, origin = load_pricing(place, name if model or fat_tails else None, by_category, parameters)
+        return FittedEconomy(
+            place, place.settings, Pricing(Sector(Estimate(kind.from_parameters(parameters)))), "typed"
+        )
+    settings, pricing, stored = load_pricing(place, name if model or fat_tails else None, by_category, parameters)
     if parameters:
-        return FittedEconomy(place, pricing.with_parameters(parameters), "refitted")
-    return FittedEconomy(place, pricing, origin)
+        pricing, stored = pricing.with_parameters(parameters), False
+    return FittedEconomy(place, settings, pricing, "stored" if stored else "refitted")
 
 
 def load_pricing(
     place: Workspace, model: str | None, by_category: bool | None = None, parameters: Mapping[str, float] | None = None
-) -> tuple[Workspace, Pricing, Origin]:
-    """The calibration in use, and the workspace with that calibration's options among its settings."""
+) -> tuple[Settings, Pricing, bool]:
+    """As `pricing_in_use`, but something must have been calibrated. `parameters` only help to say what is missing."""
     uncalibrated = _uncalibrated(model or place.settings.calibration.model, by_category, parameters or {})
     if not place.warehouse.exists():
         raise uncalibrated
     with place.reading() as con:
         if not is_calibrated(con):
             raise uncalibrated
-        settings, pricing, stored = pricing_in_use(con, place.settings, model, by_category)
-    return replace(place, settings=settings), pricing, "stored" if stored else "refitted"
+        return pricing_in_use(con, place.settings, model, by_category)
 
 
 def _needed(kind: type[PricingModel]) -> list[str]:

@@ -24,7 +24,7 @@ from ...workspace import Run
 from ..fitting.pricing import Pricing, stored_pricing
 from ..fitting.trends import trend_table
 from ..series.cost_series import Series, time_series
-from ..series.taxes import tax_next_period
+from ..series.taxes import record_prices, tax_next_period
 from .cost_sides import cost_side_job, feedback_of, keep_cost_side, sources_of
 from .scenarios import by_sector, in_words, scenario_table
 from .shock_grids import store_shock_grids
@@ -124,6 +124,7 @@ def _store_scenarios(
         change = tax_next_period(con, settings, name, series.start(len(series.history)))
         covered = np.sum(by_sector(change, pricing).covered * np.array(pricing.weights))
         words = f"a tax of {math.expm1(change.size):+.1%} on {covered:.0%} of prices"
+        record_prices(con, run.run_id, [change], f"Tax: {name}")
         save(scenario_table(pricing, series, fit, {}, change, 12, workers), scenario=f"Tax: {name}", shocks=words)
     results.save(con, "inflation_sources", run.run_id, sources_of(fit, series), model=pricing.name)
     store_shock_grids(con, run, fit, workers)

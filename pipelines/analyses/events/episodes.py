@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -17,6 +18,7 @@ from ...settings import Settings
 from ..series.cost_levels import Levels
 from ..series.cost_series import Series, observed_prices, time_series
 from ..series.taxes import by_period, tax_changes
+from ..series.thin_periods import thin_periods
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ def event_series(con: Connection, settings: Settings) -> Series:
     """Those of the cost side. With no cost series there are still prices and taxes, and one cost that stands still."""
     if settings.costs.weights:
         return time_series(con, settings)
-    calendar, table = _prices(con, settings)
+    thin = thin_periods(con, settings)
+    calendar, table = _prices(con, settings, thin)
     if table.is_empty():
         raise WarehouseError("No price is seen in two consecutive periods. Load more quotes.")
     numbers = pl.Series("number", map(calendar.number, table["period"]))
@@ -57,7 +60,7 @@ def event_series(con: Connection, settings: Settings) -> Series:
     return Series(history, Levels(table.clear(), calendar, (), {}), table)
 
 
-def _prices(con: Connection, settings: Settings) -> tuple[Calendar, pl.DataFrame]:
+def _prices(con: Connection, settings: Settings, thin: Sequence[date]) -> tuple[Calendar, pl.DataFrame]:
     """`inflation`, `freq_up` and `freq_down`, in each `period` of the quotes or of the published counts."""
     published = statistics.default_source(con) == "published"
     calendar = Calendar(statistics.published_frequency(con)) if published else quote_calendar(con)
@@ -65,5 +68,5 @@ def _prices(con: Connection, settings: Settings) -> tuple[Calendar, pl.DataFrame
         raise WarehouseError(
             "To follow an event, load dated quotes or published counts, or give weights under [costs]."
         )
-    observed = observed_prices(con, calendar, settings.calibration.sample, settings.costs.price_index)
-    return calendar, observed.drop_nulls("freq_up")
+    observed = observed_prices(con, calendar, settings.calibration.sample, settings.costs.price_index, thin)
+    return calendar, observed.filter(pl.col("freq_up").is_not_null() | pl.col("period").is_in(thin))

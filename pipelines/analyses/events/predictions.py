@@ -32,6 +32,7 @@ from ...settings.analysis import Costs
 from ...workspace import Run
 from ..fitting.targets import Targets
 from ..series.cost_series import Series
+from ..series.thin_periods import thin_notes, thin_periods
 from .episodes import Episode, episodes_of, event_series
 
 if TYPE_CHECKING:
@@ -121,6 +122,8 @@ def follow_events(
     one_way, episodes = one_way_periods(con, data.selection), episodes_of(events, series)
     notes = [_TYPED] if data.source == "typed" else []
     notes += [] if settings.costs.weights else [_NO_COSTS]
+    notes += thin_notes(con, thin_periods(con, settings))
+    assumptions = len(notes)
     if most and len(episodes) > most:
         episodes = episodes[-most:]
         notes.append(f"Only the latest {most} episodes are stored. `stickyprices events` follows them all.")
@@ -138,7 +141,7 @@ def follow_events(
         tables.append(_beside(found[0], series, episode, window, name))
         notes += [f"{_title(episode, series)}: {note}" for note in found[1] if name == model]
     if not tables:
-        raise ModelError(" ".join(dict.fromkeys(note for note in notes if note not in (_TYPED, _NO_COSTS))))
+        raise ModelError(" ".join(dict.fromkeys(notes[assumptions:])))
     return Events(pl.concat(tables), one_way, tuple(dict.fromkeys(notes)))
 
 

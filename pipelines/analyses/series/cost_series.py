@@ -1,5 +1,6 @@
 """The cost series of the settings, beside observed inflation."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -13,13 +14,16 @@ from ....warehouse.periods import FREQUENCIES, YEARS, Calendar, is_finer
 from ....warehouse.queries import basket, macro, statistics
 from ....warehouse.queries.coarser import moves_by_span
 from ....warehouse.queries.selection import Sample
+from ....warehouse.queries.tax_base import MeanPrice
+from ....warehouse.store import results
 from ....warehouse.store.registry import quote_calendar
 from ....warehouse.store.statements import Connection
 from ...settings import Settings
-from ...settings.analysis import Costs, Pairs
+from ...settings.analysis import Costs
 from .. import keeping
 from .cost_levels import Levels, cost_levels, over_closed_days
-from .taxes import TaxChange, by_period, tax_changes, tax_notes
+from .taxes import TaxChange, by_period, record_prices, tax_changes, tax_notes
+from .thin_periods import keep_thin_periods, thin_key, thin_notes, thin_periods
 
 _RUN_UP = timedelta(366)  # of daily or weekly costs, before prices are first seen
 _MOSTLY_STILL = 0.7
@@ -99,24 +103,33 @@ def latest_stretch(history: pl.DataFrame) -> pl.DataFrame:
 
 def time_series(con: Connection, settings: Settings) -> Series:
     """Costs and prices since the last long gap in costs: as the last calibration kept them, if they are still that."""
-    kept = keeping.recall(con, series_key(settings), Series, History, Levels, Calendar, TaxChange)
+    kept = keeping.recall(con, series_key(settings), Series, History, Levels, Calendar, TaxChange, MeanPrice)
     return kept or _read_series(con, settings)
 
 
 def keep_series(con: Connection, run_id: int, settings: Settings) -> None:
-    """If there are none, each result that needs them says why."""
+    """For a run that will fit to them. If there are none, each result that needs them says why."""
+    keep_thin_periods(con, run_id, settings)
+    record_series(con, run_id, settings)
     with suppress(WarehouseError):
         keeping.keep(con, run_id, series_key(settings), _read_series(con, settings))
 
 
-def series_key(settings: Settings) -> str:
+def record_series(con: Connection, run_id: int, settings: Settings) -> None:
+    """What the report must know of them, to tell whether this run's results may be shown."""
+    results.save(con, "thin_periods", run_id, pl.DataFrame({"period": thin_periods(con, settings)}))
+    if any(tax.per_unit for tax in settings.taxes.values()):
+        record_prices(con, run_id, tax_changes(con, settings, averaged=False))
+
+
+def series_key(settings: Settings) -> object:
     """All the settings that the series rest on."""
-    pairs = set(Pairs.model_fields)
-    return settings.model_dump_json(include={"costs": True, "taxes": True, "events": True, "calibration": pairs})
+    return thin_key(settings), settings.model_dump_json(include={"costs", "taxes"})
 
 
 def _read_series(con: Connection, settings: Settings) -> Series:
-    costs, (whole, levels) = settings.costs, costs_and_prices(con, settings.costs, settings.calibration.sample)
+    costs, thin = settings.costs, thin_periods(con, settings) if settings.costs.weights else ()
+    whole, levels = costs_and_prices(con, costs, settings.calibration.sample, thin)
     table, calendar = latest_stretch(whole), levels.calendar
     if is_finer(calendar.frequency, "month") and table["inflation"].count():  # each period takes time to follow
         table = table.filter(pl.col("period") >= table.drop_nulls("inflation")["period"][0] - _RUN_UP)
@@ -136,7 +149,7 @@ def _read_series(con: Connection, settings: Settings) -> Series:
         later_taxes=taxes[:, count:],
     )
     notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
-    notes += _lumpy_notes(history, calendar)
+    notes += _lumpy_notes(history, calendar) + thin_notes(con, thin)
     return Series(history, levels, whole, notes, changes)
 
 
@@ -170,9 +183,11 @@ def _lumpy_notes(history: History, calendar: Calendar) -> tuple[str, ...]:
     )
 
 
-def costs_and_prices(con: Connection, costs: Costs, sample: Sample = "regular") -> tuple[pl.DataFrame, Levels]:
+def costs_and_prices(
+    con: Connection, costs: Costs, sample: Sample = "regular", thin: Collection[date] = ()
+) -> tuple[pl.DataFrame, Levels]:
     calendar = cost_calendar(con, costs)
-    observed = observed_prices(con, calendar, sample, costs.price_index)
+    observed = observed_prices(con, calendar, sample, costs.price_index, thin)
     last: date | None = max(observed.drop_nulls("inflation")["period"], default=None)
     levels = cost_levels(con, list(costs.weights), calendar, last)
     index = macro.index_of(levels.logs, costs.weights, costs.invert, calendar.frequency)
@@ -180,9 +195,11 @@ def costs_and_prices(con: Connection, costs: Costs, sample: Sample = "regular") 
     return history.with_columns(frequency=pl.lit(calendar.frequency)), levels
 
 
-def observed_prices(con: Connection, calendar: Calendar, sample: Sample, index: str | None) -> pl.DataFrame:
-    """`observed_moves`, with the `inflation` of the price `index` if one is named."""
-    observed = observed_moves(con, calendar, sample)
+def observed_prices(
+    con: Connection, calendar: Calendar, sample: Sample, index: str | None, thin: Collection[date]
+) -> pl.DataFrame:
+    """What the quotes say but for the `thin` periods, with the `inflation` of the price `index` if one is named."""
+    observed = _observed_moves(con, calendar, sample, thin)
     if not index:
         return observed
     logs = macro.log_levels(con, [index], calendar.frequency)
@@ -191,14 +208,15 @@ def observed_prices(con: Connection, calendar: Calendar, sample: Sample, index: 
     return rates.join(observed.drop("inflation"), on="period", how="full", coalesce=True)
 
 
-def observed_moves(con: Connection, calendar: Calendar, sample: Sample) -> pl.DataFrame:
+def _observed_moves(con: Connection, calendar: Calendar, sample: Sample, thin: Collection[date]) -> pl.DataFrame:
     """What the quotes or the published counts say of each `period`. Inflation is always of comparable pairs."""
     own = quote_calendar(con)
     if own == calendar:
         rates = basket.by_period(con, "comparable").select("period", "inflation")
-        return rates.join(basket.by_period(con, sample).drop("inflation"), on="period", how="full", coalesce=True)
+        moves = rates.join(basket.by_period(con, sample).drop("inflation"), on="period", how="full", coalesce=True)
+        return moves.filter(~pl.col("period").is_in(list(thin)))
     if own and not own.numbered and is_finer(own.frequency, calendar.frequency):
-        return moves_by_span(con, own, calendar, sample)
+        return moves_by_span(con, own, calendar, sample, thin)
     if statistics.default_source(con) == "published" and statistics.published_frequency(con) == calendar.frequency:
         totals = statistics.published_history(con).filter("is_total").group_by("period")
         measures = {name: statistics.MEASURES[name] for name in _OBSERVED[1:]}

@@ -1,16 +1,18 @@
 """The taxes of the settings, as changes in log costs and the share of prices that they cover."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
+import polars as pl
 
 from ....models.arrays import Floats
 from ....warehouse.periods import Calendar
-from ....warehouse.queries import tax_base
 from ....warehouse.queries.basket import Categories
 from ....warehouse.queries.selection import Period, Selection
+from ....warehouse.queries.tax_base import MeanPrice, mean_price
+from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...errors import SettingsError
 from ...settings import Settings
@@ -24,7 +26,8 @@ class TaxChange:
     """A log change of `size` in a share `covered` of prices, from the day `start`.
 
     Where prices are `averaged` over a period, one that starts within a period shows partly in the next. Unless
-    the settings have the `share_given`, the tax covers all of its `categories`.
+    the settings have the `share_given`, the tax covers all of its `categories`. `quoted` is the price of the
+    quotes that an amount per unit was set against.
     """
 
     start: date
@@ -34,6 +37,7 @@ class TaxChange:
     averaged: bool = False
     share_given: bool = False
     name: str | None = None
+    quoted: MeanPrice | None = None
 
     @property
     def effect(self) -> float:
@@ -67,18 +71,18 @@ def tax_change(con: Connection, name: str, tax: Tax, start: date) -> TaxChange:
                 "lists them; or give the tax a `share` of prices in place of categories."
             )
         share = share or sum(shares[category] for category in set(tax.categories))
-    if tax.per_unit:
-        price = price or tax_base.mean_price(con, tax.categories, eve)
-        if price is None or price + tax.per_unit <= 0:
-            raise SettingsError(f"Tax '{name}' has an amount per unit, and no price to set it against. Give `price`.")
-    return TaxChange(
-        start,
-        tax.log_change(price or 1),
-        1 if share is None else share,
-        tuple(tax.categories),
-        share_given=tax.share is not None,
-        name=name,
-    )
+    quoted = mean_price(con, tax.categories, eve) if tax.per_unit and price is None else None
+    price = quoted.price if quoted else price
+    if tax.per_unit and (price is None or price + tax.per_unit <= 0):
+        raise SettingsError(f"Tax '{name}' has an amount per unit, and no price to set it against. Give `price`.")
+    change = TaxChange(start, tax.log_change(price or 1), 1 if share is None else share, tuple(tax.categories))
+    return replace(change, share_given=tax.share is not None, name=name, quoted=quoted)
+
+
+def record_prices(con: Connection, run_id: int, changes: Iterable[TaxChange], scenario: str | None = None) -> None:
+    """For the report, since the size of a tax per unit tells the price that it was set against."""
+    rows = [{"tax": each.name, "scenario": scenario, **vars(each.quoted)} for each in changes if each.quoted]
+    results.save(con, "tax_prices", run_id, pl.DataFrame(rows))
 
 
 def by_period(changes: tuple[TaxChange, ...], calendar: Calendar, first: int, count: int) -> tuple[Floats, Floats]:
