@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
+from stickyprices.pipelines.workspace import Workspace
 from support import refresh, rows, words
 
 KEPT = sorted(Path(__file__).parent.glob("format-*.tar.xz"))
@@ -34,7 +35,8 @@ def lost(stored, folder):
     def counted(table):
         return Counter(map(repr, table.rows()))
 
-    today = {name: sp.query(f"FROM {name}", workspace=folder).select(table.columns) for name, table in stored.items()}
+    with Workspace.at(folder).reading() as con:  # once, as each opening migrates a copy
+        today = {name: con.table(name).pl().select(table.columns) for name, table in stored.items()}
     return {name for name, table in stored.items() if counted(table) - counted(today[name])}
 
 
@@ -72,3 +74,16 @@ def test_it_refreshes_with_a_new_month_and_keeps_all_that_it_had(kept, undrawn):
     assert rows(kept, f"SELECT count(*) > 0 FROM backtests WHERE run_id = {result.run_id}") == [(True,)]
     assert "1 new month" in words(result.report)
     assert sp.report(workspace=kept, run=1).exists()
+
+
+@pytest.mark.parametrize("kept", KEPT[1:], ids=lambda path: path.name, indirect=True)
+def test_results_that_came_after_the_first_format_are_reported(kept, undrawn):
+    stored = as_stored(kept)
+    for run, columns in (
+        (1, {"own_cost_passthrough": "estimate", "forecasts": "inflation"}),
+        (6, {"foreseen_shocks": "prices", "equilibrium_paths": "output", "posteriors": "estimate"}),
+    ):
+        sp.report(workspace=kept, run=run, export=["csv"])
+        for table, column in columns.items():
+            exported = pl.read_csv(kept / f"reports/exports/run-{run:04}/{table}.csv")
+            assert exported[column].sort().to_list() == stored[table][column].sort().to_list()
