@@ -3,8 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ..models import plotting
-
 if TYPE_CHECKING:
     from ..calibration.policy.disinflation import PolicyResponse
     from ..calibration.policy.slopes import Phillips
@@ -120,12 +118,3 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
-
-
-def _charts() -> plotting.Charts:
-    from ..reports.notebooks import notebook_charts
-
-    return notebook_charts
-
-
-plotting.supply(_charts)

@@ -42,6 +42,11 @@ def test_import_table(folder):
     assert {name[0] for name in imports_under(folder)} - {folder} == MAY_IMPORT[folder]
 
 
+def test_only_a_plot_finds_a_module_by_name_and_so_escapes_the_table():
+    paths = [path for folder in set(MAY_IMPORT) - {"pipelines"} for path in (ROOT / folder).rglob("*.py")]
+    assert [path for path in paths if "import_module" in path.read_text("utf-8")] == [ROOT / "models/plotting.py"]
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_no_layer_of_the_pipelines_imports_one_above_it(layer):
     above = {("pipelines", name) for name in LAYERS[LAYERS.index(layer) + 1 :]}

@@ -165,6 +165,22 @@ def test_stats_are_drawn_by_their_period_and_break_at_a_gap(periods, unit):
     assert figure.axes[0].get_title("left").endswith(f"in a {unit}")
 
 
+def test_mondays_are_days_in_a_frame_that_says_so():
+    shares = {"freq_up": [0.1, 0.2], "freq_down": 0.1, "size_up": None, "size_down": None}
+    stats = pl.DataFrame({"period": ["2024-01-01", "2024-01-08"], "period_length": "day", "pairs": 9, **shares})
+    figure = sp.plot(stats)
+    assert is_drawn([0.1, *[np.nan] * 6, 0.2], figure)
+    assert figure.axes[0].get_title("left").endswith("in a day")
+    with pytest.raises(WarehouseError, match="Choose from: day, week"):
+        sp.plot(stats.with_columns(period_length=pl.lit("daily")))
+
+
+def test_frame_that_fits_two_charts_is_refused():
+    columns = ("season", "fact", "estimate", "std_error", "outcome", "horizon", "term")
+    with pytest.raises(WarehouseError, match="more than one chart"):
+        sp.plot(pl.DataFrame(dict.fromkeys(columns, 1)))
+
+
 def test_many_days_are_drawn_by_week_with_each_pair_counting_once():
     days = [str(date(2024, 1, 1) + timedelta(number)) for number in range(70)]
     rest = {"freq_down": 0.1, "size_up": 0.1, "size_down": 0.1}
@@ -186,15 +202,22 @@ def test_figure_keeps_its_style_whatever_the_users_and_leaves_that_alone():
     assert ">Share of the shock in prices</text>" in plain
 
 
-def test_commands_load_no_library_until_used_and_a_plot_without_them_says_so():
+def printed(program):
+    return subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
+
+
+def test_commands_load_no_library_until_used():
+    program = "import sys, stickyprices.pipelines.cli; print({'matplotlib', 'numpy', 'polars'} & set(sys.modules))"
+    assert printed(program) == "set()\n"
+
+
+def test_results_plot_without_the_commands_and_load_the_charts_only_then():
     program = """if True:
         import sys
-        from stickyprices.models import ModelError, plotting
-        try:
-            plotting.charts()
-        except ModelError as error:
-            print(error)
-        import stickyprices.pipelines.cli
-        print({"matplotlib", "numpy", "polars"} & set(sys.modules))"""
-    said = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
-    assert said.endswith("Run `import stickyprices.pipelines`, and plot again.\nset()\n")
+        from stickyprices.models.pricing import SSModel
+        from stickyprices.calibration import Target, calibrate
+        model = SSModel(0.1, 0.2, 0.02)
+        results = model.shock_response(0.1, 2), calibrate(Target.typed(vars(model.moments())))
+        print({"matplotlib", "stickyprices.reports", "stickyprices.warehouse"} & set(sys.modules))
+        print([len(each.plot().axes) > 0 for each in results], "stickyprices.pipelines" in sys.modules)"""
+    assert printed(program) == "set()\n[True, True] False\n"

@@ -13,7 +13,7 @@ from ...models.arrays import Floats
 from ...models.display import Excerpt, Result, View
 from ...models.econometrics.regression import least_squares
 from ...models.inflation.history import History
-from ...models.plotting import charts
+from ...models.plotting import draw
 from .bands import FREEDOM, REACH
 from .origins import KNOWN, Paths, stride_of
 from .record import outcomes
@@ -78,7 +78,7 @@ class Backtest(Result):
         Raises:
             WarehouseError: if either is not in the backtest.
         """
-        return charts().backtest(self.scores, self.forecasts, model, rival)
+        return draw("backtest", self.scores, self.forecasts, model, rival)
 
     def _view(self) -> View:
         names = ["model", "role", "horizon", "rmse", "^(rmse|ratio|p_value)_cumulative$", "coverage"]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from ...models.display import Excerpt, Result, View
-from ...models.plotting import charts
+from ...models.plotting import draw
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +36,7 @@ class Forecast(Result):
 
     def plot(self) -> "Figure":
         """A fan chart of inflation and of the price level, after the last three years observed."""
-        return charts().forecast(self.inflation, self.observed)
+        return draw("forecast", self.inflation, self.observed)
 
     def _view(self) -> View:
         tables = [

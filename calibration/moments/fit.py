@@ -12,7 +12,7 @@ import polars as pl
 from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.display import Excerpt, Result, View
-from ...models.plotting import charts
+from ...models.plotting import draw
 from ...models.pricing import Moments, ShockResponse, model_class
 from ...models.pricing.base import Parametric
 from .distance import UNCONVERGED, Coordinates, Distance, scales
@@ -151,7 +151,7 @@ class Calibration(Result):
 
     def plot(self) -> "Figure":
         """A figure of each moment but kurtosis, in the data and in the model."""
-        return charts().calibration(self.moments())
+        return draw("calibration", self.moments())
 
     def _view(self) -> View:
         errors = f"Standard errors are clustered by {self.target.clustered_by}." if self.target.clustered_by else ""

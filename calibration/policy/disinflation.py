@@ -10,7 +10,7 @@ import polars as pl
 
 from ...models import ModelError
 from ...models.display import Excerpt, Result, View
-from ...models.plotting import charts
+from ...models.plotting import draw
 from ...models.policy.closure import Closure
 from ...models.policy.equilibrium import Equilibrium, Path
 from ...models.policy.firms import Pricing
@@ -49,7 +49,7 @@ class PolicyResponse(Result):
 
     def plot(self) -> "Figure":
         """A figure of prices, output, the policy rate and the shares of prices that change."""
-        return charts().equilibrium(self.paths)
+        return draw("equilibrium", self.paths)
 
     def _view(self) -> View:
         tables = [

@@ -12,7 +12,7 @@ import polars as pl
 from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.display import Excerpt, Result, View
-from ...models.plotting import charts
+from ...models.plotting import draw
 from ...models.policy.phillips import Curve
 from ...models.pricing import Mixture, PricingModel
 from ..moments.uncertainty import Estimate
@@ -63,7 +63,7 @@ class Phillips(Result):
 
     def plot(self) -> "Figure":
         """A figure of the slope, beside Calvo's, and of the frequency, against trend inflation."""
-        return charts().phillips(self.by_inflation)
+        return draw("phillips", self.by_inflation)
 
     def _view(self) -> View:
         tables = [

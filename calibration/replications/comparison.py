@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, Self
 import polars as pl
 
 from ...models.display import Excerpt, Result, View
-from ...models.plotting import charts
+from ...models.plotting import draw
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -230,7 +230,7 @@ class Replication(Result):
         Raises:
             WarehouseError: if there is no such figure.
         """
-        return charts().replication(vars(self) | {"plots": [vars(plot) for plot in self.plots]}, number)
+        return draw("replication", vars(self) | {"plots": [vars(plot) for plot in self.plots]}, number)
 
     def _view(self) -> View:
         rows = self.tidy().select("quantity", "kind", "published", "computed", "verdict", "note")

@@ -9,7 +9,7 @@ import polars as pl
 
 from ..arrays import Floats
 from ..display import Excerpt, Result, View
-from ..plotting import charts
+from ..plotting import draw
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -115,7 +115,7 @@ class ShockResponse(Result):
 
     def plot(self) -> "Figure":
         """A figure of the shock in prices, and of the share of prices that change, by month."""
-        return charts().shock_response(self.tidy(), self.shock)
+        return draw("shock_response", self.tidy(), self.shock)
 
     def _view(self) -> View:
         half = half_life_in_words(self.half_life, len(self.passthrough) - 1)
@@ -155,7 +155,7 @@ class CostPathResponse(Result):
 
     def plot(self) -> "Figure":
         """A figure of cost growth and inflation, and of the share of prices that rise."""
-        return charts().cost_path(self.tidy())
+        return draw("cost_path", self.tidy())
 
     def _view(self) -> View:
         return View(

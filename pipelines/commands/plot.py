@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from polars import DataFrame
 
-from ...reports.notebooks import notebook_frames
+from ...models.plotting import draw
 from ...warehouse import WarehouseError
 
 
@@ -13,6 +13,7 @@ def plot(frame: DataFrame) -> Figure:
     Args:
         frame: from `stats(by="period")`, `facts(by="season")`, `projections`, `costs(show="sources")`, `scenario` or
             `trend`. Its rows may be filtered first. Of a scenario, the first sector is drawn, which is "all".
+            Periods of `stats` that are all Mondays are weeks, unless a column `period_length` says "day".
 
     Returns:
         A matplotlib figure. A notebook shows it, and its `savefig` writes it to a file.
@@ -23,4 +24,4 @@ def plot(frame: DataFrame) -> Figure:
     if not isinstance(frame, DataFrame):
         remedy = "Call its own plot()." if hasattr(frame, "plot") else "Give a frame that a command returned."
         raise WarehouseError(f"plot takes a Polars frame, and this is of type {type(frame).__name__}. {remedy}")
-    return notebook_frames.figure(frame)
+    return draw("frame", frame)

@@ -1,6 +1,9 @@
 """The charts that set predictions beside what was observed: around an event, and against trend inflation."""
 
+from typing import Any
+
 import polars as pl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -43,10 +46,29 @@ def trend(table: pl.DataFrame, years: pl.DataFrame, unit: str) -> Figure:
         passing.plot(rows["inflation"], rows["passthrough"], **look)
     if years.height:
         moving.plot(years["inflation"], years["frequency"], "o", color=DATA, markersize=3.5, label="observed years")
-    for panel, title in ((moving, f"Share of prices that change in a {unit}"), (passing, "Pass-through after a month")):
-        panel.set(title=title, xlabel="Inflation a year, log points")
-        from_zero(panel)
-        in_log_points(panel.xaxis)
-        in_percent(panel.yaxis)
+    _against_trend({moving: f"Share of prices that change in a {unit}", passing: "Pass-through after a month"})
+    in_percent(moving.yaxis)
+    in_percent(passing.yaxis)
     legend_below(figure, moving)
     return figure
+
+
+@chart("The slope of the Phillips curve and the frequency of price changes, against trend inflation")
+def slopes(rows: pl.DataFrame) -> Figure:
+    figure, (slope, moving) = panels(1, 2, height=3.2)
+    look: dict[str, Any] = {"marker": "o", "markersize": 3.5}
+    slope.plot(rows["inflation"], rows["slope"].cast(pl.Float64), color=MODEL, label="model", **look)
+    calvo = "Calvo's, at the same frequency"
+    slope.plot(rows["inflation"], rows["calvo_slope"], color=COST, linestyle=DASHES[1], label=calvo, **look)
+    moving.plot(rows["inflation"], rows["frequency"], color=MODEL, **look)
+    _against_trend({slope: "Slope of the Phillips curve", moving: "Share of prices that change in a month"})
+    in_percent(moving.yaxis)
+    legend_below(figure, slope)
+    return figure
+
+
+def _against_trend(titles: dict[Axes, str]) -> None:
+    for axes, title in titles.items():
+        axes.set(title=title, xlabel="Inflation a year, log points")
+        from_zero(axes)
+        in_log_points(axes.xaxis)

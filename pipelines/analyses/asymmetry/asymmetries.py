@@ -14,6 +14,7 @@ from ....models.econometrics.error_correction import error_correction_test
 from ....models.econometrics.projections import local_projections
 from ....models.econometrics.regression import Columns, tidy_terms
 from ....models.econometrics.two_stage import Split, two_stage_test
+from ....models.plotting import draw
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...errors import SettingsError
@@ -70,9 +71,7 @@ class Asymmetry(Result):
         Raises:
             WarehouseError: if there are no such responses.
         """
-        from ....reports.notebooks import notebook_charts  # matplotlib is slow to import
-
-        return notebook_charts.asymmetry(self.responses, self.error_correction, impulse)
+        return draw("asymmetry", self.responses, self.error_correction, impulse)
 
     def _view(self) -> View:
         tests = self.tests.filter(~pl.col("term").str.contains(r"_\d+$"))  # single coefficients would bury the tests

@@ -11,6 +11,7 @@ from ....calibration.bayesian import Posterior, summaries
 from ....models import ModelError
 from ....models.display import Excerpt, Result, View
 from ....models.dsge import Solution, to_dynare
+from ....models.plotting import draw
 from ....warehouse.store import results
 from ....warehouse.store.permissions import make_folder
 from ....warehouse.store.statements import Connection
@@ -70,11 +71,9 @@ class Estimation(Result):
         Raises:
             WarehouseError: if there is no such shock.
         """
-        from ....reports.notebooks import notebook_charts  # matplotlib is slow to import
-
         if shock is None:
-            return notebook_charts.history_of_economy(self.decomposition)
-        return notebook_charts.shock_of_economy(self.responses, shock)
+            return draw("history_of_economy", self.decomposition)
+        return draw("shock_of_economy", self.responses, shock)
 
     def _view(self) -> View:
         names = ["parameter", "estimate", "lower", "upper", "prior_lower", "prior_upper", "r_hat", "effective_size"]

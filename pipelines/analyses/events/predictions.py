@@ -20,6 +20,7 @@ from ....models import ModelError
 from ....models.arrays import Floats
 from ....models.display import Excerpt, Result, View
 from ....models.inflation.history import History
+from ....models.plotting import draw
 from ....models.pricing import Mixture, model_class
 from ....warehouse import WarehouseError
 from ....warehouse.queries.one_way import one_way_periods
@@ -80,9 +81,7 @@ class Events(Result):
         Raises:
             WarehouseError: if there are no paths of that event.
         """
-        from ....reports.notebooks import notebook_charts  # matplotlib is slow to import
-
-        return notebook_charts.event(self.paths, event)
+        return draw("event", self.paths, event)
 
     def _view(self) -> View:
         paths = self.paths.drop("start", "frequency", strict=False)

@@ -12,6 +12,7 @@ from ....models.display import Excerpt, Result, View
 from ....models.econometrics.conditional_passthrough import conditional_passthrough
 from ....models.econometrics.life_table import hazards_by
 from ....models.econometrics.regression import tidy_terms
+from ....models.plotting import draw
 from ....warehouse import WarehouseError
 from ....warehouse.periods import Frequency
 from ....warehouse.queries import unit_costs
@@ -63,9 +64,7 @@ class OwnCosts(Result):
 
     def plot(self) -> "Figure":
         """A figure of the hazard by the true price gap."""
-        from ....reports.notebooks import notebook_charts  # matplotlib is slow to import
-
-        return notebook_charts.own_costs(self.gaps)
+        return draw("own_costs", self.gaps)
 
     def _view(self) -> View:
         tables = [

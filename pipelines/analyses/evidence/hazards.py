@@ -11,6 +11,7 @@ from ....models.display import Excerpt, Result, View
 from ....models.econometrics.clustered import Clustering
 from ....models.econometrics.hazard_regression import Link
 from ....models.econometrics.life_table import hazards_by, life_table
+from ....models.plotting import draw
 from ....warehouse import WarehouseError
 from ....warehouse.queries import statistics, unit_costs
 from ....warehouse.queries.chosen_pairs import choose
@@ -69,9 +70,7 @@ class Hazard(Result):
 
     def plot(self) -> "Figure":
         """A figure of the hazard by the age of a price, and by its gap."""
-        from ....reports.notebooks import notebook_charts  # matplotlib is slow to import
-
-        return notebook_charts.hazard(self.ages, self.gaps)
+        return draw("hazard", self.ages, self.gaps)
 
     def _view(self) -> View:
         ages = self.ages.select("age", "at_risk", "^hazard.*$", "std_error", "survival")

@@ -1,13 +1,17 @@
-"""The report's charts, from the tables of a result in place of those of the warehouse."""
+"""Every chart that `plot` draws: the report's own, from a result's tables in place of those of the warehouse.
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+A result asks for a function by its name, through `models/plotting.py`. A plain frame cannot ask, and nothing but its
+columns survives a filter, so its function declares those with `_frame_of`.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import polars as pl
 from matplotlib.figure import Figure
 
 from ...warehouse import WarehouseError
-from ...warehouse.periods import YEARS
+from .. import spans
 from ..charts import (
     economy_charts,
     event_charts,
@@ -17,16 +21,16 @@ from ..charts import (
     policy_charts,
     time_charts,
 )
-from ..charts.ranges import from_zero
-from ..charts.style import COST, DASHES, MODEL, chart, in_log_points, in_percent, legend_below, panels
 from ..pages.replication import figures
 from ..sections.backtest import ranked
 from ..sections.economies import leading
 from .figures import figure_of
+from .rows import chosen, on_timeline, only, some, unit_of, with_nulls
 
-NO_EVENTS = pl.DataFrame(schema={"event": pl.String, "time": pl.Date})
-_NOTHING = pl.lit(None, pl.Float64)
-_T = TypeVar("_T")
+_NO_EVENTS = pl.DataFrame(schema={"event": pl.String, "time": pl.Date})
+_BANDED = ("inflation", "effect", "freq_up", "freq_down")
+_Plot = Callable[[pl.DataFrame], Figure]
+_FRAMES: dict[str, tuple[set[str], _Plot]] = {}
 
 
 def shock_response(rows: pl.DataFrame, shock: float) -> Figure:
@@ -57,29 +61,13 @@ def backtest(scores: pl.DataFrame, forecasts: pl.DataFrame, model: str, rival: s
     rival = rival or ranked(scores).filter(role="rival")["model"][0]
     rows = forecasts.filter(target="inflation", horizon=3)
     return figure_of(
-        time_charts.forecasts(rows, chosen("model", model, names), chosen("rival", rival, names), NO_EVENTS)
+        time_charts.forecasts(rows, chosen("model", model, names), chosen("rival", rival, names), _NO_EVENTS)
     )
 
 
 def phillips(by_inflation: pl.DataFrame) -> Figure:
-    return figure_of(_slopes(some(by_inflation, "There are no other trends of inflation.").sort("inflation")))
-
-
-@chart("The slope of the Phillips curve and the frequency of price changes, against trend inflation")
-def _slopes(rows: pl.DataFrame) -> Figure:
-    figure, (slope, moving) = panels(1, 2, height=3.2)
-    look: dict[str, Any] = {"marker": "o", "markersize": 3.5}
-    slope.plot(rows["inflation"], rows["slope"].cast(pl.Float64), color=MODEL, label="model", **look)
-    calvo = "Calvo's, at the same frequency"
-    slope.plot(rows["inflation"], rows["calvo_slope"], color=COST, linestyle=DASHES[1], label=calvo, **look)
-    moving.plot(rows["inflation"], rows["frequency"], color=MODEL, **look)
-    for axes, title in ((slope, "Slope of the Phillips curve"), (moving, "Share of prices that change in a month")):
-        axes.set(title=title, xlabel="Inflation a year, log points")
-        from_zero(axes)
-        in_log_points(axes.xaxis)
-    in_percent(moving.yaxis)
-    legend_below(figure, slope)
-    return figure
+    rows = some(by_inflation, "There are no other trends of inflation.")
+    return figure_of(event_charts.slopes(rows.sort("inflation")))
 
 
 def equilibrium(paths: pl.DataFrame) -> Figure:
@@ -129,32 +117,58 @@ def history_of_economy(decomposition: pl.DataFrame) -> Figure:
     return figure_of(economy_charts.shock_history(leading(decomposition)))
 
 
-def some(rows: pl.DataFrame, cause: str) -> pl.DataFrame:
-    if rows.is_empty():
-        raise WarehouseError(f"There is nothing to plot. {cause}")
-    return rows
+def frame(rows: pl.DataFrame) -> Figure:
+    fitting = [plot for columns, plot in _FRAMES.values() if columns <= set(rows.columns)]
+    if len(fitting) != 1:
+        count, calls = "more than one" if fitting else "no", ", ".join(_FRAMES)
+        raise WarehouseError(f"There is {count} chart of a frame with these columns. Give one from: {calls}.")
+    return fitting[0](some(rows, "The frame has no rows."))
 
 
-def chosen(option: str, value: _T, choices: Sequence[_T]) -> _T:
-    if value not in choices:
-        raise WarehouseError(f"{option} is '{value}'. Choose from: {', '.join(map(str, choices))}.")
-    return value
+def _frame_of(call: str, *columns: str) -> Callable[[_Plot], _Plot]:
+    """Declare the chart of the frame that a `call` returns, with all the `columns` that it needs."""
+
+    def declare(plot: _Plot) -> _Plot:
+        _FRAMES[call] = set(columns), plot
+        return plot
+
+    return declare
 
 
-def only(rows: pl.DataFrame, column: str, value: str | None) -> pl.DataFrame:
-    """The rows with that `value` in a `column`, by default with its first."""
-    choices = some(rows, "Print the result: its notes say why.")[column].unique(maintain_order=True).to_list()
-    return rows.filter(pl.col(column) == (choices[0] if value is None else chosen(column, value, choices)))
+@_frame_of('stats(by="period")', "period", "pairs", "freq_up", "freq_down", "size_up", "size_down")
+def _stats(rows: pl.DataFrame) -> Figure:
+    rows, unit = on_timeline(rows)
+    if span := spans.to_draw(rows["time"], unit):
+        rows = spans.charted(rows, span)
+    up, down = (pl.col(f"freq_{direction}") * pl.col(f"size_{direction}").fill_null(0) for direction in ("up", "down"))
+    rows = rows.with_columns(mean_change=up - down)
+    return figure_of(time_charts.history(rows, pl.DataFrame(), unit, _NO_EVENTS, span))
 
 
-def with_nulls(rows: pl.DataFrame, *names: str) -> pl.DataFrame:
-    """With those columns empty, where it lacks them."""
-    return rows.with_columns(**{name: _NOTHING for name in names if name not in rows})
+@_frame_of('facts(by="season")', "season", "fact", "estimate", "std_error")
+def _seasons(rows: pl.DataFrame) -> Figure:
+    return figure_of(evidence_charts.seasons(rows.rename({"season": "label"})))
 
 
-def unit_of(periods: pl.Series) -> str:
-    """The length of a period, from the dates on which they start."""
-    if periods.dtype != pl.Date or periods.n_unique() < 2:
-        return "period"
-    days = min(periods.unique().sort().diff().drop_nulls().dt.total_days())
-    return min(YEARS, key=lambda unit: abs(365.25 * YEARS[unit] - days))
+@_frame_of("projections()", "outcome", "horizon", "term", "estimate", "std_error")
+def _projections(rows: pl.DataFrame) -> Figure:
+    return figure_of(evidence_charts.projections(rows))
+
+
+@_frame_of('costs(show="sources")', "period", "source", "contribution", "projected")
+def _sources(rows: pl.DataFrame) -> Figure:
+    return figure_of(forecast_charts.sources(rows, unit_of(rows["period"])))
+
+
+@_frame_of("scenario()", "sector", "period", "baseline", "pipeline", *_BANDED)
+def _scenario(rows: pl.DataFrame) -> Figure:
+    """Of the first sector in the frame, which is "all" unless that was filtered out."""
+    rows = only(rows, "sector", None).with_columns(sector=pl.lit("all"))
+    rows = with_nulls(rows, *(f"{name}_{end}" for name in _BANDED for end in ("lower", "upper")))
+    recent = with_nulls(rows.head(0), "observed_freq_up", "observed_freq_down")
+    return figure_of(time_charts.scenario(rows, recent, unit_of(rows["period"])))
+
+
+@_frame_of("trend()", "model", "inflation", "frequency", "passthrough")
+def _trend(rows: pl.DataFrame) -> Figure:
+    return figure_of(event_charts.trend(rows.sort("inflation", maintain_order=True), pl.DataFrame(), "period"))
