@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 
 from ...models.arrays import Floats
 from ...models.policy.changes import observed
-from ...models.policy.firms import ForwardFirms, memory, steps_in, swing
+from ...models.policy.firms import ForwardFirms, memory, swing
 from ...models.policy.newton import solve_path
 from ...models.policy.response import ForeseenResponse, foreseen_passthrough, foreseen_response
 from ...models.policy.timing import Timing
@@ -32,7 +32,7 @@ def banded_response(
     response = foreseen_response(Mixture([sector.model for sector in sectors], weights), shock, timing, months)
     variances = []
     for sector, weight in zip(sectors, weights, strict=True):
-        steps = steps_in(sector.model, MONTH)  # coarser than the path itself, as only slopes are needed
+        steps = sector.model._decisions(MONTH)  # coarser than the path itself, as only slopes are needed
         path = partial(foreseen_passthrough, shock=shock, timing=timing, months=months, steps=steps)
         if sector.covariance and (variance := sector.variance(path, path(sector.model))) is not None:
             variances.append((weight / sum(weights)) ** 2 * variance)

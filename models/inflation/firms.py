@@ -13,9 +13,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import ModelError
-from ..pricing import PricingModel, SSModel, discrete, ss
-from ..pricing.transitions import Transitions
+from ..pricing import PricingModel
 
 _GRID_STEP = 0.16  # in asinh(growth above trend / spread)
 _FARTHEST = 2.0  # log points of cost growth in one period
@@ -47,7 +45,7 @@ class ReducedFirms:
 
 @lru_cache(maxsize=128)
 def firms_of(model: PricingModel, period: float) -> ReducedFirms:
-    moves, trend = transitions_of(model, period), model.inflation * period
+    moves, trend = model._transitions(period), model.inflation * period
     edge = math.asinh(min(moves.reach, _FARTHEST) / moves.spread)
     growths = trend + moves.spread * np.sinh(np.linspace(-edge, edge, 2 * math.ceil(edge / _GRID_STEP) + 1))
     matrices, resets = (np.array(each) for each in zip(*map(moves.step, growths), strict=True))
@@ -61,15 +59,6 @@ def firms_of(model: PricingModel, period: float) -> ReducedFirms:
     steps = np.concatenate([(states @ matrices) @ measures, states @ resets.transpose(0, 2, 1)], axis=2)
     nudged = moves.step(trend + 1e-5)[0]
     return ReducedFirms(growths, steps, 1 + float(steady @ nudged @ gaps) / 1e-5)
-
-
-def transitions_of(model: PricingModel, period: float) -> Transitions:
-    """It raises if the model's cross-section cannot be followed."""
-    if isinstance(model, SSModel):
-        return ss.transitions(model, period)
-    if isinstance(model, discrete.DiscreteModel):
-        return discrete.transitions(model, period)
-    raise ModelError(f"Model {model.name} gives no transition of its price gaps, so it cannot follow observed costs.")
 
 
 def _steady(matrix: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from ..arrays import Floats, Ints
 from ..errors import ModelError
 from ..pricing import PricingModel
-from .firms import ReducedFirms, firms_of, transitions_of
+from .firms import ReducedFirms, firms_of
 
 _SLOW = 0.2  # the slow sector's frequency over the whole economy's
 _GROUPS = 3
@@ -124,7 +124,7 @@ def _at_frequency(model: PricingModel, frequency: float, period: float) -> Prici
     """As near to `frequency` as a faster or slower form of the model comes."""
 
     def excess(log_factor: float) -> float:
-        return _faster(model, math.exp(log_factor)).moments(period).frequency - frequency
+        return model._faster(math.exp(log_factor)).moments(period).frequency - frequency
 
     near, at_start = 0.0, excess(0.0)
     while abs(near) < _FARTHEST:
@@ -133,12 +133,6 @@ def _at_frequency(model: PricingModel, frequency: float, period: float) -> Prici
             near = brentq(excess, near, far, xtol=1e-3)
             break
         near = far
-    found = _faster(model, math.exp(near))
-    transitions_of(found, period)  # raises now if its cross-section cannot be followed
+    found = model._faster(math.exp(near))
+    found._transitions(period)  # raises now if its cross-section cannot be followed
     return found
-
-
-def _faster(model: PricingModel, factor: float) -> PricingModel:
-    """With the same shocks, and cheaper or more frequent chances to reset: about `factor` times as many changes."""
-    scales = {"menu_cost": factor**-2, "free_rate": factor}
-    return replace(model, **{name: getattr(model, name) * scale for name, scale in model.own(scales).items()})

@@ -1,7 +1,7 @@
 """The firms of any pricing model, facing a path of costs that they know (perfect foresight)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -9,9 +9,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import ModelError
-from ..pricing import CalvoModel, CalvoPlusModel, Mixture, PricingModel, SSModel
+from ..pricing import Mixture, PricingModel
 from ..pricing.base import MONTH
-from ..pricing.discrete import DiscreteModel
 from ..pricing.hazard_rule import MenuCosts
 from ..pricing.innovations import Innovations
 from . import kernels
@@ -42,16 +41,6 @@ def sectors_of(pricing: Pricing) -> tuple[list[PricingModel], Floats]:
     return [pricing], np.ones(1)
 
 
-def steps_in(model: PricingModel, period: float, fineness: int = 8) -> int:
-    """Decisions in a period. In continuous time, so many that a band is `fineness` of their shocks from the middle."""
-    if isinstance(model, DiscreteModel):
-        return math.ceil(period / model.step - 1e-6)
-    if not isinstance(model, SSModel):
-        raise ModelError(f"Model {model.name} does not say how its firms would look ahead. Choose another.")
-    needed = sum(model.reset_rates()) * period * fineness**2
-    return math.ceil(np.clip(needed, fineness * period / MONTH, 16 * fineness * period / MONTH))
-
-
 def memory(model: PricingModel, left: float) -> float:
     """Years until only the share `left` of prices have not been reset, at the model's mean rate."""
     return MONTH * math.log(left) / math.log1p(-float(np.clip(model.moments().frequency, 1e-3, 0.9)))
@@ -73,12 +62,13 @@ class ForwardFirms:
     @classmethod
     def of(cls, model: PricingModel, period: float, steps: int | None = None, room: float = 0.0) -> Self:
         """`room` is the widest swing of log costs about their trend that the grid must allow for."""
-        steps = steps or steps_in(model, period)
-        stepped = _in_steps(model, period / steps)
+        steps = steps or model._decisions(period)
+        stepped = model._in_steps(period / steps)
         shocks = Innovations.over(
             stepped.step, stepped.inflation, stepped.volatility, stepped.jump_rate, stepped.jump_share
         )
-        costs, beta = _menu_costs(stepped), math.exp(-stepped.discount * stepped.step)
+        costs, beta = stepped._costs(), math.exp(-stepped.discount * stepped.step)
+        costs = replace(costs, highest=costs.highest / stepped._curvature)  # the kernels' loss is the squared gap
         gaps = _grid(model, shocks, costs, room)
         # A cost too high ever to be paid would only cost digits.
         never_paid = 4 * np.ptp(gaps) ** 2 / (1 - beta * (1 - costs.free)) if costs.free else math.inf
@@ -165,21 +155,6 @@ class ForwardFirms:
         rules = Rules(np.empty((ahead.size, waiting.size)), np.empty(ahead.size))
         kernels.backward(self.problem, waiting, self.trend + ahead, *rules)
         return rules
-
-
-def _in_steps(model: PricingModel, step: float) -> DiscreteModel:
-    values = model.parameters() | {"step": step}
-    return (type(model) if isinstance(model, DiscreteModel) else CalvoPlusModel).from_parameters(values)
-
-
-def _menu_costs(model: DiscreteModel) -> MenuCosts:
-    """In units of one step's loss from a unit squared gap."""
-    if isinstance(model, CalvoModel):
-        return MenuCosts(-math.expm1(-model.free_rate * model.step), math.inf)
-    if not isinstance(model, CalvoPlusModel):
-        raise ModelError(f"Model {model.name} does not say how its firms would look ahead. Choose another.")
-    costs, curvature = model._costs(), model.elasticity * (model.elasticity - 1) / 2 * model.step
-    return MenuCosts(costs.free, costs.highest / curvature, costs.shape)
 
 
 def _grid(model: PricingModel, shocks: Innovations, costs: MenuCosts, room: float) -> Floats:

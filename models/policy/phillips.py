@@ -15,8 +15,7 @@ from scipy.optimize import minimize_scalar
 from ..arrays import Floats
 from ..pricing import Mixture, PricingModel
 from ..pricing.base import MONTH
-from ..pricing.discrete import DiscreteModel
-from .firms import ForwardFirms, Pricing, memory, sectors_of, steps_in
+from .firms import ForwardFirms, Pricing, memory, sectors_of
 from .jacobian import Jacobian
 
 QUARTER = 0.25
@@ -35,7 +34,7 @@ class Curve:
     @classmethod
     def of(cls, pricing: Pricing) -> Self:
         models, weights = sectors_of(pricing)
-        period = max(MONTH, min(model.step if isinstance(model, DiscreteModel) else 0 for model in models))
+        period = max(MONTH, min(model.parameters().get("step", 0) for model in models))
         # What lies beyond the last period must have died away before it reaches those that are compared.
         beyond = np.clip(max(memory(model, 1e-3) for model in models), 3, 35)
         periods = round((_YEARS + beyond) / period)
@@ -43,7 +42,7 @@ class Curve:
 
     def with_sector(self, number: int, model: PricingModel) -> Self:
         """With a model that is nearly sector `number`'s in its place, solved in the same steps."""
-        firms = ForwardFirms.of(model, self.period, steps_in(self.models[number], self.period))
+        firms = ForwardFirms.of(model, self.period, self.models[number]._decisions(self.period))
         models, parts = list(self.models), list(self.parts)
         models[number], parts[number] = model, Jacobian.of(firms, len(parts[number].gaps) - 1)
         return replace(self, models=models, parts=parts)
@@ -92,7 +91,7 @@ class Curve:
     @property
     def calvo_slope(self) -> float:
         """Per quarter, of one Calvo sector with the same frequency whose firms decide as often. Infinite at 1."""
-        steps = max(steps_in(model, self.period) for model in self.models)
+        steps = max(model._decisions(self.period) for model in self.models)
         step, kept = self.period / steps, max(1 - self.frequency, 0) ** (1 / steps)
         if kept == 0:
             return math.inf

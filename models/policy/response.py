@@ -13,7 +13,7 @@ from ..pricing import Mixture, Moments, PricingModel, ShockResponse
 from ..pricing.base import MONTH, check_response
 from ..pricing.results import moment_columns
 from .changes import observed
-from .firms import ForwardFirms, Pricing, memory, sectors_of, steps_in
+from .firms import ForwardFirms, Pricing, memory, sectors_of
 from .timing import Timing
 
 _FINE = 32  # a jump in costs needs finer steps of continuous time than smooth growth does
@@ -49,14 +49,14 @@ def foreseen_response(pricing: Pricing, shock: float, timing: Timing, months: in
     path = weights @ np.array([foreseen_passthrough(model, shock, timing, months) for model in models])
     moments = mixed_moments(models, weights, [_monthly_moments(model, shock, timing, months) for model in models])
     half_life = float(np.interp(0.5, np.maximum.accumulate(path), np.arange(months + 1), right=np.nan))
-    steps = steps_in(models[0], MONTH, _FINE)
+    steps = models[0]._decisions(MONTH, _FINE)
     cost = timing.levels(months * steps + 1, 1 / steps)[::steps]
     return ForeseenResponse(shock, path, **moments, half_life=half_life, cost=cost)
 
 
 def foreseen_passthrough(model: PricingModel, shock: float, timing: Timing, months: int, steps: int = 0) -> Floats:
     """The move of the log price level over the shock, by month; in so many `steps` a month, if given."""
-    firms, news = _facing(model, shock, timing, months, steps or steps_in(model, MONTH, _FINE))
+    firms, news = _facing(model, shock, timing, months, steps or model._decisions(MONTH, _FINE))
     shown = news[: months * firms.steps + 1]
     gaps = firms.advance(firms.steady.copy(), shown, firms.rules(news, shown.size))
     return (np.cumsum(shown) + gaps)[:: firms.steps] / shock
@@ -68,7 +68,7 @@ def mixed_moments(models: Sequence[PricingModel], weights: Floats, own: Sequence
 
 
 def _monthly_moments(model: PricingModel, shock: float, timing: Timing, months: int) -> list[Moments]:
-    firms, news = _facing(model, shock, timing, months, steps_in(model, MONTH, _FINE))
+    firms, news = _facing(model, shock, timing, months, model._decisions(MONTH, _FINE))
     spans = [1] + [firms.steps] * months
     return observed(firms, firms.steady, news, firms.rules(news, sum(spans)), spans)
 

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import MISSING, asdict, dataclass, fields
+from dataclasses import MISSING, asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import ModelError
 from .results import NO_CHANGE, CostPathResponse, Moments, Panel, ShockResponse
+from .transitions import Transitions
 
 if TYPE_CHECKING:
-    pass
+    from .discrete import DiscreteModel
 
 MONTH = 1 / 12
 QUARTILES = {"size_p25": 0.25, "size_p50": 0.5, "size_p75": 0.75}
@@ -79,6 +80,8 @@ class PricingModel(Parametric, ABC):
 
     #: False where changes have only a few sizes.
     continuous_changes: ClassVar[bool] = False
+    #: For about k times as many price changes, each of these parameters is multiplied by k to its power.
+    _pace: ClassVar[Mapping[str, float]] = {}
 
     @classmethod
     @abstractmethod
@@ -178,6 +181,29 @@ class PricingModel(Parametric, ABC):
         Raises:
             ModelError: if `cost_growth` is empty, is not one-dimensional, or has a value that is not finite.
         """
+
+    # What `models.inflation` and `models.policy` ask of a model. The underscores keep it out of the released interface.
+
+    def _faster(self, factor: float) -> Self:
+        """With the same shocks, and about `factor` times as many changes."""
+        if not self._pace:
+            raise ModelError(f"Model {self.name} has no faster or slower form.")
+        return replace(self, **{name: getattr(self, name) * factor**power for name, power in self._pace.items()})
+
+    def _transitions(self, period: float) -> Transitions:
+        """It raises if the cross-section cannot be followed."""
+        raise ModelError(f"Model {self.name} gives no transition of its price gaps, so cannot follow observed costs.")
+
+    def _decisions(self, period: float, fineness: int = 8) -> int:
+        """How often firms who look ahead decide in a period. `fineness` matters only in continuous time."""
+        raise self._cannot_look_ahead()
+
+    def _in_steps(self, step: float) -> "DiscreteModel":
+        """The same firms, deciding once a `step`."""
+        raise self._cannot_look_ahead()
+
+    def _cannot_look_ahead(self) -> ModelError:
+        return ModelError(f"Model {self.name} does not say how its firms would look ahead. Choose another.")
 
 
 def shape_of(changes: Floats, shares: Floats, continuous: bool) -> dict[str, float]:

@@ -7,8 +7,7 @@ from typing import ClassVar, Self
 
 from .base import Ranges
 from .discrete import FAT_TAILS, DiscreteModel
-from .hazard_rule import Rule, calvo_rule
-from .innovations import Innovations
+from .hazard_rule import MenuCosts
 from .results import Moments
 
 
@@ -24,13 +23,14 @@ class CalvoModel(DiscreteModel):
 
     name: ClassVar[str] = "calvo"
     fitted: ClassVar[Ranges] = {"inflation": (-20.0, 20.0), "volatility": (0.005, 5.0), "free_rate": (0.01, 1000.0)}
+    _pace: ClassVar[Mapping[str, float]] = {"free_rate": 1}
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._require("free_rate", self.free_rate > 0, "above 0")
 
-    def _rule(self, innovations: Innovations, beta: float) -> Rule:
-        return calvo_rule(innovations, -math.expm1(-self.free_rate * self.step), beta)
+    def _costs(self) -> MenuCosts:
+        return MenuCosts(-math.expm1(-self.free_rate * self.step), math.inf)
 
     @classmethod
     def starting_points(cls, target: Moments, period: float, assumed: Mapping[str, float]) -> list[Self]:

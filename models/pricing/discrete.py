@@ -1,7 +1,6 @@
 """What the models in discrete time share. Each says only how its firms decide."""
 
 import math
-from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
@@ -14,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from .bands import Bands
 from .base import MONTH, PricingModel, check_response, checked_path
-from .hazard_rule import Rule
+from .hazard_rule import MenuCosts, Rule, calvo_rule, optimal_rule
 from .innovations import Innovations
 from .results import CostPathResponse, Moments, Panel, ShockResponse, moment_columns
 from .stepping import Stepper
@@ -52,9 +51,21 @@ class DiscreteModel(PricingModel):
         self._require("discount", self.discount >= 0, "0 or more")
         self._require("inflation", True, "a finite number")
 
-    @abstractmethod
+    def _costs(self) -> MenuCosts:
+        """What a reset costs. The rule follows from it, both in the steady state and for firms who look ahead."""
+        raise self._cannot_look_ahead()
+
+    @property
+    def _curvature(self) -> float:
+        """One step's loss from a unit squared gap, in the units of `_costs`."""
+        return self.step
+
     def _rule(self, innovations: Innovations, beta: float) -> Rule:
-        """The optimal rule, given one step's innovations and discount factor."""
+        """The optimal rule, given one step's innovations and discount factor. A model with no `_costs` has its own."""
+        costs = self._costs()
+        if math.isinf(costs.highest):
+            return calvo_rule(innovations, costs.free, beta)
+        return optimal_rule(innovations, costs, self._curvature, beta)
 
     @cached_property
     def _stepper(self) -> Stepper:
@@ -143,10 +154,27 @@ class DiscreteModel(PricingModel):
             all_gaps.append(gaps)
         return Panel(np.array(all_prices), np.array(all_gaps))
 
+    def _transitions(self, period: float) -> Transitions:
+        stepper, steps = self._over(period)
+        deviations = stepper.innovations.deviations
+        reach = steps * (stepper.rule.bands.width + 5 * deviations[-1])
+        return Transitions(
+            stepper.points,
+            deviations[0] * math.sqrt(steps),
+            reach,
+            lambda growth: stepper.transition(growth / steps, steps),
+        )
+
+    def _decisions(self, period: float, fineness: int = 8) -> int:
+        return math.ceil(period / self.step - 1e-6)
+
+    def _in_steps(self, step: float) -> Self:
+        return replace(self, step=step)
+
     def _over(self, period: float) -> tuple[Stepper, int]:
         self._require("period", 0 < period < math.inf, "a positive number of years", period)
-        steps = math.ceil(period / self.step - 1e-6)
-        model = self if math.isclose(period / steps, self.step, rel_tol=1e-6) else replace(self, step=period / steps)
+        steps = self._decisions(period)
+        model = self if math.isclose(period / steps, self.step, rel_tol=1e-6) else self._in_steps(period / steps)
         return model._stepper, steps
 
     @classmethod
@@ -156,18 +184,6 @@ class DiscreteModel(PricingModel):
         tails = {"jump_rate": rate / 3, "jump_share": 0.6} if "jump_share" in cls.fitted else {}
         drift = {"inflation": target.mean_change / period, "volatility": 1.2 * target.size * math.sqrt(rate)}
         return cls.from_parameters({"step": min(period, MONTH), **drift, **tails, **guesses, **assumed})
-
-
-def transitions(model: DiscreteModel, period: float) -> Transitions:
-    stepper, steps = model._over(period)
-    deviations = stepper.innovations.deviations
-    reach = steps * (stepper.rule.bands.width + 5 * deviations[-1])
-    return Transitions(
-        stepper.points,
-        deviations[0] * math.sqrt(steps),
-        reach,
-        lambda growth: stepper.transition(growth / steps, steps),
-    )
 
 
 def _moments(stepper: Stepper, shares: Floats, growth: float, steps: int, landing: Floats) -> Moments:

@@ -7,8 +7,7 @@ from typing import ClassVar, Self
 
 from .base import Ranges
 from .discrete import FAT_TAILS, DiscreteModel
-from .hazard_rule import MenuCosts, Rule, optimal_rule
-from .innovations import Innovations
+from .hazard_rule import MenuCosts
 from .results import Moments
 
 _SS = {"inflation": (-20.0, 20.0), "volatility": (0.005, 5.0), "menu_cost": (1e-7, 1e3)}
@@ -34,6 +33,7 @@ class CalvoPlusModel(DiscreteModel):
     name: ClassVar[str] = "calvo-plus"
     fitted: ClassVar[Ranges] = {**_SS, "free_rate": (0.001, 1000.0)}
     shaping: ClassVar[tuple[str, ...]] = ("free_rate",)
+    _pace: ClassVar[Mapping[str, float]] = {"menu_cost": -2, "free_rate": 1}
     #: For each starting point: the share of changes that are free, and the menu cost over that of the sS model.
     _starts: ClassVar[tuple[tuple[float, float], ...]] = ((0.5, 4.0), (0.9, 100.0))
 
@@ -46,8 +46,9 @@ class CalvoPlusModel(DiscreteModel):
     def _costs(self) -> MenuCosts:
         return MenuCosts(-math.expm1(-self.free_rate * self.step), self.menu_cost)
 
-    def _rule(self, innovations: Innovations, beta: float) -> Rule:
-        return optimal_rule(innovations, self._costs(), self.elasticity * (self.elasticity - 1) / 2 * self.step, beta)
+    @property
+    def _curvature(self) -> float:
+        return self.elasticity * (self.elasticity - 1) / 2 * self.step
 
     @classmethod
     def starting_points(cls, target: Moments, period: float, assumed: Mapping[str, float]) -> list[Self]:

@@ -16,6 +16,7 @@ from . import stationary
 from .bands import Bands, optimal_bands
 from .base import MONTH, PricingModel, Ranges, check_response, checked_path
 from .diffusion import Diffusion, Gaps, quadrature
+from .menu_costs import CalvoPlusModel
 from .results import CostPathResponse, Moments, Panel, ShockResponse, moment_columns
 from .ss_firms import simulate_firms
 from .transitions import Transitions
@@ -46,6 +47,7 @@ class SSModel(PricingModel):
         "volatility": (0.01, 5.0),
         "menu_cost": (1e-8, 1e3),
     }
+    _pace: ClassVar[Mapping[str, float]] = {"menu_cost": -2}
 
     def __post_init__(self) -> None:
         self._require("inflation", True, "a finite number")
@@ -202,6 +204,25 @@ class SSModel(PricingModel):
             for drift in (inflation + 1e-3, tilt * size * frequency / period - 1e-3)
         ]
 
+    def _transitions(self, period: float) -> Transitions:
+        bands, spread = self.bands, self.volatility * math.sqrt(period)
+        reach = 2 * bands.width + 3 * spread
+
+        def interval(growth: float) -> Diffusion:
+            return Diffusion(bands, growth / period, self.volatility, period)
+
+        nodes = interval(abs(self.inflation * period) + reach).nodes // 2
+        points, weights = quadrature([bands.lower, bands.reset, bands.upper], nodes)
+        return Transitions(points, spread, reach, lambda growth: interval(growth).transition(points, weights))
+
+    def _decisions(self, period: float, fineness: int = 8) -> int:
+        """So many that a band is `fineness` of their shocks from the middle."""
+        needed = sum(self.reset_rates()) * period * fineness**2
+        return math.ceil(np.clip(needed, fineness * period / MONTH, 16 * fineness * period / MONTH))
+
+    def _in_steps(self, step: float) -> CalvoPlusModel:
+        return CalvoPlusModel.from_parameters(self.parameters() | {"step": step})
+
     def _over(self, years: float) -> Diffusion:
         self._require("period", 0 < years < math.inf, "a positive number of years", years)
         return Diffusion(self.bands, self.inflation, self.volatility, years)
@@ -245,15 +266,3 @@ class SSModel(PricingModel):
             gaps = step.advance(gaps, nodes)
             means.append(gaps.mean)
         return moments, np.array(means)
-
-
-def transitions(model: SSModel, period: float) -> Transitions:
-    bands, spread = model.bands, model.volatility * math.sqrt(period)
-    reach = 2 * bands.width + 3 * spread
-
-    def interval(growth: float) -> Diffusion:
-        return Diffusion(bands, growth / period, model.volatility, period)
-
-    nodes = interval(abs(model.inflation * period) + reach).nodes // 2
-    points, weights = quadrature([bands.lower, bands.reset, bands.upper], nodes)
-    return Transitions(points, spread, reach, lambda growth: interval(growth).transition(points, weights))
