@@ -4,32 +4,32 @@ import re
 
 from markupsafe import Markup
 
-PRICING = {
+_PRICING = {
     "ss": "fixed menu cost",
     "calvo": "Calvo",
     "calvo-plus": "Calvo plus menu cost",
     "random-menu-cost": "random menu cost",
 }
-_OTHERS = {
+_NAMES = _PRICING | {
     "flexible": "flexible prices",
     "bayesian-lag": "Bayesian distributed lag",
-    "distributed-lag": "distributed lag",
-    "local-level": "local level",
     "twelve-month-mean": "last year's mean",
-    "error-correction": "error correction",
 }
 _FAT, _BY_CATEGORY = "-fat", " by category"
-_CODES = "|".join(sorted(PRICING, key=len, reverse=True))
+_CODES = "|".join(sorted(_PRICING, key=len, reverse=True))
+# Another code is known by its hyphen, and only after words that lead to a model's name. One word reads well as it is.
+_OTHER_CODE = r"(?:(?<=Model )|(?<=\b(?:In|in|is) model )|(?<=and model )|(?<=side of ))[a-z]+(?:-[a-z]+)+"
 _MENTION = re.compile(
-    rf"(?<![\w-])(Model |model |(?<=cost side of ))((?:{_CODES})(?:{_FAT})?(?:{_BY_CATEGORY})?)(?![\w-])"
+    rf"(?<![\w-])(Model |model |(?<=cost side of ))((?:{_CODES}|{_OTHER_CODE})(?:{_FAT})?(?:{_BY_CATEGORY})?)(?![\w-])"
 )
 
 
 def name(code: str, noun: str = "") -> str:
-    """As in "fixed menu cost with fat tails". A `noun` comes after the kind of model."""
-    kind = code.removesuffix(_BY_CATEGORY).removesuffix(_FAT)
-    tails, sectors = "with fat tails" if _FAT in code else "", "(by category)" if code.endswith(_BY_CATEGORY) else ""
-    return " ".join(filter(None, [PRICING.get(kind) or _OTHERS.get(kind, kind), noun, tails, sectors]))
+    """As in "fixed menu cost with fat tails". A `noun` comes after the kind, which by default is its code in words."""
+    pooled = code.removesuffix(_BY_CATEGORY)
+    kind = pooled.removesuffix(_FAT)
+    tails, sectors = "with fat tails" if kind != pooled else "", "(by category)" if pooled != code else ""
+    return " ".join(filter(None, [_NAMES.get(kind, kind.replace("-", " ")), noun, tails, sectors]))
 
 
 def label(code: str) -> str:

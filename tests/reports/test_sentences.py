@@ -396,14 +396,18 @@ def test_equal_slopes_are_given_once(slopes, ending):
         ("in model calvo-plus-fat by category", "in the Calvo plus menu cost model with fat tails (by category)"),
         ("The cost side of calvo is rough.", "The cost side of the Calvo model is rough."),
         ("Run calibrate --model ss, or a model ssd.", "Run calibrate --model ss, or a model ssd."),
+        ("Model two-costs-fat by category: thin.", "The two costs model with fat tails (by category): thin."),
+        ("This is model calvo-plus-news.", "This is the calvo plus news model."),
+        ("The model out-of-sample, with --model two-costs.", "The model out-of-sample, with --model two-costs."),
     ],
 )
 def test_stored_notes_name_models_in_words_but_keep_commands(stored, read):
     assert model_names.spelled_out(stored) == read
 
 
-def test_every_pricing_model_has_a_plain_name():
-    assert {name.removesuffix("-fat") for name in pricing._MODELS} == model_names.PRICING.keys()
+def test_models_have_names_of_their_own_and_an_unknown_one_reads_by_its_code():
+    assert len({model_names.label(code) for code in pricing._MODELS}) == len(pricing._MODELS)
+    assert [model_names.label(code) for code in ("local-level", "two-fates")] == ["Local level", "Two fates"]
 
 
 @pytest.mark.parametrize(
