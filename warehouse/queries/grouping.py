@@ -18,6 +18,8 @@ from .time_blocks import Blocks
 Grouping = Literal["all", "period", "year", "season", "event", "category", "item"]
 Events = Mapping[str, Sequence[Period]]
 
+#: SQL for a group of rows that each have the pairs `n` of one outlet.
+OUTLET_COUNTS = "count(*) AS outlets, max(n) / sum(n) AS top_share"
 _ENOUGH_ITEMS = 30
 _OTHER_PERIODS = "other periods"
 _ROWS = """
@@ -81,12 +83,9 @@ class Groups:
     def outlets(self, by: Literal["grp", "age", "gap"], width: float = 0) -> pl.DataFrame:
         """How many `outlets` are behind each group, age or bin of gaps, and the `top_share` of one in its pairs."""
         rows, key, shown = (self.gaps, "bin", _GAP) if by == "gap" else (self.rows, by, by)
-        counted = (
-            f"SELECT {shown}, count(*) AS outlets, max(n) / sum(n) AS top_share "
-            f"FROM (SELECT {key}, count(*) AS n FROM ({rows}) GROUP BY {key}, {seller(self.con)}_no) GROUP BY {key}"
-        )
+        counts = f"SELECT {key}, count(*) AS n FROM ({rows}) GROUP BY {key}, {seller(self.con)}_no"
         with counting_densely(self.con):
-            return fetch(self.con, counted, width=width)
+            return fetch(self.con, f"SELECT {shown}, {OUTLET_COUNTS} FROM ({counts}) GROUP BY {key}", width=width)
 
     def cluster_names(self) -> list[str]:
         """For each group."""

@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from ..store.statements import Connection, fetch, scalar, sql
-from .grouping import Groups, seller
+from .grouping import OUTLET_COUNTS, Groups, seller
 from .selection import Selection
 from .statistics import scaled_cells
 
@@ -56,7 +56,7 @@ def change_histogram(con: Connection, weighted: bool) -> pl.DataFrame:
     width = next((each for each in _BIN_WIDTHS if 4 * each <= size), _BIN_WIDTHS[-1])
     bins = fetch(
         con,
-        "SELECT bin, sum(mass)::DOUBLE AS data_share, count(*) AS outlets, max(n) / sum(n) AS top_share FROM ("
+        f"SELECT bin, sum(mass)::DOUBLE AS data_share, {OUTLET_COUNTS} FROM ("
         f"SELECT floor(change / $width)::BIGINT AS bin, {mass} AS mass, count(*) AS n FROM chosen "
         f"WHERE change != 0 {kept} GROUP BY bin, {seller(con)}_no) GROUP BY bin ORDER BY bin",
         width=width,

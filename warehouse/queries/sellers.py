@@ -6,11 +6,11 @@ from typing import Literal
 import polars as pl
 
 from ..store.statements import Connection, counting_densely, fetch, run_text, scalar
-from .grouping import seller
+from .grouping import OUTLET_COUNTS, seller
 from .selection import IN_SAMPLE, Sample, Selection
 
 #: From `counts`, which has the pairs `n` of each outlet for each `key`.
-OUTLETS = "SELECT key, count(*) AS outlets, max(n) / sum(n) AS top_share FROM ({counts}) GROUP BY key"
+OUTLETS = f"SELECT key, {OUTLET_COUNTS} FROM ({{counts}}) GROUP BY key"
 # Counting by small whole numbers is many times quicker than by names.
 _NUMBERED = {
     "period": "SELECT period_number, period_number AS key, label AS name FROM store.periods",
