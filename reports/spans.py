@@ -11,6 +11,7 @@ _FEWEST_DAYS = 56  # fewer make a legible chart as they are
 _TWO_YEARS = {"day": 731, "week": 105}
 _NEARLY_ALL = 0.8
 _DAYS = {"day": 1, "week": 7}
+_NOT_AT_AN_END = pl.int_range(pl.len()).is_between(1, pl.len() - 2)
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,14 @@ class Span:
             return (time.max() - time) % self.periods == 0
         return self.start(time + pl.duration(days=_DAYS[self.unit])) != self.start(time)
 
+    def is_whole(self) -> pl.Expr:
+        """Whether each span has a `length` of over half, and nearly as many periods `seen` as spans usually do.
+
+        Prices move on some days of the week more than on others, so a part of one can be far from the rest.
+        """
+        seen, length = pl.col("seen"), pl.col("length")
+        return ((2 * length > self.periods) & (seen >= _NEARLY_ALL * seen.filter(seen > 0).median())).fill_null(False)
+
     def label(self, start: pl.Expr) -> pl.Expr:
         if self.numbered:
             return pl.format("{} to {}", start, start + self.periods - 1)
@@ -71,9 +80,7 @@ def _span(time: pl.Series, unit: str) -> Span:
 def pooled(periods: pl.DataFrame, span: Span) -> pl.DataFrame:
     """The statistics of each span: its rises and cuts over its pairs, so still shares of a day or of a week.
 
-    `periods` has a row for every `time`. A span is `ended` if the data reach its end, and is `whole` if it has
-    nearly as many periods with pairs as spans usually do. Prices move on some days of the week more than on others, so
-    a part of one can be far from the rest.
+    `periods` has a row for every `time`. A span is `ended` if the data reach its end, and `whole` by its pairs.
     """
     pairs, time, measures = pl.col("pairs"), pl.col("time"), {}
     for direction in ("up", "down"):
@@ -87,23 +94,22 @@ def pooled(periods: pl.DataFrame, span: Span) -> pl.DataFrame:
     table = spans.agg(
         pairs.sum().replace(0, None), pl.col("ended").any(), length=pl.len(), seen=pl.sum("has_pairs"), **measures
     )
-    seen, length = pl.col("seen"), pl.col("length")
-    whole = (2 * length > span.periods) & (seen >= _NEARLY_ALL * seen.filter(seen > 0).median())
-    table = table.with_columns(whole=whole.fill_null(False)).drop("length", "seen")
+    table = table.with_columns(whole=span.is_whole()).drop("length", "seen")
     return table.fill_nan(None).with_columns(period=span.label(time))
 
 
 def charted(periods: pl.DataFrame, span: Span) -> pl.DataFrame:
     """The `pooled` spans, without a first or last one that the data cut short."""
-    return pooled(periods, span).filter(pl.col("whole") | pl.int_range(pl.len()).is_between(1, pl.len() - 2))
+    return pooled(periods, span).filter(pl.col("whole") | _NOT_AT_AN_END)
 
 
 def averaged(rows: pl.DataFrame, span: Span | None) -> pl.DataFrame:
     """The means of a table's numbers, with the start of each span as its `period`. Scraps at the ends are left out."""
     if span is None:
         return rows
-    spans = rows.group_by(span.start(pl.col("period")), maintain_order=True)
-    return spans.agg(pl.col(pl.Float64).mean(), count=pl.len()).filter(2 * pl.col("count") > span.periods).drop("count")
+    numbers, spans = pl.col(pl.Float64), rows.group_by(span.start(pl.col("period")), maintain_order=True)
+    table = spans.agg(numbers.mean(), length=pl.len(), seen=pl.any_horizontal(numbers.is_not_null()).sum())
+    return table.filter(span.is_whole() | _NOT_AT_AN_END).drop("length", "seen")
 
 
 def per(unit: str, span: Span | None) -> str:

@@ -131,3 +131,17 @@ def test_part_of_a_week_is_no_headline_and_ends_no_chart():
     week = spans.Span("day", "week", False)
     assert spans.pooled(periods, week)["whole"].to_list() == [True, True, False, False]
     assert spans.charted(periods, week)["period"].to_list() == ["2024-01-01", "2024-01-08", "2024-01-15"]
+
+
+@pytest.mark.parametrize(
+    ("count", "missing", "weeks"), [(25, [], 3), (27, [], 4), (28, [23, 24, 25], 3), (28, [8, 9, 10, 11], 4)]
+)
+def test_means_and_pooled_shares_are_drawn_for_the_same_weeks(count, missing, weeks):
+    days = [date(2024, 1, 1) + timedelta(number) for number in range(count)]
+    pairs = pl.Series([None if number in missing else 100 for number in range(count)])
+    shares = dict.fromkeys(("freq_up", "freq_down", "size_up", "size_down"), pairs / 1000)
+    week = spans.Span("day", "week", False)
+    means = spans.averaged(pl.DataFrame({"period": days, **shares}), week)
+    pooled = spans.charted(pl.DataFrame({"time": days, "pairs": pairs, **shares}), week)
+    assert means["period"].to_list() == pooled["time"].to_list() == days[::7][:weeks]
+    assert means["freq_up"].to_list() == pytest.approx([0.1] * weeks)
