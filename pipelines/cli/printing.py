@@ -5,13 +5,15 @@ import json
 import logging
 import re
 import sys
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from rich import box
 from rich.console import Console
 from rich.measure import Measurement
 from rich.table import Table
 from rich.text import Text
+from typer import Option
 
 from ...reports.exports.plain_text import plain_value, write_csv
 
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 Format = Literal["table", "csv", "json"]
+FormatOption = Annotated[Format, Option("--format", help="How to print the table.")]
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _COUNTS = ("pairs", "increases", "decreases", "quotes", "set_aside", "rows_read", "at_risk")
@@ -61,6 +64,11 @@ def print_findings(findings: "pl.DataFrame", stderr: bool = True) -> None:
 def say(message: str, label: str = "", stderr: bool = True) -> None:
     text = Text.assemble((f"{label}: " if label else "", _STYLES.get(label, "")), _CONTROL.sub("?", message))
     Console(stderr=stderr, soft_wrap=True).print(text)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(note, "Note")
 
 
 class ProgressHandler(logging.Handler):

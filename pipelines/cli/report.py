@@ -1,40 +1,23 @@
-"""The commands that write pages."""
+"""Print the results of the commands that write pages."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING
 
-from typer import Argument, Option, Typer
+from .printing import FormatOption, print_notes, print_table, say
 
-from ... import pipelines as api
-from .options import HERE, FormatOption, WorkspaceOption, listed
-from .printing import print_table, say
-
-app = Typer()
+if TYPE_CHECKING:
+    from ...calibration.replications import Replication
 
 
-@app.command()
-def report(
-    workspace: WorkspaceOption = HERE,
-    run: Annotated[int | None, Option(metavar="N", help="Draw the report of this earlier run again.")] = None,
-    export: Annotated[
-        str | None, Option(metavar="FORMAT,...", help="Tables as csv, xlsx or tex; figures as svg or pdf; or all.")
-    ] = None,
-) -> None:
+def report(call: partial[Path]) -> None:
     """Write the HTML report from stored results."""
-    print(api.report(workspace=workspace, run=run, export=listed(export) or ()))
+    print(call())
 
 
-@app.command()
-def replicate(
-    name: Annotated[str, Argument(metavar="NAME", help="alvarez-neumeyer, lie, baranowski, igityan or huang-willis.")],
-    workspace: WorkspaceOption = HERE,
-    data: Annotated[Path | None, Option(metavar="FILE", help="The real data that parts of it need.")] = None,
-    series: Annotated[str | None, Option(metavar="GDP,PRICES,RATE", help="For baranowski: your own series.")] = None,
-    draws: Annotated[int | None, Option(help="From each posterior chain, where there are any.")] = None,
-    form: FormatOption = "table",
-) -> None:
+def replicate(call: "partial[Replication]", form: FormatOption = "table") -> None:
     """Set a paper's published numbers beside ours, and draw its figures."""
-    result = api.replicate(name, workspace=workspace, data=data, series=listed(series), draws=draws)
+    result = call()
     table = result.tidy()
     if form == "table":
         table = table.drop("section", *(column.name for column in table if column.is_null().all()))
@@ -43,6 +26,5 @@ def replicate(
     for title, table in result.summaries.items():
         say(f"\n{title}", stderr=form != "table")
         print_table(table, form, aside=True)
-    for reason in (result.about, *result.skipped):
-        say(reason, "Note")
+    print_notes([result.about, *result.skipped])
     say(f"\n{result.score()}", stderr=form != "table")

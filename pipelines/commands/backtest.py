@@ -1,6 +1,6 @@
 """The command `backtest`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Literal
 
 from ...calibration import Backtest
@@ -9,24 +9,28 @@ from ...warehouse.queries.selection import check_choice
 from ..analyses.economy.forecasting import backtest_with
 from ..analyses.fitting.fits import with_best_named
 from ..analyses.fitting.in_use import calibration_in_use
+from ..options import (
+    Folder,
+    Moments,
+    spelt_out,
+)
 from ..parallel import workers_of
-from ..workspace import Location, Workspace
+from ..workspace import Workspace
 
 
+@spelt_out
 def backtest(
     *,
-    workspace: Location = ".",
+    workspace: Folder = ".",
     models: Sequence[str] | None = None,
-    moments: Mapping[str, float] | None = None,
+    moments: Moments = None,
     training: int | None = None,
     costs: Literal["known", "unknown"] = "known",
 ) -> Backtest:
     """Compare what `forecast` would have said at each past date with menu-cost models alone, and with rivals.
 
     Args:
-        workspace: the workspace's folder.
         models: the menu-cost models, by default those of `[backtest]`. That of `[calibration]` is always among them.
-        moments: monthly moments to fit at every origin, in place of the warehouse's.
         training: periods before the first origin, at least 24.
         costs: "known" gives every model the costs that came to pass, and "unknown" has them forecast.
 

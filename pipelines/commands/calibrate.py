@@ -1,12 +1,11 @@
 """The command `calibrate`."""
 
-from collections.abc import Mapping, Sequence
+from typing import Unpack
 
 from ...calibration import Calibration, Target
 from ...models.pricing import model_class
 from ...warehouse.periods import YEARS
 from ...warehouse.queries import editions
-from ...warehouse.queries.selection import Filter, Period, Sample
 from ...warehouse.queries.statistics import Weights
 from ...warehouse.store import results
 from ..analyses.economy.storing import store_economies
@@ -14,29 +13,35 @@ from ..analyses.fitting.fits import fit_typed, fit_warehouse
 from ..analyses.fitting.targets import Targets
 from ..analyses.series.cost_series import keep_series
 from ..errors import SettingsError
+from ..options import (
+    Category,
+    ClusteredPairs,
+    Folder,
+    Held,
+    ModelAndClusteredPairs,
+    ModelOptions,
+    Moments,
+    PairOptions,
+    only,
+    spelt_out,
+)
 from ..parallel import workers_of
 from ..settings.analysis import BEST, Fitting
-from ..workspace import Location, Workspace
+from ..workspace import Workspace
 
 
+@spelt_out
 def calibrate(
     *,
-    workspace: Location = ".",
-    model: str | None = None,
-    fat_tails: bool = False,
-    moments: Mapping[str, float] | None = None,
-    parameters: Mapping[str, float] | None = None,
+    workspace: Folder = ".",
+    moments: Moments = None,
+    parameters: Held = None,
     hazard: bool | None = None,
-    sample: Sample | None = None,
-    filter: Filter | None = None,
-    exclude: Sequence[Period] | None = None,
-    start: Period | None = None,
-    end: Period | None = None,
-    category: str | None = None,
+    category: Category = None,
     by_category: bool | None = None,
     weights: Weights | None = None,
-    cluster_time: bool | None = None,
     cost_volatility: bool | None = None,
+    **shared: Unpack[ModelAndClusteredPairs],
 ) -> Calibration:
     """Fit a pricing model to the warehouse, or to typed moments.
 
@@ -44,20 +49,9 @@ def calibrate(
     from `[calibration]` in the settings.
 
     Args:
-        workspace: the workspace's folder.
-        model: the pricing model, by default that of `[calibration]`.
-        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
-        moments: monthly moments to fit in place of the warehouse's, such as freq_up, freq_down, size_up and size_down.
-        parameters: those to hold, with their values.
         hazard: whether to fit the hazards at ages 1 to 6 too.
-        sample: which pairs count: "all", "comparable" or "regular".
-        filter: how to take out sales that have no flags: "none", "v" or "reference".
-        exclude: events or periods to leave out.
-        start, end: the first and last period, both included, such as 2022 or "2022-01".
-        category: the one category to fit.
         by_category: whether to fit and store each category too.
         weights: "cpi" weights the moments as the CPI does. Unless this or the settings say so, they are unweighted.
-        cluster_time: whether to cluster errors by time too, where there are enough periods; by default, yes.
         cost_volatility: whether to hold `volatility` at that of the costs which the quotes carry.
 
     Returns:
@@ -69,15 +63,15 @@ def calibrate(
         SettingsError: if the options contradict each other, or the category is unknown.
     """
     place = Workspace.at(workspace)
-    pairs = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end, "hazard": hazard}
-    pairs["cost_volatility"] = cost_volatility
+    pairs = only(PairOptions, shared) | {"hazard": hazard, "cost_volatility": cost_volatility}
     if moments is not None and (category or by_category or weights == "cpi" or any(pairs.values())):
         raise SettingsError(
             "Typed moments have no sample, periods, weights, costs or category. Leave those options out."
         )
     usual = place.settings.calibration
-    options = pairs | {"model": usual.named(model, fat_tails), "moments": moments, "by_category": by_category}
-    options |= {"weights": weights or usual.weights or "none", "cluster_time": cluster_time}
+    options = pairs | {"model": usual.named(**only(ModelOptions, shared)), "moments": moments}
+    options |= {"by_category": by_category, "weights": weights or usual.weights or "none"}
+    options |= only(ClusteredPairs, shared)
     fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), **options)
     if fitting.model != BEST:
         fitting = fitting.changed(compare=[])

@@ -1,26 +1,24 @@
 """The command `costs`."""
 
-from typing import Literal
+from typing import Literal, Unpack
 
 import polars as pl
 
-from ..workspace import Location
+from ..options import (
+    Folder,
+    ModelOptions,
+    spelt_out,
+)
 from .economy import economy
 
 
+@spelt_out
 def costs(
-    *,
-    workspace: Location = ".",
-    model: str | None = None,
-    fat_tails: bool = False,
-    show: Literal["terms", "sources"] = "terms",
+    *, workspace: Folder = ".", show: Literal["terms", "sources"] = "terms", **model: Unpack[ModelOptions]
 ) -> pl.DataFrame:
     """Estimate the cost side through a calibrated model.
 
     Args:
-        workspace: the workspace's folder.
-        model: the pricing model, by default that of `[calibration]`.
-        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
         show: "terms" for the estimates, or "sources" for inflation split by cost series.
 
     Returns:
@@ -35,4 +33,4 @@ def costs(
         WarehouseError: if there is no cost index, or `show` is wrong.
         ModelError: if inflation is seen in under 24 periods.
     """
-    return economy(workspace=workspace, model=model, fat_tails=fat_tails).costs(show=show)
+    return economy(workspace=workspace, **model).costs(show=show)

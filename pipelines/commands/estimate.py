@@ -16,14 +16,19 @@ from ..analyses.estimation.observables import observables
 from ..analyses.fitting.fits import pricing_in_use
 from ..analyses.fitting.in_use import is_calibrated
 from ..errors import SettingsError
+from ..options import (
+    Folder,
+    spelt_out,
+)
 from ..parallel import workers_of
 from ..settings.estimating import Estimating
-from ..workspace import Location, Workspace
+from ..workspace import Workspace
 
 log = logging.getLogger("stickyprices")
 
 
-def estimate(economy: str, *, workspace: Location = ".", draws: int | None = None) -> Estimation:
+@spelt_out
+def estimate(economy: str, *, workspace: Folder = ".", draws: int | None = None) -> Estimation:
     """Fit a published economy to the warehouse's macro series by Bayesian methods, and store the result.
 
     `[estimate.ECONOMY]` in the settings names the series, and may change the priors. A run that is killed, or is given
@@ -31,7 +36,6 @@ def estimate(economy: str, *, workspace: Location = ".", draws: int | None = Non
 
     Args:
         economy: "baranowski", "baranowski-hybrid", "lie", "lie-calvo" or "igityan".
-        workspace: the workspace's folder.
         draws: how many to keep from each chain, in place of the setting.
 
     Returns:

@@ -1,5 +1,7 @@
 """The command `events`."""
 
+from typing import Unpack
+
 import polars as pl
 
 from ...warehouse.queries.one_way import one_way_periods
@@ -9,19 +11,20 @@ from ..analyses.events.predictions import Events, follow_events, named_events
 from ..analyses.fitting.fits import with_best_named
 from ..analyses.fitting.in_use import calibration_in_use
 from ..errors import SettingsError
+from ..options import (
+    Folder,
+    ModelOptions,
+    spelt_out,
+)
 from ..parallel import workers_of
-from ..workspace import Location, Workspace
+from ..workspace import Workspace
 
 _NONE_NAMED = 'No event is named. Give a period, such as 2022-02, or add one under [events]: vat_cut = "2022-02".'
 
 
+@spelt_out
 def events(
-    event: Period | None = None,
-    *,
-    workspace: Location = ".",
-    model: str | None = None,
-    fat_tails: bool = False,
-    after: int | None = None,
+    event: Period | None = None, *, workspace: Folder = ".", after: int | None = None, **model: Unpack[ModelOptions]
 ) -> Events:
     """Set observed beside predicted prices around an event, from a calibration and a cost side that end before it.
 
@@ -29,9 +32,6 @@ def events(
 
     Args:
         event: a name under `[events]` or `[taxes]`, or a period. By default, all that the settings name.
-        workspace: the workspace's folder.
-        model: the pricing model, by default that of `[calibration]`.
-        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
         after: periods to follow after the event: by default 6, or 13 weeks, or 28 days.
 
     Returns:
@@ -56,7 +56,7 @@ def events(
     with place.reading() as con:
         if not chosen:
             return Events(pl.DataFrame(), one_way_periods(con, settings.calibration.selection({})), (_NONE_NAMED,))
-        name = settings.calibration.named(model, fat_tails) if model or fat_tails else None
+        name = settings.calibration.named(**model) if any(model.values()) else None
         workers = workers_of(settings.parallel)
         settings = with_best_named(con, calibration_in_use(con, settings, name)[0], workers)
         return follow_events(con, settings, chosen, workers, after)

@@ -1,42 +1,32 @@
 """The command `facts`."""
 
-from collections.abc import Sequence
-from typing import Literal, get_args
+from typing import Literal, Unpack, get_args
 
 import polars as pl
 
 from ...warehouse.queries import statistics
 from ...warehouse.queries.chosen_pairs import choose
-from ...warehouse.queries.selection import Filter, Period, Sample, check_choice
+from ...warehouse.queries.selection import check_choice
 from ..analyses.evidence.fact_tally import FactTally
-from ..workspace import Location, Workspace
+from ..options import ClusteredPairs, Folder, spelt_out
+from ..workspace import Workspace
 
 
+@spelt_out
 def facts(
     *,
-    workspace: Location = ".",
+    workspace: Folder = ".",
     by: Literal["period", "year", "season", "event", "category", "item"] | None = None,
     weights: statistics.Weights = "none",
-    sample: Sample | None = None,
-    filter: Filter | None = None,
-    exclude: Sequence[Period] | None = None,
-    start: Period | None = None,
-    end: Period | None = None,
-    cluster_time: bool | None = None,
+    **pairs: Unpack[ClusteredPairs],
 ) -> pl.DataFrame:
     """Durations, quantiles, kurtosis, synchronisation and the margins of inflation.
 
     Options left out come from `[evidence]` in the settings.
 
     Args:
-        workspace: the workspace's folder.
         by: the facts of each "period", "year", "season", "event", "category" or "item".
         weights: "cpi" weights quotes and items as the CPI does.
-        sample: which pairs count: "all", "comparable" or "regular".
-        filter: how to take out sales that have no flags: "none", "v" or "reference".
-        exclude: events or periods to leave out.
-        start, end: the first and last period, both included, such as 2022 or "2022-01".
-        cluster_time: whether to cluster errors by time too, where there are enough periods; by default, yes.
 
     Returns:
         A row for each `fact` and each value of `by`, with its `estimate`, its `std_error`, and the `outlets` behind it,
@@ -49,8 +39,7 @@ def facts(
     """
     check_choice("weights", weights, get_args(statistics.Weights))
     place = Workspace.at(workspace)
-    options = {"sample": sample, "filter": filter, "exclude": exclude, "start": start, "end": end}
-    chosen = place.settings.evidence.changed(cluster_time=cluster_time, **options)
+    chosen = place.settings.evidence.changed(**pairs)
     with place.reading() as con:
         choose(con, chosen.selection(place.settings.events), weighted=weights == "cpi")
         table = FactTally(con, place.settings.events, chosen, weights == "cpi").table(by or "all")

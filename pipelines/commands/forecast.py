@@ -1,32 +1,31 @@
 """The command `forecast`."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 from ...calibration import Forecast
 from ..analyses.economy.kept_forecast import kept_forecast
 from ..analyses.fitting.in_use import calibration_in_use
+from ..options import (
+    Folder,
+    ModelOption,
+    Moments,
+    spelt_out,
+)
 from ..parallel import workers_of
 from ..workspace import Location, Workspace
 
 
+@spelt_out
 def forecast(
-    *,
-    workspace: Location = ".",
-    path: Location | None = None,
-    model: str | None = None,
-    moments: Mapping[str, float] | None = None,
+    *, workspace: Folder = ".", path: Location | None = None, model: ModelOption = None, moments: Moments = None
 ) -> Forecast:
     """Inflation in the twelve months after the last observed one, with 90% bands.
 
     It combines a pricing model with a Bayesian distributed lag, by weights learnt from their past errors.
 
     Args:
-        workspace: the workspace's folder.
         path: a file of future levels of the cost series, such as a futures curve. Series and periods that it leaves
             out are forecast, and the bands are wider for that.
-        model: the pricing model, by default that of `[calibration]`.
-        moments: monthly moments to fit it to, in place of the warehouse's.
 
     Returns:
         The forecast, and the weights of its members.

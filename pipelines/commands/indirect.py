@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 import polars as pl
@@ -19,14 +20,25 @@ from ...warehouse import WarehouseError
 from ...warehouse.periods import YEARS
 from ...warehouse.queries.chosen_pairs import choose
 from ...warehouse.queries.grouping import grouped
-from ...warehouse.queries.selection import Period, Sample, require_quotes
+from ...warehouse.queries.selection import require_quotes
 from ...warehouse.store import database
 from ...warehouse.store.statements import Connection
+from ..analyses.economy.loading import load_pricing
 from ..analyses.evidence.hazard_design import Design
 from ..analyses.fitting.targets import Targets
 from ..errors import SettingsError
-from ..settings.analysis import Evidence
-from ..workspace import Location, Workspace
+from ..options import (
+    Category,
+    Folder,
+    Held,
+    ModelAndPairs,
+    ModelOptions,
+    PairOptions,
+    only,
+    spelt_out,
+)
+from ..settings.analysis import BEST, Evidence
+from ..workspace import Workspace
 
 log = logging.getLogger("stickyprices")
 
@@ -37,17 +49,14 @@ _ONE_PANEL = (
 _Plan = tuple[Simulator, Parametric, float]
 
 
+@spelt_out
 def indirect(
     *,
-    workspace: Location = ".",
-    model: str | None = None,
-    fat_tails: bool = False,
-    parameters: Mapping[str, float] | None = None,
+    workspace: Folder = ".",
+    parameters: Held = None,
     terms: Sequence[str] | None = None,
-    sample: Sample | None = None,
-    start: Period | None = None,
-    end: Period | None = None,
-    category: str | None = None,
+    category: Category = None,
+    **options: Unpack[ModelAndPairs],
 ) -> IndirectFit:
     """Fit a pricing model, or the production chain, to a linear hazard regression.
 
@@ -55,14 +64,7 @@ def indirect(
     killed goes on where it was.
 
     Args:
-        workspace: the workspace's folder.
-        model: the pricing model, by default that of `[calibration]`.
-        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
-        parameters: those to hold, with their values.
         terms: the regressors, as in `hazard`.
-        sample: which pairs count: "all", "comparable" or "regular".
-        start, end: the first and last period, both included, such as 2022 or "2022-01".
-        category: the one category to fit.
 
     Returns:
         The fit, which is not stored.
@@ -73,8 +75,10 @@ def indirect(
         ModelError: if the regression has fewer coefficients than the model has free parameters.
     """
     place, assumed = Workspace.at(workspace), dict(parameters or {})
-    settings, name = place.settings, place.settings.calibration.named(model, fat_tails)
-    chosen = settings.evidence.changed(terms=terms, sample=sample, start=start, end=end)
+    settings, name = place.settings, place.settings.calibration.named(**only(ModelOptions, options))
+    chosen = settings.evidence.changed(terms=terms, **only(PairOptions, options))
+    if name == BEST:
+        name = load_pricing(place, BEST, by_category=False)[1].name
     is_chain = name == ChainCosts.name
     kind = ChainCosts if is_chain else model_class(name)
     driver = chosen.money if is_chain else "costs"
@@ -91,7 +95,7 @@ def indirect(
         if is_chain:
             simulate, guess, replications = _chain(growth, period, designs, assumed, settings.seed)
         else:
-            pairs = settings.calibration.changed(sample=chosen.sample, start=chosen.start, end=chosen.end)
+            pairs = settings.calibration.changed(**only(PairOptions, dict(chosen)))
             target = Targets(con, settings, pairs).target(category)
             simulate, guess, replications = _one_sector(target, name, growth, panels[0], assumed, settings.seed)
     held = {*assumed, "inflation", *(n for n in kind.fitted if n.startswith("wholesale") and len(panels) == 1)}

@@ -1,41 +1,30 @@
 """The command `ingest`."""
 
-import os
 import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+from typing import Literal, Unpack, get_args
 
-import polars as pl
-
-from ...warehouse import FileError
 from ...warehouse.ingest.file_tables import Input
 from ...warehouse.ingest.measuring import measure
 from ...warehouse.layouts.named_quotes import check_roles
-from ...warehouse.periods import Frequency
 from ...warehouse.queries.selection import check_choice
-from ...warehouse.reading.formats.frames import is_frame, save_frame
-from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, Repeats
-from ..sources.gathering import files_in
-from ..sources.loading import Ingest, load, summarise
-from ..workspace import Location, Workspace, template
-
-if TYPE_CHECKING:
-    import pandas as pd
+from ...warehouse.reading.options import ReadOptions, Repeats
+from ..options import Folder, Notation, spelt_out
+from ..sources.given import Data, given_paths, load_some
+from ..sources.loading import Ingest, summarise
+from ..workspace import Workspace, template
 
 Panel = Literal["consumer", "producer"]
-Data: TypeAlias = "Location | pl.DataFrame | pl.LazyFrame | pd.DataFrame"
 
 
+@spelt_out
 def ingest(
     files: "Data | Iterable[Data]",
     *,
-    workspace: Location = ".",
+    workspace: Folder = ".",
     columns: str | Mapping[str, str] | None = None,
-    frequency: Frequency | None = None,
     wide: bool = False,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     repeats: Repeats | None = None,
@@ -43,6 +32,7 @@ def ingest(
     carry_limit: int | None = None,
     header_row: int | None = None,
     panel: Panel = "consumer",
+    **notation: Unpack[Notation],
 ) -> Ingest:
     """Load quotes, weights, macro series or published counts, making the workspace if need be.
 
@@ -50,14 +40,10 @@ def ingest(
 
     Args:
         files: files, folders, or Polars or pandas frames. Later ones revise earlier ones.
-        workspace: the workspace's folder.
         columns: the column of each role, as a mapping or as "period=date,item=code,price=price". The roles are period,
             item, outlet, price, quantity, per, cost, weight, sale and category; for macro series, period, series and
             value. "a+b" joins columns, and "auto" takes the suggestion. Known layouts need none.
-        frequency: the length of a period, where the dates do not tell.
         wide: whether there is one column for each date.
-        decimal: the decimal mark, "point" or "comma", for numbers such as 1.234.
-        date_order: "dmy" or "mdy", for dates such as 01/02/2024.
         encoding: the code page of text that is not Unicode.
         sheet: the one sheet of a workbook, or data frame of an R file, to read.
         repeats: what to do with several rows of a series in a period. "conflict" sets them aside, and the others take
@@ -76,43 +62,26 @@ def ingest(
     """
     options = ReadOptions.of(
         columns,
-        frequency=frequency,
         wide=wide,
-        decimal=decimal,
-        date_order=date_order,
         encoding=encoding,
         sheet=sheet,
         repeats=repeats,
         carry_forward=carry_forward,
         carry_limit=carry_limit,
         header_row=header_row,
+        **notation,
     )
     check_roles(options)
     check_choice("panel", panel, get_args(Panel))
     place = Workspace.at(workspace).producers if panel == "producer" else Workspace.at(workspace)
     with tempfile.TemporaryDirectory() as scratch:
-        return _ingest(place, [Input(path, options) for path in _paths(files, Path(scratch))], options)
+        return _ingest(place, [Input(path, options) for path in given_paths(files, Path(scratch))], options)
 
 
 def _ingest(place: Workspace, inputs: list[Input], options: ReadOptions) -> Ingest:
     place.create(template("default"))
     with place.run("ingest", **vars(options)) as run, run.connect() as con:
-        outcomes = load(con, run, inputs)
-        if all(outcome.status == "quarantined" for outcome in outcomes):
-            raise FileError("\n".join(outcome.reason or "" for outcome in outcomes))
+        outcomes = load_some(con, run, inputs)
         measured = measure(con, run.settings.measurement.rules(), run.run_id)
         run.draft.keep = bool(measured) or any(outcome.status != "unchanged" for outcome in outcomes)
         return summarise(con, run, outcomes)
-
-
-def _paths(files: "Data | Iterable[Data]", scratch: Path) -> list[Path]:
-    """Frames are saved in `scratch`, and from there on are files like any other."""
-    paths = []
-    for given in files if isinstance(files, Iterable) and not (isinstance(files, str) or is_frame(files)) else [files]:
-        path = Path(given).expanduser() if isinstance(given, str | os.PathLike) else save_frame(given, scratch)
-        if not (path.is_file() or path.is_dir()):
-            raise FileError(f"There is no file {path}. Check the name; a pipe must be saved to a file first.")
-        paths += files_in(path) if path.is_dir() else [path]
-    if not paths:
-        raise FileError("There are no files to load. Name at least one.")
-    return paths

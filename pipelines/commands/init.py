@@ -24,7 +24,9 @@ def init(directory: Location, *, preset: Literal["ons"] | None = None) -> Path:
         raise SettingsError(f"There is no preset '{preset}'. Choose from: ons.")
     workspace = Workspace.at(directory)
     path = workspace.root / SETTINGS_FILE
-    text = template("default") + (template(preset) if preset else "")
+    text = template("default")
+    if preset:
+        text = text.replace('# model = "best"', 'model = "best"  ') + template(preset)
     if preset and path.exists() and path.read_text(encoding="utf-8", errors="replace") != text:
         raise SettingsError(f"{path} already exists and was left as it is. Use another folder, or move it away.")
     workspace.create(text)

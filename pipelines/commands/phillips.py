@@ -1,32 +1,27 @@
 """The command `phillips`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import Unpack
 
 from ...calibration.policy.slopes import TRENDS, Phillips
-from ..workspace import Location
+from ..options import BySector, Folder, ModelOptions, Parameters, spelt_out
 from .economy import economy
 
 
+@spelt_out
 def phillips(
     *,
-    workspace: Location = ".",
-    model: str | None = None,
-    fat_tails: bool = False,
-    parameters: Mapping[str, float] | None = None,
-    by_category: bool | None = None,
+    workspace: Folder = ".",
+    parameters: Parameters = None,
+    by_category: BySector = None,
     feedback: float | None = None,
     trends: Sequence[float] = TRENDS,
+    **model: Unpack[ModelOptions],
 ) -> Phillips:
     """The Phillips curve that a pricing model implies, and the Calvo slope per quarter that is nearest to it.
 
     Args:
-        workspace: the workspace's folder.
-        model: the pricing model, by default that of `[calibration]`.
-        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
-        parameters: changes to the latest calibration, or a whole model, which needs no workspace. Either way the
-            slope has no standard error.
-        by_category: whether to use the categories' fits; by default, if the model's last calibration made some.
-        feedback: the share of costs that follows prices; by default, the estimate stored with the calibration.
+        feedback: the share of costs that follows prices; by default, the cost side's estimate.
         trends: other yearly rates of trend inflation at which to give the slope.
 
     Returns:
@@ -36,7 +31,5 @@ def phillips(
         SettingsError: if the model is neither calibrated nor given whole, or `feedback` or a trend is out of range.
         ModelError: if a parameter cannot be used.
     """
-    fitted = economy(
-        workspace=workspace, model=model, fat_tails=fat_tails, parameters=parameters, by_category=by_category
-    )
+    fitted = economy(workspace=workspace, parameters=parameters, by_category=by_category, **model)
     return fitted.phillips(feedback=feedback, trends=trends)

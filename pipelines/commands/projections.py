@@ -1,46 +1,42 @@
 """The command `projections`."""
 
 import logging
-from typing import get_args
+from typing import Unpack, get_args
 
 import polars as pl
 
 from ...models.econometrics.two_stage import Split
 from ...warehouse import WarehouseError
-from ...warehouse.queries.selection import Period, check_choice
+from ...warehouse.queries.selection import check_choice
 from ..analyses.asymmetry.asymmetries import project
-from ..analyses.asymmetry.experiments import chosen_experiments
-from ..settings.analysis import Impulses
+from ..analyses.asymmetry.experiments import chosen_experiments, chosen_settings
+from ..options import (
+    Folder,
+    Shocked,
+    spelt_out,
+)
 from ..workspace import Location, Workspace
 
 log = logging.getLogger("stickyprices")
 
 
+@spelt_out
 def projections(
     file: Location | None = None,
     *,
-    workspace: Location = ".",
-    impulse: str | None = None,
-    outcome: str | None = None,
-    shock: str | None = None,
+    workspace: Folder = ".",
     split: Split = "sign",
     panel: bool = False,
     horizon: int | None = None,
-    start: Period | None = None,
-    end: Period | None = None,
+    **options: Unpack[Shocked],
 ) -> pl.DataFrame:
     """Local projections on the two parts of a shock, by default that to costs.
 
     Args:
         file: a table with a row for each period. Without it, the warehouse is used.
-        workspace: the workspace's folder.
-        impulse: "taylor", "rate-change", "rate-gap", "money", "supplied" or "costs".
-        outcome: the column of `file`, or the macro series, that responds; or one outcome of the impulse.
-        shock: the column or series of your own shocks, in place of an impulse.
         split: part the shock by "sign" or by "size".
         panel: whether to use the panel of categories, with Driscoll-Kraay errors.
         horizon: periods to follow.
-        start, end: the first and last period, both included, such as 2022 or "2022-01".
 
     Returns:
         A row for each `impulse`, `outcome`, `split`, `panel`, `horizon` and `term`, with its `estimate` per unit of the
@@ -53,8 +49,10 @@ def projections(
     """
     check_choice("split", split, get_args(Split))
     place = Workspace.at(workspace)
-    chosen = (Impulses() if file else place.settings.asymmetry).changed(horizon=horizon, start=start, end=end)
-    (experiment,) = chosen_experiments(place, chosen, impulse or (None if shock else "costs"), outcome, shock, file)
+    chosen = chosen_settings(place, file, options, horizon=horizon)
+    if not (options["impulse"] or options["shock"]):
+        options["impulse"] = "costs"
+    (experiment,) = chosen_experiments(place, chosen, file, options)
     if panel and not experiment.panels:
         raise WarehouseError("A panel needs cost shocks, and prices in two or more categories. Leave out --panel.")
     for note in experiment.notes:

@@ -3,15 +3,19 @@
 import polars as pl
 
 from ...warehouse.queries.analyst_sql import run_query
-from ..workspace import Location, Workspace
+from ..options import (
+    Folder,
+    spelt_out,
+)
+from ..workspace import Workspace
 
 
-def query(sql: str, *, workspace: Location = ".") -> pl.DataFrame:
+@spelt_out
+def query(sql: str, *, workspace: Folder = ".") -> pl.DataFrame:
     """Run read-only SQL on the warehouse.
 
     Args:
         sql: a query in DuckDB's dialect. It cannot read other files.
-        workspace: the workspace's folder.
 
     Returns:
         The query's rows.

@@ -3,20 +3,24 @@
 from typing import TYPE_CHECKING
 
 from ...warehouse.store import database
+from ..options import (
+    Folder,
+    spelt_out,
+)
 from ..runner.orchestration import keep_task_history, outside_event_loop, prefect_api
-from ..workspace import Location, Workspace
+from ..workspace import Workspace
 
 if TYPE_CHECKING:
     from ..runner.sequence import Refresh
 
 
-def refresh(*, workspace: Location = ".", rebuild: bool = False) -> "Refresh":
+@spelt_out
+def refresh(*, workspace: Folder = ".", rebuild: bool = False) -> "Refresh":
     """Load what is new in the inbox and the sources, then measure, calibrate, simulate and report.
 
     It is all or nothing, apart from the files and sources named in the result's `problems`.
 
     Args:
-        workspace: the workspace's folder.
         rebuild: whether to measure and fit again even if nothing is new.
 
     Returns:

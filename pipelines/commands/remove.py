@@ -6,15 +6,19 @@ import polars as pl
 
 from ...warehouse.ingest.measuring import measure
 from ...warehouse.store import registry, results
+from ..options import (
+    Folder,
+    spelt_out,
+)
 from ..workspace import Location, Workspace
 
 
-def remove(file: Location, *, workspace: Location = ".") -> pl.DataFrame:
+@spelt_out
+def remove(file: Location, *, workspace: Folder = ".") -> pl.DataFrame:
     """Unload a file, or dismiss a quarantined one. Quotes that it had revised come back.
 
     Args:
         file: its name, or at least eight characters from the start of its hash.
-        workspace: the workspace's folder.
 
     Returns:
         One row: `file`, its new `status`, and its `sha256`.

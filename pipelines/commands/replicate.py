@@ -1,7 +1,6 @@
 """The command `replicate`."""
 
 import logging
-import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,10 +17,14 @@ from ...warehouse.store.statements import Connection
 from ..analyses.publishing import write_page
 from ..analyses.series.cost_series import costs_and_prices, latest_stretch
 from ..errors import SettingsError
+from ..options import (
+    Folder,
+    spelt_out,
+)
 from ..parallel import workers_of
 from ..settings.analysis import Costs
+from ..sources.given import scratch_warehouse
 from ..workspace import Location, Workspace
-from .ingest import ingest
 
 log = logging.getLogger("stickyprices")
 
@@ -49,19 +52,18 @@ class _Request:
                 return None
             with self.place.reading() as con:
                 return take(con)
-        with tempfile.TemporaryDirectory() as scratch:
-            ingest(self.data, workspace=scratch)
-            with Workspace.at(scratch).reading() as con:
-                found = take(con)
+        with scratch_warehouse(self.data) as con:
+            found = take(con)
         if found is None:
             raise SettingsError(f"{self.data} must have the {wanted}. Rename or add them.")
         return found
 
 
+@spelt_out
 def replicate(
     name: str,
     *,
-    workspace: Location = ".",
+    workspace: Folder = ".",
     data: Location | None = None,
     series: Sequence[str] | None = None,
     draws: int | None = None,
@@ -73,7 +75,6 @@ def replicate(
 
     Args:
         name: "alvarez-neumeyer", "lie", "baranowski", "igityan" or "huang-willis".
-        workspace: the workspace's folder.
         data: a file of the real data that parts of it need. Without it, they come from the warehouse if they can.
         series: for "baranowski", your own series of real output, prices and the interest rate.
         draws: from each posterior chain, where there are any.

@@ -8,16 +8,20 @@ from ...reports.exports.files import chosen_formats, export_page
 from ...reports.pages.main_report import render_report
 from ...warehouse.queries import editions
 from ..analyses.publishing import pages_of, run_name
-from ..workspace import Location, Workspace
+from ..options import (
+    Folder,
+    spelt_out,
+)
+from ..workspace import Workspace
 
 log = logging.getLogger("stickyprices")
 
 
-def report(*, workspace: Location = ".", run: int | None = None, export: Sequence[str] = ()) -> Path:
+@spelt_out
+def report(*, workspace: Folder = ".", run: int | None = None, export: Sequence[str] = ()) -> Path:
     """Write the HTML report from stored results.
 
     Args:
-        workspace: the workspace's folder.
         run: an earlier run, whose report is drawn again.
         export: "csv", "xlsx" and "tex" for its tables, "svg" and "pdf" for its figures, or "all". They go to
             `reports/exports/`.

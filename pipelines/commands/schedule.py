@@ -5,18 +5,22 @@ import logging
 import os
 
 from ..errors import SettingsError
+from ..options import (
+    Folder,
+    spelt_out,
+)
 from ..runner.orchestration import own_temporary_folder, prefect_api, prepare_environment
-from ..workspace import Location, Workspace
+from ..workspace import Workspace
 
 log = logging.getLogger("stickyprices")
 
 
-def schedule(cron: str, *, workspace: Location = ".", timezone: str = "UTC", port: int = 0) -> None:
+@spelt_out
+def schedule(cron: str, *, workspace: Folder = ".", timezone: str = "UTC", port: int = 0) -> None:
     """Refresh on a schedule, until interrupted.
 
     Args:
         cron: when, in five fields: "0 7 * * 3" is Wednesdays at 07:00.
-        workspace: the workspace's folder.
         timezone: that of the schedule, such as "Europe/London".
         port: that of the local Prefect server, if one is started. 0 takes a free one.
 

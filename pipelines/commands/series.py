@@ -6,13 +6,18 @@ import polars as pl
 
 from ...warehouse.periods import Frequency
 from ...warehouse.queries import macro
-from ..workspace import Location, Workspace
+from ..options import (
+    Folder,
+    spelt_out,
+)
+from ..workspace import Workspace
 
 
+@spelt_out
 def series(
     names: str | Sequence[str] = (),
     *,
-    workspace: Location = ".",
+    workspace: Folder = ".",
     frequency: Frequency | None = None,
     how: macro.Conversion = "mean",
 ) -> pl.DataFrame:
@@ -20,7 +25,6 @@ def series(
 
     Args:
         names: the series. "FILE:SERIES" reaches one whose name another file uses too.
-        workspace: the workspace's folder.
         frequency: by default the finest that all of them have.
         how: "mean", "last" or "sum" of a finer series, or "interpolate" a coarser one.
 

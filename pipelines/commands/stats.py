@@ -1,35 +1,41 @@
 """The command `stats`."""
 
 import logging
+from typing import Annotated, Unpack, get_args
 
 import polars as pl
 
 from ...warehouse.ingest.measuring import rules_changed
 from ...warehouse.queries import statistics
-from ...warehouse.queries.selection import Period, Sample, Selection
-from ..workspace import Location, Workspace
+from ...warehouse.queries.chosen_pairs import choose
+from ...warehouse.queries.selection import Sample, check_choice
+from ..options import (
+    WHICH_PAIRS,
+    FilteredSpan,
+    Folder,
+    spelt_out,
+)
+from ..settings.analysis import Pairs
+from ..workspace import Workspace
 
 log = logging.getLogger("stickyprices")
 
 
+@spelt_out
 def stats(
     *,
-    workspace: Location = ".",
+    workspace: Folder = ".",
     by: statistics.By | None = None,
-    sample: Sample = "all",
+    sample: Annotated[Sample, WHICH_PAIRS] = "all",
     weights: statistics.Weights = "none",
-    start: Period | None = None,
-    end: Period | None = None,
     source: statistics.Source | None = None,
+    **span: Unpack[FilteredSpan],
 ) -> pl.DataFrame:
     """How often prices rise and fall, and by how much.
 
     Args:
-        workspace: the workspace's folder.
         by: "period", "year", "item" or "category" gives a row for each. Without it there is one row.
-        sample: which pairs count: "all", "comparable" or "regular".
         weights: "cpi" weights quotes and items as the CPI does.
-        start, end: the first and last period, both included, such as 2022 or "2022-01".
         source: "quotes" or "published" counts; by default the quotes, if there are any.
 
     Returns:
@@ -39,9 +45,14 @@ def stats(
     Raises:
         WarehouseError: if the warehouse lacks the quotes, counts or weights asked for, or an option is wrong.
     """
-    selection = Selection(sample, start, end)
+    check_choice("sample", sample, get_args(Sample))
     place = Workspace.at(workspace)
+    selection = (
+        Pairs(window=place.settings.evidence.window).changed(sample=sample, **span).selection(place.settings.events)
+    )
     with place.reading() as con:
         if rules_changed(con, place.settings.measurement.rules()):
             log.warning("The settings under [measurement] have changed. They apply from the next refresh or ingest.")
+        if selection.needs_choosing and (source or statistics.default_source(con)) == "quotes":
+            choose(con, selection, ages=False, weighted=weights == "cpi")
         return statistics.price_stats(con, selection, by, weights, source)

@@ -7,7 +7,11 @@ import polars as pl
 
 from ...models.display import Excerpt, Result, View, record
 from ...warehouse.queries import overview
-from ..workspace import Location, Workspace
+from ..options import (
+    Folder,
+    spelt_out,
+)
+from ..workspace import Workspace
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,11 +44,9 @@ class Status(Result):
         )
 
 
-def status(*, workspace: Location = ".") -> Status:
+@spelt_out
+def status(*, workspace: Folder = ".") -> Status:
     """What is loaded, how fresh it is, and what the checks found.
-
-    Args:
-        workspace: the workspace's folder.
 
     Returns:
         A summary, the files, and the findings.

@@ -1,7 +1,8 @@
 """The command `trend`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import Unpack
 
 import polars as pl
 
@@ -11,24 +12,26 @@ from ..analyses.economy.loading import load_pricing
 from ..analyses.fitting.fits import alone, fit_typed
 from ..analyses.fitting.trends import trend_table
 from ..errors import SettingsError
-from ..workspace import Location, Workspace
+from ..options import (
+    Folder,
+    ModelOptions,
+    Moments,
+    spelt_out,
+)
+from ..workspace import Workspace
 
 
+@spelt_out
 def trend(
     *,
-    workspace: Location = ".",
-    model: str | None = None,
-    fat_tails: bool = False,
-    moments: Mapping[str, float] | None = None,
+    workspace: Folder = ".",
+    moments: Moments = None,
     rates: Sequence[float] | None = None,
+    **model: Unpack[ModelOptions],
 ) -> pl.DataFrame:
     """Frequency and pass-through at other rates of trend inflation, in a calibrated model and in Calvo's.
 
     Args:
-        workspace: the workspace's folder.
-        model: the pricing model, by default that of `[calibration]`.
-        fat_tails: whether to give firms' shocks fat tails, as the suffix "-fat" does.
-        moments: monthly moments to fit, in place of the stored calibration. They need no workspace.
         rates: of inflation a year, continuously compounded; by default five from 0 to 0.5.
 
     Returns:
@@ -40,14 +43,14 @@ def trend(
         SettingsError: if the model is not calibrated, or a rate cannot be one.
         ModelError: if the model or a moment is unknown.
     """
-    place, rates = Workspace.at(workspace), RATES if rates is None else rates
+    place, rates = Workspace.at(workspace), rates or RATES
     if wrong := [rate for rate in rates if not (math.isfinite(rate) and abs(rate) <= 3)]:
         raise SettingsError(
             f"Cannot take {wrong[0]:g} as a rate of inflation. Give log changes a year: 0.1 for about 10%."
         )
-    name = place.settings.calibration.named(model, fat_tails)
+    name = place.settings.calibration.named(**model)
     if moments is not None:
         fit = fit_typed(alone(place.settings.calibration.changed(model=name, moments=moments)))
         return trend_table([fit.model], fit.target.period, rates, in_turn)
-    pricing = load_pricing(place, name if model or fat_tails else None, by_category=False)[1]
+    pricing = load_pricing(place, name if any(model.values()) else None, by_category=False)[1]
     return trend_table([pricing.pooled.estimate.model], pricing.period, rates, in_turn)

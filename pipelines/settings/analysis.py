@@ -149,7 +149,7 @@ class Fitting(Pairs):
             return list(dict.fromkeys(self.compare or Fitting().compare))
         return list(dict.fromkeys([self.model, *self.compare]))
 
-    def named(self, model: str | None, fat_tails: bool) -> str:
+    def named(self, model: str | None = None, fat_tails: bool = False) -> str:
         """The model that a command's options name."""
         name = model or self.model
         if fat_tails and name == BEST:

@@ -72,7 +72,7 @@ def files(tmp_path_factory):
         price=pl.when(item == "007", when >= "2020-06").then(pl.col("price") * 3).otherwise("price"),
         item=item.replace("007", "SECRET-ITEM"),
     )
-    oil = np.exp(np.random.default_rng(0).normal(0.005, 0.02, 53).cumsum())
+    oil = np.exp(np.random.default_rng(0).normal(0.005, 0.02, 55).cumsum())
     write(folder / "inbox/oil.csv", "date,oil", *(f"{month(t)},{level}" for t, level in enumerate(oil)))
     write(folder / "inbox/bad.csv", "SECRET-CELL,b", "x,y")
     quotes.write_csv(folder / "inbox/quotes.csv")

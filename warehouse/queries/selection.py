@@ -36,6 +36,11 @@ class Selection:
         check_choice("sample", self.sample, get_args(Sample))
         check_choice("filter", self.filter, get_args(Filter))
 
+    @property
+    def needs_choosing(self) -> bool:
+        """Whether the stored sums by item and period cannot give it."""
+        return self.filter != "none" or bool(self.excluded)
+
     def excluded_numbers(self, con: Connection) -> list[int]:
         return period_numbers(require_quotes(con), self.excluded)
 

@@ -38,7 +38,7 @@ def default_source(con: Connection) -> Source:
 def price_stats(
     con: Connection, selection: Selection, by: By | None = None, weights: Weights = "none", source: Source | None = None
 ) -> pl.DataFrame:
-    """One row, or one for each value of `by`. Counts are never weighted."""
+    """One row, or one for each value of `by`. Counts are never weighted. A selection may need choosing first."""
     check_choice("by", by, (None, *get_args(By)))
     check_choice("weights", weights, get_args(Weights))
     check_choice("source", source, (None, *get_args(Source)))
@@ -47,7 +47,10 @@ def price_stats(
     if by == "year" and require_quotes(con).numbered:
         raise WarehouseError("The periods of these quotes are numbered and have no years. Use --by period.")
     values = selection.values(con)
-    rows = weighted_cells(con, values) if weights == "cpi" else f"({sql('cells')})"
+    if selection.needs_choosing:
+        rows, values = f"({sql('chosen_cells')})", {}
+    else:
+        rows = weighted_cells(con, values) if weights == "cpi" else f"({sql('cells')})"
     stats = fetch(con, _summary(rows, by, weighted=weights == "cpi"), **values)
     _warn_if_thin(con, selection, int(stats["pairs"].sum()))
     if by == "category" and stats.height and stats["category"].null_count() == stats.height:
@@ -155,8 +158,10 @@ def published_frequency(con: Connection) -> Frequency:
 
 
 def _published_stats(con: Connection, selection: Selection, by: By | None, weights: Weights) -> pl.DataFrame:
-    if by == "item" or weights != "none" or selection.sample != "all":
-        raise WarehouseError("Published counts have no items, weights or samples. Leave those options out.")
+    if by == "item" or weights != "none" or selection.sample != "all" or selection.needs_choosing:
+        raise WarehouseError(
+            "Published counts have no items, weights or samples, and take no filter or exclude. Leave those out."
+        )
     calendar = Calendar(published_frequency(con))
     has_totals = scalar(con, "SELECT bool_or(category IS NULL) FROM published_stats")
     rows = f"""(

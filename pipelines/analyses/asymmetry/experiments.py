@@ -7,6 +7,7 @@ from ....warehouse.ingest.series_file import read_series
 from ....warehouse.queries.selection import check_choice
 from ....warehouse.reading.options import ReadOptions
 from ...errors import SettingsError
+from ...options import Notation, Shocked, Span, only
 from ...settings.analysis import Impulses
 from ...workspace import Location, Workspace
 from .shock_series import (
@@ -26,20 +27,21 @@ NOTHING_TO_TEST = (
 )
 
 
+def chosen_settings(place: Workspace, file: Location | None, options: Shocked, **more: object) -> Impulses:
+    """A file is tested apart from the workspace's settings."""
+    usual = Impulses() if file else place.settings.asymmetry
+    return usual.changed(frequency=options["frequency"], **only(Span, options), **more)
+
+
 def chosen_experiments(
-    place: Workspace,
-    chosen: Impulses,
-    impulse: str | None,
-    outcome: str | None,
-    shock: str | None,
-    file: Location | None,
-    reading: ReadOptions | None = None,
-    levels: bool = False,
+    place: Workspace, chosen: Impulses, file: Location | None, options: Shocked, levels: bool = False
 ) -> list[Experiment]:
+    impulse, outcome, shock = options["impulse"], options["outcome"], options["shock"]
+    reading = ReadOptions(**only(Notation, options))
     if file or shock or levels:
         if impulse or not (outcome and shock) or outcome == shock:
             raise SettingsError("Give --outcome and --shock, two different columns or series, and no --impulse.")
-        return [_own_experiment(place, chosen, outcome, shock, file, reading or ReadOptions(), levels)]
+        return [_own_experiment(place, chosen, outcome, shock, file, reading, levels)]
     check_choice("impulse", impulse, (None, *NEEDS))
     impulses = [impulse] if impulse else possible_impulses(place.settings, chosen)
     with place.reading() as con:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Unpack
 
 import polars as pl
 
@@ -24,6 +24,10 @@ from ....warehouse import WarehouseError
 from ....warehouse.queries.editions import Tables
 from ....warehouse.queries.selection import check_choice
 from ...errors import SettingsError
+from ...options import (
+    Course,
+    spelt_out,
+)
 from ...parallel import workers_of
 from ...settings import Settings
 from ...settings.analysis import Size
@@ -64,24 +68,16 @@ class FittedEconomy(Result):
         named = zip(self._pricing.named.items(), self._pricing.weights, strict=True)
         return pl.DataFrame([{"sector": name, "weight": w, **each.model.parameters()} for (name, each), w in named])
 
+    @spelt_out
     def passthrough(
-        self,
-        shock: float,
-        *,
-        by_category: bool = False,
-        months: int = 24,
-        announced: float = 0,
-        phase_in: float = 0,
-        fade: float | None = None,
-        lasting: float | None = None,
+        self, shock: float, *, by_category: bool = False, months: int = 24, **course: Unpack[Course]
     ) -> ShockResponse:
         """Follow a `shock` to retailers' log costs over `months`, from the steady state.
 
-        It is in the fit to all the data, unless `by_category`. Its course is `announced`, `phase_in`, `fade` and
-        `lasting`.
+        It is in the fit to all the data, unless `by_category`.
         """
         _check_months(months, 0)
-        timing, pricing = Timing(announced, phase_in, fade, lasting), self._pricing
+        timing, pricing = Timing(**course), self._pricing
         if not by_category:
             if len(pricing.sectors) > 1:
                 log.info("This is the fit to all the data. Scenarios mix the categories' fits, as --by-category does.")
@@ -97,23 +93,18 @@ class FittedEconomy(Result):
         self._keep("passthrough", rows)
         return response
 
+    @spelt_out
     def scenario(
         self,
         shocks: Mapping[str, Size] | None = None,
         *,
         months: int = 12,
         tax: str | None = None,
-        announced: float = 0,
-        phase_in: float = 0,
-        fade: float | None = None,
-        lasting: float | None = None,
+        **course: Unpack[Course],
     ) -> pl.DataFrame:
-        """Follow `shocks` to cost series, and a `tax` of the settings, over `months` from today's state.
-
-        Their course is `announced`, `phase_in`, `fade` and `lasting`.
-        """
+        """Follow `shocks` to cost series, and a `tax` of the settings, over `months` from today's state."""
         _check_months(months, 1)
-        timing, (series, fit), settings = Timing(announced, phase_in, fade, lasting), self._costs, self._settings
+        timing, (series, fit), settings = Timing(**course), self._costs, self._settings
         _warn([*self._pricing.misfits, *series.notes, *fit.notes])
         change = None
         if tax:
@@ -151,22 +142,13 @@ class FittedEconomy(Result):
                 fed_back = feedback_of(self._costs[1])
         return phillips_curve(self._pricing.estimates, self._pricing.weights, fed_back, trends)
 
+    @spelt_out
     def equilibrium(
-        self,
-        shocks: Mapping[str, Size] | None = None,
-        *,
-        months: int = 12,
-        announced: float = 0,
-        phase_in: float = 0,
-        fade: float | None = None,
-        lasting: float | None = None,
+        self, shocks: Mapping[str, Size] | None = None, *, months: int = 12, **course: Unpack[Course]
     ) -> PolicyResponse:
-        """Follow `shocks` over `months` from the steady state, while policy responds.
-
-        Their course is `announced`, `phase_in`, `fade` and `lasting`.
-        """
+        """Follow `shocks` over `months` from the steady state, while policy responds."""
         _check_months(months, 1)
-        settings, timing = self._settings, Timing(announced, phase_in, fade, lasting)
+        settings, timing = self._settings, Timing(**course)
         shocks = shocks or {"costs": "10%"}
         _warn(self._pricing.misfits)
         shares = self._shares() if shocked_series(shocks, settings.costs) else {}

@@ -13,7 +13,7 @@ from ....warehouse import FileError
 from ....warehouse.periods import Calendar
 from ....warehouse.queries import macro
 from ....warehouse.store.statements import Connection
-from ...sources.scratch import scratch_warehouse
+from ...sources.given import scratch_warehouse
 from .cost_series import Series
 
 _LARGEST_JUMP = 5.0
