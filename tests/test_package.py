@@ -44,7 +44,8 @@ def test_import_table(folder):
 
 def test_only_a_plot_finds_a_module_by_name_and_so_escapes_the_table():
     paths = [path for folder in set(MAY_IMPORT) - {"pipelines"} for path in (ROOT / folder).rglob("*.py")]
-    assert [path for path in paths if "import_module" in path.read_text("utf-8")] == [ROOT / "models/plotting.py"]
+    by_name = {path for path in paths if "import_module" in path.read_text("utf-8")}
+    assert by_name == {ROOT / "models/plotting.py", ROOT / "calibration/__init__.py"}  # the second, only its own
 
 
 @pytest.mark.parametrize("layer", LAYERS)

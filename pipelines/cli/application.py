@@ -10,7 +10,6 @@ from typer import Exit, Option, Typer
 from typer.core import TyperCommand
 from typer.main import get_command
 
-from ... import pipelines
 from . import load, measure, model, report
 from .printing import ProgressHandler, escape_unprintable, say
 
@@ -88,8 +87,8 @@ class _LazyCommand(TyperCommand):
 def _whole_command(name: str) -> object:
     from .twins import with_options
 
-    printer, alone = _PRINTERS[name], Typer(add_completion=False)
-    alone.command(name)(with_options(printer, getattr(pipelines, printer.__name__)))
+    alone = Typer(add_completion=False)
+    alone.command(name)(with_options(_PRINTERS[name]))
     return get_command(alone)
 
 

@@ -4,6 +4,7 @@ import inspect
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
+from importlib import import_module
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
@@ -11,6 +12,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 from rich.markup import escape
 from typer import Argument, Option
 
+from ... import pipelines
 from ...warehouse.queries.selection import Period
 from ..errors import SettingsError
 from ..options import meanings
@@ -83,8 +85,9 @@ _SPELLINGS: dict[object, _Spelling] = {
 }
 
 
-def with_options(printer: Callable[..., None], twin: Callable[..., object]) -> Callable[..., None]:
-    """A function for Typer. `printer` gets the twin with the user's arguments bound, and then its own options."""
+def with_options(printer: Callable[..., None]) -> Callable[..., None]:
+    """A function for Typer. `printer` gets its namesake with the user's arguments bound, and then its own options."""
+    twin = getattr(import_module(f"..commands.{printer.__name__}", __package__), printer.__name__)
     theirs, texts = inspect.signature(twin).parameters, meanings(twin)
     own = [each.replace(kind=_KEYWORD) for each in inspect.signature(printer).parameters.values()][1:]
 
@@ -94,7 +97,7 @@ def with_options(printer: Callable[..., None], twin: Callable[..., object]) -> C
             for name, each in theirs.items()
             if (value := given.pop(name)) is not None
         }
-        printer(partial(twin, **bound), **given)
+        printer(partial(getattr(pipelines, printer.__name__), **bound), **given)
 
     parameters = [_for_typer(each, texts.get(name, "")) for name, each in theirs.items()] + own
     command.__doc__, command.__annotations__ = printer.__doc__, {each.name: each.annotation for each in parameters}

@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import stickyprices.pipelines as sp
-from stickyprices.reports.pages.rendering.rendering import render_with_figures
+from stickyprices.reports.pages.rendering import render_with_figures
 from stickyprices.reports.report_data import ReportData
 from stickyprices.reports.sections import sliders
 from support import words

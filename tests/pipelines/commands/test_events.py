@@ -1,5 +1,6 @@
 import logging
 import math
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -79,7 +80,7 @@ def test_a_suppressed_period_is_not_shown_as_an_event(tmp_path, undrawn):
     quotes.write_csv(folder / "inbox/quotes.csv")
     page = words(refresh(folder).report)
     assert rows(folder, "SELECT period FROM one_way_periods") == [("2021-01",)]
-    assert rows(folder, "SELECT count(*) FROM event_paths")[0][0]
+    assert (date(2021, 1, 1),) in rows(folder, "SELECT period FROM thin_periods")
     assert "moved one way" not in page
     assert "vat cut, 2021-01" not in page
 

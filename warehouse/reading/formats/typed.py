@@ -63,7 +63,7 @@ def _with_month_names(batch: pa.RecordBatch) -> pa.RecordBatch:
         if "pandas.period" in f"{field.type}{field.metadata}":
             import pandas as pd
 
-            periods = pa.TextTable.from_batches([batch]).select([index]).to_pandas(ignore_metadata=False).iloc[:, 0]
+            periods = pa.Table.from_batches([batch]).select([index]).to_pandas(ignore_metadata=False).iloc[:, 0]
             if isinstance(periods.dtype, pd.PeriodDtype):
                 batch = batch.set_column(index, field.name, pa.array(periods.astype(str)))
     return batch
