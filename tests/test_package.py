@@ -62,6 +62,10 @@ def test_commands_have_a_module_each_and_import_only_each_others_public_function
     assert [name for name in shared if name != (name[0], name[0])] == []
 
 
+def test_type_checkers_are_told_of_every_export():
+    assert {name[-1] for name in imports(ROOT / "pipelines/__init__.py")} == set(sp.__all__)
+
+
 def test_no_private_name_is_imported():
     assert [name for folder in MAY_IMPORT for name in imports_under(folder) if name[-1].startswith("_")] == []
 
