@@ -6,13 +6,12 @@ import re
 #: How errors were clustered in runs that did not record it.
 ONE_WAY = "item, or by outlet where items are few"
 _PARAMETERS = {"inflation": "Trend inflation"}
+#: Any other name reads well with a capital, and spaces for its underscores.
 _NAMES = {
     "freq_up": "Share of prices that rise",
     "freq_down": "Share of prices that fall",
     "size_up": "Mean size of rises",
     "size_down": "Mean size of cuts",
-    "volatility": "Volatility",
-    "menu_cost": "Menu cost",
     "elasticity": "Elasticity of demand",
     "discount": "Discount rate",
     "free_rate": "Free resets a year",
@@ -29,7 +28,6 @@ _NAMES = {
     "tax_at_once": "Share of a tax that is in prices at once",
     "feedback": "Share of costs that follows past prices",
     "frequency": "Share of prices that change",
-    "implied_duration": "Implied duration",
     "spell_duration": "Mean length of completed spells",
     "size": "Mean size of a change",
     "mean_change": "Mean change of all prices",
@@ -51,7 +49,6 @@ _NAMES = {
     "rate-change": "Change in the rate",
     "rate-gap": "Rate less its trend",
     "money": "Money surprise",
-    "costs": "Costs",
 }
 
 

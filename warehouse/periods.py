@@ -53,7 +53,3 @@ class Calendar:
 
 def is_finer(one: Frequency, other: Frequency) -> bool:
     return YEARS[one] < YEARS[other]
-
-
-def frequency_of(years: float) -> Frequency:
-    return next(frequency for frequency in FREQUENCIES if YEARS[frequency] == years)

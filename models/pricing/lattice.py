@@ -67,16 +67,6 @@ class Lattice:
         balance = sparse.vstack([(self._law_of_motion - sparse.eye_array(size))[1:], np.ones((1, size))])
         return spsolve(balance.tocsc(), np.append(np.zeros(size - 1), 1.0))
 
-    def passthrough(self, nodes: int, steps: int) -> Floats:
-        """Pass-through of a cost shock of `nodes` nodes, on impact and after each of `steps` steps."""
-        moved = np.clip(np.arange(self.gaps.size) - nodes, 0, self.gaps.size - 1)
-        shares = self._resetting @ np.bincount(moved, self.shares, self.gaps.size)
-        mean_gaps = np.empty(steps + 1)
-        for t in range(steps + 1):
-            mean_gaps[t] = self.gaps @ shares
-            shares = self._law_of_motion @ shares
-        return 1 + (mean_gaps - self.gaps @ self.shares) / (nodes * self.spacing)
-
     @cached_property
     def _walk(self) -> sparse.csr_array:
         """Row k holds the chances of where node k goes. The two outermost nodes cannot step outwards."""

@@ -64,8 +64,8 @@ class Chart:
     draw: Callable[[], Figure]
     synthetic: bool = False
 
-    def file(self, form: Literal["svg", "pdf"], narrow: bool = False) -> bytes:
-        with self._drawn(narrow) as figure:
+    def file(self, form: Literal["svg", "pdf"]) -> bytes:
+        with self._drawn(narrow=False) as figure:
             return _saved(figure, form)
 
     def inline(self) -> str:

@@ -93,6 +93,17 @@ def test_half_life_is_when_half_has_passed_and_all_does_in_the_end(model, shock)
     assert reached[1] == pytest.approx(1, abs=1e-3)
 
 
+def lattice_passthrough(lattice, nodes, steps):
+    """Pass-through of a cost shock of `nodes` nodes, on impact and after each of `steps` steps."""
+    moved = np.clip(np.arange(lattice.gaps.size) - nodes, 0, lattice.gaps.size - 1)
+    shares = lattice._resetting @ np.bincount(moved, lattice.shares, lattice.gaps.size)
+    mean_gaps = np.empty(steps + 1)
+    for t in range(steps + 1):
+        mean_gaps[t] = lattice.gaps @ shares
+        shares = lattice._law_of_motion @ shares
+    return 1 + (mean_gaps - lattice.gaps @ lattice.shares) / (nodes * lattice.spacing)
+
+
 @pytest.mark.parametrize("inflation", [-0.1, 0.25, 2.5])
 def test_fine_lattice_approaches_continuous_time(inflation):
     model = replace(PAPER, inflation=inflation)
@@ -101,7 +112,7 @@ def test_fine_lattice_approaches_continuous_time(inflation):
     assert lattice.reset_rates() == pytest.approx(model.reset_rates(), rel=0.02, abs=1e-3)
     nodes, steps = round(0.05 / lattice.spacing), round(1 / 12 / lattice.step)
     expected = model.passthrough(nodes * lattice.spacing, [0, 1 / 12])
-    assert lattice.passthrough(nodes, steps)[[0, -1]] == pytest.approx(expected, abs=0.015)
+    assert lattice_passthrough(lattice, nodes, steps)[[0, -1]] == pytest.approx(expected, abs=0.015)
 
 
 def test_cost_path_matches_firm_by_firm_simulation():
