@@ -44,7 +44,7 @@ def receive(response: httpx.Response, write: Callable[[bytes], object], limit: i
         raise DownloadError(f"it is over the limit of {limit // limits.MIB:,} MiB")
     for chunk in _decoded(response):
         size += len(chunk)
-        if size > min(limit, _allowance(response.num_bytes_downloaded)):
+        if size > min(limit, limits.unpacked_bytes(response.num_bytes_downloaded)):
             raise DownloadError("it grew past the size limit")
         if time.monotonic() - start > timeout + size / _SLOWEST_BYTES_A_SECOND:
             raise httpx.ReadTimeout("the server is sending too slowly")
@@ -94,10 +94,6 @@ def _is_json_message(text: str) -> bool:
     return isinstance(content, dict) and (len(text) < 2**10 or any(map(content.get, ("error", "errors"))))
 
 
-def _allowance(packed: int) -> int:
-    return max(limits.EXPANSION_ALLOWANCE, limits.EXPANSION * packed)
-
-
 def _decoded(response: httpx.Response) -> Iterator[bytes]:
     """httpx would unpack it too, but takes half of a stream, or the first of several, for the whole."""
     coding = response.headers.get("Content-Encoding", "").strip().lower()
@@ -131,7 +127,7 @@ def _ends_whole(path: Path, start: bytes) -> bool:
     opener = next((opener for magic, opener in _COMPRESSED.items() if start.startswith(magic)), None)
     if opener is None:
         return True
-    left = _allowance(path.stat().st_size)  # past this, loading refuses it
+    left = limits.unpacked_bytes(path.stat().st_size)  # past this, loading refuses it
     try:
         with opener(path) as stream:
             while left > 0 and (chunk := stream.read(4 * limits.MIB)):

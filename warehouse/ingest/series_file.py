@@ -16,7 +16,7 @@ from ..periods import Calendar
 from ..reading.containers import tables_in
 from ..reading.grid import Grid
 from ..reading.options import ReadOptions
-from ..reading.table import TextTable
+from ..reading.table import RAGGED, TextTable
 
 
 def read_series(path: Path, names: Sequence[str], options: ReadOptions) -> tuple[pl.DataFrame, Calendar | None]:
@@ -46,9 +46,7 @@ def _series(
         numbers = pl.Series(map(calendar.number, rows["period"]))
     else:
         rows, calendar = table.whole(), None
-        table.refuse(
-            rows, rows["ragged"], rows["c0"], "starts a row with more or fewer fields than the header. Mend it."
-        )
+        table.refuse(rows, rows["ragged"], rows["c0"], RAGGED)
         numbers = _counter(rows, list(columns))
     values = number_columns(table, rows, list(columns), options).rename(columns)
     return once_each(table, values.with_columns(period_number=numbers, row=rows["row"]), ["period_number"]), calendar

@@ -6,7 +6,7 @@ import polars as pl
 
 from ..errors import FileError
 from ..reading.grid import Grid
-from ..reading.table import TextTable
+from ..reading.table import RAGGED, TextTable
 from .base import Context, Records, find_table, first_present
 from .names import TOTAL, USUAL
 from .ons_quotes import ons_code
@@ -67,7 +67,7 @@ def _item_rows(table: TextTable) -> pl.DataFrame:
     rows = rows.with_columns(is_note=(filled < 2) | (_items(table, rows) == ""))
     note_skipped(table, rows.filter("is_note"), "no item or no value")
     rows = rows.filter(~pl.col("is_note"))
-    table.refuse(rows, rows["ragged"], rows["c0"], "starts a row with more or fewer fields than the header. Mend it.")
+    table.refuse(rows, rows["ragged"], rows["c0"], RAGGED)
     return rows
 
 

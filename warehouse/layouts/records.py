@@ -8,7 +8,7 @@ from ..reading.cadence import plausible_frequencies
 from ..reading.dates import without_time
 from ..reading.numbers import decimal_mark, is_garbled, to_numbers
 from ..reading.options import ReadOptions
-from ..reading.table import TextTable
+from ..reading.table import RAGGED, TextTable
 from ..reading.timeline import read_dates
 from .years import check_order, with_years
 
@@ -36,9 +36,7 @@ def dated_rows(table: TextTable, period: list[str], values: list[str], options: 
         mistyped = cells.str.contains(r"^[\d\W]*\d[\d\W]*$") & ~rows["ragged"]
         table.refuse(rows, ~dated & has_number & (inside | mistyped), cells, "is not a period. Mend or delete the row.")
         note_skipped(table, rows.filter(~dated & has_number), "no period")
-    table.refuse(
-        rows, dated & rows["ragged"], cells, "starts a row with more or fewer fields than the header. Mend it."
-    )
+    table.refuse(rows, dated & rows["ragged"], cells, RAGGED)
     check_order(table, rows.filter(dated), (cells.str.len_chars() > written.str.len_chars()).filter(dated))
     return rows.filter(dated)
 

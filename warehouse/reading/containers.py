@@ -32,8 +32,7 @@ _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeErro
 
 def tables_in(path: Path, options: ReadOptions, scratch: Path) -> Generator[Opener, None, None]:
     """Each table of a file in turn. Unpacked copies live in `scratch` only while they are being read."""
-    size = path.stat().st_size
-    allowance = min(limits.FILE_BYTES, max(limits.EXPANSION_ALLOWANCE, limits.EXPANSION * size))
+    allowance = min(limits.FILE_BYTES, limits.unpacked_bytes(path.stat().st_size))
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         yield from _Unpacker(options, Path(folder), allowance).tables(path, path.name, depth=0)
 

@@ -15,3 +15,8 @@ LINE_BYTES = 4 * MIB
 HEADER_ROW = 10_000
 JSON_BYTES = 512 * MIB  # one document, which takes about ten times that in memory; JSON Lines are streamed
 JSON_DEPTH = 32
+
+
+def unpacked_bytes(packed: int) -> int:
+    """The most that so many `packed` bytes may unpack to."""
+    return max(EXPANSION_ALLOWANCE, EXPANSION * packed)

@@ -9,6 +9,8 @@ import polars as pl
 from ..errors import FileError
 from .grid import Grid, header_key
 
+#: For `TextTable.refuse`, after the first cell of a `ragged` row.
+RAGGED = "starts a row with more or fewer fields than the header. Mend it."
 _PADDING = " \t\r\n\0\xa0\u2007\u202f\u200b\u3000\ufeff"
 
 

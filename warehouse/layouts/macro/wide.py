@@ -8,7 +8,7 @@ from ...errors import FileError
 from ...reading.dates import is_period
 from ...reading.grid import Grid
 from ...reading.options import ReadOptions
-from ...reading.table import TextTable
+from ...reading.table import RAGGED, TextTable
 from ...reading.timeline import read_dates
 from ..base import Context, Records, find_table, first_present, named_table
 from ..records import note_skipped, number_columns, once_each, with_periods
@@ -67,5 +67,5 @@ def _data_rows(table: TextTable, series: list[str], columns: list[str]) -> pl.Da
     named = table.text(rows, *series, separator="") != ""
     note_skipped(table, rows.filter(has_number & ~named), "no name")
     rows = rows.filter(has_number & named)
-    table.refuse(rows, rows["ragged"], rows["c0"], "starts a row with more or fewer fields than the header. Mend it.")
+    table.refuse(rows, rows["ragged"], rows["c0"], RAGGED)
     return rows

@@ -42,8 +42,7 @@ def _grid(frame: Any, name: str) -> Grid:
 def _objects(path: Path, name: str, encoding: str | None) -> Any:
     import rdata  # slow to import
 
-    allowance = max(limits.EXPANSION_ALLOWANCE, limits.EXPANSION * path.stat().st_size)
-    allowance = min(allowance, limits.IN_MEMORY_BYTES)
+    allowance = min(limits.IN_MEMORY_BYTES, limits.unpacked_bytes(path.stat().st_size))
 
     def bounded(expand: Callable[[Any], Any], state: Any) -> Any:
         """R stores 1:n as three numbers, however large n is."""
