@@ -7,8 +7,7 @@ longer lists only on Linux. Windows gives a new file the rights of its folder, s
 import os
 import stat
 import struct
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import reduce
 from operator import or_
 from pathlib import Path
@@ -25,9 +24,7 @@ _WRITE, _ALL = 0o2, 0o7
 
 def copy_rights(original: Path, copy: Path) -> None:
     """Give `copy` the owner, group, mode and access list of `original`, or the nearest that this user may."""
-    with _opened(copy) as file:
-        if file is not None:
-            _grant(file, _rights(original), original.stat())
+    _grant(copy, _rights(original), original.stat())
 
 
 def is_shared(folder: Path) -> bool:
@@ -43,9 +40,7 @@ def make_folder(folder: Path) -> None:
     make_folder(folder.parent)
     folder.mkdir(exist_ok=True)
     if is_shared(folder.parent):
-        with _opened(folder) as file:
-            if file is not None:
-                _grant(file, _rights(folder.parent), folder.parent.stat())
+        _grant(folder, _rights(folder.parent), folder.parent.stat())
 
 
 def keep_for_writers(folder: Path) -> None:
@@ -54,23 +49,21 @@ def keep_for_writers(folder: Path) -> None:
     rights = {_GROUP: 0, _OTHERS: 0}
     if is_shared(above):
         rights = {who: _ALL if bits & _WRITE else 0 for who, bits in _rights(above).items()}
-    with _opened(folder) as file:
-        if file is not None:
-            _grant(file, rights | {_OWNER: _ALL}, above.stat())
+    _grant(folder, rights | {_OWNER: _ALL}, above.stat())
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[int | None]:
-    """None where rights are not ours to set. A link is not followed, since another user could have put it there."""
-    file = None
-    if os.name == "posix":
-        with suppress(OSError):
-            file = os.open(path, os.O_RDONLY | os.O_NOFOLLOW)
+def _grant(path: Path, rights: _Rights, owners: os.stat_result) -> None:
+    """Does nothing where rights are not ours to set. A link is not followed: another user could have put it there."""
+    if os.name != "posix":
+        return
     try:
-        yield file
+        file = os.open(path, os.O_RDONLY | os.O_NOFOLLOW)
+    except OSError:
+        return
+    try:
+        _set_rights(file, rights, owners)
     finally:
-        if file is not None:
-            os.close(file)
+        os.close(file)
 
 
 def _rights(path: Path) -> _Rights:
@@ -82,7 +75,7 @@ def _rights(path: Path) -> _Rights:
     return {(kind, who): bits for kind, bits, who in entries}
 
 
-def _grant(file: int, rights: _Rights, owners: os.stat_result) -> None:
+def _set_rights(file: int, rights: _Rights, owners: os.stat_result) -> None:
     for user, group in ((-1, owners.st_gid), (owners.st_uid, -1)):
         with suppress(OSError):
             os.fchown(file, user, group)
