@@ -86,10 +86,11 @@ class Workspace:
         )
         recorded = json.dumps(settings | {"options": options}, default=str, sort_keys=True)
         synthetic = self._label()
-        info = results.RunInfo(command, version("stickyprices"), recorded, self.settings.seed, synthetic)
         with database.drafting(self.warehouse) as draft:
             with database.writing(draft.path) as con:
-                run_id = results.start_run(con, info)
+                run_id = results.start_run(
+                    con, command, version("stickyprices"), recorded, self.settings.seed, synthetic
+                )
                 con.execute(
                     "UPDATE omissions SET reason = ? WHERE regexp_matches(reason, ?)", [_NO_ADDRESS, _WHOLE_ADDRESS]
                 )

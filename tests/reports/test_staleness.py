@@ -48,7 +48,7 @@ def test_a_report_never_mixes_results_of_different_data(tmp_path):
 
 def recorded(con, command="refresh", version="1", **sections):
     settings = Settings.model_validate(sections).model_dump(mode="json", by_alias=True)
-    run_id = results.start_run(con, results.RunInfo(command, version, json.dumps(settings), 0, False))
+    run_id = results.start_run(con, command, version, json.dumps(settings), 0, False)
     results.record_inputs(con, run_id)
     return run_id, settings
 

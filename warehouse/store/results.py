@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal
 
@@ -15,30 +14,19 @@ Result = Literal["evidence", "backtest", "fits", "scenarios"]
 Staleness = Literal["data", "settings"]
 #: The experiments that a refresh does not run.
 REQUESTED = ("foresight", "equilibrium")
+_LOADED_HASHES = "(SELECT coalesce(list(sha256 ORDER BY file_id), []) FROM store.files)"
 
 
-@dataclass(frozen=True)
-class RunInfo:
-    command: str
-    package_version: str
-    settings: str
-    seed: int
-    synthetic: bool
-
-
-def start_run(con: Connection, info: RunInfo) -> int:
+def start_run(con: Connection, command: str, package_version: str, settings: str, seed: int, synthetic: bool) -> int:
     run_id = scalar(con, "SELECT coalesce(max(run_id), 0) + 1 FROM runs")
     started = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
-    append(con, "runs", pl.DataFrame([vars(info) | {"run_id": run_id, "started_at": started}]))
+    run = {"run_id": run_id, "started_at": started, "command": command, "package_version": package_version}
+    append(con, "runs", pl.DataFrame([run | {"settings": settings, "seed": seed, "synthetic": synthetic}]))
     return run_id
 
 
 def record_inputs(con: Connection, run_id: int) -> None:
-    con.execute(
-        "UPDATE runs SET input_hashes = (SELECT coalesce(list(sha256 ORDER BY file_id), []) FROM store.files) "
-        "WHERE run_id = ?",
-        [run_id],
-    )
+    con.execute(f"UPDATE runs SET input_hashes = {_LOADED_HASHES} WHERE run_id = ?", [run_id])
 
 
 def save(con: Connection, table: str, run_id: int, rows: pl.DataFrame, **constants: object) -> None:
@@ -65,20 +53,17 @@ def notes(con: Connection, table: str, run_id: int | None) -> dict[str, list[str
 
 def latest_evidence(con: Connection) -> int | None:
     """The last run that computed the evidence, or tried to."""
-    return scalar(
-        con,
-        "SELECT max(run_id) FROM (SELECT run_id FROM facts "
-        "UNION ALL SELECT run_id FROM omissions WHERE result = 'facts')",
-    )
+    return _last_attempt(con, "facts")
 
 
 def latest_analysis(con: Connection) -> int | None:
     """The last run that fitted a model to all the data, or tried to."""
-    return scalar(
-        con,
-        "SELECT max(run_id) FROM (SELECT run_id FROM calibration_fits WHERE category IS NULL "
-        "UNION ALL SELECT run_id FROM omissions WHERE result = 'calibration_fits')",
-    )
+    return _last_attempt(con, "calibration_fits", where="category IS NULL")
+
+
+def _last_attempt(con: Connection, table: str, where: str = "true") -> int | None:
+    runs = f"SELECT run_id FROM {table} WHERE {where} UNION ALL SELECT run_id FROM omissions WHERE result = $table"
+    return scalar(con, f"SELECT max(run_id) FROM ({runs})", table=table)
 
 
 def analysis_is_due(con: Connection, run_id: int) -> bool:
@@ -148,8 +133,7 @@ def data_changed_since(con: Connection, run_id: int) -> bool:
     """Whether files were loaded, read again or removed after a run, or the quotes were measured again."""
     return scalar(
         con,
-        "SELECT (SELECT input_hashes FROM runs WHERE run_id = $run) "
-        "IS DISTINCT FROM (SELECT coalesce(list(sha256 ORDER BY file_id), []) FROM store.files) "
+        f"SELECT (SELECT input_hashes FROM runs WHERE run_id = $run) IS DISTINCT FROM {_LOADED_HASHES} "
         "OR EXISTS (FROM store.files WHERE run_id > $run) OR EXISTS (FROM store.period_counts WHERE run_id > $run)",
         run=run_id,
     )
