@@ -7,16 +7,26 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PositiveFloat, ValidationError, field_validator, model_validator
 
+from ...reports.suppression.cells import Rule
 from ...warehouse.queries.selection import Period
 from ..errors import SettingsError
 from .analysis import Backtesting, Costs, Evidence, Fitting, Impulses, Shocks, Size, log_change
 from .estimating import EconomyName, Estimating
 from .loading import Measurement, Reading, Source
 from .policy import ClosureSettings
-from .reporting import Reporting
 from .section import Section, explain
 from .synthetic import Synthetic
 from .taxes import Tax
+
+
+class Reporting(Section):
+    """What a report may show."""
+
+    min_outlets: Annotated[int, Field(ge=1)] = 3
+    max_share: Annotated[float, Field(gt=0, le=1)] = 0.85
+
+    def rule(self) -> Rule:
+        return Rule(self.min_outlets, self.max_share)
 
 
 class Parallel(Section):

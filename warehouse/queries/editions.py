@@ -11,13 +11,14 @@ from ..periods import Calendar
 from ..store import results
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar
-from . import estimations, overview, report_cells, statistics
+from . import overview, report_cells, statistics
 from .grouping import Events, seller
 from .selection import Selection, period_numbers
 
 Tables = dict[str, pl.DataFrame]
 
 _RESULTS = {"result": pl.String, "run_id": pl.Int64, "stale": pl.String}
+_ESTIMATIONS = {"economy": pl.String, "run_id": pl.Int64, "stale": pl.String, "from_quotes": pl.Boolean}
 
 
 def current(con: Connection, title: str, events: Events, settings: Mapping[str, Any] | None = None) -> Tables:
@@ -34,7 +35,7 @@ def current(con: Connection, title: str, events: Events, settings: Mapping[str, 
     rows: list[tuple[str, int | None, str | None]] = [(name, run, stale.get(name)) for name, run in runs.items()]
     rows += [(name, run, None) for name, run in results.requested_runs(con).items() if fitted]
     tables["results"] = pl.DataFrame(rows, _RESULTS, orient="row")
-    if (economies := estimations.latest(con, settings)).height:
+    if (economies := _estimations(con, settings)).height:
         tables["economies"] = economies
     about = {
         "title": title,
@@ -105,6 +106,25 @@ def headline_selection(settings: Mapping[str, Any]) -> Selection:
     fitted = selection_of(settings, "calibration")
     filtered = fitted if fitted.filter != "none" else selection_of(settings, "evidence")
     return Selection(fitted.sample, filter=filtered.filter, window=filtered.window)
+
+
+def _estimations(con: Connection, settings: Mapping[str, Any]) -> pl.DataFrame:
+    """The last of each published economy. `stale` is "data", "settings" or null, as for other results."""
+    found = con.execute("SELECT economy, max(run_id) FROM estimations GROUP BY economy ORDER BY economy").fetchall()
+    rows = []
+    for economy, run_id in found:
+        then, now = (_read_by(economy, each) for each in (results.settings_of(con, run_id), settings))
+        from_quotes = "calibration" in then
+        refitted = from_quotes and (results.latest_analysis(con) or 0) > run_id  # perhaps with other options
+        stale = "settings" if refitted or results.given(then) != results.given(now) else None
+        rows.append((economy, run_id, "data" if results.data_changed_since(con, run_id) else stale, from_quotes))
+    return pl.DataFrame(rows, _ESTIMATIONS, orient="row")
+
+
+def _read_by(economy: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    own = settings.get("estimate", {}).get(economy, {})
+    sections = ["seed", "events"] + (["calibration", "measurement"] if own.get("stickiness") == "quotes" else [])
+    return {"estimate": own} | {name: settings.get(name) for name in sections}
 
 
 def _from_first_format(con: Connection, tables: Tables) -> Tables:

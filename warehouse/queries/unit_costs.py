@@ -1,13 +1,16 @@
 """Outlets' own costs beside the chosen pairs. Call `chosen_pairs.choose` first, and then `gather`."""
 
+import math
 from dataclasses import replace
 
 import polars as pl
 
 from ..errors import WarehouseError
+from ..periods import YEARS, Calendar
 from ..store.statements import Connection, fetch, run, run_text, scalar, sql
 from .grouping import Groups, seller
 
+_FEWEST_SPANS = 30
 _SINCE_SET = """
     SELECT g.*, now.log_cost - was.log_cost AS own_cost FROM ({grouped}) g
     LEFT JOIN own_costs now USING (item_no, outlet_no, period_number)
@@ -25,6 +28,7 @@ _WINDOWS = """
         AND a.period_number + $horizon <= b.period_number
     WHERE cost IS NOT NULL ORDER BY item, outlet, start
 """
+# For each `grp`, the `variance` within items of cost growth over so many `$periods`, and the `spans` behind it.
 _VARIANCES = """
     WITH growth AS (
         SELECT b.grp, b.item_no, b.w, b.log_cost - a.log_cost AS growth
@@ -62,7 +66,7 @@ def by_cost_gap(groups: Groups) -> Groups:
 
 
 def follow(groups: Groups) -> None:
-    """Prepare for `windows` and `growth_variances`."""
+    """Prepare for `windows` and `cost_volatilities`."""
     run_text(groups.con, sql("cost_runs").format(grouped=groups.rows))
 
 
@@ -74,6 +78,19 @@ def windows(con: Connection, horizon: int) -> pl.DataFrame:
     return fetch(con, _WINDOWS.format(seller=seller(con)), horizon=horizon)
 
 
-def growth_variances(con: Connection, periods: int) -> pl.DataFrame:
-    """For each `grp`, the `variance` within items of cost growth over so many `periods`, and the `spans` behind it."""
-    return fetch(con, _VARIANCES, periods=periods)
+def cost_volatilities(groups: Groups, calendar: Calendar) -> dict[str, float]:
+    """For each group that has one, the yearly standard deviation of lasting shocks to costs.
+
+    It is the variance that a second month adds to that of one month's growth, so errors of measurement cancel.
+    """
+    periods = max(round(YEARS["month"] / YEARS[calendar.frequency]), 1)
+    gather(groups.con)
+    follow(groups)
+    short, long = (fetch(groups.con, _VARIANCES, periods=span) for span in (periods, 2 * periods))
+    both = long.filter(pl.col("spans") >= _FEWEST_SPANS).join(short, on="grp")
+    years = periods * YEARS[calendar.frequency]
+    return {
+        groups.labels[row["grp"]]: math.sqrt(round(added / years, 10))
+        for row in both.to_dicts()
+        if (added := row["variance"] - row["variance_right"]) > 1e-10
+    }

@@ -17,12 +17,12 @@ from ....warehouse.queries.basket import Categories
 from ....warehouse.queries.chosen_pairs import choose, narrow
 from ....warehouse.queries.grouping import Grouping, grouped
 from ....warehouse.queries.selection import Selection, require_quotes
+from ....warehouse.queries.unit_costs import cost_volatilities
 from ....warehouse.store.registry import quote_calendar
 from ....warehouse.store.statements import Connection
 from ...errors import SettingsError
 from ...settings import Settings
 from ...settings.analysis import Fitting
-from .cost_volatility import cost_volatilities
 
 Sums = list[pl.DataFrame]  # by cluster and block, and by size of change
 
