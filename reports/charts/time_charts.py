@@ -50,7 +50,8 @@ def history(
         line(axes[-1], costs["period"], costs["inflation"], DATA, "prices")
         axes[-1].set(title=f"Inflation and cost growth {spans.per(step, longer)}", ylabel=LOGS)
     elif has_inflation:
-        line(axes[-1], stats["time"], stats["mean_change"], DATA, "prices in the sample")
+        up, down = (stats[f"freq_{way}"] * stats[f"size_{way}"].fill_null(0) for way in ("up", "down"))
+        line(axes[-1], stats["time"], up - down, DATA, "prices in the sample")
         axes[-1].set(title=f"Mean change of prices {spans.per(unit, span)}", ylabel=LOGS)
     if "size" in titles:
         tame(axes[1], far=0.05)  # a mean of a few changes can be anything

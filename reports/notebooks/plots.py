@@ -140,8 +140,6 @@ def _stats(rows: pl.DataFrame) -> Figure:
     rows, unit = on_timeline(rows)
     if span := spans.to_draw(rows["time"], unit):
         rows = spans.charted(rows, span)
-    up, down = (pl.col(f"freq_{direction}") * pl.col(f"size_{direction}").fill_null(0) for direction in ("up", "down"))
-    rows = rows.with_columns(mean_change=up - down)
     return figure_of(time_charts.history(rows, pl.DataFrame(), unit, _NO_EVENTS, span))
 
 

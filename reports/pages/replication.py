@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
@@ -17,30 +16,15 @@ from .rendering import render
 _OPEN_ROWS = 30  # a longer section starts folded
 
 
-@dataclass(frozen=True)
-class _Row:
-    quantity: str
-    published: str
-    computed: str
-    simulation_error: str
-    off_by: str
-    verdict: str
-    missed: bool
-    note: str
-
-
-@dataclass(frozen=True)
-class _Section:
-    title: str
-    score: str
-    rows: list[_Row]
-    open: bool
-
-
 def render_replication(comparisons: pl.DataFrame, parts: Mapping[str, Any], scores: Mapping[str | None, str]) -> str:
     """`parts` are the fields of a replication's result. `scores` are in words, by section, and under None for all."""
     sections = [
-        _Section(name or "Main results", scores[name], list(map(_row, rows.to_dicts())), rows.height <= _OPEN_ROWS)
+        {
+            "title": name or "Main results",
+            "score": scores[name],
+            "rows": [row | _in_words(row) for row in rows.to_dicts()],
+            "open": rows.height <= _OPEN_ROWS,
+        }
         for (name,), rows in comparisons.group_by("section", maintain_order=True)
     ]
     words = {name: parts[name] for name in ("title", "about", "skipped", "summaries")}
@@ -54,22 +38,21 @@ def figures(parts: Mapping[str, Any]) -> list[tuple[str, Chart, str]]:
     return found
 
 
-def _row(row: Mapping[str, Any]) -> _Row:
-    missed = row["verdict"] == "differs"
+def _in_words(row: Mapping[str, Any]) -> dict[str, object]:
+    """The cells of a comparison that are not shown as they are stored."""
+    missed, error, relative = row["verdict"] == "differs", row["simulation_error"], row["relative_error"]
     if row["kind"] == "claim":
         ours, verdict = ("no", "fails") if missed else ("yes", "holds")
-        return _Row(row["quantity"], "yes", ours, "", "", verdict, missed, row["note"])
-    error, relative = row["simulation_error"], row["relative_error"]
-    return _Row(
-        quantity=row["quantity"],
-        published=number(row["published"]),
-        computed=number(row["computed"]),
-        simulation_error="" if error is None else f"({number(error, 1)})",
-        off_by="" if relative is None else f"{relative:z.1%}".replace("-", "−"),
-        verdict=f"targeted, {row['verdict']}" if row["kind"] == "targeted" else row["verdict"],
-        missed=missed,
-        note=row["note"],
-    )
+        cells = {"published": "yes", "computed": ours, "simulation_error": "", "off_by": "", "verdict": verdict}
+    else:
+        cells = {
+            "published": number(row["published"]),
+            "computed": number(row["computed"]),
+            "simulation_error": "" if error is None else f"({number(error, 1)})",
+            "off_by": "" if relative is None else f"{relative:z.1%}".replace("-", "−"),
+            "verdict": f"targeted, {row['verdict']}" if row["kind"] == "targeted" else row["verdict"],
+        }
+    return {**cells, "missed": missed}
 
 
 @chart("The paper's figure, as computed here")

@@ -110,9 +110,7 @@ def _figure(report: ReportData) -> Figure:
     )
     if span:
         timeline = spans.charted(timeline, span)
-    up, down = (pl.col(f"freq_{direction}") * pl.col(f"size_{direction}").fill_null(0) for direction in ("up", "down"))
-    chart = time_charts.history(timeline.with_columns(mean_change=up - down), costs, unit, report["events"], span)
-    return Figure(chart, caption)
+    return Figure(time_charts.history(timeline, costs, unit, report["events"], span), caption)
 
 
 def pooling(span: spans.Span, periods: pl.DataFrame) -> str:
