@@ -69,31 +69,22 @@ class Posterior(Result):
             standard deviation; `lower` and `upper`, the shortest interval that holds 90% of the draws; and the
             diagnostics `r_hat` and `effective_size`.
         """
-        rows = [
-            (
-                name,
-                prior.mean,
-                self.mode[name],
-                d.mean(),
-                d.std(),
-                *diagnostics.hpd(d),
-                diagnostics.r_hat(d),
-                diagnostics.effective_size(d),
-            )
-            for (name, prior), d in zip(self.problem.priors.items(), self.draws.values(), strict=True)
-        ]
-        columns = [
-            "parameter",
-            "prior_mean",
-            "mode",
-            "estimate",
-            "std_error",
-            "lower",
-            "upper",
-            "r_hat",
-            "effective_size",
-        ]
-        return pl.DataFrame(rows, columns, orient="row")
+        rows = []
+        for name, draws in self.draws.items():
+            lower, upper = diagnostics.hpd(draws)
+            row = {
+                "parameter": name,
+                "prior_mean": self.problem.priors[name].mean,
+                "mode": self.mode[name],
+                "estimate": draws.mean(),
+                "std_error": draws.std(),
+                "lower": lower,
+                "upper": upper,
+                "r_hat": diagnostics.r_hat(draws),
+                "effective_size": diagnostics.effective_size(draws),
+            }
+            rows.append(row)
+        return pl.DataFrame(rows)
 
     def sample(self, count: int = 200) -> Iterator[dict[str, float]]:
         """`count` draws, evenly spaced through all the chains. Each has the parameters by name."""
