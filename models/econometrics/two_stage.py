@@ -15,6 +15,8 @@ Split = Literal["sign", "size"]
 PARTS = {"sign": ("positive", "negative"), "size": ("large", "small")}
 DIFFERENCE = {"sign": "difference", "size": "size_difference"}
 _FEWEST_OF_A_KIND = 5
+#: The weight that a period keeps in a draw that misses it. Without its few large shocks, a draw is all but singular.
+_LEAST_WEIGHT = 0.05
 
 
 def parts_of(shock: Floats, split: Split, judged: Floats | None = None) -> dict[str, Floats]:
@@ -62,6 +64,7 @@ def two_stage_test(
     if draws:
         estimates = table["estimate"].to_numpy()
         misses = _bootstrap(outcome, shock, lags, split, others, draws, seed) @ vectors.T - estimates
+        misses /= 1 - _LEAST_WEIGHT  # which has narrowed the weights by as much
         errors, p_values = misses.std(axis=0, ddof=1), (1 + (abs(misses) >= abs(estimates)).sum(axis=0)) / (draws + 1)
     table = table.with_columns(bootstrap_std_error=errors, bootstrap_p_value=p_values).fill_nan(None)
     table = pl.concat([table, tidy_terms(fit.terms(list(effects)))], how="diagonal")
@@ -74,7 +77,9 @@ def _bootstrap(
     """Coefficients when blocks of periods are resampled, each period keeping its own lags, and both stages refitted."""
     known = np.flatnonzero(np.isfinite(outcome) | np.isfinite(shock.values))
     counts = np.zeros((draws, outcome.size))
-    counts[:, known] = _block_counts(known.size, draws, np.random.default_rng(seed))
+    counts[:, known] = _LEAST_WEIGHT + (1 - _LEAST_WEIGHT) * _block_counts(
+        known.size, draws, np.random.default_rng(seed)
+    )
     coefficients = []
     for batch in np.array_split(counts, math.ceil(counts.size / 100_000)):
         values = shock.first_stage.residuals(batch) if shock.first_stage else shock.values

@@ -125,3 +125,14 @@ def test_unusable_samples_are_explained(change, message):
     e, y = change(*sample(100))
     with pytest.raises(ModelError, match=message):
         two_stage_test(y, Shock(e, e), 4)
+
+
+def test_draws_that_miss_the_one_large_shock_do_not_blow_up_the_bootstrap():
+    rng, rows = np.random.default_rng(0), []
+    for _ in range(30):
+        peg = 0.2 * rng.standard_t(4, 80) + 8 * (np.arange(80) == 40)
+        table = two_stage_test(rng.standard_normal(80), shocks.surprise(peg, {}, 2), 4, draws=99)
+        rows.append(table.filter(term="difference").select("estimate", "bootstrap_std_error").row(0))
+    estimates, errors = np.array(rows).T
+    assert 0.6 < np.median(errors) / estimates.std() < 1.5
+    assert errors.max() < 3 * estimates.std()
