@@ -46,7 +46,11 @@ class Sectors:
 
     @classmethod
     def of(cls, models: Sequence[PricingModel], weights: Sequence[float], period: float) -> Self:
-        return cls(tuple(models), tuple(weight / sum(weights) for weight in weights), period)
+        return cls(
+            tuple(_deciding_every(model, period) for model in models),
+            tuple(weight / sum(weights) for weight in weights),
+            period,
+        )
 
     @classmethod
     def flexible(cls, period: float) -> Self:
@@ -58,6 +62,7 @@ class Sectors:
 
         `categories` has the frequency and the weight of each. Without two or more, there is a fast and a slow half.
         """
+        model = _deciding_every(model, period)
         frequency = model.moments(period).frequency
         try:
             if len(categories) > 1:
@@ -119,6 +124,23 @@ def _grouped(categories: Sequence[tuple[float, float]]) -> tuple[list[float], li
     return ratios.tolist(), totals[totals > 0].tolist()
 
 
+def _deciding_every(model: PricingModel, period: float) -> PricingModel:
+    """More decisions are more chances to reset. So if `period` is under the model's step, its pace is fitted again."""
+    step = model.parameters().get("step", 0)
+    if step < period * (1 + 1e-6):
+        return model
+    stepped, frequency = model._in_steps(period), model.moments(step).frequency
+    try:
+        if math.isclose(stepped.moments(step).frequency, frequency, rel_tol=2e-3):
+            return stepped
+        return _at_frequency(stepped, frequency, step)
+    except ModelError:
+        raise ModelError(
+            f"Model {model.name} is too sticky to solve in periods as short as those of the costs. Set a longer "
+            "[costs] frequency, or take another model."
+        ) from None
+
+
 @lru_cache(maxsize=128)
 def _at_frequency(model: PricingModel, frequency: float, period: float) -> PricingModel:
     """As near to `frequency` as a faster or slower form of the model comes."""
@@ -126,9 +148,9 @@ def _at_frequency(model: PricingModel, frequency: float, period: float) -> Prici
     def excess(log_factor: float) -> float:
         return model._faster(math.exp(log_factor)).moments(period).frequency - frequency
 
-    near, at_start = 0.0, excess(0.0)
+    near, at_start, stride = 0.0, excess(0.0), 0.25  # a far slower form may be too wide to solve
     while abs(near) < _FARTHEST:
-        far = near - math.copysign(1, at_start)
+        far, stride = near - math.copysign(stride, at_start), min(2 * stride, 1)
         if excess(far) * at_start <= 0:
             near = brentq(excess, near, far, xtol=1e-3)
             break

@@ -85,6 +85,10 @@ class RandomMenuCostModel(CalvoPlusModel):
     def _costs(self) -> MenuCosts:
         return replace(super()._costs(), shape=self.shape)
 
+    def _in_steps(self, step: float) -> Self:
+        """More steps are more draws, so each must be less likely to be cheap."""
+        return replace(self, step=step, menu_cost=self.menu_cost * (self.step / step) ** (1 / self.shape))
+
 
 @dataclass(frozen=True)
 class FatSSModel(CalvoPlusModel):
