@@ -118,9 +118,8 @@ class ShockResponse(Result):
         return draw("shock_response", self.tidy(), self.shock)
 
     def _view(self) -> View:
-        half = half_life_in_words(self.half_life, len(self.passthrough) - 1)
         table = Excerpt("By month, from the impact", self.tidy().drop("half_life"), ".tidy()")
-        return View(f"Pass-through of a shock of {self.shock:g} to log costs", [table], [half])
+        return View(f"Pass-through of a shock of {self.shock:g} to log costs", [table], response_notes(self))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -195,3 +194,15 @@ def half_life_in_words(half_life: float, months: int) -> str:
     if math.isnan(half_life):
         return f"Under half of the shock is in prices throughout these {months} months."
     return f"Half of the shock is in prices {f'after {half_life:.2f} months' if half_life else 'at once'}."
+
+
+def response_notes(response: ShockResponse) -> list[str]:
+    """How fast it is, and why it passes 100% if it does."""
+    notes, peak = [half_life_in_words(response.half_life, len(response.passthrough) - 1)], response.passthrough.max()
+    if peak >= 1.005:
+        notes.append(
+            f"Pass-through reaches {peak:.0%} in month {response.passthrough.argmax()}, because the shock changes when "
+            "prices are reset. Those that move early for it also take in the trend that they would have added later. "
+            "That is only timing: it ends at 100%."
+        )
+    return notes

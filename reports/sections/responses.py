@@ -9,6 +9,11 @@ from ..report_data import ReportData
 from ..wording import growth, percent
 
 _MONTHS = {0: "On impact", 1: "After 1 month", 3: "3 months", 12: "12 months"}
+OVER_ALL = 1.005
+_OVERSHOOT = (
+    "Over 100% is only timing: prices that move early for the shock also take in the trend that they would have "
+    "added later. It ends at 100%."
+)
 
 
 def section(report: ReportData) -> list[Block]:
@@ -25,7 +30,8 @@ def section(report: ReportData) -> list[Block]:
         instant = "In model ss the impact is an instant; in the others it is one round of decisions."
         named = {model_names.label(name): path for name, path in models.items()}
         blocks += [Paragraph(sentences(start, instant if "ss" in models else None)), table("Model", named)]
-    return blocks
+    shown = pl.concat([own, *models.values()])["passthrough"]
+    return [*blocks, Paragraph(_OVERSHOOT, "quiet")] if max(shown) >= OVER_ALL else blocks
 
 
 def speed(responses: pl.DataFrame) -> str | None:
@@ -38,7 +44,7 @@ def speed(responses: pl.DataFrame) -> str | None:
     return (
         f"Once a new {change} in costs has reached retailers, {percent(share[0], 0)} of it is in prices at once, and "
         f"{percent(share[1], 0)} within a month."
-    )
+    ) + (f" {_OVERSHOOT}" if max(share[0], share[1]) >= OVER_ALL else "")
 
 
 def caption(responses: pl.DataFrame) -> str:

@@ -93,7 +93,8 @@ def of_responses(report: ReportData) -> str:
     small, large = (
         f"{percent(row['passthrough'], 0)} of a shock of {growth(row['shock'])}" for row in month[[0, -1]].to_dicts()
     )
-    return f"Within a month, prices take in {small} to retailers' costs, and {large}."
+    over = " Over 100% is only timing." if max(month["passthrough"]) >= responses.OVER_ALL else ""
+    return f"Within a month, prices take in {small} to retailers' costs, and {large}.{over}"
 
 
 def of_trend(report: ReportData) -> str:

@@ -143,3 +143,9 @@ def test_mixture_of_calvo_sectors_has_a_falling_hazard():
     fast, slow = CalvoModel(0, 0.2, -12 * math.log(0.5)), CalvoModel(0, 0.2, -12 * math.log(0.9))
     expected = [(0.25 + 0.01) / 0.6, (0.125 + 0.009) / (0.25 + 0.09)]
     assert Mixture([fast, slow], [1, 1]).age_hazards(2) == pytest.approx(expected, abs=1e-5)
+
+
+def test_an_overshoot_is_explained_where_it_is_printed():
+    rising = SSModel(0.1, 0.01, 0.05).shock_response(0.1, 60)
+    assert f"reaches {rising.passthrough.max():.0%}" in repr(rising)
+    assert "timing" not in repr(CalvoModel(0.1, 0.2, 3.0).shock_response(0.1, 60))
