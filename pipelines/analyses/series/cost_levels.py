@@ -37,7 +37,7 @@ def cost_levels(con: Connection, names: Sequence[str], calendar: Calendar, price
     known = {name: np.array(numbers)[table[name].is_not_null().to_numpy()] for name in names}
     if not all(each.size for each in known.values()):
         return Levels(table.clear(), calendar, (), {})
-    short, notes = max(round(_SHORT_YEARS / YEARS[calendar.frequency]), 1), list[str]()
+    short, notes = short_gap(calendar), list[str]()
     ends = {name: int(each[-1]) for name, each in known.items()}
     first, last = max(each[0] for each in known.values()), min(ends.values())
     behind = 0 if prices_end is None else calendar.number(prices_end) - last
@@ -63,6 +63,11 @@ def cost_levels(con: Connection, names: Sequence[str], calendar: Calendar, price
     return Levels(pl.DataFrame(columns).insert_column(0, periods).drop_nans(), calendar, tuple(notes), ends)
 
 
+def short_gap(calendar: Calendar) -> int:
+    """The most periods that a series may lack or lag, and still serve."""
+    return max(round(_SHORT_YEARS / YEARS[calendar.frequency]), 1)
+
+
 def over_closed_days(logs: pl.DataFrame) -> pl.DataFrame:
     """A daily series, by `period`, with its last value on the days between on which it was not published."""
     days, values = _held(logs["period"].cast(pl.Int64).to_numpy(), logs[:, 1].to_numpy())
@@ -75,10 +80,15 @@ def _filled(
 ) -> Floats:
     if calendar.frequency == "day":
         known, logs = _held(known, logs)
-    values = np.interp(grid, known, logs)
+    values, year = np.interp(grid, known, logs), max(4 * short, 12)
     gaps = [(a + 1, b - 1) for a, b in pairwise(known) if b > a + 1 and np.any((grid > a) & (grid < b))]
+    rates = np.append(0, np.diff(logs) / np.diff(known))
+    for start, end in gaps:  # a line to the value after the gap would tell a backtest the future
+        last, inside = int(np.searchsorted(known, start)) - 1, (grid >= start) & (grid <= end)
+        usual = np.median(rates[max(last - year + 1, min(last, 1)) : last + 1])
+        values[inside] = logs[last] + usual * (grid[inside] - known[last])
     if filled := [_span(calendar, *gap) for gap in gaps if gap[1] - gap[0] < short]:
-        notes.append(f"{name} is missing in {_listed(filled)}, and is filled in by a straight line in logs.")
+        notes.append(f"{name} is missing in {_listed(filled)}, and is filled in at its usual growth before.")
     for start, end in (gap for gap in gaps if gap[1] - gap[0] >= short):
         values[(grid >= start) & (grid <= end)] = np.nan
         notes.append(
@@ -86,7 +96,7 @@ def _filled(
             "leaves out all that came before it. Load the missing values."
         )
     if (late := grid > known[-1]).any():
-        recent = max(known.size - 1 - max(4 * short, 12), 0)
+        recent = max(known.size - 1 - year, 0)
         values[late] += (grid[late] - known[-1]) * (logs[-1] - logs[recent]) / max(known[-1] - known[recent], 1)
         notes.append(
             f"{name} ends in {calendar.label(known[-1])}, and is assumed to grow at its recent rate to "
