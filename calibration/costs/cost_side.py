@@ -1,29 +1,19 @@
 """The cost side, fitted to inflation: what it says of pass-through, and of where past inflation came from."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import polars as pl
 
-from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.inflation.economy import CostSide, InflationModel, Paths, State, Steps
 from ...models.inflation.history import History
 from ...models.inflation.kernels import SEASONS, TREND
-from ...models.inflation.sectors import Sectors
-from ...models.pricing import Mixture, PricingModel
 from .cost_forecast import CostForecast
-from .posterior import Posterior
-from .priors import CostOptions, Priors
-from .taxes import USUAL_SHARE, repriced_share
-
-NUDGE = 0.01  # of a standard error
-_TOLERANCE = 1e-4
-_UNCONVERGED = "The search for the cost side did not converge, so its estimates and scenarios are rough."
+from .draws import credible_band
+from .taxes import repriced_share
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,18 +22,22 @@ class CostFit:
 
     Attributes:
         estimated: whether the cost side was fitted. If not, it is as the settings assume, and nothing is filtered.
-        nudged: the economy moved by `NUDGE` standard errors along each axis of its sampling error.
+        draws: from the posterior.
+        on_priors: the terms of which the data say less than the priors do.
         tax_at_once: the share of taxed prices that are changed for a tax, if it is set and not to be learnt.
         failure: why it is not estimated, if it was meant to be.
+        by_horizon: its pass-through beside that of local projections, if it is estimated.
     """
 
     economy: InflationModel
     history: History
     estimated: bool = False
-    nudged: tuple[InflationModel, ...] = ()
+    draws: tuple[CostSide, ...] = ()
+    on_priors: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     tax_at_once: float | None = None
     failure: str | None = None
+    by_horizon: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     @property
     def shares(self) -> dict[str, float]:
@@ -72,7 +66,7 @@ class CostFit:
 
     @cached_property
     def others(self) -> list[Self]:
-        return [replace(self, economy=economy, nudged=()) for economy in self.nudged]
+        return [replace(self, economy=replace(self.economy, side=side), draws=()) for side in self.draws]
 
     @cached_property
     def _cost_forecast(self) -> CostForecast:
@@ -100,6 +94,15 @@ class CostFit:
         unseen = np.append(steps.unseen, self._expected(state, ahead))
         taxes = self.history.extended(ahead).taxes if taxes is None else taxes
         return self.economy.project(self._start(), growth, unseen, taxes, np.append(steps.misses, np.zeros(ahead)))
+
+    def ahead(self, growth: Floats, taxes: Floats) -> Paths:
+        """From today, with costs growing by `growth`. `taxes` are by period, or by period and sector."""
+        if self.estimated:
+            state = self._filtered[1]
+            return self.economy.project(state, growth, self._expected(state, len(growth)), taxes)
+        past = np.broadcast_to(self.history.taxes, (*taxes.shape[1:], len(self.history))).T
+        paths = self.replay(np.vstack([self.history.growth, growth]), np.concatenate([past, taxes]))
+        return Paths(*(each[len(self.history) :] for each in paths))
 
     def whole(self, paths: Paths) -> Floats:
         return paths.inflation @ self.economy.shares
@@ -147,24 +150,21 @@ class CostFit:
         return parts | {"(unexplained)": np.nan_to_num(missed)}
 
     def table(self) -> pl.DataFrame:
-        """Each `term`, its `estimate` and its `std_error`, which is null for one that is held or at a bound."""
-        side, period, state = self.economy.side, self.history.period, self._filtered[1]
-        terms: dict[str, Callable[[CostSide], float]] = {"long_run_passthrough": lambda each: each.long_run_passthrough}
-        for number, name in enumerate(self.history.weights):
-            terms[f"weight of {name}"] = lambda each, number=number: each.weights[number]  # type: ignore[misc]
-        terms |= {"upstream_stickiness": lambda each: each.stickiness} if side.delayed.any() else {}
-        terms |= {"measured_share": lambda each: each.measured_share, "feedback": lambda each: each.feedback}
-        terms |= {"tax_at_once": lambda each: each.at_once} if self.history.taxes.any() else {}
-        rows = [
-            (name, float(of(side)), math.hypot(*(of(other.side) - of(side) for other in self.nudged)) / NUDGE)
-            for name, of in terms.items()
-        ]
+        """Each `term`, its `estimate`, `std_error` and 90% band, which are null if it is held, and `rests_on_prior`."""
+        rows = np.array([list(fit._terms.values()) for fit in [self, *self.others]])
         # The drift is filtered, so its error has the filter's own part as well as that of the parameters.
-        moves = [(other._filtered[1].unseen[TREND] - state.unseen[TREND]) / NUDGE for other in self.others]
-        error = math.hypot(math.sqrt(max(state.covariance[TREND, TREND], 0)), *moves)
-        rows.append(("drift", state.unseen[TREND] / period, error / period))
-        table = pl.DataFrame(rows, ["term", "estimate", "std_error"], orient="row")
-        return table.with_columns(pl.when(pl.col("std_error") > 1e-12).then("std_error"))
+        own = np.zeros(rows.shape[1])
+        own[-1] = max(self._filtered[1].covariance[TREND, TREND], 0) / self.history.period**2
+        errors, ends = np.sqrt(rows.var(axis=0) + own), credible_band(rows, own)
+        columns = {"std_error": errors, **dict(zip(("lower", "upper"), ends, strict=True))}
+        table = pl.DataFrame({"term": list(self._terms), "estimate": rows[0], **columns})
+        table = table.with_columns(pl.when(pl.col("std_error") > 1e-12).then(pl.col(*columns)))
+        return table.with_columns(rests_on_prior=pl.col("term").is_in(list(self.on_priors)))
+
+    @cached_property
+    def _terms(self) -> dict[str, float]:
+        drift = self._filtered[1].unseen[TREND] / self.history.period
+        return terms_of(self.economy.side, self.history) | {"drift": drift}
 
     def _start(self) -> State:
         return self.economy.start(self.history) if self.estimated else self.economy.steady(self.history)
@@ -175,69 +175,9 @@ class CostFit:
         return self.economy.expected(state, self.continued(periods)[-periods:])
 
 
-def cost_side(
-    pricing: Mixture, categories: Sequence[tuple[float, float]], history: History, options: CostOptions
-) -> CostFit:
-    """Estimated, if the options and the data allow. Otherwise it is as the settings assume."""
-    sectors, failure = partial(sectors_of, pricing.sectors, pricing.weights, categories, history.period), None
-    if options.estimate:
-        try:
-            return fit_costs(sectors(options), history, options)
-        except ModelError as error:
-            failure = str(error)
-    return replace(
-        assumed_costs(sectors(replace(options, estimate=False)), history, options.tax_at_once), failure=failure
-    )
-
-
-def sectors_of(
-    models: Sequence[PricingModel],
-    weights: Sequence[float],
-    categories: Sequence[tuple[float, float]],
-    period: float,
-    options: CostOptions,
-) -> Sectors:
-    """The categories' own `models` if there are several; otherwise faster and slower forms of the one."""
-    if len(models) > 1 or not options.estimate:
-        return Sectors.of(models, weights, period)
-    return Sectors.around(models[0], period, categories)
-
-
-def assumed_costs(sectors: Sectors, history: History, tax_at_once: float | None = None) -> CostFit:
-    """The weights as given, passed through in full and at once."""
-    weights = np.array(list(history.weights.values()))
-
-    def fit(at_once: float) -> CostFit:
-        side = CostSide(weights, np.zeros(weights.size, dtype=bool), at_once=at_once)
-        return CostFit(InflationModel(sectors, side), history, tax_at_once=tax_at_once)
-
-    found = fit(USUAL_SHARE)
-    for _ in range(4):  # the less of a tax is passed on at once, the more prices the rest of it moves
-        found = fit(min(found.repriced, 1))
-    return found
-
-
-def fit_costs(sectors: Sectors, history: History, options: CostOptions) -> CostFit:
-    """The posterior mode."""
-    require_inflation(history)
-    posterior = Posterior(sectors, priors := Priors(sectors, history, options))
-    mode = posterior.best_mode(priors.starts(), history, _TOLERANCE)
-    inside = np.minimum(mode.point - priors.lowest, priors.highest - mode.point) > 1e-6 * priors.scales
-    scales, curvature = (
-        priors.scales[inside],
-        posterior.move(posterior.slopes(mode.point, history), len(history)).curvature,
-    )
-    strengths, axes = np.linalg.eigh(curvature[np.ix_(inside, inside)] * np.outer(scales, scales))
-    moves = np.zeros((strengths.size, inside.size))
-    moves[:, inside] = NUDGE * (axes / np.sqrt(np.maximum(strengths, 1e-6))).T * scales
-    nudged = tuple(posterior.economy(mode.point + move) for move in moves)
-    cautions = () if mode.converged else (_UNCONVERGED,)
-    return CostFit(posterior.economy(mode.point), history, True, nudged, cautions, options.tax_at_once)
-
-
-def require_inflation(history: History) -> None:
-    if history.seen.size < (needed := 2 * history.opening):
-        raise ModelError(
-            f"Cost weights cannot be estimated from {history.seen.size} periods of inflation; {needed} are "
-            "needed. Name a price_index under [costs], or load longer series."
-        )
+def terms_of(side: CostSide, history: History) -> dict[str, float]:
+    terms = {"long_run_passthrough": side.long_run_passthrough}
+    terms |= {f"weight of {name}": weight for name, weight in zip(history.weights, side.weights, strict=True)}
+    terms |= {"upstream_stickiness": side.stickiness} if side.delayed.any() else {}
+    terms |= {"measured_share": side.measured_share, "feedback": side.feedback}
+    return terms | ({"tax_at_once": side.at_once} if history.taxes.any() else {})

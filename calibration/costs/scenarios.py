@@ -10,15 +10,17 @@ import numpy as np
 import polars as pl
 
 from ...models.arrays import Floats
+from ...models.inflation.economy import Paths
 from ...models.pricing import PricingModel
-from ..moments.uncertainty import Estimate, band
+from ..moments.uncertainty import Estimate
 from ..workers import Workers, in_turn
-from .cost_side import NUDGE, CostFit
+from .cost_side import CostFit
+from .draws import credible_band
 from .taxes import with_repricing
 
 WHOLE = "all"
-_ROWS = ("inflation", "effect", "freq_up", "freq_down", "baseline", "pipeline")
-_BANDED = 4  # the first rows
+_BANDED, _PLAIN = ("inflation", "effect", "freq_up", "freq_down"), ("baseline", "pipeline")
+_EXACTNESS = 1e-3  # of the reduced firms, as a share of an effect; no band on it is narrower
 _RECENT = 6  # periods of past costs that the bands from pricing parameters take in
 
 
@@ -44,11 +46,13 @@ def scenario_paths(
 
     `estimates` are the calibrations behind the fit's sectors: one for each, or one for all the data.
     """
-    runs = [_Run.of(each, fit.history.by_series(shocks), tax, periods) for each in [fit, *fit.others]]
-    base, sectors, period = runs[0], fit.economy.sectors.models, fit.history.period
-    jobs = [partial(_frequencies, *each, periods, period) for each in zip(sectors, base.shocked.T, strict=True)]
+    jumps, sectors, period = fit.history.by_series(shocks), fit.economy.sectors.models, fit.history.period
+    runs = [_Run.of(each, jumps, tax, periods) for each in [fit, *fit.others]]
+    base, past = runs[0], fit.replay(fit.history.growth).costs
+    shocked, baseline = (np.vstack([past, paths.costs]) for paths in (base.shocked, base.baseline))
+    jobs = [partial(_frequencies, *each, periods, period) for each in zip(sectors, shocked.T, strict=True)]
     mix = base.shares[:, None] if len(estimates) == 1 else np.eye(base.shares.size)
-    met = zip(estimates.values(), (base.shocked @ mix).T, (base.baseline @ mix).T, strict=True)
+    met = zip(estimates.values(), (shocked @ mix).T, (baseline @ mix).T, strict=True)
     found = list(workers(jobs + [partial(_own_variance, *each, periods, period) for each in met]))
     frequencies, own = np.stack(found[: len(sectors)], axis=-1), np.stack(found[len(sectors) :], axis=-1)
     rows = np.array([run.rows for run in runs])
@@ -56,11 +60,21 @@ def scenario_paths(
     for run in rows:
         run[2:4] = _repriced(fit, run[2], run[3], tax)
     whole = np.array([each @ run.shares for each, run in zip(rows, runs, strict=True)])
+    plain = np.array([base.baseline.inflation + base.seasons, _pipeline(fit, base.baseline.inflation)])
     if len(estimates) == 1:
-        return _table(WHOLE, whole, own[..., 0], fit.usual_miss)
-    named = {WHOLE: (whole, own @ base.shares**2)}
-    named |= {name: (rows[..., number], own[..., number]) for number, name in enumerate(estimates)}
+        return _table(WHOLE, whole, own[..., 0], plain @ base.shares, fit.usual_miss)
+    named = {WHOLE: (whole, own @ base.shares**2, plain @ base.shares)}
+    named |= {name: (rows[..., n], own[..., n], plain[..., n]) for n, name in enumerate(estimates)}
     return pl.concat(_table(name, *parts, fit.usual_miss) for name, parts in named.items())
+
+
+def _pipeline(fit: CostFit, baseline: Floats) -> Floats:
+    """What past costs and taxes add to the price level, by period ahead and sector."""
+    periods = len(baseline)
+    growth, announced = fit.continued(periods), fit.history.extended(periods).taxes
+    past = np.arange(len(growth)) < len(fit.history)
+    calm = fit.replay(np.where(past[:, None], fit.trend, growth), np.where(past, 0, announced))
+    return np.cumsum(baseline - calm.inflation[-periods:], axis=0)
 
 
 def _repriced(fit: CostFit, rises: Floats, cuts: Floats, tax: TaxShock) -> Floats:
@@ -73,36 +87,27 @@ def _repriced(fit: CostFit, rises: Floats, cuts: Floats, tax: TaxShock) -> Float
 
 @dataclass(frozen=True, eq=False)
 class _Run:
-    """The `_ROWS` by period and sector, and each sector's costs since the history began."""
+    """The periods ahead, with the shocks and without."""
 
-    rows: Floats
-    shocked: Floats
-    baseline: Floats
+    shocked: Paths
+    baseline: Paths
+    seasons: Floats
     shares: Floats
 
     @classmethod
     def of(cls, fit: CostFit, jumps: Floats, tax: TaxShock, periods: int) -> "_Run":
-        growth = fit.continued(periods)
-        announced = fit.history.extended(periods).taxes
-        past = np.arange(len(growth)) < len(fit.history)
-        baseline, calm = (
-            fit.replay(growth),
-            fit.replay(np.where(past[:, None], fit.trend, growth), np.where(past, 0, announced)),
-        )
-        growth[-periods] += jumps
-        taxes = np.outer(announced, np.ones(fit.economy.shares.size))
-        taxes[-periods] += tax.effect
-        shocked, seasons = fit.replay(growth, taxes), fit.seasons(periods)[-periods:, None]
-        new, old, none = (paths.inflation[-periods:] for paths in (shocked, baseline, calm))
-        rows = (
-            new + seasons,
-            np.cumsum(new - old, axis=0),
-            shocked.rises[-periods:],
-            shocked.cuts[-periods:],
-            old + seasons,
-            np.cumsum(old - none, axis=0),
-        )
-        return cls(np.array(rows), shocked.costs, baseline.costs, fit.economy.shares)
+        growth, shares = fit.continued(periods)[-periods:], fit.economy.shares
+        taxes = np.outer(fit.history.extended(periods).taxes[-periods:], np.ones(shares.size))
+        baseline = fit.ahead(growth, taxes)
+        growth[0] += jumps
+        taxes[0] += tax.effect
+        return cls(fit.ahead(growth, taxes), baseline, fit.seasons(periods)[-periods:, None], shares)
+
+    @property
+    def rows(self) -> Floats:
+        """The `_BANDED` ones, by period and sector."""
+        effect = np.cumsum(self.shocked.inflation - self.baseline.inflation, axis=0)
+        return np.array([self.shocked.inflation + self.seasons, effect, self.shocked.rises, self.shocked.cuts])
 
 
 def _frequencies(model: PricingModel, costs: Floats, periods: int, period: float) -> Floats:
@@ -122,16 +127,19 @@ def _own_variance(estimate: Estimate, shocked: Floats, baseline: Floats, periods
         return np.array([found.inflation, effect, found.freq_up, found.freq_down])[:, -periods:].ravel()
 
     variance = estimate.variance(rows, rows(estimate.model))
-    return np.zeros((_BANDED, periods)) if variance is None else variance.reshape(_BANDED, periods)
+    return np.zeros((len(_BANDED), periods)) if variance is None else variance.reshape(len(_BANDED), periods)
 
 
-def _table(sector: str, rows: Floats, own: Floats, miss: float) -> pl.DataFrame:
-    """`rows` are those at the estimate, and then at each nudged cost side."""
-    variances = own + (((rows[1:] - rows[0]) / NUDGE) ** 2).sum(axis=0)[:_BANDED]
+def _table(sector: str, rows: Floats, own: Floats, plain: Floats, miss: float) -> pl.DataFrame:
+    """`rows` are the banded ones at the estimate, and then at each draw of the cost side."""
+    variances = own.copy()
     variances[0] += miss
+    if len(rows) > 1:
+        variances[1] += (_EXACTNESS * rows[0, 1]) ** 2
     columns: dict[str, object] = {"sector": sector, "ahead": np.arange(rows.shape[-1]) + 1}
-    for number, (name, path) in enumerate(zip(_ROWS, rows[0], strict=True)):
-        ends = band(path, variances[number] if variances[number].any() else None) if number < _BANDED else {}
-        columns |= {name: path, **{f"{name}_{end}": edge for end, edge in ends.items()}}
+    for name, path, lower, upper in zip(_BANDED, rows[0], *credible_band(rows, variances), strict=True):
+        known = (upper > lower).any()
+        columns |= {name: path, f"{name}_lower": lower if known else None, f"{name}_upper": upper if known else None}
+    columns |= dict(zip(_PLAIN, plain, strict=True))
     table = pl.DataFrame(columns).with_columns(pl.col("^.*_(lower|upper)$").cast(pl.Float64))
     return table.with_columns(pl.col("^freq_.*$").clip(0, 1))

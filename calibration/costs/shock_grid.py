@@ -206,7 +206,7 @@ def with_calvo_firms(fit: CostFit) -> CostFit:
     """The same cost side and sectors, with firms that change prices as often in calm times, but at random."""
     sectors = fit.economy.sectors
     models = tuple(_calvo_twin(model, sectors.period) for model in sectors.models)
-    return replace(fit, economy=replace(fit.economy, sectors=replace(sectors, models=models)), nudged=())
+    return replace(fit, economy=replace(fit.economy, sectors=replace(sectors, models=models)), draws=())
 
 
 def _calvo_twin(model: PricingModel, period: float) -> PricingModel:

@@ -36,7 +36,7 @@ def _columns(suffix: str) -> dict[str, type]:
 
 _SCORES = {"model": str, "horizon": int, **_columns(""), **_columns("_freq_up"), "forecasts": int}
 _SCORES |= _columns("_cumulative") | dict.fromkeys(["ratio_to_calvo", "p_value_to_calvo", "coverage", "crps"], float)
-_SCORES["role"] = str
+_SCORES |= {"role": str, "below": float, "above": float}
 
 Score = dict[str, object]
 
@@ -52,7 +52,8 @@ class Backtest(Result):
             `best_rival_cumulative`, `ratio_cumulative` and `p_value_cumulative` are the same for inflation summed up
             to the horizon, and `rmse_freq_up`, `best_rival_freq_up`, `ratio_freq_up` and `p_value_freq_up` for the
             frequency of rises. `ratio_to_calvo` and `p_value_to_calvo` set the summed errors against Calvo's. The
-            combination's 90% bands on the sum have a `coverage`, and its distribution a `crps`.
+            combination's 90% bands on the sum have a `coverage`, with shares of outcomes `below` and `above` them, and
+            its distribution has a `crps`.
         forecasts: each `forecast` of a `target` (inflation, freq_up or freq_down) by a `model`, made at an `origin` for
             a `period` at a `horizon`, beside the `actual` value.
             The combination has a 90% band on inflation summed so far, from
@@ -85,6 +86,11 @@ class Backtest(Result):
         scores = self.scores.select(names).sort("horizon", "rmse_cumulative", descending=[True, False], nulls_last=True)
         table = Excerpt("Errors at the two longest horizons", scores, ".scores", 2 * scores["model"].n_unique())
         return View("Forecasts out of sample", [table], ["Ratios and tests are against the best rival.", *self.notes])
+
+
+def horizons_of(history: History) -> tuple[int, ...]:
+    """Those that are scored."""
+    return HORIZONS + _LONGER.get(history.year, ())
 
 
 def require_length(history: History, training: int) -> None:
@@ -125,10 +131,12 @@ def _rows(rolling: RollingForecasts, cost_case: int, name: str, target: str) -> 
     origin, horizon = np.meshgrid(
         [each.at - 1 for each in rolling.origins], np.arange(paths.shape[1]) + 1, indexing="ij"
     )
-    half = REACH * rolling.scales.cumulative[:, cost_case] if name == COMBINED else np.nan
+    below, above = (
+        np.moveaxis(REACH * rolling.scales.cumulative[:, cost_case], -1, 0) if name == COMBINED else [np.nan] * 2
+    )
     columns = {"origin": origin, "period": origin + horizon, "horizon": horizon, "forecast": paths}
     columns |= {"actual": outcomes(getattr(rolling.history, target), rolling.origins)}
-    columns |= {"cumulative_lower": paths.cumsum(axis=1) - half, "cumulative_upper": paths.cumsum(axis=1) + half}
+    columns |= {"cumulative_lower": paths.cumsum(axis=1) - below, "cumulative_upper": paths.cumsum(axis=1) + above}
     table = pl.DataFrame({"model": name, "target": target} | {key: values.ravel() for key, values in columns.items()})
     return table if target == "inflation" else table.filter(pl.col("horizon").is_in(_FREQUENCY_HORIZONS))
 
@@ -140,7 +148,7 @@ def _scores(rolling: RollingForecasts, cost_case: int) -> pl.DataFrame:
 
     inflation, rises, rows = errors("inflation"), errors("freq_up"), []
     summed = {name: each.cumsum(axis=1) for name, each in inflation.items()}
-    for horizon in HORIZONS + _LONGER.get(rolling.history.year, ()):
+    for horizon in horizons_of(rolling.history):
         overlap = math.ceil(horizon / stride_of(rolling.history))
         squares, cumulative = _squares(inflation, horizon), _squares(summed, horizon)
         of_rises = _squares(rises, horizon) if horizon in _FREQUENCY_HORIZONS else {}
@@ -153,7 +161,7 @@ def _scores(rolling: RollingForecasts, cost_case: int) -> pl.DataFrame:
                     cumulative[name], cumulative["calvo"], overlap
                 )
             if name == COMBINED:
-                row |= _of_bands(summed[name][:, horizon - 1], rolling.scales.cumulative[:, cost_case, horizon - 1])
+                row |= _of_bands(-summed[name][:, horizon - 1], rolling.scales.cumulative[:, cost_case, horizon - 1])
             rows.append(row)
     return pl.DataFrame(rows, _SCORES).fill_nan(None).sort("horizon", "rmse", maintain_order=True)
 
@@ -186,11 +194,14 @@ def _compared(losses: Floats, others: Floats, overlap: int) -> tuple[float, floa
 
 
 def _of_bands(errors: Floats, scales: Floats) -> Score:
+    """`errors` are outcomes less forecasts, and `scales` have a column for each side."""
     from properscoring import crps_ensemble  # it compiles when imported
 
     seen = np.isfinite(errors)
     if not seen.any():
         return {}
+    errors, (low, high) = errors[seen], scales[seen].T
     quantiles = stdtrit(FREEDOM, (np.arange(_QUANTILES) + 0.5) / _QUANTILES)
-    crps = crps_ensemble(errors[seen], np.outer(scales[seen], quantiles), issorted=True)
-    return {"coverage": float(np.mean(np.abs(errors[seen]) <= REACH * scales[seen])), "crps": float(np.mean(crps))}
+    crps = crps_ensemble(errors, np.where(quantiles < 0, low[:, None], high[:, None]) * quantiles, issorted=True)
+    below, above = float(np.mean(errors < -REACH * low)), float(np.mean(errors > REACH * high))
+    return {"coverage": 1 - below - above, "below": below, "above": above, "crps": float(np.mean(crps))}

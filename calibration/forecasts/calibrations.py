@@ -9,7 +9,7 @@ from functools import partial
 from ...models import ModelError
 from ...models.inflation.sectors import Sectors
 from ...models.pricing import PricingModel
-from ..costs.cost_side import sectors_of
+from ..costs.fitting import sectors_of
 from ..costs.priors import CostOptions
 from ..moments.fit import calibrate
 from ..moments.target import Target

@@ -33,7 +33,8 @@ class Origin:
 
     Attributes:
         costs: future growth by horizon and series: first as far as the history gives it, and then all forecast.
-        cost_variance: in each of the two, the variance of the error in the cost index's growth at each horizon.
+        cost_variance: in each of the two, the variance of the error in the cost index's growth at each horizon, as
+            its falls alone and as its rises alone would have it.
         surprise: in each, how far that growth is from its trend.
         recent: by how much the index has lately jumped beyond its trend.
     """
@@ -66,7 +67,8 @@ def origin_at(history: History, at: int) -> Origin:
     costs = np.array([expected.filled(given), expected.filled(np.full_like(given, np.nan))])
     unknown = np.array([np.isnan(given), np.ones_like(given)]) * weights
     memory = memory / memory.sum() + np.exp(-age * 2) / np.exp(-age * 2).sum()
-    cost_variance = np.einsum("whk,kl,whl->wh", unknown, (swings.T * memory / 2) @ swings, unknown)
+    index = unknown @ swings.T
+    cost_variance = np.stack([np.minimum(index, 0) ** 2 @ memory, np.maximum(index, 0) ** 2 @ memory], axis=-1)
     recent = float(swings @ weights @ np.exp(-age * 3))
     future = whole.taxes[at : at + ahead], whole.taxed[at : at + ahead], whole.season[at : at + ahead]
     return Origin(at, *future, costs, cost_variance, (costs - expected.trend) @ weights, recent)

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
 from ...models.arrays import Floats
 from ...models.econometrics.regression import SPARE_ROWS, lagged
+from ...models.econometrics.smoothing import smoothed_forecast
 from ...models.inflation.history import History
 from .origins import Origin, Paths
 
@@ -17,7 +17,6 @@ _COST_LAGS = (0, 1, 2, 3, 6, 12)
 _OWN_LAGS = 3
 #: The centre and deviation of a tax's effect, before any is seen.
 _TAX_PRIORS = {"inflation": (1.0, 1.0), "freq_up": (0.0, 30.0), "freq_down": (0.0, 30.0)}
-_LEVEL_GAINS, _SEASON_GAINS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0), (0.0, 0.05, 0.1, 0.2, 0.35)
 
 
 def schwarz(residuals: Floats, parameters: int) -> float:
@@ -25,24 +24,23 @@ def schwarz(residuals: Floats, parameters: int) -> float:
 
 
 def yearly_mean(history: History, origins: Sequence[Origin]) -> Paths:
-    """Inflation stays at its mean over the last year (Atkeson and Ohanian 2001)."""
-    means = [history.inflation[history.seen[history.seen < o.at][-history.year :]].mean() for o in origins]
-    return Paths.of_inflation(np.outer(means, np.ones(origins[0].season.size)))
+    """Inflation stays at its mean over the last year (Atkeson and Ohanian 2001), and so does each frequency."""
+
+    def mean(name: str, at: int) -> float:
+        past = getattr(history, name)[:at]
+        seen = past[np.isfinite(past)]
+        return seen[-history.year :].mean() if seen.size >= (1 if name == "inflation" else FEWEST_ERRORS) else np.nan
+
+    means = np.array([[mean(name, origin.at) for origin in origins] for name in Paths._fields])
+    return Paths(*np.multiply.outer(means, np.ones(origins[0].costs.shape[:2])))
 
 
 def local_level(history: History, origins: Sequence[Origin], seasonal: bool | None) -> Paths:
-    """A drifting level and drifting seasons, smoothed with the gains that have forecast best so far."""
-    level_gains = sorted({*_LEVEL_GAINS, *np.multiply(_LEVEL_GAINS, min(12 * history.period, 1))})
-    level_gain, season_gain = np.array(list(product(level_gains, [0.0] if seasonal is False else _SEASON_GAINS))).T
-    level = np.full(level_gain.size, history.inflation[history.seen[: history.opening]].mean())
-    seasons, losses = np.zeros((history.seasons, level.size)), np.zeros(level.size)
-    due, paths = {origin.at: origin for origin in origins}, []
-    for t in history.seen:
-        misses = history.inflation[t] - level - seasons[history.season[t]]
-        losses, level = losses + misses**2, level + level_gain * misses
-        seasons[history.season[t]] += season_gain * (1 - level_gain) * misses
-        if t + 1 in due:
-            paths.append((level + seasons[due[t + 1].season])[:, losses.argmin()])
+    """A drifting level and drifting seasons."""
+    start, paths = history.inflation[history.seen[: history.opening]].mean(), []
+    for origin in origins:
+        past, seasons = history.inflation[: origin.at], np.append(history.season[: origin.at], origin.season)
+        paths.append(smoothed_forecast(past, seasons, start, history.period, seasonal is not False))
     return Paths.of_inflation(np.array(paths))
 
 

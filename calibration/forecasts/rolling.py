@@ -12,8 +12,9 @@ import polars as pl
 from ...models.arrays import Floats
 from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
-from ..costs.cost_side import require_inflation
+from ..costs.fitting import require_inflation
 from ..costs.priors import CostOptions
+from ..moments.uncertainty import Z90
 from ..workers import Workers, in_turn
 from . import rivals
 from .bands import REACH, Scales, error_scales
@@ -22,6 +23,7 @@ from .calibrations import Block, DataVintages, Memory, calibrated_blocks, calibr
 from .combination import learnt_weights
 from .error_correction import error_correction
 from .forecast import Forecast
+from .nowcast import Nowcast, nowcast
 from .origins import KNOWN, Origin, Paths, origin_at, stride_of
 from .record import outcomes
 from .structural import Structural, structural
@@ -72,18 +74,19 @@ class RollingForecasts:
     scales: Scales
     notes: dict[str, str]
 
-    def latest(self) -> Forecast:
-        """Today's forecast. `period` is a position in the history."""
+    def latest(self, quoted: Floats | None = None) -> Forecast:
+        """Today's forecast. `period` is a position in the history, and `quoted` the quotes' own inflation in each."""
         origin, periods = self.origins[-1], self.history.year
         path, each, summed = (values[-1, KNOWN, :periods] for values in (self.paths[COMBINED].inflation, *self.scales))
-        columns = {"period": origin.at + np.arange(periods), "inflation": path}
-        columns |= {"lower": path - REACH * each, "upper": path + REACH * each, "cumulative": path.cumsum()}
-        columns |= {
-            "cumulative_lower": path.cumsum() - REACH * summed,
-            "cumulative_upper": path.cumsum() + REACH * summed,
-        }
-        given = self.history.extended(periods).growth[origin.at : origin.at + periods]
-        columns |= {"ahead": np.arange(periods) + 1, "costs_given": np.isfinite(given.sum(axis=1).cumsum())}
+        timely = self._nowcast(path, np.zeros(0) if quoted is None else quoted)
+        known = np.isfinite(timely.inflation)
+        if known.any():  # those periods have the nowcast's error in place of the forecast's
+            path, deviation = np.where(known, timely.inflation, path), timely.deviation[:, None] * Z90 / REACH
+            saved = np.where(known[:, None], each**2 - deviation**2, 0).cumsum(axis=0)
+            each = np.where(known[:, None], deviation, each)
+            alone = np.sqrt((each**2).cumsum(axis=0))
+            summed = np.where(known.cumprod()[:, None], alone, np.sqrt(np.maximum(summed**2 - saved, alone**2)))
+        table = _table(self.history, origin.at, path, REACH * each, REACH * summed).with_columns(from_quotes=known)
         members = [
             (name, weights[-1], self.paths[name].inflation[-1, KNOWN, :periods].sum())
             for name, weights in self.weights.items()
@@ -96,7 +99,28 @@ class RollingForecasts:
             )
         weights = pl.DataFrame(members, ["model", "weight", "cumulative"], orient="row")
         observed = pl.DataFrame({"period": np.arange(origin.at), "inflation": self.history.inflation[: origin.at]})
-        return Forecast(pl.DataFrame(columns), weights, tuple(notes), observed.fill_nan(None))
+        return Forecast(table, weights, tuple(notes), observed.fill_nan(None))
+
+    def _nowcast(self, path: Floats, quoted: Floats) -> Nowcast:
+        at = self.origins[-1].at
+        expected = np.append(np.full(at, np.nan), path)
+        expected[[each.at for each in self.origins]] = self.paths[COMBINED].inflation[:, KNOWN, 0]
+        return nowcast(self.history, np.append(quoted, np.full(expected.size, np.nan))[: expected.size], expected, at)
+
+
+def _table(history: History, at: int, path: Floats, each: Floats, summed: Floats) -> pl.DataFrame:
+    """`each` and `summed` are how far the bands reach on either side."""
+    periods, level = path.size, path.cumsum()
+    columns = {"period": at + np.arange(periods), "inflation": path, "lower": path - each[:, 0]}
+    columns |= {"upper": path + each[:, 1], "cumulative": level}
+    columns |= {"cumulative_lower": level - summed[:, 0], "cumulative_upper": level + summed[:, 1]}
+    given = history.extended(periods).growth[at : at + periods]
+    columns |= {"ahead": np.arange(periods) + 1, "costs_given": np.isfinite(given.sum(axis=1).cumsum())}
+    year_before = np.append(np.full(periods, np.nan), history.inflation[:at])[-periods:]
+    still_in = np.append(year_before[:0:-1].cumsum()[::-1], 0)
+    for annual, end in (("rate", ""), ("lower", "_lower"), ("upper", "_upper")):
+        columns[f"annual_{annual}"] = np.expm1(still_in + columns[f"cumulative{end}"])
+    return pl.DataFrame(columns | {"base_effect": -year_before}).fill_nan(None)
 
 
 def rolling_forecasts(

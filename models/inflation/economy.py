@@ -5,7 +5,8 @@
 u is the growth of the measured costs, and v that of last period's price level, each as it arrives through suppliers
 of whom a share theta keep their prices. B(s) is the sector's measured share; the rest of its costs are domestic.
 Inflation is the firms' exact response, plus drifting seasons and noise. A share of each tax skips the firms' choice,
-and is in prices at once. The trend, the shocks and the seasons are filtered from observed inflation.
+and is in prices at once. The trend, the shocks and the seasons are filtered from observed inflation. Left to itself,
+the trend heads for a steady rate where inflation is low, and for inflation itself where that is high.
 """
 
 import math
@@ -22,9 +23,11 @@ from .history import History
 from .kernels import ECHO, EXPOSURE, OWED, SEASONS, TREND, Drift, Linkage
 from .sectors import Sectors
 
+#: Student's degrees of freedom for a period's miss, so that an outlier moves neither the trend nor the fit far.
+_FREEDOM, _NEARLY_NORMAL = 8.0, 1e4
 # These are for a month, and are scaled to other periods.
-_USUAL_INFLATION = 0.003  # where the trend of domestic costs heads, unless the data say otherwise
-_TREND_PERSISTENCE, _EXPOSURE_PERSISTENCE, _NOISE_PERSISTENCE = 0.985, 0.85, 0.92
+_LOW_INFLATION = 0.003  # where anchored inflation settles, unless the data say otherwise
+_EXPOSURE_PERSISTENCE, _NOISE_PERSISTENCE = 0.85, 0.92
 _EXPOSURE_NOISE, _SEASON_NOISE = 900.0, 0.003
 
 
@@ -41,7 +44,11 @@ class CostSide:
         blend: the share of the economy in the fast and slow sectors, where the data are to say.
         tilt: from -1 to 1. At 1, the fastest sector bears nearly all of the measured costs.
         at_once: the share of a tax that is in prices within its period, whatever their gaps.
-        anchor: what the trend heads for in a period, beyond the usual.
+        anchor: what the trend heads for in a period, beyond its share of the usual inflation.
+        pull: the share of its way there that it goes in a month.
+        made_up: the share of the noise that is prices moving early or late, which later periods make up for.
+        lumpy: whether the price level moves in a few large steps. Those are then the evidence, and no outliers, so
+            misses are taken to be normal, with a constant variance.
         cost_noise, trend_noise: the variances of unseen cost shocks and of the trend's steps, over the noise's.
         first_noise, first_seasons: those of the noise and of the seasons at the start, over that of inflation.
     """
@@ -55,6 +62,9 @@ class CostSide:
     tilt: float = 0.0
     at_once: float = 0.0
     anchor: float = 0.0
+    pull: float = 0.0
+    made_up: float = 0.0
+    lumpy: bool = False
     cost_noise: float = 1.0
     trend_noise: float = 0.0
     first_noise: float = 1.0
@@ -64,6 +74,10 @@ class CostSide:
     def feedback(self) -> float:
         """The share of all costs that follows last period's price level."""
         return (1 - self.measured_share) * self.price_share
+
+    @property
+    def freedom(self) -> float:
+        return _NEARLY_NORMAL if self.lumpy else _FREEDOM
 
     @property
     def long_run_passthrough(self) -> float:
@@ -105,6 +119,7 @@ class State:
     inputs: float
     unseen: Floats
     covariance: Floats
+    anchor: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,15 +142,14 @@ class InflationModel:
         """As if the first observed inflation had always been the rule, with wide doubts about that."""
         steady, side, first = self.steady(history), self.side, history.seen[: history.opening]
         mean, costs, spread = history.inflation[first].mean(), history.growth[first] @ side.weights, _spread(history)
-        settling = np.zeros((history.opening, 1)) + mean * (1 - self.linkage.feedback) + self.sectors.trends
-        kernels.project(self.sectors.tables, self.linkage, steady.firms, mean, settling, np.zeros(len(settling)))
         unseen, covariance = steady.unseen, steady.covariance
         unseen[TREND] = mean * (1 - side.feedback) - side.measured_share * costs.mean()
         covariance[OWED, OWED], covariance[TREND, TREND] = 4 * spread, spread / 2
         covariance[ECHO, ECHO] = side.measured_share**2 * costs.var() / history.opening
         covariance[EXPOSURE, EXPOSURE] = _EXPOSURE_NOISE * self._first_noise(spread)
         covariance[SEASONS:, SEASONS:] = side.first_seasons * spread * (np.eye(history.seasons) - 1 / history.seasons)
-        return State(steady.firms, steady.arrivals, mean, unseen, covariance)
+        firms = kernels.settled(self.sectors.tables, mean + self.sectors.trends)
+        return State(firms, steady.arrivals, mean, unseen, covariance)
 
     def follow(self, history: History) -> tuple[Steps, State]:
         """Filter the history. Each step uses only what came before it, and the first periods' means."""
@@ -143,15 +157,18 @@ class InflationModel:
         measured, noise = arrivals @ self.side.weights, self._first_noise(_spread(history))
         moving = start.firms, start.unseen, start.covariance, start.inputs, noise
         direct = self.side.at_once * history.taxes
-        series = self._given(measured, history.taxes - direct), direct, measured, history.season, history.inflation
-        rows, inputs = kernels.follow(self.sectors.tables, self.linkage, self._drift, *moving, *series)
-        return Steps(*rows.T), State(start.firms, arrivals[-1], inputs, start.unseen, start.covariance)
+        anchors = self._anchors(history)
+        series = self._given(measured, history.taxes - direct), direct, measured, np.append(anchors[0], anchors[:-1])
+        rows, inputs = kernels.follow(
+            self.sectors.tables, self.linkage, self._drift, *moving, *series, history.season, history.inflation
+        )
+        return Steps(*rows.T), State(start.firms, arrivals[-1], inputs, start.unseen, start.covariance, anchors[-1])
 
     def expected(self, state: State, growth: Floats) -> Floats:
         """The unseen growth of costs that `state` leads one to expect, while measured costs grow by `growth`."""
         drift, ahead, unseen = self._drift, np.arange(1, len(growth) + 1), state.unseen
         surprise = self.side.arrivals(growth, state.arrivals) @ self.side.weights - state.inputs
-        path = drift.anchor + (unseen[TREND] - drift.anchor) * drift.trend_persistence**ahead
+        path = state.anchor + (unseen[TREND] - state.anchor) * drift.trend_persistence**ahead
         path += unseen[ECHO] * self.side.stickiness**ahead
         path += unseen[EXPOSURE] * drift.exposure_persistence**ahead * surprise
         path[:1] += unseen[OWED]
@@ -177,6 +194,12 @@ class InflationModel:
         rows[0] += state.unseen[SEASONS + season]
         return rows
 
+    def _anchors(self, history: History) -> Floats:
+        """What the trend heads for after each period."""
+        side, low = self.side, _LOW_INFLATION * 12 * history.period
+        nominal = low + history.indexation * (history.running_inflation - low)
+        return (1 - side.measured_share - side.feedback) * nominal + side.anchor
+
     def _given(self, measured: Floats, common: Floats) -> Floats:
         return np.outer(measured, self.exposures) + common[:, None] + self.sectors.trends
 
@@ -196,11 +219,13 @@ class InflationModel:
     @cached_property
     def _drift(self) -> Drift:
         side, months = self.side, 12 * self.sectors.period
-        anchor = (1 - side.measured_share - side.feedback) * _USUAL_INFLATION * months + side.anchor
         noises = side.cost_noise, side.trend_noise, _EXPOSURE_NOISE, _SEASON_NOISE * months if side.first_seasons else 0
         # Noise is learnt by the observation, and a year's worth of forgetting would take it below zero.
-        kept = _TREND_PERSISTENCE**months, _EXPOSURE_PERSISTENCE**months, _NOISE_PERSISTENCE ** min(months, 3)
-        return Drift(*map(float, (min(self.shares @ self.sectors.speeds, 1), *noises, anchor, *kept)))
+        noise_kept = 1 if side.lumpy else _NOISE_PERSISTENCE ** min(months, 3)
+        kept = (1 - side.pull) ** months, _EXPOSURE_PERSISTENCE**months, noise_kept
+        return Drift(
+            *map(float, (min(self.shares @ self.sectors.speeds, 1), *noises, side.made_up, side.freedom, *kept))
+        )
 
 
 def _spread(history: History) -> float:

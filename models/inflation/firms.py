@@ -57,8 +57,17 @@ def firms_of(model: PricingModel, period: float) -> ReducedFirms:
     basis, measures = _directions(matrices, resets * moves.spread, likely, steady, gaps, period)
     states = np.vstack([basis, steady])
     steps = np.concatenate([(states @ matrices) @ measures, states @ resets.transpose(0, 2, 1)], axis=2)
+    if moves.staying:
+        return ReducedFirms(growths, _with_exact_gap(steps, growths - trend, *moves.staying), 1 - moves.staying[1])
     nudged = moves.step(trend + 1e-5)[0]
     return ReducedFirms(growths, steps, 1 + float(steady @ nudged @ gaps) / 1e-5)
+
+
+def _with_exact_gap(steps: Floats, excess: Floats, staying: float, unpassed: float) -> Floats:
+    """Put first Calvo's mean gap in closed form. At very high inflation, his firms drift off the grid of gaps."""
+    wider = np.pad(steps, ((0, 0), (1, 0), (1, 0)))
+    wider[:, 0, 0], wider[:, -1, 0] = staying, -unpassed * excess
+    return wider
 
 
 def _steady(matrix: Floats) -> Floats:

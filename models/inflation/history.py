@@ -6,9 +6,13 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from ..arrays import Floats, Ints
 from ..errors import ModelError
+
+_HIGH_INFLATION = 0.2  # a year
+_OFTEN_STILL = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,26 @@ class History:
             before = lasting[self.seen[self.seen < t][-self.opening :]]
             lasting[t] = np.median([lasting[t], lasting[t] - self.taxes[t], before.mean() if before.size else 0])
         return lasting
+
+    @cached_property
+    def running_inflation(self) -> Floats:
+        """The median of the last year's annual rates, by period and as known after it. One jump hardly moves it."""
+        rates = self.lasting_inflation[self.seen]
+        sums = np.append(np.full(self.year, rates[: self.opening].mean()), rates).cumsum()
+        yearly = (sums[self.year :] - sums[: -self.year]) / self.year
+        medians = median_filter(yearly, self.year, mode="nearest", origin=(self.year - 1) // 2)
+        return medians[np.maximum(np.searchsorted(self.seen, np.arange(len(self)), side="right") - 1, 0)]
+
+    @cached_property
+    def indexation(self) -> Floats:
+        """After each period, from 0 where inflation is low enough to be ignored, to 1 where everything follows it."""
+        return -np.expm1(-((self.running_inflation / self.period / _HIGH_INFLATION) ** 2))
+
+    @cached_property
+    def is_lumpy(self) -> bool:
+        """Whether the price level mostly stands still, as where a few chains change all their prices at once."""
+        sizes = np.abs(self.inflation[self.seen])
+        return bool(sizes.size and np.mean(sizes < 0.2 * sizes.mean()) > _OFTEN_STILL)
 
     @cached_property
     def seen(self) -> Ints:

@@ -11,8 +11,6 @@ from .sectors import Tables
 #: Places in the filter's state. `OWED` is unseen cost that has yet to reach prices. `ECHO` is the error in where
 #: suppliers started, which dies out at their pace. `EXPOSURE` is a passing departure from the measured share.
 OWED, TREND, ECHO, EXPOSURE, SEASONS = range(5)
-#: Student's degrees of freedom for a period's miss, so that an outlier moves neither the trend nor the fit far.
-FREEDOM = 8.0
 _LEAST_NOISE = 1e-10  # the tables are no more exact than this
 
 
@@ -32,7 +30,8 @@ class Drift(NamedTuple):
     trend_noise: float
     exposure_noise: float
     season_noise: float
-    anchor: float
+    made_up: float
+    freedom: float
     trend_persistence: float
     exposure_persistence: float
     noise_persistence: float
@@ -62,6 +61,19 @@ def _step(tables: Tables, sector: int, state: Floats, growth: float, after: Floa
 
 
 @kernel()
+def settled(tables: Tables, growths: Floats) -> Floats:
+    """Each sector's firms, had their costs always grown by `growths`."""
+    size = tables.steps.shape[2]
+    firms, scratch = np.ones((growths.size, size)), np.empty(size + 1)
+    for sector, growth in enumerate(growths):
+        moves = np.eye(size)  # a step is linear in the state
+        for row in moves:
+            _step(tables, sector, row, growth, scratch)
+        firms[sector, :-1] = np.linalg.solve(np.eye(size - 1) - moves[:-1, :-1].T, moves[-1, :-1].copy())
+    return firms
+
+
+@kernel()
 def project(
     tables: Tables, linkage: Linkage, firms: Floats, inputs: float, given: Floats, misses: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
@@ -84,17 +96,20 @@ def project(
 
 
 @kernel(fastmath=True, inline="always")
-def _add_to_owed(covariance: Floats, speed: float, surprise: float) -> None:
+def _add_to_owed(covariance: Floats, surprise: float) -> None:
     for other in range(covariance.shape[1]):
-        arriving = covariance[TREND, other] + covariance[ECHO, other] + surprise * covariance[EXPOSURE, other]
-        covariance[OWED, other] = (1 - speed) * covariance[OWED, other] + arriving
+        covariance[OWED, other] += (
+            covariance[TREND, other] + covariance[ECHO, other] + surprise * covariance[EXPOSURE, other]
+        )
 
 
 @kernel(fastmath=True, inline="always")
-def _predict(state: Floats, covariance: Floats, drift: Drift, echo: float, surprise: float, noise: float) -> None:
+def _predict(
+    state: Floats, covariance: Floats, drift: Drift, anchor: float, echo: float, surprise: float, noise: float
+) -> None:
     """Take the unseen states, and their covariance, into the next period."""
     size = state.size
-    state[TREND] = drift.anchor + drift.trend_persistence * (state[TREND] - drift.anchor)
+    state[TREND] = anchor + drift.trend_persistence * (state[TREND] - anchor)
     state[ECHO] *= echo
     state[EXPOSURE] *= drift.exposure_persistence
     for place, persistence in ((TREND, drift.trend_persistence), (ECHO, echo), (EXPOSURE, drift.exposure_persistence)):
@@ -103,8 +118,8 @@ def _predict(state: Floats, covariance: Floats, drift: Drift, echo: float, surpr
             covariance[other, place] *= persistence
     covariance[TREND, TREND] += drift.trend_noise * noise
     covariance[EXPOSURE, EXPOSURE] += drift.exposure_noise * noise * (1 - drift.exposure_persistence**2)
-    _add_to_owed(covariance, drift.speed, surprise)
-    _add_to_owed(covariance.T, drift.speed, surprise)
+    _add_to_owed(covariance, surprise)
+    _add_to_owed(covariance.T, surprise)
     covariance[OWED, OWED] += drift.cost_noise * noise
     wander = drift.season_noise * noise
     for season in range(SEASONS, size):  # seasons wander, and still add to zero
@@ -114,10 +129,20 @@ def _predict(state: Floats, covariance: Floats, drift: Drift, echo: float, surpr
 
 
 @kernel(fastmath=True, inline="always")
-def _update(state: Floats, covariance: Floats, gain: Floats, miss: float, variance: float, speed: float) -> None:
+def _settle(covariance: Floats, gain: Floats, drift: Drift, noise: float) -> None:
+    """Leave as owed what this period's prices have not taken up, less the noise that only came early."""
+    gain[OWED] = (1 - drift.speed) * gain[OWED] - drift.made_up * noise
+    for other in range(gain.size):
+        covariance[OWED, other] *= 1 - drift.speed
+        covariance[other, OWED] *= 1 - drift.speed
+    covariance[OWED, OWED] += drift.made_up * noise
+
+
+@kernel(fastmath=True, inline="always")
+def _update(state: Floats, covariance: Floats, gain: Floats, miss: float, variance: float, freedom: float) -> None:
     """Learn from a miss. All of an outlier is in the price level, but only some of it is news of what lasts."""
-    trust = min((FREEDOM + 1) / (FREEDOM + miss * miss / variance), 1.0)
-    state[OWED] = (1 - speed) * gain[OWED] * miss / variance
+    trust = min((freedom + 1) / (freedom + miss * miss / variance), 1.0)
+    state[OWED] = gain[OWED] * miss / variance
     for place in range(1, state.size):
         state[place] += gain[place] * trust * miss / variance
     for row in range(state.size):
@@ -139,6 +164,7 @@ def follow(
     given: Floats,
     direct: Floats,
     arrivals: Floats,
+    anchors: Floats,
     seasons: Ints,
     observed: Floats,
 ) -> tuple[Floats, float]:
@@ -148,9 +174,10 @@ def follow(
     each period, with the fields of `economy.Steps`, and the last `inputs`. `direct` goes straight into prices.
     """
     rows, scratch, gain = np.empty((observed.size, 7)), np.empty(firms.shape[1] + 1), np.empty(state.size)
+    freedom = drift.freedom
     for t in range(observed.size):
         surprise, season = arrivals[t] - inputs, SEASONS + seasons[t]
-        _predict(state, covariance, drift, linkage.stickiness, surprise, noise)
+        _predict(state, covariance, drift, anchors[t], linkage.stickiness, surprise, noise)
         unseen = state[OWED] + state[TREND] + state[ECHO] + state[EXPOSURE] * surprise
         response, rising, falling, state[OWED] = direct[t], 0.0, 0.0, 0.0
         for sector in range(given.shape[1]):
@@ -163,13 +190,14 @@ def follow(
             gain[place] = drift.speed * covariance[OWED, place] + covariance[season, place]
         predicted, adjusted = response + state[season], response
         variance = max(drift.speed * gain[OWED] + gain[season], 0.0) + noise
+        _settle(covariance, gain, drift, noise)
         if not np.isnan(observed[t]):
             miss = observed[t] - predicted
-            _update(state, covariance, gain, miss, variance, drift.speed)
+            _update(state, covariance, gain, miss, variance, freedom)
             adjusted = observed[t] - state[season]
             # The noise follows the score of Student's density (Creal, Koopman and Lucas 2013).
-            score = (FREEDOM + 1) * miss * miss / (FREEDOM * variance + miss * miss) - 1
-            noise = max(noise * (1 + (1 - drift.noise_persistence) * score * (FREEDOM + 3) / FREEDOM), _LEAST_NOISE)
+            score = (freedom + 1) * miss * miss / (freedom * variance + miss * miss) - 1
+            noise = max(noise * (1 + (1 - drift.noise_persistence) * score * (freedom + 3) / freedom), _LEAST_NOISE)
         inputs += (1 - linkage.stickiness) * (adjusted - inputs)
         rows[t, 0], rows[t, 1], rows[t, 2], rows[t, 3] = predicted, variance, rising, falling
         rows[t, 4], rows[t, 5], rows[t, 6] = unseen, adjusted - response, state[season]

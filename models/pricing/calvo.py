@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from .base import Ranges
 from .discrete import FAT_TAILS, DiscreteModel
 from .hazard_rule import MenuCosts
 from .results import Moments
+from .transitions import Transitions
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class CalvoModel(DiscreteModel):
 
     def _costs(self) -> MenuCosts:
         return MenuCosts(-math.expm1(-self.free_rate * self.step), math.inf)
+
+    def _transitions(self, period: float) -> Transitions:
+        steps = self._decisions(period)
+        staying = [math.exp(-self.free_rate * period * (step + 1) / steps) for step in range(steps)]
+        return replace(super()._transitions(period), staying=(staying[-1], sum(staying) / steps))
 
     @classmethod
     def starting_points(cls, target: Moments, period: float, assumed: Mapping[str, float]) -> list[Self]:

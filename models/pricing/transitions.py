@@ -16,9 +16,12 @@ class Transitions:
         reach: how far cost growth must be from trend for any more of it to pass into prices at once.
         step: given the period's cost growth, the chance of going from each point (rows) to each (columns), and the
             chances at each point (columns) that the period's first reset is a rise, and that it is a cut (rows).
+        staying: if resets ignore the gap, the share of prices that stay through the period, and the share of its cost
+            growth that is not yet in prices at its end.
     """
 
     points: Floats
     spread: float
     reach: float
     step: Callable[[float], tuple[Floats, Floats]]
+    staying: tuple[float, float] | None = None

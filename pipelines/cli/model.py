@@ -48,11 +48,12 @@ def indirect(call: "partial[IndirectFit]", form: FormatOption = "table") -> None
 
 def passthrough(call: "partial[ShockResponse]", form: FormatOption = "table") -> None:
     """Follow a cost shock into prices, in a calibrated or typed model. Month 0 is the impact."""
-    from ...models.pricing.results import half_life_in_words  # here, so that --help loads no SciPy
+    from ...models.pricing.results import response_notes  # here, so that --help loads no SciPy
 
     response = call()
     print_table(response.tidy().drop("half_life") if form == "table" else response.tidy(), form)
-    say(half_life_in_words(response.half_life, call.keywords["months"]))
+    for note in response_notes(response):
+        say(note)
 
 
 def scenario(
@@ -91,9 +92,14 @@ def costs(call: "partial[pl.DataFrame]", form: FormatOption = "table") -> None:
 
 def forecast(call: "partial[Forecast]", form: FormatOption = "table") -> None:
     """Forecast inflation for the next twelve months, with 90% bands."""
+    from ...calibration.forecasts.forecast import main_columns
+
     found = call()
-    print_table(found.inflation.drop("ahead") if form == "table" else found.inflation, form)
+    print_table(main_columns(found.inflation) if form == "table" else found.inflation, form)
     print_table(found.members, form, aside=True)
+    if found.record.height:
+        print_table(found.record, form, aside=True)
+        say("The last table scores the forecasts that earlier refreshes stored, in inflation summed so far ahead.")
     print_notes(found.notes)
 
 
@@ -105,6 +111,8 @@ def backtest(
     """Compare the forecast, the pricing models and their rivals out of sample."""
     found = call()
     print_table(_leading(found.scores) if (show, form) == ("scores", "table") else getattr(found, show), form)
+    if call.keywords["costs"] == "known":
+        say("Every model was given future costs. --costs unknown scores the forecast as you get it.", "Note")
     print_notes(found.notes)
 
 
@@ -184,6 +192,6 @@ def _phillips_table(found: "Phillips", show: PhillipsTable) -> "pl.DataFrame":
 
 def _leading(scores: "pl.DataFrame") -> "pl.DataFrame":
     """Errors in cumulative inflation first, and the longest horizon at the top. CSV and JSON have every column."""
-    names = ["model", "role", "horizon", "^.*_cumulative$", "ratio_to_calvo", "coverage", "crps", "rmse"]
+    names = ["model", "role", "horizon", "^.*_cumulative$", "ratio_to_calvo", "below", "above", "crps", "rmse"]
     names += ["rmse_freq_up"] if scores["rmse_freq_up"].count() else []
     return scores.select(names).sort("horizon", "rmse_cumulative", descending=[True, False])

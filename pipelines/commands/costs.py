@@ -1,9 +1,10 @@
 """The command `costs`."""
 
-from typing import Literal, Unpack
+from typing import Unpack
 
 import polars as pl
 
+from ..analyses.economy.fitted import CostTable
 from ..options import (
     Folder,
     ModelOptions,
@@ -13,18 +14,19 @@ from .economy import economy
 
 
 @spelt_out
-def costs(
-    *, workspace: Folder = ".", show: Literal["terms", "sources"] = "terms", **model: Unpack[ModelOptions]
-) -> pl.DataFrame:
+def costs(*, workspace: Folder = ".", show: CostTable = "terms", **model: Unpack[ModelOptions]) -> pl.DataFrame:
     """Estimate the cost side through a calibrated model.
 
     Args:
-        show: "terms" for the estimates, or "sources" for inflation split by cost series.
+        show: "terms" for the estimates, "passthrough" for that by horizon, or "sources" for inflation split by series.
 
     Returns:
-        Each `term` with its `estimate` and `std_error`: long-run pass-through, the weight of each series, upstream
-        stickiness, the share of costs that the series measure, the share that feeds back from prices, that of a tax
-        which is in prices at once, and the yearly drift.
+        Each `term` with its `estimate`, `std_error` and 90% band from `lower` to `upper`, and whether it
+        `rests_on_prior`: long-run pass-through, the weight of each series, upstream stickiness, the share of costs
+        that the series measure, the share that feeds back from prices, that of a tax which is in prices at once, and
+        the yearly drift.
+        Or the model's `passthrough` of each `series` within so many `months`, with its band, beside a local
+        `projection`'s, from `projection_lower` to `projection_upper`, and whether the two `disagree`.
         Or the `contribution` of each `source` to each `period`'s inflation, which is `projected` for a year
         after the observed costs.
 

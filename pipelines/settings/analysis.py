@@ -47,11 +47,14 @@ class Costs(Section):
     seasonal: bool | None = None
     taxes: dict[str, Annotated[float, Field(gt=-0.5, lt=0.5)]] = {}
     tax_at_once: Annotated[float | None, Field(ge=0, le=1)] = None
+    measured_share: Annotated[float | None, Field(gt=0, le=1)] = None
 
     @model_validator(mode="after")
     def _check_weights(self) -> Self:
         if self.weights and not math.isclose(sum(self.weights.values()), 1, abs_tol=1e-6):
             raise ValueError(f"the weights add to {sum(self.weights.values()):g}; make them add to 1")
+        if self.measured_share not in (None, 1) and not self.estimate:
+            raise ValueError("with estimate = false the series are all of costs; leave out measured_share")
         for setting, names in (("invert", self.invert), ("upstream", self.upstream)):
             if strays := [name for name in (names if isinstance(names, list) else []) if name not in self.weights]:
                 raise ValueError(f"{setting} names '{strays[0]}', which has no weight; give it one, or take it out")
@@ -60,7 +63,8 @@ class Costs(Section):
     def options(self) -> "CostOptions":
         from ...calibration.costs.priors import CostOptions
 
-        return CostOptions(self.estimate, self.upstream, self.seasonal, self.feedback is not False, self.tax_at_once)
+        feedback = self.feedback is not False
+        return CostOptions(self.estimate, self.upstream, self.seasonal, feedback, self.tax_at_once, self.measured_share)
 
     def jumps(self, shocks: Mapping[str, Size]) -> dict[str, float]:
         """What shocks to the series, in their published units, do to the logs of costs."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import spans
@@ -10,13 +11,15 @@ from .ranges import tame
 from .style import DATA, MODEL, SERIES, band, chart, legend_below, panels
 from .time_charts import LOGS, line, over_time
 
+_ENDS = ("cumulative_lower", "cumulative_upper")
 _NOT_COSTS = ["(trend and domestic costs)", "(seasons)", "(unexplained)"]
 
 
-@chart("Fan chart of inflation and of the price level over the next year")
+@chart("Fan chart of the annual rate, of inflation and of the price level over the next year")
 def fan(rows: pl.DataFrame, before: pl.DataFrame, unit: str) -> Figure:
     """`before` has the observed `inflation` of the periods up to the forecast."""
-    figure, (rate, level) = panels(2, 1, height=4.8, sharex=True)
+    figure, (annual, rate, level) = panels(3, 1, height=6.6, sharex=True)
+    _annual_rates(annual, rows, before)
     line(rate, before["period"], before["inflation"], DATA, "observed")
     line(rate, rows["period"], rows["inflation"], MODEL, "forecast")
     band(rate, rows["period"], rows["lower"], rows["upper"], MODEL)
@@ -31,7 +34,18 @@ def fan(rows: pl.DataFrame, before: pl.DataFrame, unit: str) -> Figure:
     rate.set(title=f"Inflation in a {unit}", ylabel=LOGS)
     level.set_title("Prices against their last level")
     tame(rate, *rows.select("inflation", "lower", "upper"))
-    return over_time(figure, [rate, level], rows["period"])
+    return over_time(figure, [annual, rate, level], rows["period"])
+
+
+def _annual_rates(axes: Axes, rows: pl.DataFrame, before: pl.DataFrame) -> None:
+    """Worked out here, since the forecasts of earlier releases have none. A forecast is of one year."""
+    path = pl.concat([before["inflation"], rows["inflation"]]).rolling_sum(rows.height)
+    past, ahead = path.head(before.height), path.tail(rows.height)
+    line(axes, before["period"], past.exp() - 1, DATA, "observed")
+    line(axes, rows["period"], ahead.exp() - 1, MODEL, "forecast")
+    lower, upper = ((ahead + rows[end] - rows["cumulative"]).exp() - 1 for end in _ENDS)
+    band(axes, rows["period"], lower, upper, MODEL)
+    axes.set_title("Annual rate")
 
 
 @chart("What each cost series has added to inflation, and has yet to add")

@@ -11,13 +11,15 @@ from ..report_data import ReportData, Row
 from ..wording import p_value, percent, points
 
 _TARGETS = {
-    "_cumulative": "Inflation summed, log points",
-    "": "Inflation in one period, log points",
-    "_freq_up": "Frequency of rises, points",
+    "_costs_unknown": "Inflation summed, with costs forecast too; log points",
+    "_cumulative": "Inflation summed, given future costs; log points",
+    "": "Inflation in one period, given future costs; log points",
+    "_freq_up": "Frequency of rises, given future costs; points",
 }
 _READING = (
-    "Everything is fitted to data before each origin, and then given the costs that came to pass. Errors are root mean "
-    "squares. In brackets is the Diebold-Mariano p-value against the best rival at that horizon, which has none."
+    "Everything is fitted to data before each origin. With costs forecast too, the test is of the forecast as you get "
+    "it; given future costs, it is of their pass-through alone. Errors are root mean squares. In brackets is the "
+    "Diebold-Mariano p-value against the best rival at that horizon, which has none."
 )
 _MOST_DRAWN = 200
 _AVERAGED = "Ratios are averaged over horizons. An adjusted p-value is the smallest, times the number of horizons."
@@ -50,11 +52,17 @@ class Contest:
         return self.subject + f" has {gap} than {self.other}; that could be chance ({test})."
 
 
+def has_costs_unknown(scores: pl.DataFrame) -> bool:
+    """Earlier releases ranked models only with future costs given."""
+    return "ratio_costs_unknown" in scores and scores["ratio_costs_unknown"].count() > 0
+
+
 def leading(scores: pl.DataFrame) -> pl.DataFrame:
-    """The scores that rank models: of inflation summed over three periods and more, where a run has those."""
-    summed = scores.filter(pl.col("horizon") > 1).drop_nulls("rmse_cumulative")
+    """The scores that rank models: of inflation summed over three periods and more, with costs unknown."""
+    suffix = "_costs_unknown" if has_costs_unknown(scores) else "_cumulative"
+    summed = scores.filter(pl.col("horizon") > 1).drop_nulls(f"rmse{suffix}")
     names = ("rmse", "best_rival", "ratio", "p_value")
-    return summed.with_columns(**{name: f"{name}_cumulative" for name in names}) if summed.height else scores
+    return summed.with_columns(**{name: name + suffix for name in names}) if summed.height else scores
 
 
 def ranked(scores: pl.DataFrame) -> pl.DataFrame:
@@ -80,7 +88,8 @@ def contest(scores: pl.DataFrame, role: str = "menu cost") -> Contest | None:
         else bold("the forecast")
     )
     return Contest(
-        "Out of sample, but given future costs, " + subject,
+        f"Out of sample, {'with costs forecast too' if has_costs_unknown(scores) else 'but given future costs'}, "
+        + subject,
         f"the best rival, {model_names.name(rival['model'])}",
         ratio,
         _adjusted(tests, own.height),
@@ -94,7 +103,7 @@ def against_calvo(scores: pl.DataFrame, model: str | None, subject: str) -> Cont
         return None
     ratio = own.select(pl.col("ratio_to_calvo").log().mean().exp()).item()
     tests = own.filter((pl.col("ratio_to_calvo") < 1) == (ratio < 1))["p_value_to_calvo"]
-    return Contest(f"Alone, {subject}", "Calvo", ratio, _adjusted(tests, own.height))
+    return Contest(f"Alone, and given future costs, {subject}", "Calvo", ratio, _adjusted(tests, own.height))
 
 
 def summary(scores: pl.DataFrame, in_use: str | None) -> str | None:
@@ -109,16 +118,17 @@ def section(report: ReportData) -> list[Block]:
     if contest(scores) is None:
         otherwise = "Name models under [backtest], and run stickyprices refresh."
         return blocks + left_out(report.why_missing("backtests", otherwise=otherwise))
-    first, *others = (table(scores, suffix) for suffix in _TARGETS if scores[f"rmse{suffix}"].count())
+    tables = {suffix: table(scores, suffix) for suffix in _TARGETS if scores[f"ratio{suffix}"].count()}
+    summed = [tables.pop(suffix) for suffix in ("_costs_unknown", "_cumulative") if suffix in tables]
     ours = ranked(scores).filter(role="menu cost")["model"][0]  # the other contest is the section's summary
     calvo = against_calvo(scores, ours, f"the best menu-cost model, {model_names.name(ours)},")
     blocks += [
         Paragraph(sentences(calvo.sentence() if calvo else None, _AVERAGED)),
         Paragraph(_READING),
-        first,
+        *(summed or tables.values()),
         *_bands(scores),
     ]
-    blocks += [Folded("Errors in single periods", others)] if others else []
+    blocks += [Folded("Errors in single periods", list(tables.values()))] if summed and tables else []
     ours, rival = (ranked(scores).filter((pl.col("role") == "rival") == side)["model"] for side in (False, True))
     drawn = "forecast" if "forecast" in ours else ours[0]
     forecasts = report["backtest_forecasts"].filter(target="inflation", horizon=3)
@@ -126,13 +136,13 @@ def section(report: ReportData) -> list[Block]:
     recent = forecasts.filter(pl.col("period").rank("dense", descending=True) <= _MOST_DRAWN)
     span = f", over the last {_MOST_DRAWN} periods" if recent.height < forecasts.height else ""
     chart = time_charts.forecasts(recent, drawn, rival[0], report["events"])
-    blocks.append(Figure(chart, f"{subject} and the best rival{span}, in log changes."))
+    blocks.append(Figure(chart, f"{subject} and the best rival{span}, given future costs, in log changes."))
     return blocks + cautions(report.cautions.get("backtests"))
 
 
 def table(scores: pl.DataFrame, suffix: str) -> Table:
     """A column for each horizon that was scored. `suffix` is that of the target's columns."""
-    scored = (leading(scores) if suffix == "_cumulative" else scores).drop_nulls(f"rmse{suffix}")
+    scored = (leading(scores) if suffix in ("_costs_unknown", "_cumulative") else scores).drop_nulls(f"rmse{suffix}")
     horizons, by_model = sorted(set(scored["horizon"])), keyed(scored, "model", "horizon")
     rows = [
         [
@@ -149,12 +159,14 @@ def _bands(scores: pl.DataFrame) -> list[Block]:
     own = leading(scores).filter(role="combination").sort("horizon")
     if own.is_empty():
         return []
-    rows = [
-        ["Share of outcomes within its 90% band", *(percent(value, 0) for value in own["coverage"])],
-        ["Ranked probability score, log points", *(points(value, 3) for value in own["crps"])],
-        ["Error if costs are forecast too, log points", *(points(value, 3) for value in own["rmse_costs_unknown"])],
-        ["Share within its band then", *(percent(value, 0) for value in own["coverage_costs_unknown"])],
-    ]
+    shares = {
+        "coverage_costs_unknown": "Outcomes within its 90% band, with costs forecast too",
+        "below_costs_unknown": "Below it",
+        "above_costs_unknown": "Above it",
+        "coverage": "Within it, given future costs",
+    }
+    rows = [[label, *(percent(share, 0) for share in own[name])] for name, label in shares.items() if own[name].count()]
+    rows.append(["Ranked probability score then, log points", *(points(value, 3) for value in own["crps"])])
     return [Table(["The forecast, of inflation summed", *(f"{horizon} ahead" for horizon in own["horizon"])], rows)]
 
 

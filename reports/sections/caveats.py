@@ -7,7 +7,7 @@ import polars as pl
 from ..blocks import Block, Paragraph, bold, code, link, sentences
 from ..report_data import ReportData
 from ..suppression.cells import Rule
-from ..wording import counted, number, percent, points
+from ..wording import counted, percent
 from . import backtest, costs, economies, events, history
 
 _TAILS = ["hazards", "gap_hazards", "own_cost_hazards", "change_distribution"]  # nearly all data have a few thin ones
@@ -82,21 +82,11 @@ def of_forecasts(report: ReportData) -> Iterator[str]:
         yield "No test of forecasts out of sample is shown."
     if contest and contest.significant and contest.ratio > 1:
         yield "Menu costs " + link("forecast worse", "#backtest") + " here than a simpler rule."
-    yield from _of_unknown_costs(report["backtests"].filter(role="combination").drop_nulls("rmse_costs_unknown"))
-
-
-def _of_unknown_costs(scores: pl.DataFrame) -> Iterator[str]:
-    """The contest gives every model the costs that came to pass, and a real forecast has to guess them."""
-    for row in scores.sort("horizon").tail(1).to_dicts():
-        known, unknown, covered = row["rmse_cumulative"], row["rmse_costs_unknown"], row["coverage_costs_unknown"]
-        if unknown > 2 * known or (covered is not None and covered < _POOR_COVERAGE):
-            band = "" if covered is None else f", and the 90% band held {percent(covered, 0)} of outcomes"
-            errors = f" was {points(unknown, 2)} log points, against {points(known, 2)}{band}."
-            yield (
-                "When costs had to be forecast too, as they are now, the "
-                + link("longest forecast's error", "#backtest")
-                + errors
-            )
+    banded = report["backtests"].filter(role="combination").drop_nulls("coverage_costs_unknown")
+    for covered in banded.sort("horizon")["coverage_costs_unknown"].tail(1):
+        if covered < _POOR_COVERAGE:
+            held = link(f"only {percent(covered, 0)} of outcomes", "#backtest")
+            yield "In the past, the 90% band of the longest forecast held " + held + "."
 
 
 def of_costs(report: ReportData) -> Iterator[str]:
@@ -115,9 +105,7 @@ def of_costs(report: ReportData) -> Iterator[str]:
     errors = costs.errors(costs.path(report))
     if errors and errors.model > 0.95 * errors.constant:
         yield "These costs " + link("explain next to nothing", "#costs") + " of inflation, so the scenarios are weak."
-    for row in report.in_use("cost_estimates").filter(pl.col("estimate") > 1.5, term="long_run_passthrough").to_dicts():
-        start = f"The estimated long-run pass-through, {number(row['estimate'], 2)}, is far above 1"
-        if row["std_error"] is None or row["estimate"] - 2 * row["std_error"] > 1:
-            yield f"{start}: other costs may have moved with these."
-        else:
-            yield f"{start}, but within two standard errors of it."
+    if report.cautions.get("cost_estimates"):
+        yield "There are " + link("warnings", "#costs") + " on the estimated pass-through of costs."
+    if report.in_use("cost_estimates").filter("rests_on_prior", term="long_run_passthrough").height:
+        yield "Long-run pass-through " + link("rests more on its prior", "#costs") + " than on these data."

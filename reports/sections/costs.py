@@ -1,6 +1,7 @@
 """The model in use, run through observed costs, against observed inflation."""
 
 from dataclasses import dataclass
+from itertools import starmap
 
 import polars as pl
 
@@ -8,10 +9,14 @@ from ...warehouse.periods import YEARS, Calendar
 from ..blocks import Block, Cell, Figure, Heading, Paragraph, Table, bold, cautions, estimate, left_out, sentences
 from ..charts import time_charts
 from ..report_data import ReportData, Row
-from ..wording import growth, in_words, number, points
+from ..wording import counted, growth, in_words, number, points
 from . import history
 
 _UNOBSERVED = "There is no observed inflation for these periods. Name a price_index under [costs] in stickyprices.toml."
+_PROJECTED = (
+    "The share of a lasting 10% rise in one series that is in prices, with 90% bands. “Data” is a local projection, a "
+    "regression that assumes no model. It is left out where the sample is too short."
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,7 @@ def section(report: ReportData) -> list[Block]:
         return blocks + left_out(report.why_missing("cost_index", "cost_path", otherwise="This needs a fitted model."))
     drawn, estimates = path(report), report.in_use("cost_estimates").to_dicts()
     blocks.append(Figure(time_charts.cost_path(drawn, drawn["frequency"][0], report["events"]), caption(report)))
-    blocks += terms(estimates)
+    blocks += terms(estimates) + by_horizon(report.in_use("cost_passthrough"))
     blocks += left_out(report.why_missing("cost_estimates"))
     blocks += cautions([*report.cautions.get("cost_index", []), *report.cautions.get("cost_estimates", [])])
     if not (found := trends(report)).agree:
@@ -73,23 +78,45 @@ def terms(estimates: list[Row]) -> list[Block]:
     """The estimates of the cost side; beside the truth, where the data were simulated from a known one."""
     if not estimates:
         return []
-    if all(row["true_value"] is None for row in estimates):
-        return [Table(["Cost side", "Estimate"], [[in_words(row["term"]), estimate(row)] for row in estimates])]
+    known = any(row["true_value"] is not None for row in estimates)
     rows: list[list[Cell | str]] = [
-        [in_words(row["term"]), number(row["true_value"], 3), estimate(row)] for row in estimates
+        [
+            Cell(in_words(row["term"]), "rests on its prior" if row.get("rests_on_prior") else None),
+            *([number(row["true_value"], 3)] if known else []),
+            estimate(row) if row.get("lower") is None else _banded(row["estimate"], row["lower"], row["upper"], 3),
+        ]
+        for row in estimates
     ]
-    return [Table(["Cost side", "True", "Estimate"], rows), Paragraph(recovery(estimates), "quiet")]
+    table = Table(["Cost side", *(["True"] if known else []), "Estimate"], rows)
+    return [table, Paragraph(recovery(estimates), "quiet")] if known else [table]
 
 
 def recovery(estimates: list[Row]) -> str:
-    judged = [row for row in estimates if row["true_value"] is not None and row["std_error"] is not None]
-    near = [row for row in judged if abs(row["estimate"] - row["true_value"]) <= 2 * row["std_error"]]
+    judged = [row for row in estimates if row["true_value"] is not None and row.get("lower") is not None]
+    held = [row for row in judged if row["lower"] <= row["true_value"] <= row["upper"]]
     return sentences(
         "The true values are those that the synthetic data were made from, and the fit does not see them.",
-        f"Estimates within two standard errors (in brackets) of the truth: {len(near)} of {len(judged)}."
-        if judged
-        else None,
+        f"90% bands (in brackets) that hold the truth: {len(held)} of {len(judged)}." if judged else None,
     )
+
+
+def by_horizon(shares: pl.DataFrame) -> list[Block]:
+    if shares.is_empty():
+        return []
+    rows: list[list[Cell | str]] = []
+    for own in shares.partition_by("series"):
+        name = in_words(own["series"][0])
+        rows.append([Cell(name, "model"), *starmap(_banded, own["passthrough", "lower", "upper"].rows())])
+        rows.append([Cell(name, "data"), *starmap(_banded, own.select("^projection.*$").rows())])
+    months = [counted(each, "month") for each in shares["months"].unique(maintain_order=True)]
+    return [Table(["Pass-through within", *months], rows), Paragraph(_PROJECTED, "quiet")]
+
+
+def _banded(value: float | None, lower: float, upper: float, digits: int = 2) -> Cell:
+    if value is None:
+        return Cell("–")
+    middle, low, high = (f"{round(each, digits) + 0:.{digits}f}".replace("-", "−") for each in (value, lower, upper))
+    return Cell(middle, f"({low} to {high})")
 
 
 def path(report: ReportData) -> pl.DataFrame:

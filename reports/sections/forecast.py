@@ -4,11 +4,12 @@ import polars as pl
 
 from ...warehouse.periods import YEARS, Calendar, Frequency
 from .. import model_names
-from ..blocks import Block, Figure, Heading, Paragraph, Table, bold, cautions, left_out, sentences
+from ..blocks import Block, Cell, Figure, Heading, Paragraph, Table, bold, cautions, left_out, sentences
 from ..charts import forecast_charts
 from ..report_data import ReportData
 from ..wording import counted, growth, in_words, percent, points
 
+_BASE = "The annual rate moves by the new inflation, and by the base effect: that of a year before, which drops out."
 _SPLIT = (
     "A cost series' part is what its growth beyond its trend has added, with all that fed back from that. The last "
     "column has no new shock."
@@ -31,9 +32,40 @@ def section(report: ReportData) -> list[Block]:
         *blocks,
         Paragraph(headline(rows) or ""),
         Figure(forecast_charts.fan(rows, before, unit), caption(rows)),
+        *annual_rates(rows),
         Table(["Combined from", "Weight, by past errors", "Its own forecast"], members),
+        *record(report["forecast_record"], unit),
         *cautions(report.cautions.get("forecasts")),
     ]
+
+
+def annual_rates(rows: pl.DataFrame) -> list[Block]:
+    """At most twelve rows, each with all that has come in and dropped out since the last."""
+    if not rows["annual_rate"].count():
+        return []
+    calendar, step = Calendar(unit_of(rows)), (pl.col("ahead") * 12 - 1) // rows.height
+    moves = pl.col("inflation", "base_effect").sum(), pl.col("base_effect").has_nulls().alias("gap")
+    ends = rows.group_by(step, maintain_order=True).agg(pl.col("period", "from_quotes", "^annual_.*$").last(), *moves)
+    table: list[list[Cell | str]] = [
+        [
+            Cell(calendar.label(calendar.number(row["period"])), "from quotes" if row["from_quotes"] else None),
+            Cell(percent(row["annual_rate"]), f"({percent(row['annual_lower'])} to {percent(row['annual_upper'])})"),
+            points(row["inflation"], 2),
+            points(None if row["gap"] else row["base_effect"], 2),
+        ]
+        for row in ends.drop_nulls("annual_rate").to_dicts()
+    ]
+    heads = ["Annual rate in", "Forecast (90% band)", "New inflation, log points", "Base effect, log points"]
+    return [Table(heads, table), Paragraph(_BASE, "quiet")]
+
+
+def record(scores: pl.DataFrame, unit: str) -> list[Block]:
+    rows = [
+        [f"{counted(ahead, unit)} ahead", f"{count:,}", points(mean, 2), points(rmse, 2), f"{below} and {above}"]
+        for ahead, count, mean, rmse, below, above in scores.drop("run_id", "stale", strict=False).rows()
+    ]
+    heads = ["Earlier refreshes' forecasts", "Scored", "Outcome less forecast, log points", "Root mean square"]
+    return [Table([*heads, "Below and above the band"], rows)] if rows else []
 
 
 def unit_of(rows: pl.DataFrame) -> Frequency:
@@ -54,7 +86,7 @@ def caption(rows: pl.DataFrame) -> str:
     given = rows["costs_given"].sum()
     costs = f"Costs are known for {counted(int(given), unit_of(rows))}, and then" if given else "Future costs are"
     return sentences(
-        "The bands are 90%, and their width is learnt from past errors.",
+        "The bands are 90%, and the width of each side is learnt from past errors.",
         "Costs are known throughout." if given == rows.height else f"{costs} forecast.",
     )
 

@@ -64,7 +64,8 @@ TABLES: dict[str, ResultTable] = {
     "backtest_forecasts": ResultTable(
         "backtest", "none", _FORECASTS | {"frequencies": pl.col("target") != "inflation"}
     ),
-    "forecasts": ResultTable("backtest", "none", _FORECASTS),
+    "forecasts": ResultTable("backtest", "none", _FORECASTS | {"frequencies": pl.col("from_quotes").any()}),
+    "forecast_record": ResultTable("backtest", "none", _FORECASTS),
     "forecast_members": ResultTable("backtest", "none", _FORECASTS),
     "event_paths": ResultTable("backtest", "none", _all_on("facts", "moments", "frequencies", "series")),
     "calibration_fits": ResultTable("fits", "categories", _MOMENTS),
@@ -80,6 +81,7 @@ TABLES: dict[str, ResultTable] = {
     "passthrough": ResultTable("scenarios", "none", _MOMENTS),
     "cost_index": ResultTable("scenarios", "cost_index", {"frequencies": "^freq_.*$"}),
     "cost_estimates": ResultTable("scenarios", "none", _ECONOMY),
+    "cost_passthrough": ResultTable("scenarios", "none", _ECONOMY),
     "cost_path": ResultTable("scenarios", "none", _ECONOMY),
     "scenarios": ResultTable("scenarios", "scenarios", _ECONOMY),
     "inflation_sources": ResultTable("scenarios", "none", _ECONOMY),

@@ -6,7 +6,8 @@ from functools import partial
 
 import polars as pl
 
-from ....calibration.costs.cost_side import CostFit, cost_side
+from ....calibration.costs.cost_side import CostFit
+from ....calibration.costs.fitting import cost_side
 from ....calibration.policy.slopes import Feedback
 from ....calibration.workers import run_job
 from ....models.inflation.economy import CostSide, InflationModel

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Literal, Unpack
+from typing import Literal, Unpack, get_args
 
 import polars as pl
 
@@ -44,6 +44,7 @@ log = logging.getLogger("stickyprices")
 
 #: Where the pricing models come from.
 Origin = Literal["stored", "refitted", "typed"]
+CostTable = Literal["terms", "sources", "passthrough"]
 
 
 class FittedEconomy(Result):
@@ -156,9 +157,9 @@ class FittedEconomy(Result):
         self._keep("scenario", rows)
         return found
 
-    def costs(self, *, show: Literal["terms", "sources"] = "terms") -> pl.DataFrame:
-        """The estimates of the cost side; or, if `show` is "sources", inflation split by cost series."""
-        check_choice("show", show, ("terms", "sources"))
+    def costs(self, *, show: CostTable = "terms") -> pl.DataFrame:
+        """The table of the cost side that `show` names: its "terms", "passthrough" by horizon, or "sources"."""
+        check_choice("show", show, get_args(CostTable))
         settings = self._settings
         if settings.costs.estimate:
             series, fit = self._costs
@@ -171,7 +172,9 @@ class FittedEconomy(Result):
         if fit.failure:
             raise ModelError(fit.failure)
         _warn([*self._pricing.misfits, *series.notes, *fit.notes])
-        return fit.table() if show == "terms" else sources_of(fit, series)
+        if show == "sources":
+            return sources_of(fit, series)
+        return fit.table() if show == "terms" else fit.by_horizon
 
     @cached_property
     def _costs(self) -> tuple[Series, CostFit]:

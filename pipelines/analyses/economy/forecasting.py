@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ....calibration.forecasts.backtesting import Backtest, backtest_of, require_length
 from ....calibration.forecasts.forecast import Forecast
 from ....calibration.forecasts.origins import KNOWN, UNKNOWN, horizon_of
@@ -17,10 +19,15 @@ from ...settings import Settings
 from ...workspace import Run
 from ..series.cost_series import Series, time_series
 from ..series.future_costs import with_path
+from .forecast_record import forecast_record
 from .kept_forecast import keep_forecast, kept_forecast
 from .past_fits import PastFits
 from .vintages import DataVintages
 
+_TIMELY = (
+    "The quotes of {span} are newer than {index}, and are used as far as such quotes have foretold it. The models' own "
+    "forecasts, and later periods, do not draw on them."
+)
 _TYPED = (
     "The typed moments are used at every origin. If they come from the full sample, the pricing models know something "
     "of the future; the cost side and the rivals' regressions do not."
@@ -33,7 +40,7 @@ def forecast_of(con: Connection, settings: Settings, path: Path | None, workers:
         return kept
     series = time_series(con, settings)
     history, notes = with_path(series, _future(series), path, settings.costs.invert) if path else (_future(series), [])
-    found = _latest(_rolling(con, settings, series, history, None, workers)[0], series)
+    found = _latest(con, settings, _rolling(con, settings, series, history, None, workers)[0], series)
     return replace(found, notes=(*notes, *found.notes))
 
 
@@ -57,10 +64,11 @@ def store_forecasts(con: Connection, run: Run, settings: Settings, workers: Work
         series = time_series(con, settings)
         rolling, past_fits = _rolling(con, settings, series, _future(series), others, workers)
         past_fits.store()
-        latest = _latest(rolling, series)
+        latest = _latest(con, settings, rolling, series)
         keep_forecast(con, run.run_id, settings, latest)
         results.save(con, "forecasts", run.run_id, latest.inflation)
         results.save(con, "forecast_members", run.run_id, latest.members)
+        results.save(con, "forecast_record", run.run_id, latest.record)
         results.caution(con, run.run_id, "forecasts", latest.notes)
     if others and rolling:
         with omitting(con, run, "backtests"):
@@ -70,7 +78,8 @@ def store_forecasts(con: Connection, run: Run, settings: Settings, workers: Work
 
 
 def _store_backtest(con: Connection, run: Run, known: Backtest, unknown: Backtest) -> None:
-    names = {"rmse_costs_unknown": "rmse_cumulative", "coverage_costs_unknown": "coverage"}
+    names = {f"{name}_costs_unknown": f"{name}_cumulative" for name in ("rmse", "best_rival", "ratio", "p_value")}
+    names |= {f"{name}_costs_unknown": name for name in ("coverage", "below", "above")}
     scores = known.scores.join(
         unknown.scores.select("model", "horizon", **names), ["model", "horizon"], maintain_order="left"
     )
@@ -80,8 +89,12 @@ def _store_backtest(con: Connection, run: Run, known: Backtest, unknown: Backtes
 
 
 def _future(series: Series) -> History:
-    """The history, with room for the forecast and the taxes that are due in it."""
-    return series.history.extended(horizon_of(series.history))
+    """The history, with room for the forecast and its taxes. Costs that were only carried into it are forecast."""
+    history = series.history.extended(horizon_of(series.history))
+    growth, last_price = history.growth.copy(), history.seen[-1] if history.seen.size else len(history)
+    for column, name in enumerate(history.weights):
+        growth[max(series.levels.ends[name] - series.first, last_price) + 1 :, column] = np.nan
+    return replace(history, growth=growth)
 
 
 def _training(settings: Settings, history: History) -> int:
@@ -107,10 +120,14 @@ def _rolling(
     return rolling_forecasts(history, vintages, plan, workers, past_fits), past_fits
 
 
-def _latest(rolling: RollingForecasts, series: Series) -> Forecast:
-    found = rolling.latest()
+def _latest(con: Connection, settings: Settings, rolling: RollingForecasts, series: Series) -> Forecast:
+    found = rolling.latest(series.quoted)
+    timely = [series.label(position) for position in found.inflation.filter("from_quotes")["period"]]
+    span = " to ".join(dict.fromkeys(timely[:1] + timely[-1:]))
+    notes = [_TIMELY.format(span=span, index=settings.costs.price_index)] if timely else []
     inflation, observed = (t.with_columns(series.dates(t["period"])) for t in (found.inflation, found.observed))
-    return replace(found, inflation=inflation, observed=observed, notes=(*found.notes, *series.notes))
+    record = forecast_record(con, settings, series)
+    return Forecast(inflation, found.members, (*notes, *found.notes, *series.notes), observed, record)
 
 
 def _backtest(rolling: RollingForecasts, series: Series, cost_case: int, typed: bool) -> Backtest:

@@ -84,6 +84,8 @@ def _store_cost_sides(
         fits[pricing.name], path = found
         keep_cost_side(con, run.run_id, settings, pricing, fits[pricing.name])
         _store_estimates(con, run, pricing.name, fits[pricing.name])
+        if pricing is pricings[0]:
+            results.caution(con, run.run_id, "cost_estimates", fits[pricing.name].cautions)
         if isinstance(path, ModelError):
             results.omit(con, run.run_id, "cost_path", f"Model {pricing.name}: {path}")
         else:
@@ -99,8 +101,6 @@ def _followed(job: Callable[[], CostFit], pooled: Estimate) -> tuple[CostFit, pl
 
 
 def _store_estimates(con: Connection, run: Run, model: str, fit: CostFit) -> None:
-    if fit.cautions:
-        results.caution(con, run.run_id, "cost_estimates", [f"Model {model}: {' '.join(fit.cautions)}"])
     if fit.failure:
         results.omit(con, run.run_id, "cost_estimates", fit.notes[0])
     if fit.estimated:
@@ -108,6 +108,7 @@ def _store_estimates(con: Connection, run: Run, model: str, fit: CostFit) -> Non
         truth = synthetic.costs.terms() if synthetic and synthetic.costs else {}
         true_values = pl.Series([truth.get(term) for term in terms["term"]], dtype=pl.Float64)
         results.save(con, "cost_estimates", run.run_id, terms.with_columns(true_value=true_values), model=model)
+        results.save(con, "cost_passthrough", run.run_id, fit.by_horizon, model=model)
 
 
 def _store_scenarios(

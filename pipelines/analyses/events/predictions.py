@@ -12,7 +12,8 @@ import polars as pl
 
 from ....calibration import Calibration
 from ....calibration.costs.cost_path import cost_path
-from ....calibration.costs.cost_side import CostFit, cost_side
+from ....calibration.costs.cost_side import CostFit
+from ....calibration.costs.fitting import cost_side
 from ....calibration.moments.fit import calibrate_to
 from ....calibration.moments.uncertainty import Estimate
 from ....calibration.workers import Workers, attempt

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
+from ....models.arrays import Floats
 from ....models.inflation.history import History
 from ....warehouse import WarehouseError
 from ....warehouse.periods import FREQUENCIES, YEARS, Calendar, is_finer
@@ -21,12 +22,11 @@ from ....warehouse.store.statements import Connection
 from ...settings import Settings
 from ...settings.analysis import Costs
 from .. import keeping
-from .cost_levels import Levels, cost_levels, over_closed_days
+from .cost_levels import Levels, cost_levels, over_closed_days, short_gap
 from .taxes import TaxChange, by_period, record_prices, tax_changes, tax_notes
-from .thin_periods import keep_thin_periods, thin_key, thin_notes, thin_periods
+from .thin_periods import keep_thin_periods, thin_key, thin_notes, thin_of, thin_periods
 
 _RUN_UP = timedelta(366)  # of daily or weekly costs, before prices are first seen
-_MOSTLY_STILL = 0.7
 _OBSERVED = ("inflation", "freq_up", "freq_down")
 
 
@@ -39,6 +39,7 @@ class Series:
         table: by `period`, before the history too: its `frequency`, `cost_index`, `cost_growth`, `inflation`, and the
             calibrated sample's `freq_up` and `freq_down`.
         taxes: the dated ones.
+        quoted: the quotes' own inflation from the history's first period on, if they are newer than the price index.
     """
 
     history: History
@@ -46,6 +47,7 @@ class Series:
     table: pl.DataFrame
     notes: tuple[str, ...] = ()
     taxes: tuple[TaxChange, ...] = ()
+    quoted: Floats | None = None
 
     @property
     def calendar(self) -> Calendar:
@@ -149,8 +151,33 @@ def _read_series(con: Connection, settings: Settings) -> Series:
         later_taxes=taxes[:, count:],
     )
     notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
-    notes += _lumpy_notes(history, calendar) + thin_notes(con, thin)
-    return Series(history, levels, whole, notes, changes)
+    quoted = _newer_quotes(con, settings, calendar, history)
+    notes += thin_notes(con, thin) + _stale_notes(costs.price_index, history, levels, quoted)
+    return Series(history, levels, whole, notes, changes, quoted)
+
+
+def _newer_quotes(con: Connection, settings: Settings, calendar: Calendar, history: History) -> Floats | None:
+    thin = thin_of(con, settings)
+    if not (settings.costs.price_index and history.seen.size) or thin.too_many:
+        return None
+    moves = _observed_moves(con, calendar, settings.calibration.sample, thin.hidden).drop_nulls("inflation")
+    rates = {calendar.number(day) - history.first: rate for day, rate in moves.select("period", "inflation").rows()}
+    if not rates or max(rates) <= history.seen[-1]:
+        return None
+    return np.array([rates.get(position, np.nan) for position in range(max(rates) + 1)])
+
+
+def _stale_notes(index: str | None, history: History, levels: Levels, quoted: Floats | None) -> tuple[str, ...]:
+    if not (index and history.seen.size):
+        return ()
+    last, calendar = history.first + int(history.seen[-1]), levels.calendar
+    newest = max(min(levels.ends.values()), history.first + (0 if quoted is None else quoted.size - 1))
+    if newest - last <= short_gap(calendar):
+        return ()
+    return (
+        f"The price index {index} is out of date: it ends in {calendar.label(last)}, and other data run to "
+        f"{calendar.label(newest)}. The forecast starts where it ends. Load newer values.",
+    )
 
 
 def _are_means(con: Connection, costs: Costs, calendar: Calendar) -> bool:
@@ -168,19 +195,6 @@ def _unseen_notes(history: History, calendar: Calendar) -> list[str]:
         f"Inflation is unseen in {missing:.0%} of the {calendar}, and prices are assumed to move in those as in the "
         "others. If they are days when shops are closed, set a longer [costs] frequency."
     ]
-
-
-def _lumpy_notes(history: History, calendar: Calendar) -> tuple[str, ...]:
-    inflation = history.inflation[history.seen]
-    if not (inflation.size and is_finer(calendar.frequency, "month")):
-        return ()
-    if (still := np.mean(np.abs(inflation) < 0.1 * inflation.std())) < _MOSTLY_STILL:
-        return ()
-    return (
-        f"The price level hardly moves in {still:.0%} of the {calendar}, as when chains change all their prices at "
-        "once. The cost side expects it to move smoothly, and can then understate pass-through many times over. Set a "
-        "longer [costs] frequency.",
-    )
 
 
 def costs_and_prices(

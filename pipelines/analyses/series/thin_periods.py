@@ -1,5 +1,6 @@
 """Periods that a report must suppress are left out of the series, so that all that is fitted to those can be shown."""
 
+from dataclasses import dataclass
 from datetime import date
 
 from ....reports.suppression.periods import hidden_periods
@@ -18,14 +19,26 @@ _FEWEST_TO_FIT = 24
 _NAMED = 5
 
 
+@dataclass(frozen=True)
+class Thin:
+    """The first day of each `hidden` period. If too little would be left, they are `too_many` to leave out."""
+
+    hidden: tuple[date, ...] = ()
+    too_many: bool = False
+
+
+def thin_of(con: Connection, settings: Settings) -> Thin:
+    return keeping.recall(con, thin_key(settings), Thin) or _found(con, settings)
+
+
 def thin_periods(con: Connection, settings: Settings) -> tuple[date, ...]:
-    """The first day of each. If too little would be left, none is left out, and the report withholds the fits."""
-    kept = keeping.recall(con, thin_key(settings))
-    return _found(con, settings) if kept is None else kept
+    """Those to leave out. If they are too many there are none, and the report withholds the fits."""
+    thin = thin_of(con, settings)
+    return () if thin.too_many else thin.hidden
 
 
 def keep_thin_periods(con: Connection, run_id: int, settings: Settings) -> None:
-    keeping.keep(con, run_id, thin_key(settings), thin_periods(con, settings))
+    keeping.keep(con, run_id, thin_key(settings), thin_of(con, settings))
 
 
 def thin_key(settings: Settings) -> str:
@@ -45,13 +58,13 @@ def thin_notes(con: Connection, days: tuple[date, ...]) -> tuple[str, ...]:
     )
 
 
-def _found(con: Connection, settings: Settings) -> tuple[date, ...]:
+def _found(con: Connection, settings: Settings) -> Thin:
     calendar, rule = quote_calendar(con), settings.report.rule()
     if calendar is None or calendar.numbered or not rule.on:
-        return ()
+        return Thin()
     periods = report_cells.periods(con, calendar, headline_selection(settings.model_dump(mode="json", by_alias=True)))
     spans: dict[Source, Selection] = {"facts": settings.evidence.selection(settings.events)}
     spans["moments"] = settings.calibration.selection(settings.events)
     hidden, count = hidden_periods(periods, calendar, spans, rule)[0], periods["outlets"].count()
     left = count - len(hidden)
-    return () if left < count / 2 or left < _FEWEST_TO_FIT <= count else tuple(sorted(hidden))
+    return Thin(tuple(sorted(hidden)), left < count / 2 or left < _FEWEST_TO_FIT <= count)

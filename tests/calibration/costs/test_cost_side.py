@@ -4,7 +4,7 @@ import pytest
 import stickyprices.pipelines as sp
 from economies import MODEL, cost_growth, history_of, levels, macro_workspace, prices_from
 from stickyprices.calibration.costs import posterior
-from stickyprices.calibration.costs.cost_side import fit_costs
+from stickyprices.calibration.costs.fitting import fit_costs
 from stickyprices.calibration.costs.priors import CostOptions
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import SSModel
@@ -18,7 +18,7 @@ def fitted(inflation, **options):
 
 
 def terms(fit):
-    return {term: (value, error) for term, value, error in fit.table().rows()}
+    return {term: (value, error) for term, value, error, *_ in fit.table().rows()}
 
 
 @pytest.mark.parametrize(("feedback", "stickiness"), [(0, 0), (0, 0.5), (0.4, 0), (0.3, 0.6)])
@@ -71,9 +71,10 @@ def test_sources_are_the_true_parts_and_pending_is_what_later_arrives():
 
     fit = fitted(observed := inflation(GROWTH))
     parts = fit.sources(200)
-    assert sum(parts.values())[:150] == pytest.approx(observed, abs=1e-12)
-    without_fx = inflation(np.column_stack([np.full(150, fit.trend[0]), GROWTH[:, 1]]))
-    assert parts["fx"][24:150] == pytest.approx((observed - without_fx)[24:], abs=2e-4)
+    assert np.abs(parts["(unexplained)"][24:150]).max() < 2e-4
+    for number, name in enumerate(["fx", "wages"]):
+        without = inflation(np.where(np.arange(2) == number, fit.trend, GROWTH))
+        assert parts[name][24:150] == pytest.approx((observed - without)[24:], abs=2e-4)
     expected_swings = (fit.continued(200)[150:] - fit.trend).sum(axis=0) @ [0.125, 0.375] / (1 - 0.3)
     later = sum(parts[name][150:].sum() for name in ("fx", "wages", "(taxes)")) - expected_swings
     assert fit.pending()[-1] == pytest.approx(later, abs=1e-4)

@@ -5,7 +5,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from economies import history_of
-from stickyprices.calibration.costs.cost_side import assumed_costs
+from stickyprices.calibration.costs.fitting import assumed_costs
 from stickyprices.calibration.costs.scenarios import scenario_paths
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.calibration.synthetic import truth

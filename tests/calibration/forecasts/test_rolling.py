@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -44,16 +46,26 @@ def test_bands_cover_and_widen_with_unknown_costs_and_after_a_shock(rolling):
     calm = slice(None, 200 - 12 - 60)  # a shock that is known to come widens the band more than not knowing does
     assert (np.median(scales[calm, UNKNOWN] / scales[calm, KNOWN], axis=0) > 1.5).all()
     before, after = scales[[200 - 12 - 60, 201 - 60], KNOWN, 5]
-    assert after > 1.5 * before
+    assert (after > 1.5 * before).all()
+
+
+def test_each_side_of_the_band_learns_its_own_width():
+    """Outcomes are five times as far above the forecast as below it."""
+    history = history_of(np.zeros((900, 2)), np.zeros(900))
+    origins = [origin_at(history, at) for at in range(24, 888)]
+    misses = 1e-3 * np.random.default_rng(0).standard_t(4, (len(origins), 12))
+    actual, fit = np.where(misses > 0, 5 * misses, misses), SimpleNamespace(variance=np.full(len(origins), 4e-6))
+    fit.passthrough = 0 * fit.variance
+    reach = bands.REACH * bands.error_scales(np.zeros((len(origins), 2, 12)), actual, origins, fit, history).each
+    outside = np.mean(bands.SIDES * actual[100:, :, None] > reach[100:, KNOWN], axis=(0, 1))
+    assert outside == pytest.approx([0.05, 0.05], abs=0.015)
 
 
 def test_crps_is_the_integral_that_defines_it(rolling):
-    errors = (rolling.paths["forecast"].inflation[:, KNOWN] - outcomes(rolling.history.inflation, rolling.origins))[
-        :-1, 0
-    ]
-    scales, grid = rolling.scales.cumulative[:-1, KNOWN, :1], np.linspace(-60, 60, 24001)
-    squares = (stats.t.cdf(grid, bands.FREEDOM) - (grid >= errors[:, None] / scales)) ** 2
-    expected = np.mean(scales[:, 0] * integrate.trapezoid(squares, grid))
+    errors = (outcomes(rolling.history.inflation, rolling.origins) - rolling.paths["forecast"].inflation[:, KNOWN])[:-1]
+    (low, high), grid = rolling.scales.cumulative[:-1, KNOWN, 0].T[..., None], np.linspace(-0.3, 0.3, 60001)
+    squares = (stats.t.cdf(grid / np.where(grid < 0, low, high), bands.FREEDOM) - (grid >= errors[:, :1])) ** 2
+    expected = integrate.trapezoid(squares, grid).mean()
     assert backtest_of(rolling).scores.filter(model="forecast", horizon=1)["crps"][0] == pytest.approx(
         expected, rel=2e-3
     )

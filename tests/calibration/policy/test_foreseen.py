@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from economies import MODEL, cost_growth, history_of
-from stickyprices.calibration.costs.cost_side import CostFit, assumed_costs
+from stickyprices.calibration.costs.cost_side import CostFit
+from stickyprices.calibration.costs.fitting import assumed_costs
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.calibration.policy.foreseen import banded_response, from_today
 from stickyprices.models.inflation.economy import CostSide, InflationModel

@@ -28,7 +28,7 @@ def no_fitting(monkeypatch):
     def refuse(*_, **__):
         raise AssertionError("it was fitted again")
 
-    monkeypatch.setattr("stickyprices.calibration.costs.cost_side.fit_costs", refuse)
+    monkeypatch.setattr("stickyprices.calibration.costs.fitting.fit_costs", refuse)
     monkeypatch.setattr("stickyprices.pipelines.analyses.economy.forecasting.rolling_forecasts", refuse)
 
 

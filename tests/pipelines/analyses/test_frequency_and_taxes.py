@@ -7,7 +7,7 @@ import pytest
 import stickyprices.pipelines as sp
 from economies import MODEL, cost_growth, history_of, prices_from
 from stickyprices.calibration.costs.cost_path import cost_path
-from stickyprices.calibration.costs.cost_side import fit_costs
+from stickyprices.calibration.costs.fitting import fit_costs
 from stickyprices.calibration.costs.priors import CostOptions
 from stickyprices.calibration.forecasts.origins import KNOWN, origin_at
 from stickyprices.calibration.forecasts.structural import structural
@@ -72,7 +72,7 @@ def test_daily_quotes_give_weekly_means_and_costs_hold_over_weekends(pumps):
     settle(pumps, 'frequency = "day"')
     daily = series_of(pumps)
     assert daily.history.growth[3:8, 0] == pytest.approx([0.01, 0, 0, 0.01, 0.01])
-    assert ["hardly moves" in note for note in daily.notes] == [True]  # and none takes a weekend for a gap
+    assert daily.notes == ()  # none takes a weekend for a gap
 
 
 def test_price_index_of_business_days_loses_no_monday_and_times_a_tax_by_its_mean(pumps):
@@ -157,10 +157,10 @@ def test_tax_with_no_period_is_a_scenario_that_falls_on_its_own_categories(tmp_p
     assert stored.item() == "a tax of +10.0% on 33% of prices"
 
 
-@pytest.mark.parametrize(("frequency", "warned"), [("day", True), ("week", False)])
-def test_prices_that_all_move_on_a_few_days_are_warned_of(tmp_path, frequency, warned):
+@pytest.mark.parametrize(("frequency", "lumpy"), [("day", True), ("week", False)])
+def test_prices_that_all_move_on_a_few_days_are_known_for_lumpy(tmp_path, frequency, lumpy):
     days = [MONDAY + timedelta(number) for number in range(70)]
     load(tmp_path, quotes_of(days, np.outer(10 + np.arange(70) // 5, np.ones(3))))
     load(tmp_path, pl.DataFrame({"date": days, "oil": 50.0 + np.arange(70)}), "oil.csv", columns=None)
     settle(tmp_path, f'frequency = "{frequency}"')
-    assert any("hardly moves in 81% of the days" in note for note in series_of(tmp_path).notes) == warned
+    assert series_of(tmp_path).history.is_lumpy == lumpy

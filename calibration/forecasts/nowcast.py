@@ -1,0 +1,48 @@
+"""Inflation in periods for which the quotes are in, and the price index is not yet."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.arrays import Floats
+from ...models.inflation.history import History
+
+_YEARS = 5  # of overlap, from which the quotes' worth is learnt
+_PRIOR_DEVIATION = 0.3  # of their weight, about 1
+_SAMPLING_NOISE = 3.0  # deviations, beyond which a move is no accident of the sample
+_FEWEST = 6
+
+
+class Nowcast(NamedTuple):
+    """By period ahead, and NaN where there are no quotes: `inflation`, and the `deviation` of its error."""
+
+    inflation: Floats
+    deviation: Floats
+
+
+def nowcast(history: History, quoted: Floats, expected: Floats, at: int) -> Nowcast:
+    """From period `at` on. `quoted` is the quotes' inflation and `expected` the forecast, where there was one.
+
+    The forecast moves towards the quotes as far as that would have lessened its past errors.
+    """
+    both = history.seen[np.isfinite(quoted[history.seen])][-_YEARS * history.year :]
+    news = quoted[at:] - expected[at:]
+    if both.size < _FEWEST:
+        return Nowcast(quoted[at:], np.hypot(history.inflation[history.seen].std(), _PRIOR_DEVIATION * news))
+    official, gap, past = history.inflation[both], np.mean(quoted[both] - history.inflation[both]), expected[both]
+    if np.isfinite(past).sum() < 2 * _FEWEST:
+        past = np.where(np.isnan(past), official.mean(), past)
+    errors, signals = ((each - past)[np.isfinite(past)] for each in (official, quoted[both] - gap))
+    left = errors - signals * (signals @ errors) / (signals @ signals + 1e-300)
+    prior = left.var() / _PRIOR_DEVIATION**2 + 1e-300
+    weight = np.clip((signals @ errors + prior) / (signals @ signals + prior), 0, 1)
+    usual = np.clip(news - gap, *_SAMPLING_NOISE * signals.std() * np.array([-1, 1]))
+    large = max(weight, _shared_part(quoted[both], official, history.year)) * (news - gap - usual)
+    deviation = np.hypot(np.sqrt(np.mean((errors - weight * signals) ** 2)), _PRIOR_DEVIATION * large)
+    return Nowcast(expected[at:] + weight * usual + large, deviation)
+
+
+def _shared_part(quoted: Floats, official: Floats, year: int) -> float:
+    """How much of the quotes' moves the index has had over whole years, in which sampling noise cancels."""
+    ours, theirs = (np.convolve(each, np.ones(min(year, each.size)), "valid") for each in (quoted, official))
+    return float(np.clip(ours @ theirs / (ours @ ours + 1e-300), 0, 1))
