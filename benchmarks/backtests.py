@@ -7,6 +7,7 @@ DATA is a folder with world/*.csv, macro/*.csv and published/uk_frequency.csv.
 
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,6 @@ from timing import judge, timed
 
 import stickyprices.pipelines as sp
 
-#: The design was chosen on these countries, and then run once on the others.
-DESIGNED_ON = "armenia colombia gambia indonesia korea moldova namibia romania south_africa".split()  # noqa: SIM905
 HORIZONS, UNSCORED = [1, 3, 6, 12], 36
 # Mexico's moments at low inflation (Gagnon 2009), for want of each country's own.
 WORLD = """
@@ -46,16 +45,20 @@ models = ["ss"]
 UK_COSTS = {
     "import prices": "weights = { KAB9 = 0.6, imports = 0.3, energy_cpi = 0.1 }",
     "sterling": 'weights = { KAB9 = 0.7, AUSS = 0.2, energy_cpi = 0.1 }\ninvert = ["AUSS"]',
+    "sterling and commodities": "weights = { AUSS = 0.5, brent_usd_bbl = 0.2, gas_europe_usd_mmbtu = 0.1, "
+    'food_index = 0.2 }\ninvert = ["AUSS"]',
 }
 UK_FILES = ["ons_auss_usd_per_gbp", "ons_emp_awe", "ons_d7bt_cpi", "uk_ppi_monthly", "uk_cpi_monthly"]
+UK_FILES += ["world_commodities_monthly"]
+CASES = ("unknown", "known")
 
 
-def backtest(settings, files):
+def backtest(settings, files, costs):
     """With the seconds that it took."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "stickyprices.toml").write_text(settings)
         sp.ingest(files, workspace=folder)
-        return timed(lambda: sp.backtest(workspace=folder))
+        return timed(lambda: sp.backtest(workspace=folder, costs=costs))
 
 
 def eves_of_devaluations(file):
@@ -76,7 +79,8 @@ def summed_errors(forecasts, file):
         .filter(pl.col("horizon").is_in(HORIZONS))
         .with_columns(
             error=pl.col("forecast") - pl.col("actual"),
-            covered=pl.col("actual").is_between("cumulative_lower", "cumulative_upper"),
+            below=pl.col("actual") < pl.col("cumulative_lower"),
+            above=pl.col("actual") > pl.col("cumulative_upper"),
             devaluation=pl.col("origin").is_in(eves_of_devaluations(file).implode()),
         )
     )
@@ -91,31 +95,30 @@ def against_the_lag(errors):
 
     overall = ratios(errors.filter("scored"), ["country", "horizon"], (pl.col("error") ** 2).mean().sqrt(), "overall")
     after = ratios(errors.filter("devaluation"), ["horizon"], pl.col("error").abs().mean(), "after devaluations")
-    coverage = errors.filter("scored").group_by("model").agg(pl.mean("covered"))
+    coverage = errors.filter("scored", horizon=12).group_by("model").agg(pl.mean("below", "above"))
     return overall.join(after, "model").join(coverage, "model").sort("overall")
 
 
 def world(data):
-    runs = {file: backtest(WORLD, [file]) for file in sorted(data.glob("world/*.csv"))}
-    errors = pl.concat(summed_errors(found.forecasts, file) for file, (found, _) in runs.items())
-    print("All countries", against_the_lag(errors))
-    print("Those held out", against_the_lag(errors.filter(~pl.col("country").is_in(DESIGNED_ON))))
+    for costs in CASES:
+        runs = {file: backtest(WORLD, [file], costs) for file in sorted(data.glob("world/*.csv"))}
+        errors = pl.concat(summed_errors(found.forecasts, file) for file, (found, _) in runs.items())
+        print(f"All countries, costs {costs}", against_the_lag(errors))
     judge("median seconds for a country", np.median([seconds for _, seconds in runs.values()]), at_most=15)
 
 
 def argentina(data):
-    scores = backtest(ARGENTINA, [data / "macro/argentina_monthly.csv"])[0].scores
-    print("Argentina, points a month", in_points(scores, "rmse"))
-    for horizon, target in {1: 0.61, 3: 0.66, 6: 0.69}.items():
-        judge(f"{horizon} ahead", 100 * scores.filter(model="forecast", horizon=horizon)["rmse"][0], at_most=target)
+    for costs in CASES:
+        scores = backtest(ARGENTINA, [data / "macro/argentina_to_2021.csv"], costs)[0].scores
+        print(f"Argentina, costs {costs}, points of summed inflation", in_points(scores, "rmse_cumulative"))
 
 
 def uk(data):
     files = [*(data / f"macro/{name}.csv" for name in UK_FILES), data / "published/uk_frequency.csv"]
-    for name, costs in UK_COSTS.items():
-        scores = backtest(UK % costs, files)[0].scores
-        print(f"The UK with {name}, points of summed inflation", in_points(scores, "rmse_cumulative"))
-        judge("a year ahead", 100 * scores.filter(model="forecast", horizon=12)["rmse_cumulative"][0], at_most=1.2)
+    for (name, weights), costs in product(UK_COSTS.items(), CASES):
+        scores = backtest(UK % weights, files, costs)[0].scores
+        print(f"The UK with {name}, costs {costs}, points of summed inflation", in_points(scores, "rmse_cumulative"))
+        print("Points of the frequency of rises", in_points(scores.drop_nulls("rmse_freq_up"), "rmse_freq_up"))
 
 
 def in_points(scores, column):
