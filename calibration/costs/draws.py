@@ -15,7 +15,7 @@ from .quadratic import Quadratic
 
 DRAWS = 100
 #: The lengths of the walks. Short ones are taken even where the approximation is poor.
-_WALKS = (40, 40, 20, 6, 20, 6, 20, 6, 20, 6)
+_WALKS = (30, 20, 20, 6, 20, 6, 20, 6)
 #: With this many observations a step is dear, and the approximation good, so half as many walks are made.
 _LONG = 1000
 

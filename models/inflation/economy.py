@@ -11,7 +11,7 @@ the trend heads for a steady rate where inflation is low, and for inflation itse
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -140,21 +140,21 @@ class InflationModel:
 
     def start(self, history: History) -> State:
         """As if the first observed inflation had always been the rule, with wide doubts about that."""
-        steady, side, first = self.steady(history), self.side, history.seen[: history.opening]
-        mean, costs, spread = history.inflation[first].mean(), history.growth[first] @ side.weights, _spread(history)
+        steady, side, (mean, spread, firms) = self.steady(history), self.side, _opening(self.sectors, history)
+        costs = history.growth[history.seen[: history.opening]] @ side.weights
         unseen, covariance = steady.unseen, steady.covariance
         unseen[TREND] = mean * (1 - side.feedback) - side.measured_share * costs.mean()
         covariance[OWED, OWED], covariance[TREND, TREND] = 4 * spread, spread / 2
         covariance[ECHO, ECHO] = side.measured_share**2 * costs.var() / history.opening
         covariance[EXPOSURE, EXPOSURE] = _EXPOSURE_NOISE * self._first_noise(spread)
         covariance[SEASONS:, SEASONS:] = side.first_seasons * spread * (np.eye(history.seasons) - 1 / history.seasons)
-        firms = kernels.settled(self.sectors.tables, mean + self.sectors.trends)
-        return State(firms, steady.arrivals, mean, unseen, covariance)
+        return State(firms.copy(), steady.arrivals, mean, unseen, covariance)
 
     def follow(self, history: History) -> tuple[Steps, State]:
         """Filter the history. Each step uses only what came before it, and the first periods' means."""
-        start, arrivals = self.start(history), self.side.arrivals(history.growth, self.steady(history).arrivals)
-        measured, noise = arrivals @ self.side.weights, self._first_noise(_spread(history))
+        start = self.start(history)
+        arrivals = self.side.arrivals(history.growth, start.arrivals)
+        measured, noise = arrivals @ self.side.weights, self._first_noise(_opening(self.sectors, history)[1])
         moving = start.firms, start.unseen, start.covariance, start.inputs, noise
         direct = self.side.at_once * history.taxes
         anchors = self._anchors(history)
@@ -228,7 +228,10 @@ class InflationModel:
         )
 
 
-def _spread(history: History) -> float:
-    """The variance of inflation at the start, apart from its trend."""
+@lru_cache(maxsize=2)  # a search asks a thousand times
+def _opening(sectors: Sectors, history: History) -> tuple[float, float, Floats]:
+    """The first periods' mean inflation, its variance apart from its trend, and firms that are used to that mean."""
+    mean = history.inflation[history.seen[: history.opening]].mean()
     changes = np.diff(history.inflation[history.seen[: history.opening + 1]])
-    return max(math.fsum(changes**2) / 2 / max(changes.size, 1), 1e-10)
+    spread = max(math.fsum(changes**2) / 2 / max(changes.size, 1), 1e-10)
+    return mean, spread, kernels.settled(sectors.tables, mean + sectors.trends)

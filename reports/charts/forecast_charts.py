@@ -15,10 +15,10 @@ _ENDS = ("cumulative_lower", "cumulative_upper")
 _NOT_COSTS = ["(trend and domestic costs)", "(seasons)", "(unexplained)"]
 
 
-@chart("Fan chart of the annual rate, of inflation and of the price level over the next year")
+@chart("Fan chart of inflation, of the price level and of the annual rate over the next year")
 def fan(rows: pl.DataFrame, before: pl.DataFrame, unit: str) -> Figure:
     """`before` has the observed `inflation` of the periods up to the forecast."""
-    figure, (annual, rate, level) = panels(3, 1, height=6.6, sharex=True)
+    figure, (rate, level, annual) = panels(3, 1, height=6.6, sharex=True)
     _annual_rates(annual, rows, before)
     line(rate, before["period"], before["inflation"], DATA, "observed")
     line(rate, rows["period"], rows["inflation"], MODEL, "forecast")
@@ -34,7 +34,7 @@ def fan(rows: pl.DataFrame, before: pl.DataFrame, unit: str) -> Figure:
     rate.set(title=f"Inflation in a {unit}", ylabel=LOGS)
     level.set_title("Prices against their last level")
     tame(rate, *rows.select("inflation", "lower", "upper"))
-    return over_time(figure, [annual, rate, level], rows["period"])
+    return over_time(figure, [rate, level, annual], rows["period"])
 
 
 def _annual_rates(axes: Axes, rows: pl.DataFrame, before: pl.DataFrame) -> None:

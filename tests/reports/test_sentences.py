@@ -321,7 +321,12 @@ def with_costs(predicted, trend=0.12, error=0.1):
         calibrations={"model": ["ss"], "parameter": "inflation", "estimate": trend},
         cost_index=series | {"frequency": "month", "inflation": [None, 0.0, 0.03, 0.0]},
         cost_path=series | {"model": "ss", "inflation": predicted},
-        cost_estimates={"model": ["ss"], "term": "long_run_passthrough", "estimate": 2.0, "std_error": error},
+        cost_estimates={
+            "model": ["ss"],
+            "term": "long_run_passthrough",
+            "estimate": 0.5,
+            "rests_on_prior": error > 0.5,
+        },
     )
 
 
@@ -332,9 +337,8 @@ def test_sentences_about_costs():
         "sample). The cost index itself misses by 1.41, and the sample mean by 1.41."
     )
     assert "worse than a constant" in costs.errors(costs.path(far)).sentence()
-    for doubt in ("another trend", "next to nothing", "within two standard errors"):
+    for doubt in ("another trend", "next to nothing", "rests more on its prior"):
         assert (doubt in said(close), doubt in said(far)) == (False, True)
-    assert "other costs may have moved" in said(close)
     close.settings["costs"] = {"weights": {"oil": 0.4, "fx": 0.6}, "invert": ["fx"], "price_index": "cpi"}
     assert "oil (0.4), fx inverted (0.6); the model has the cost side below" in costs.caption(close)
     assert "that of cpi" in costs.caption(close)
@@ -416,7 +420,7 @@ def test_models_have_names_of_their_own_and_an_unknown_one_reads_by_its_code():
 def test_a_forecast_that_is_good_only_with_known_costs_is_distrusted(unknown, covered, warned):
     columns = {"model": "forecast", "role": "combination", "horizon": [1, 12], "rmse": 0.001, "rmse_cumulative": 0.0074}
     found = shown(backtests=columns | {"rmse_costs_unknown": [0.001, unknown], "coverage_costs_unknown": covered})
-    said = f"against 0.74, and the 90% band held {covered:.0%} of outcomes"
+    said = f"held only {covered:.0%} of outcomes"
     assert (said in plain(" ".join(caveats.of_forecasts(found)))) == warned
 
 
@@ -438,3 +442,13 @@ def test_a_scheduled_tax_is_named_beside_the_forecast():
     parts = {"source": ["(taxes)", "(taxes)", "oil"], "projected": [False, True, True], "contribution": math.log(1.05)}
     assert "Taxes, past and scheduled, add +5.0%" in plain(answers.still_to_come(shown(inflation_sources=parts)))
     assert "Taxes" not in answers.still_to_come(shown())
+
+
+def test_models_are_ranked_as_users_get_them_with_costs_unknown():
+    scores = {"model": ["forecast", "local-level"], "role": ["combination", "rival"], "horizon": 12, "rmse": 0.01}
+    scores |= {"rmse_cumulative": [0.01, 0.02], "best_rival_cumulative": "local-level", "ratio_cumulative": [0.5, 1]}
+    given = backtest.contest(shown(backtests=scores)["backtests"], "combination").sentence()
+    scores |= {"rmse_costs_unknown": [0.022, 0.02], "ratio_costs_unknown": [1.1, 1]}
+    unknown = backtest.contest(shown(backtests=scores)["backtests"], "combination").sentence()
+    assert plain(given).startswith("Out of sample, but given future costs, the forecast has errors 50% smaller")
+    assert plain(unknown).startswith("Out of sample, with costs forecast too, the forecast has errors 10% larger")

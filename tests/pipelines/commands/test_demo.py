@@ -40,8 +40,9 @@ def test_demo_recovers_the_cost_side_and_shows_it_beside_the_truth(demo):
 
 
 def test_report_counts_the_estimates_near_the_truth_and_has_no_truth_for_real_data():
-    found = [("feedback", 0.3, 0.06, 0.4), ("drift", 0.3, 0.04, 0.4), ("tax_at_once", 1, None, 1), ("x", 1, 1, None)]
-    found = [dict(zip(("term", "estimate", "std_error", "true_value"), row, strict=True)) for row in found]
+    found = [("feedback", 0.2, 0.45, 0.4), ("drift", 0.2, 0.35, 0.4), ("tax_at_once", None, None, 1), ("x", 0, 1, None)]
+    names = ("term", "lower", "upper", "true_value")
+    found = [dict(zip(names, row, strict=True), estimate=0.3, std_error=None) for row in found]
     table, note = terms(found)
     assert [row[1] for row in table.rows] == ["0.4", "0.4", "1", "–"]
     assert note.text.endswith("1 of 2.")
