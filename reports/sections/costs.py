@@ -116,7 +116,7 @@ def _banded(value: float | None, lower: float, upper: float, digits: int = 2) ->
     if value is None:
         return Cell("–")
     middle, low, high = (f"{round(each, digits) + 0:.{digits}f}".replace("-", "−") for each in (value, lower, upper))
-    return Cell(middle, f"({low} to {high})")
+    return Cell(middle, f"({low}\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}{high})")
 
 
 def path(report: ReportData) -> pl.DataFrame:
