@@ -21,25 +21,29 @@ _NEGLIGIBLE = 0.02  # a gap between two bands
 _WRONG_SIGN = 1.5  # times the reach of a band: about 2.5 standard errors
 
 
-def by_horizon(fit: CostFit) -> pl.DataFrame:
+def local_projections(history: History) -> pl.DataFrame:
     """The share of a rise in each `series`, over one month, that is in prices so many `months` from its start."""
-    history = fit.history
-    months = [each for each in _MONTHS if each * history.year % 12 == 0 or history.year > 12]
-    horizons, span = [_periods(history, each) for each in months], _periods(history, 1)
-    modelled = np.array([_modelled(each, span, horizons) for each in [fit, *fit.others]])
-    projected = np.array([[_projected(history, name, span, h) for h in horizons] for name in history.weights])
-    names = ("passthrough", "lower", "upper", "projection", "projection_lower", "projection_upper")
-    values = modelled[0], *credible_band(modelled), *np.moveaxis(projected, -1, 0)
-    table = pl.DataFrame(
-        {"series": [name for name in history.weights for _ in months], "months": months * len(history.weights)}
-        | {name: each.ravel() for name, each in zip(names, values, strict=True)}
-    ).fill_nan(None)
+    rows = [
+        (name, months, *_projected(history, name, _periods(history, 1), _periods(history, months)))
+        for name in history.weights
+        for months in _months(history)
+    ]
+    names = ["series", "months", "projection", "projection_lower", "projection_upper"]
+    return pl.DataFrame(rows, names, orient="row").fill_nan(None)
+
+
+def by_horizon(fit: CostFit) -> pl.DataFrame:
+    """The `local_projections`, beside the model's `passthrough` and its band."""
+    history, table = fit.history, local_projections(fit.history)
+    horizons = [_periods(history, months) for months in _months(history)]
+    modelled = np.array([_modelled(each, _periods(history, 1), horizons).ravel() for each in [fit, *fit.others]])
+    own = dict(zip(("passthrough", "lower", "upper"), (modelled[0], *credible_band(modelled)), strict=True))
     gap = pl.max_horizontal(pl.col("lower") - pl.col("projection_upper"), pl.col("projection_lower") - pl.col("upper"))
-    return table.with_columns(disagree=gap > _NEGLIGIBLE)
+    return table.select("series", "months", **own).hstack(table[:, 2:]).with_columns(disagree=gap > _NEGLIGIBLE)
 
 
 def warnings_of(table: pl.DataFrame) -> Iterator[str]:
-    """At most one for each series, from a table `by_horizon`."""
+    """At most one for each series, from the `local_projections` alone or from a table `by_horizon`."""
     reach = pl.col("projection_upper") - pl.col("projection")
     for rows in table.partition_by("series"):
         if falls := rows.filter(pl.col("projection") < -_WRONG_SIGN * reach - _NEGLIGIBLE / 2).to_dicts():
@@ -47,11 +51,15 @@ def warnings_of(table: pl.DataFrame) -> Iterator[str]:
                 f"Prices fall after costs rise through {falls[-1]['series']}: {_shown(falls[-1])}. If it is quoted "
                 "the other way round, as dollars per pound are, add it to `invert` under [costs], or take it out."
             )
-        elif apart := rows.filter("disagree").to_dicts():
+        elif apart := [row for row in rows.to_dicts() if row.get("disagree")]:
             yield (
                 f"The model and the data disagree on {apart[-1]['series']}: {_shown(apart[-1])}, and the model has "
                 f"{apart[-1]['passthrough']:.2f}. See `stickyprices costs --show passthrough`."
             )
+
+
+def _months(history: History) -> list[int]:
+    return [each for each in _MONTHS if each * history.year % 12 == 0 or history.year > 12]
 
 
 def _shown(row: dict[str, float]) -> str:

@@ -66,7 +66,9 @@ def error_scales(paths: Floats, actual: Floats, origins: Sequence[Origin], fit: 
         return np.sqrt(np.stack(variances, axis=-1))
 
     each = scale(misses, blind, months**0.15, 0.3 / ahead**1.5)
-    return Scales(each, scale(misses.cumsum(axis=1), blind.cumsum(axis=1), ahead * np.sqrt(months), arrived))
+    summed = scale(misses.cumsum(axis=1), blind.cumsum(axis=1), ahead * np.sqrt(months), arrived)
+    each[:, :, 0] = summed[:, :, 0]  # the same error
+    return Scales(each, summed)
 
 
 def _learnt(errors: Floats, parts: list[Floats], cost_case: int, origins: Sequence[Origin], overlap: Floats) -> Floats:

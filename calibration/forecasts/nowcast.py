@@ -10,6 +10,7 @@ from ...models.inflation.history import History
 _YEARS = 5  # of overlap, from which the quotes' worth is learnt
 _PRIOR_DEVIATION = 0.3  # of their weight, about 1
 _SAMPLING_NOISE = 3.0  # deviations, beyond which a move is no accident of the sample
+_NO_EFFECT = 0.75  # a deviation, as a share of a move, with which a 90% band holds none of it
 _FEWEST = 6
 
 
@@ -37,12 +38,16 @@ def nowcast(history: History, quoted: Floats, expected: Floats, at: int) -> Nowc
     prior = left.var() / _PRIOR_DEVIATION**2 + 1e-300
     weight = np.clip((signals @ errors + prior) / (signals @ signals + prior), 0, 1)
     usual = np.clip(news - gap, *_SAMPLING_NOISE * signals.std() * np.array([-1, 1]))
-    large = max(weight, _shared_part(quoted[both], official, history.year)) * (news - gap - usual)
-    deviation = np.hypot(np.sqrt(np.mean((errors - weight * signals) ** 2)), _PRIOR_DEVIATION * large)
+    shared, correlation = _over_years(quoted[both], official, history.year)
+    large = max(weight, shared) * (news - gap - usual)
+    # Where only a trend ties the two together, the band reaches back to no effect at all.
+    doubtful = large * max(_PRIOR_DEVIATION, (1 - correlation**2) * _NO_EFFECT)
+    deviation = np.hypot(np.sqrt(np.mean((errors - weight * signals) ** 2)), doubtful)
     return Nowcast(expected[at:] + weight * usual + large, deviation)
 
 
-def _shared_part(quoted: Floats, official: Floats, year: int) -> float:
-    """How much of the quotes' moves the index has had over whole years, in which sampling noise cancels."""
+def _over_years(quoted: Floats, official: Floats, year: int) -> tuple[float, float]:
+    """How much of the quotes' yearly moves the index has had, and their correlation. Noise cancels in a year."""
     ours, theirs = (np.convolve(each, np.ones(min(year, each.size)), "valid") for each in (quoted, official))
-    return float(np.clip(ours @ theirs / (ours @ ours + 1e-300), 0, 1))
+    together = np.mean((ours - ours.mean()) * (theirs - theirs.mean())) / (ours.std() * theirs.std() + 1e-300)
+    return float(np.clip(ours @ theirs / (ours @ ours + 1e-300), 0, 1)), max(float(together), 0)

@@ -74,8 +74,11 @@ class RollingForecasts:
     scales: Scales
     notes: dict[str, str]
 
-    def latest(self, quoted: Floats | None = None) -> Forecast:
-        """Today's forecast. `period` is a position in the history, and `quoted` the quotes' own inflation in each."""
+    def latest(self, quoted: Floats | None = None, logs: Floats | None = None) -> Forecast:
+        """Today's forecast. `period` is a position in the history.
+
+        In each, `quoted` is the quotes' own inflation, and `logs` the log of the price index.
+        """
         origin, periods = self.origins[-1], self.history.year
         path, each, summed = (values[-1, KNOWN, :periods] for values in (self.paths[COMBINED].inflation, *self.scales))
         timely = self._nowcast(path, np.zeros(0) if quoted is None else quoted)
@@ -86,7 +89,9 @@ class RollingForecasts:
             each = np.where(known[:, None], deviation, each)
             alone = np.sqrt((each**2).cumsum(axis=0))
             summed = np.where(known.cumprod()[:, None], alone, np.sqrt(np.maximum(summed**2 - saved, alone**2)))
-        table = _table(self.history, origin.at, path, REACH * each, REACH * summed).with_columns(from_quotes=known)
+        table = _table(self.history, origin.at, path, REACH * each, REACH * summed, logs).with_columns(
+            from_quotes=known
+        )
         members = [
             (name, weights[-1], self.paths[name].inflation[-1, KNOWN, :periods].sum())
             for name, weights in self.weights.items()
@@ -108,7 +113,7 @@ class RollingForecasts:
         return nowcast(self.history, np.append(quoted, np.full(expected.size, np.nan))[: expected.size], expected, at)
 
 
-def _table(history: History, at: int, path: Floats, each: Floats, summed: Floats) -> pl.DataFrame:
+def _table(history: History, at: int, path: Floats, each: Floats, summed: Floats, logs: Floats | None) -> pl.DataFrame:
     """`each` and `summed` are how far the bands reach on either side."""
     periods, level = path.size, path.cumsum()
     columns = {"period": at + np.arange(periods), "inflation": path, "lower": path - each[:, 0]}
@@ -118,6 +123,8 @@ def _table(history: History, at: int, path: Floats, each: Floats, summed: Floats
     columns |= {"ahead": np.arange(periods) + 1, "costs_given": np.isfinite(given.sum(axis=1).cumsum())}
     year_before = np.append(np.full(periods, np.nan), history.inflation[:at])[-periods:]
     still_in = np.append(year_before[:0:-1].cumsum()[::-1], 0)
+    if logs is not None and at >= periods:
+        still_in = logs[at - 1] - logs[at - periods : at]
     for annual, end in (("rate", ""), ("lower", "_lower"), ("upper", "_upper")):
         columns[f"annual_{annual}"] = np.expm1(still_in + columns[f"cumulative{end}"])
     return pl.DataFrame(columns | {"base_effect": -year_before}).fill_nan(None)

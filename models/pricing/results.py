@@ -202,7 +202,7 @@ def response_notes(response: ShockResponse) -> list[str]:
     if peak >= 1.005:
         notes.append(
             f"Pass-through reaches {peak:.0%} in month {response.passthrough.argmax()}, because the shock changes when "
-            "prices are reset. Those that move early for it also take in the trend that they would have added later. "
-            "That is only timing: it ends at 100%."
+            "prices are reset. A reset that is brought forward or put off takes its share of the trend with it. That "
+            "is only timing, and the excess dies out."
         )
     return notes

@@ -11,8 +11,8 @@ from ..wording import growth, percent
 _MONTHS = {0: "On impact", 1: "After 1 month", 3: "3 months", 12: "12 months"}
 OVER_ALL = 1.005
 _OVERSHOOT = (
-    "Over 100% is only timing: prices that move early for the shock also take in the trend that they would have "
-    "added later. It ends at 100%."
+    "Over 100% is only timing, and dies out: a price change that the shock brings forward or puts off takes its share "
+    "of the trend with it."
 )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ....calibration.costs.projections import local_projections, warnings_of
 from ....calibration.forecasts.backtesting import Backtest, backtest_of, require_length
 from ....calibration.forecasts.forecast import Forecast
 from ....calibration.forecasts.origins import KNOWN, UNKNOWN, horizon_of
@@ -17,7 +18,7 @@ from ....warehouse.store.statements import Connection
 from ...omissions import omitting
 from ...settings import Settings
 from ...workspace import Run
-from ..series.cost_series import Series, time_series
+from ..series.cost_series import Series, index_logs, time_series
 from ..series.future_costs import with_path
 from .forecast_record import forecast_record
 from .kept_forecast import keep_forecast, kept_forecast
@@ -25,8 +26,8 @@ from .past_fits import PastFits
 from .vintages import DataVintages
 
 _TIMELY = (
-    "The quotes of {span} are newer than {index}, and are used as far as such quotes have foretold it. The models' own "
-    "forecasts, and later periods, do not draw on them."
+    "The quotes of {span} are newer than {index}. They are used as far as such quotes have foretold it, and a very "
+    "large move as far as the two have shared a trend. The models' own forecasts, and later periods, do not use them."
 )
 _TYPED = (
     "The typed moments are used at every origin. If they come from the full sample, the pricing models know something "
@@ -121,11 +122,12 @@ def _rolling(
 
 
 def _latest(con: Connection, settings: Settings, rolling: RollingForecasts, series: Series) -> Forecast:
-    found = rolling.latest(series.quoted)
+    found = rolling.latest(series.quoted, index_logs(con, settings.costs.price_index, series))
     timely = [series.label(position) for position in found.inflation.filter("from_quotes")["period"]]
     span = " to ".join(dict.fromkeys(timely[:1] + timely[-1:]))
     notes = [_TIMELY.format(span=span, index=settings.costs.price_index)] if timely else []
     inflation, observed = (t.with_columns(series.dates(t["period"])) for t in (found.inflation, found.observed))
+    notes += warnings_of(local_projections(series.history))
     record = forecast_record(con, settings, series)
     return Forecast(inflation, found.members, (*notes, *found.notes, *series.notes), observed, record)
 

@@ -167,6 +167,16 @@ def _newer_quotes(con: Connection, settings: Settings, calendar: Calendar, histo
     return np.array([rates.get(position, np.nan) for position in range(max(rates) + 1)])
 
 
+def index_logs(con: Connection, index: str | None, series: Series) -> Floats | None:
+    """The log of the price `index` in each period of the history, which bridges a gap as its changes cannot."""
+    if index is None:
+        return None
+    logs = macro.log_levels(con, [index], series.calendar.frequency)
+    logs = over_closed_days(logs) if series.calendar.frequency == "day" else logs
+    known = dict(logs.drop_nulls().rows())
+    return np.array([known.get(series.start(position), np.nan) for position in range(len(series.history))])
+
+
 def _stale_notes(index: str | None, history: History, levels: Levels, quoted: Floats | None) -> tuple[str, ...]:
     if not (index and history.seen.size):
         return ()

@@ -57,11 +57,12 @@ def with_path(series: Series, history: History, path: Path, invert: Collection[s
         levels = _path_levels(con, list(history.weights), series.calendar, file := path.name)
     growth, notes = history.growth.copy(), []
     for column, name in enumerate(history.weights):
-        known = int(np.isfinite(growth[:, column]).sum())
+        known = min(series.levels.ends[name] - series.first + 1, len(series.history))  # the rest was only carried
         logs = _followed(series, name, levels.get(name, []), series.first + np.arange(known - 1, len(history)), file)
         if np.isnan(logs[1:]).all():
             notes.append(f"{file} has no {name} after {series.label(known - 1)}, so that series is forecast.")
-        growth[known:, column] = np.diff(logs) * (-1 if name in invert else 1)
+        given = np.diff(logs) * (-1 if name in invert else 1)
+        growth[known:, column] = np.where(np.isnan(given), growth[known:, column], given)
     if len(notes) == len(history.weights):
         last = series.label(len(series.history) - 1)
         raise FileError(f"{file} has no value after {last}, where the observed costs end. Give later periods.")

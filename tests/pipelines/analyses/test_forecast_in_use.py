@@ -63,6 +63,24 @@ def test_yearly_path_gives_the_means_of_its_years(tmp_path, months, base):
     assert logs[months] + growth.cumsum() == pytest.approx(logs[months + 1 : months + 13], abs=1e-3)
 
 
+def test_a_path_fills_the_months_in_which_a_series_is_late(tmp_path):
+    fx = FX + 0.3 * (np.arange(60) == 58)
+    cpi = prices_from(np.column_stack([fx, GROWTH[:, 1]]), [0.5, 0], noise=1e-3)[0]
+    levels(fx=np.append(fx, np.zeros(12))).tail(20).write_csv(path := tmp_path / "path.csv")
+    late, timely = (
+        sp.forecast(workspace=workspace(tmp_path / str(count), levels(fx=fx[:count], cpi=cpi)), path=path).inflation
+        for count in (58, 60)
+    )
+    assert late["inflation"].to_numpy() == pytest.approx(timely["inflation"].to_numpy(), abs=1e-8)
+
+
+def test_a_gap_in_the_index_costs_one_annual_rate_and_a_forgotten_invert_is_named(tmp_path):
+    table = levels(fx=-FX, cpi=CPI).with_columns(pl.when(pl.col("month") != month(56)).then("cpi"))
+    found = sp.forecast(workspace=workspace(tmp_path, table))
+    assert found.inflation["annual_rate"].is_null().arg_true().to_list() == [7]
+    assert any("`invert`" in note for note in found.notes)
+
+
 def test_a_price_index_that_is_out_of_date_is_named(tmp_path):
     for late, warned in ((3, False), (4, True)):
         notes = series_in(workspace(tmp_path / str(late), levels(fx=FX, cpi=CPI[: 60 - late]))).notes
@@ -90,6 +108,11 @@ def test_quotes_that_have_said_nothing_of_the_index_move_it_little(tmp_path):
     alone = sp.forecast(workspace=workspace(tmp_path / "alone", levels(fx=FX, cpi=CPI[:59])))
     first = (each.inflation["inflation"][0] for each in (with_quotes(tmp_path, unrelated), alone))
     assert next(first) == pytest.approx(next(first), abs=0.002)
+
+
+def test_a_jump_in_quotes_that_share_only_a_trend_with_the_index_may_be_none_of_it(tmp_path):
+    unrelated = 0.008 + 0.002 * np.random.default_rng(4).standard_normal(60) + 0.1 * (np.arange(60) == 59)
+    assert with_quotes(tmp_path, unrelated).inflation["lower"][0] < CPI[59]
 
 
 def test_stored_forecasts_are_scored_against_what_came(tmp_path, undrawn):
