@@ -1,7 +1,7 @@
 """The cost side, fitted to inflation: what it says of pass-through, and of where past inflation came from."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -68,17 +68,10 @@ class CostFit:
     def others(self) -> list[Self]:
         return [replace(self, economy=replace(self.economy, side=side), draws=()) for side in self.draws]
 
-    @cached_property
-    def _cost_forecast(self) -> CostForecast:
-        """As the forecast makes it, after the last inflation seen; unless that is over a year before the last costs."""
-        history = self.history
-        at = history.seen[-1] + 1 if history.seen.size else len(history)
-        return CostForecast.after(history, max(int(at), len(history) - history.year))
-
     @property
     def trend(self) -> Floats:
         """Each series' growth in a period, once its swings have died out."""
-        return self._cost_forecast.trend
+        return _cost_forecast(self.history).trend
 
     @property
     def usual_miss(self) -> float:
@@ -109,8 +102,7 @@ class CostFit:
 
     def continued(self, periods: int) -> Floats:
         """The observed growth of costs, and then their forecast growth for `periods` more."""
-        growth, at = self.history.extended(periods).growth, len(self._cost_forecast.swings)
-        return np.vstack([growth[:at], self._cost_forecast.filled(growth[at:])])
+        return _continued(self.history, periods).copy()
 
     def seasons(self, periods: int = 0) -> Floats:
         """As filtered in the past, and as last seen for `periods` more."""
@@ -181,3 +173,16 @@ def terms_of(side: CostSide, history: History) -> dict[str, float]:
     terms |= {"upstream_stickiness": side.stickiness} if side.delayed.any() else {}
     terms |= {"measured_share": side.measured_share, "feedback": side.feedback}
     return terms | ({"tax_at_once": side.at_once} if history.taxes.any() else {})
+
+
+@lru_cache(maxsize=2)  # every draw of a fit asks for the same
+def _cost_forecast(history: History) -> CostForecast:
+    """As the forecast makes it, after the last inflation seen; unless that is over a year before the last costs."""
+    at = history.seen[-1] + 1 if history.seen.size else len(history)
+    return CostForecast.after(history, max(int(at), len(history) - history.year))
+
+
+@lru_cache(maxsize=2)
+def _continued(history: History, periods: int) -> Floats:
+    forecast, growth = _cost_forecast(history), history.extended(periods).growth
+    return np.vstack([growth[: len(forecast.swings)], forecast.filled(growth[len(forecast.swings) :])])
