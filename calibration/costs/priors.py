@@ -16,8 +16,8 @@ from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
 from .taxes import USUAL_SHARE
 
-#: The chance that an economy has none of a friction, and that a share is exactly nothing or everything.
-_ABSENT, _EXACTLY = 0.25, 0.1
+#: The chances that an economy has none of a friction, that the series do not matter, and of any other exact value.
+_ABSENT, _IRRELEVANT, _EXACTLY = 0.4, 0.25, 0.1
 #: A weight is that of the settings times sinh(x) / sinh(this): it can be 0, and grows in proportion when it is large.
 _AS_SET = 1.5
 
@@ -125,7 +125,7 @@ class Priors:
         named = {}
         if options.measured_share is None:
             # Cauchy's tails, since the series may be anything from one import to all of costs.
-            named["measured_share"] = Prior(0.22 + 0.48 * indexation, 0.15, 0, 1, _ABSENT, _EXACTLY, freedom=1)
+            named["measured_share"] = Prior(0.22 + 0.48 * indexation, 0.15, 0, 1, _IRRELEVANT, _EXACTLY, freedom=1)
         if len(self.series) > 1:
             named |= dict.fromkeys(self.series, Prior(_AS_SET, 0.8, 0, 9, _EXACTLY))
         if options.feedback and options.measured_share != 1:
