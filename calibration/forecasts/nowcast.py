@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.arrays import Floats
+from ...models.arrays import Floats, Mask
 from ...models.inflation.history import History
+from ..moments.uncertainty import Z90
 
 _YEARS = 5  # of overlap, from which the quotes' worth is learnt
 _PRIOR_DEVIATION = 0.3  # of their weight, about 1
@@ -19,6 +20,19 @@ class Nowcast(NamedTuple):
 
     inflation: Floats
     deviation: Floats
+
+    @property
+    def known(self) -> Mask:
+        return np.isfinite(self.inflation)
+
+    def merged(self, path: Floats, each: Floats, summed: Floats) -> tuple[Floats, Floats, Floats]:
+        """A forecast's `path`, and how far its bands reach on either side, with these periods in place of its own."""
+        if not self.known.any():
+            return path, each, summed
+        own = np.where(self.known[:, None], Z90 * self.deviation[:, None], each)
+        alone, saved = (own**2).cumsum(axis=0), (each**2 - own**2).cumsum(axis=0)
+        squares = np.where(self.known.cumprod()[:, None], alone, np.maximum(summed**2 - saved, alone))
+        return np.where(self.known, self.inflation, path), own, np.sqrt(squares)
 
 
 def nowcast(history: History, quoted: Floats, expected: Floats, at: int) -> Nowcast:

@@ -14,7 +14,6 @@ from ...models.inflation.history import History
 from ...models.inflation.sectors import Sectors
 from ..costs.fitting import require_inflation
 from ..costs.priors import CostOptions
-from ..moments.uncertainty import Z90
 from ..workers import Workers, in_turn
 from . import rivals
 from .bands import REACH, Scales, error_scales
@@ -82,16 +81,8 @@ class RollingForecasts:
         origin, periods = self.origins[-1], self.history.year
         path, each, summed = (values[-1, KNOWN, :periods] for values in (self.paths[COMBINED].inflation, *self.scales))
         timely = self._nowcast(path, np.zeros(0) if quoted is None else quoted)
-        known = np.isfinite(timely.inflation)
-        if known.any():  # those periods have the nowcast's error in place of the forecast's
-            path, deviation = np.where(known, timely.inflation, path), timely.deviation[:, None] * Z90 / REACH
-            saved = np.where(known[:, None], each**2 - deviation**2, 0).cumsum(axis=0)
-            each = np.where(known[:, None], deviation, each)
-            alone = np.sqrt((each**2).cumsum(axis=0))
-            summed = np.where(known.cumprod()[:, None], alone, np.sqrt(np.maximum(summed**2 - saved, alone**2)))
-        table = _table(self.history, origin.at, path, REACH * each, REACH * summed, logs).with_columns(
-            from_quotes=known
-        )
+        path, each, summed = timely.merged(path, REACH * each, REACH * summed)
+        table = _table(self.history, origin.at, path, each, summed, logs).with_columns(from_quotes=timely.known)
         members = [
             (name, weights[-1], self.paths[name].inflation[-1, KNOWN, :periods].sum())
             for name, weights in self.weights.items()

@@ -4,7 +4,7 @@ import polars as pl
 
 from ...warehouse.periods import YEARS, Calendar, Frequency
 from .. import model_names
-from ..blocks import Block, Cell, Figure, Heading, Paragraph, Table, bold, cautions, left_out, sentences
+from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, cautions, left_out, sentences
 from ..charts import forecast_charts
 from ..report_data import ReportData
 from ..wording import counted, growth, in_words, percent, points
@@ -56,7 +56,7 @@ def annual_rates(rows: pl.DataFrame) -> list[Block]:
         for row in ends.drop_nulls("annual_rate").to_dicts()
     ]
     heads = ["Annual rate in", "Forecast (90% band)", "New inflation, log points", "Base effect, log points"]
-    return [Table(heads, table), Paragraph(_BASE, "quiet")]
+    return [Folded("Annual rates, with base effects", [Table(heads, table), Paragraph(_BASE, "quiet")])]
 
 
 def record(scores: pl.DataFrame, unit: str) -> list[Block]:
