@@ -46,7 +46,7 @@ def cost_levels(con: Connection, names: Sequence[str], calendar: Calendar, price
     for name in names:
         patchy = table.drop_nulls(name).join(complete.drop_nulls(name), on="period", how="anti")["period"]
         if labels := [calendar.label(number) for number in map(calendar.number, patchy) if first <= number <= last]:
-            notes.append(f"{name} has gaps within {_listed(labels)}, filled by the mean of the rest of the period.")
+            notes.append(f"{name} has gaps within {listed(labels)}, filled by the mean of the rest of the period.")
         columns[name] = _filled(name, known[name], table[name].drop_nulls().to_numpy(), grid, short, calendar, notes)
     if behind > short:
         ended = ", ".join(name for name in names if known[name][-1] == last)
@@ -88,7 +88,7 @@ def _filled(
         usual = np.median(rates[max(last - year + 1, min(last, 1)) : last + 1])
         values[inside] = logs[last] + usual * (grid[inside] - known[last])
     if filled := [_span(calendar, *gap) for gap in gaps if gap[1] - gap[0] < short]:
-        notes.append(f"{name} is missing in {_listed(filled)}, and is filled in at its usual growth before.")
+        notes.append(f"{name} is missing in {listed(filled)}, and is filled in at its usual growth before.")
     for start, end in (gap for gap in gaps if gap[1] - gap[0] >= short):
         values[(grid >= start) & (grid <= end)] = np.nan
         notes.append(
@@ -117,5 +117,5 @@ def _span(calendar: Calendar, first: int, last: int) -> str:
     return calendar.label(first) if first == last else f"{calendar.label(first)} to {calendar.label(last)}"
 
 
-def _listed(labels: list[str]) -> str:
+def listed(labels: list[str]) -> str:
     return ", ".join(labels[:5]) + (f" and {len(labels) - 5} more" if len(labels) > 5 else "")

@@ -157,8 +157,7 @@ def _read_series(con: Connection, settings: Settings) -> Series:
 
 
 def _newer_quotes(con: Connection, settings: Settings, calendar: Calendar, history: History) -> Floats | None:
-    thin = thin_of(con, settings)
-    if not (settings.costs.price_index and history.seen.size) or thin.too_many:
+    if not (settings.costs.price_index and history.seen.size) or (thin := thin_of(con, settings)).too_many:
         return None
     moves = _observed_moves(con, calendar, settings.calibration.sample, thin.hidden).drop_nulls("inflation")
     rates = {calendar.number(day) - history.first: rate for day, rate in moves.select("period", "inflation").rows()}
@@ -171,9 +170,7 @@ def index_logs(con: Connection, index: str | None, series: Series) -> Floats | N
     """The log of the price `index` in each period of the history, which bridges a gap as its changes cannot."""
     if index is None:
         return None
-    logs = macro.log_levels(con, [index], series.calendar.frequency)
-    logs = over_closed_days(logs) if series.calendar.frequency == "day" else logs
-    known = dict(logs.drop_nulls().rows())
+    known = dict(_index_levels(con, index, series.calendar).drop_nulls().rows())
     return np.array([known.get(series.start(position), np.nan) for position in range(len(series.history))])
 
 
@@ -226,10 +223,14 @@ def observed_prices(
     observed = _observed_moves(con, calendar, sample, thin)
     if not index:
         return observed
-    logs = macro.log_levels(con, [index], calendar.frequency)
-    logs = over_closed_days(logs) if calendar.frequency == "day" else logs
+    logs = _index_levels(con, index, calendar)
     rates = logs.select("period", inflation=macro.growth(logs["period"], logs[index], calendar.frequency))
     return rates.join(observed.drop("inflation"), on="period", how="full", coalesce=True)
+
+
+def _index_levels(con: Connection, index: str, calendar: Calendar) -> pl.DataFrame:
+    logs = macro.log_levels(con, [index], calendar.frequency)
+    return over_closed_days(logs) if calendar.frequency == "day" else logs
 
 
 def _observed_moves(con: Connection, calendar: Calendar, sample: Sample, thin: Collection[date]) -> pl.DataFrame:

@@ -14,9 +14,9 @@ from ....warehouse.store.statements import Connection
 from ...settings import Settings
 from ...settings.analysis import Pairs
 from .. import keeping
+from .cost_levels import listed
 
 _FEWEST_TO_FIT = 24
-_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,9 @@ def thin_notes(con: Connection, days: tuple[date, ...]) -> tuple[str, ...]:
     calendar = quote_calendar(con) or Calendar("month")
     if not (labels := [calendar.label(calendar.number(day)) for day in days]):
         return ()
-    listed = ", ".join(labels[:_NAMED]) + (f" and {len(labels) - _NAMED} more" if len(labels) > _NAMED else "")
     return (
-        f"The quotes of {listed} are left out of this fit, since they have too few outlets to be shown, or would give "
-        "away others that have. See min_outlets under [report].",
+        f"The quotes of {listed(labels)} are left out of this fit, since they have too few outlets to be shown, or "
+        "would give away others that have. See min_outlets under [report].",
     )
 
 
