@@ -3,6 +3,7 @@
 from ..errors import ModelError
 from .base import PricingModel
 from .calvo import CalvoModel, FatCalvoModel
+from .generalised import GeneralisedHazardModel
 from .menu_costs import CalvoPlusModel, FatCalvoPlusModel, FatRandomMenuCostModel, FatSSModel, RandomMenuCostModel
 from .mixture import Mixture
 from .results import CostPathResponse, Moments, Panel, ShockResponse
@@ -12,6 +13,7 @@ __all__ = [
     "CalvoModel",
     "CalvoPlusModel",
     "CostPathResponse",
+    "GeneralisedHazardModel",
     "Mixture",
     "Moments",
     "Panel",
@@ -33,6 +35,7 @@ _MODELS: dict[str, type[PricingModel]] = {
         FatCalvoModel,
         FatCalvoPlusModel,
         FatRandomMenuCostModel,
+        GeneralisedHazardModel,
     )
 }
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING, ClassVar, Self
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import ModelError
+from .distribution import QUARTILES, Changes, TypedChanges
 from .results import NO_CHANGE, CostPathResponse, Moments, Panel, ShockResponse
 from .transitions import Transitions
 
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from .discrete import DiscreteModel
 
 MONTH = 1 / 12
-QUARTILES = {"size_p25": 0.25, "size_p50": 0.5, "size_p75": 0.75}
 _SMALLEST_SHOCK = 1e-5
 
 Ranges = Mapping[str, tuple[float, float]]
@@ -39,6 +39,8 @@ class Parametric:
     fitted: ClassVar[Ranges]
     #: Those of them that give the shape of changes. With too few moments they are held, the last first.
     shaping: ClassVar[tuple[str, ...]] = ()
+    #: The names of the models that are special cases of this one.
+    contains: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def from_parameters(cls, values: Mapping[str, float]) -> Self:
@@ -58,6 +60,16 @@ class Parametric:
     def own(cls, values: Mapping[str, float]) -> dict[str, float]:
         """Those of `values` that are parameters of this model."""
         return {field.name: values[field.name] for field in fields(cls) if field.name in values}
+
+    @classmethod
+    def needed(cls) -> list[str]:
+        """The parameters that must be given, for a model that is typed whole."""
+        return [field.name for field in fields(cls) if field.default is MISSING or field.name in cls.fitted]
+
+    @classmethod
+    def _containing(cls, values: Mapping[str, float]) -> Self:
+        """The special case that is a model which it `contains`, with these values of that model's parameters."""
+        return cls.from_parameters(values)
 
     def parameters(self) -> dict[str, float]:
         """Every parameter's value, by name. Those that calibration fits come first."""
@@ -182,7 +194,17 @@ class PricingModel(Parametric, ABC):
             ModelError: if `cost_growth` is empty, is not one-dimensional, or has a value that is not finite.
         """
 
-    # What `models.inflation` and `models.policy` ask of a model. The underscores keep it out of the released interface.
+    # What the rest of the package asks of a model. The underscores keep it out of the released interface.
+
+    def _types(self) -> tuple[Sequence["PricingModel"], Sequence[float]]:
+        """Its types of like firms, and their shares of its prices. The methods below are asked of those."""
+        return (self,), (1.0,)
+
+    def _distribution(self, period: float) -> TypedChanges:
+        return TypedChanges([self._changes(period)], [1.0])
+
+    def _changes(self, period: float) -> Changes:
+        return Changes.of(*self.observed_changes(period), self.continuous_changes)
 
     def _faster(self, factor: float) -> Self:
         """With the same shocks, and about `factor` times as many changes."""

@@ -48,3 +48,4 @@ class FatCalvoModel(CalvoModel):
     name: ClassVar[str] = "calvo-fat"
     fitted: ClassVar[Ranges] = {**CalvoModel.fitted, **FAT_TAILS}
     shaping: ClassVar[tuple[str, ...]] = tuple(FAT_TAILS)
+    contains: ClassVar[tuple[str, ...]] = ("calvo",)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from .bands import Bands
 from .base import MONTH, PricingModel, check_response, checked_path
-from .hazard_rule import MenuCosts, Rule, calvo_rule, optimal_rule
+from .hazard_rule import ImpliedCosts, MenuCosts, Rule, calvo_rule, optimal_rule
 from .innovations import Innovations
 from .results import CostPathResponse, Moments, Panel, ShockResponse, moment_columns
 from .stepping import Stepper
@@ -60,6 +60,11 @@ class DiscreteModel(PricingModel):
         """One step's loss from a unit squared gap, in the units of `_costs`."""
         return self.step
 
+    def _costs_in_losses(self) -> MenuCosts | ImpliedCosts:
+        """In units of one step's loss from a unit squared gap."""
+        costs = self._costs()
+        return replace(costs, highest=costs.highest / self._curvature)
+
     def _rule(self, innovations: Innovations, beta: float) -> Rule:
         """The optimal rule, given one step's innovations and discount factor. A model with no `_costs` has its own."""
         costs = self._costs()
@@ -68,9 +73,12 @@ class DiscreteModel(PricingModel):
         return optimal_rule(innovations, costs, self._curvature, beta)
 
     @cached_property
+    def _innovations(self) -> Innovations:
+        return Innovations.over(self.step, self.inflation, self.volatility, self.jump_rate, self.jump_share)
+
+    @cached_property
     def _stepper(self) -> Stepper:
-        innovations = Innovations.over(self.step, self.inflation, self.volatility, self.jump_rate, self.jump_share)
-        return Stepper(self._rule(innovations, math.exp(-self.discount * self.step)), innovations)
+        return Stepper(self._rule(self._innovations, math.exp(-self.discount * self.step)), self._innovations)
 
     @property
     def bands(self) -> Bands:
@@ -116,6 +124,11 @@ class DiscreteModel(PricingModel):
         half_life = _steps_to_half(_after_shock(stepper, shock)) / steps
         return ShockResponse(shock, np.array(passthrough), **moment_columns(moments), half_life=half_life)
 
+    def monthly_passthrough(self, shock: float, months: int) -> Floats:
+        check_response(shock, months)
+        stepper, steps = self._over(MONTH)
+        return np.array([share for share, _ in islice(_after_shock(stepper, shock), 0, months * steps + 1, steps)])
+
     def cost_path_response(self, cost_growth: ArrayLike, period: float = MONTH) -> CostPathResponse:
         path, moments = checked_path(cost_growth), list[Moments]()
         means = self._mean_gaps(path, period, moments)
@@ -154,6 +167,16 @@ class DiscreteModel(PricingModel):
             all_gaps.append(gaps)
         return Panel(np.array(all_prices), np.array(all_gaps))
 
+    def _pooled_hazard(self, distances: Floats) -> Floats:
+        """At each distance from the reset point. Each type counts by how many of its firms are there."""
+        there, resetting = np.zeros((2, distances.size))
+        for firms, weight in zip(*self._types(), strict=True):
+            stepper = firms._stepper  # type: ignore[attr-defined]
+            gaps = distances + stepper.rule.bands.reset
+            density = weight * (stepper.steady.shares @ stepper.innovations.density(stepper.points, gaps) + 1e-300)
+            there, resetting = there + density, resetting + density * firms.hazard(gaps)  # type: ignore[attr-defined]
+        return resetting / there
+
     def _transitions(self, period: float) -> Transitions:
         stepper, steps = self._over(period)
         deviations = stepper.innovations.deviations
@@ -174,8 +197,16 @@ class DiscreteModel(PricingModel):
     def _over(self, period: float) -> tuple[Stepper, int]:
         self._require("period", 0 < period < math.inf, "a positive number of years", period)
         steps = self._decisions(period)
-        model = self if math.isclose(period / steps, self.step, rel_tol=1e-6) else self._in_steps(period / steps)
-        return model._stepper, steps
+        if math.isclose(period / steps, self.step, rel_tol=1e-6):
+            return self._stepper, steps
+        if period not in self._stepped:
+            self._stepped[period] = self._in_steps(period / steps)
+        return self._stepped[period]._stepper, steps
+
+    @cached_property
+    def _stepped(self) -> dict[float, Self]:
+        """The same firms in the steps that fill other periods."""
+        return {}
 
     @classmethod
     def _started(cls, target: Moments, period: float, assumed: Mapping[str, float], **guesses: float) -> Self:

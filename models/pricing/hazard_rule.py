@@ -9,10 +9,14 @@ is an integral between the bands, done by Gauss-Legendre quadrature. Policy iter
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
 from ..arrays import Floats
@@ -21,7 +25,19 @@ from .bands import Bands
 from .diffusion import panel_nodes
 from .innovations import Innovations
 
-_MOST_NODES = 700
+_MOST_NODES = ContextVar("most_nodes", default=2100)
+_MOST_IN_A_FIT = 700
+_ROOTS = 4000  # in a table of costs
+
+
+@contextmanager
+def fitting() -> Iterator[None]:
+    """Refuse models well short of the limit. What is fitted must still solve in shorter steps, or at a slower pace."""
+    token = _MOST_NODES.set(_MOST_IN_A_FIT)
+    try:
+        yield
+    finally:
+        _MOST_NODES.reset(token)
 
 
 @dataclass(frozen=True)
@@ -46,17 +62,46 @@ class MenuCosts:
 
 
 @dataclass(frozen=True, eq=False)
+class ImpliedCosts:
+    """Menu costs as tables, with a row for rises and one for cuts, at even steps in the root of the loss.
+
+    Attributes:
+        root_steps: each row's step.
+        stays: the chance that the cost is above that loss.
+        borne: the mean of the lesser of the two.
+        spacing: that of an even grid of gaps which is fine enough for them.
+    """
+
+    root_steps: Floats
+    stays: Floats
+    borne: Floats
+    spacing: float
+
+    @classmethod
+    def of(cls, sides: Sequence[tuple[Floats, Floats]], spacing: float) -> Self:
+        """From each side's losses, in order, and the chance of keeping the price at each."""
+        roots = np.array([np.linspace(0, math.sqrt(losses[-1]), _ROOTS) for losses, _ in sides])
+        stays = np.array([np.interp(own**2, *side) for own, side in zip(roots, sides, strict=True)])
+        return cls(roots[:, 1].copy(), stays, cumulative_trapezoid(stays, roots**2, initial=0), spacing)
+
+
+@dataclass(frozen=True, eq=False)
 class Rule:
-    """`hazard` is the chance of a reset at gaps between the bands; outside them it is 1."""
+    """`hazard` is the chance of a reset at gaps between the bands; outside them it is 1.
+
+    `detail` is how many pairs of nodes the hazard itself needs on each side.
+    """
 
     bands: Bands
     hazard: Callable[[Floats], Floats]
+    detail: int = 4
 
 
-def nodes_between(bands: Bands, innovations: Innovations) -> tuple[Floats, Floats]:
+def nodes_between(bands: Bands, innovations: Innovations, detail: int = 4) -> tuple[Floats, Floats]:
     """Quadrature that resolves the smallest shock, with a break at the reset point."""
-    counts = [2 * math.ceil(4 + 0.75 * size / innovations.deviations[0]) for size in (bands.size_up, bands.size_down)]
-    if not sum(counts) <= _MOST_NODES:
+    sizes = bands.size_up, bands.size_down
+    counts = [2 * math.ceil(detail + 0.75 * size / innovations.deviations[0]) for size in sizes]
+    if not sum(counts) <= _MOST_NODES.get():
         raise ModelError(
             f"Gaps spread over {bands.width:.3g}, too far to follow with shocks of {innovations.deviations[0]:.2g} a "
             "step. Raise the volatility or free_rate, or lower menu_cost or jump_share."

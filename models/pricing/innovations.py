@@ -48,8 +48,8 @@ class Innovations:
         return accumulated(nodes - self.growth, nodes, self._mixture, stays, weights, flows)
 
     def settled(self, nodes: Floats, kept: Floats, arriving: Floats) -> Floats:
-        """The shares at `nodes` if so many keep `arriving`, and of the density that lands at each so much is `kept`."""
-        return accumulated(nodes + self.growth, nodes, self._mixture, kept, np.ones_like(kept), arriving[:, None])[:, 0]
+        """The density that lands at `nodes`, if so much keeps `arriving`, and of that at each so much is `kept`."""
+        return accumulated(nodes + self.growth, nodes, self._mixture, np.ones_like(kept), kept, arriving[:, None])[:, 0]
 
     @cached_property
     def _mixture(self) -> tuple[Floats, Floats]:

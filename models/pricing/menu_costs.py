@@ -11,6 +11,7 @@ from .hazard_rule import MenuCosts
 from .results import Moments
 
 _SS = {"inflation": (-20.0, 20.0), "volatility": (0.005, 5.0), "menu_cost": (1e-7, 1e3)}
+_NEVER_PAID = 1e9  # years of profit
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class CalvoPlusModel(DiscreteModel):
     name: ClassVar[str] = "calvo-plus"
     fitted: ClassVar[Ranges] = {**_SS, "free_rate": (0.001, 1000.0)}
     shaping: ClassVar[tuple[str, ...]] = ("free_rate",)
+    contains: ClassVar[tuple[str, ...]] = ("calvo",)
     _pace: ClassVar[Mapping[str, float]] = {"menu_cost": -2, "free_rate": 1}
     #: For each starting point: the share of changes that are free, and the menu cost over that of the sS model.
     _starts: ClassVar[tuple[tuple[float, float], ...]] = ((0.5, 4.0), (0.9, 100.0))
@@ -44,7 +46,13 @@ class CalvoPlusModel(DiscreteModel):
         self._require("elasticity", self.elasticity > 1, "above 1")
 
     def _costs(self) -> MenuCosts:
-        return MenuCosts(-math.expm1(-self.free_rate * self.step), self.menu_cost)
+        free = -math.expm1(-self.free_rate * self.step)
+        return MenuCosts(free, math.inf if free and self.menu_cost >= _NEVER_PAID else self.menu_cost)
+
+    @classmethod
+    def _containing(cls, values: Mapping[str, float]) -> Self:
+        # With room for faster forms, whose menu costs are lower.
+        return cls.from_parameters({"menu_cost": 1e6 * _NEVER_PAID, **values})
 
     @property
     def _curvature(self) -> float:
@@ -83,7 +91,8 @@ class RandomMenuCostModel(CalvoPlusModel):
         self._require("shape", self.shape > 0, "above 0")
 
     def _costs(self) -> MenuCosts:
-        return replace(super()._costs(), shape=self.shape)
+        costs = super()._costs()
+        return costs if math.isinf(costs.highest) else replace(costs, shape=self.shape)
 
     def _in_steps(self, step: float) -> Self:
         """More steps are more draws, so each must be less likely to be cheap."""
@@ -97,6 +106,7 @@ class FatSSModel(CalvoPlusModel):
     name: ClassVar[str] = "ss-fat"
     fitted: ClassVar[Ranges] = {**_SS, **FAT_TAILS}
     shaping: ClassVar[tuple[str, ...]] = tuple(FAT_TAILS)
+    contains: ClassVar[tuple[str, ...]] = ()
     _starts: ClassVar[tuple[tuple[float, float], ...]] = ((0.0, 0.5),)
 
 
@@ -105,6 +115,7 @@ class FatCalvoPlusModel(CalvoPlusModel):
     name: ClassVar[str] = "calvo-plus-fat"
     fitted: ClassVar[Ranges] = {**CalvoPlusModel.fitted, **FAT_TAILS}
     shaping: ClassVar[tuple[str, ...]] = ("free_rate", *FAT_TAILS)
+    contains: ClassVar[tuple[str, ...]] = ("calvo-plus", "calvo-fat", "ss-fat")
 
 
 @dataclass(frozen=True)
@@ -112,3 +123,4 @@ class FatRandomMenuCostModel(RandomMenuCostModel):
     name: ClassVar[str] = "random-menu-cost-fat"
     fitted: ClassVar[Ranges] = FatCalvoPlusModel.fitted
     shaping: ClassVar[tuple[str, ...]] = FatCalvoPlusModel.shaping
+    contains: ClassVar[tuple[str, ...]] = ("random-menu-cost", "calvo-fat")

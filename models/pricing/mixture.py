@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import ModelError
 from .base import MONTH, PricingModel
 from .results import CostPathResponse, Moments, Panel, ShockResponse
@@ -84,11 +84,7 @@ class Mixture:
             seed: seed of the random numbers.
             period: the length of a period, in years.
         """
-        counts = np.diff(np.round(np.cumsum([0, *self._shares]) * firms)).astype(int)
-        seeds = np.random.default_rng(seed).integers(2**32, size=counts.size)
-        parts = zip(self.sectors, counts, seeds, strict=True)
-        panels = [sector.simulate(cost_growth, count, own, period) for sector, count, own in parts]
-        return Panel(np.hstack([panel.log_prices for panel in panels]), np.hstack([panel.gaps for panel in panels]))
+        return mixed_panel(self, [cost_growth] * len(self.sectors), firms, seed, period)
 
     def _mean(self, results: Sequence[Any], name: str) -> Any:
         return self._shares @ np.array([getattr(result, name) for result in results])
@@ -107,3 +103,23 @@ def mixed_path(mixture: Mixture, responses: Sequence[CostPathResponse]) -> CostP
     """The whole economy's response, from that of each sector."""
     means = {name: mixture._mean(responses, name) for name in ("cost_growth", "inflation", "pending")}
     return CostPathResponse(**means, **mixture._moments(responses))
+
+
+def mixed_panel(mixture: Mixture, paths: Sequence[ArrayLike], firms: int, seed: int, period: float) -> Panel:
+    """Firms of every sector side by side, each sector on its own path of cost growth."""
+    counts = np.diff(np.round(np.cumsum([0, *mixture._shares]) * firms)).astype(int)
+    seeds = np.random.default_rng(seed).integers(2**32, size=counts.size)
+    parts = zip(mixture.sectors, paths, counts, seeds, strict=True)
+    panels = [sector.simulate(path, count, own, period) for sector, path, count, own in parts]
+    return Panel(np.hstack([panel.log_prices for panel in panels]), np.hstack([panel.gaps for panel in panels]))
+
+
+def types_of(models: Sequence[PricingModel], weights: Sequence[float]) -> tuple[list[PricingModel], Floats, Ints]:
+    """Every type of like firms in the `models`: its model, its share of all prices, and which of them it is part of."""
+    rows = [
+        (firms, share * weight / sum(weights), number)
+        for number, (model, weight) in enumerate(zip(models, weights, strict=True))
+        for firms, share in zip(*model._types(), strict=True)
+    ]
+    types, shares, parents = zip(*rows, strict=True)
+    return list(types), np.array(shares), np.array(parents)

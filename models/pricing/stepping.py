@@ -24,7 +24,7 @@ class Stepper:
 
     @cached_property
     def _nodes(self) -> tuple[Floats, Floats, Floats]:
-        nodes, weights = nodes_between(self.rule.bands, self.innovations)
+        nodes, weights = nodes_between(self.rule.bands, self.innovations, self.rule.detail)
         return nodes, weights, self.rule.hazard(nodes)
 
     @cached_property
@@ -51,11 +51,16 @@ class Stepper:
         return after
 
     @cached_property
-    def steady(self) -> Gaps:
+    def _landed(self) -> Floats:
+        """The steady density at the nodes before the decision, for each firm that has just reset."""
         nodes, weights, hazards = self._nodes
-        kept = weights * (1 - hazards)
-        arriving = kept * self.innovations.density(self.rule.bands.reset, nodes)
-        for_each_reset = np.append(self.innovations.settled(nodes, kept, arriving), 1.0)
+        arriving = self.innovations.density(self.rule.bands.reset, nodes)
+        return self.innovations.settled(nodes, weights * (1 - hazards), arriving)
+
+    @cached_property
+    def steady(self) -> Gaps:
+        _, weights, hazards = self._nodes
+        for_each_reset = np.append(self._landed * weights * (1 - hazards), 1.0)
         return Gaps(self.points, for_each_reset / for_each_reset.sum())
 
     def transition(self, growth: float, steps: int) -> tuple[Floats, Floats]:
@@ -89,6 +94,26 @@ class Stepper:
         first, later = (self._survivors(start, landing, steps) for start in (shares, fresh))
         return _net_changes(sizes, first[:-1] @ resetting, later[:-1] @ resetting, later.sum(axis=1))
 
+    def steady_changes(self) -> tuple[Floats, Floats]:
+        """One step's changes in the steady state, and their shares. A search asks for these a thousand times."""
+        (nodes, weights, hazards), shares = self._nodes, self.steady.shares
+        outside, spans = np.hstack([self._outside(self.innovations.growth, side) for side in (-1, 1)])
+        beyond = shares @ self.innovations.density(self.points, outside) * spans
+        within = shares[-1] * self._landed * weights * hazards
+        return self.rule.bands.reset - np.append(nodes, outside), np.append(within, beyond)
+
+    def intensive_weight(self) -> float:
+        """The share of a small, lasting shock that reaches prices by the size of resets which were due anyway.
+
+        It is the frequency of resets, times what a higher reset gap adds to all the firm's future gaps (Auclert,
+        Rigato, Rognlie and Straub 2024). The rest comes from who resets and when.
+        """
+        (nodes, weights, hazards), shares = self._nodes, self.steady.shares
+        moves = self.transition(self.innovations.growth, 1)[0]
+        future = np.linalg.solve(np.eye(shares.size) - moves + shares, self.points - self.steady.mean)
+        staying = self.innovations.slope(self.rule.bands.reset, nodes) * weights * (1 - hazards)
+        return float(shares[-1] * (1 + staying @ (future[:-1] - future[-1])))
+
     def age_hazards(self, steps: int, ages: int) -> Floats:
         """The chance of a change between readings `steps` apart, by readings since the last one seen."""
         unmoved = self._survivors(self.steady.shares, self._at_trend, steps)[-1]
@@ -105,13 +130,18 @@ class Stepper:
         """Sizes of reset, and the chance of each from each point."""
         (nodes, _, hazards), bands, innovations = self._nodes, self.rule.bands, self.innovations.at(growth)
         gaps, chances = [nodes], [landing * hazards]
-        for edge, side in ((bands.lower, -1), (bands.upper, 1)):
-            near = 7 * innovations.deviations[0] + max(-side * growth, 0)
-            count = 2 * math.ceil(8 + 0.75 * near / innovations.deviations[0])
-            outside, weights = panel_nodes([0, near, near + 7 * innovations.deviations[-1]], [count, 24])
-            gaps.append(edge + side * outside[::side])
-            chances.append(innovations.density(self.points, gaps[-1]) * weights[::side])
+        for outside, weights in (self._outside(growth, side) for side in (-1, 1)):
+            gaps.append(outside)
+            chances.append(innovations.density(self.points, outside) * weights)
         return bands.reset - np.concatenate(gaps), np.hstack(chances)
+
+    def _outside(self, growth: float, side: int) -> tuple[Floats, Floats]:
+        """Quadrature for the gaps that a step can reach below (`side` -1) or above (1) the bands."""
+        deviations, edge = self.innovations.deviations, self.rule.bands.upper if side > 0 else self.rule.bands.lower
+        near = 7 * deviations[0] + max(-side * growth, 0)
+        count = 2 * math.ceil(8 + 0.75 * near / deviations[0])
+        outside, weights = panel_nodes([0, near, near + 7 * deviations[-1]], [count, 24])
+        return edge + side * outside[::side], weights[::side]
 
 
 def _net_changes(sizes: Floats, first: Floats, again: Floats, lasting: Floats) -> tuple[Floats, Floats]:
