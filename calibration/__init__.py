@@ -7,12 +7,13 @@ if TYPE_CHECKING:
     from .forecasts.backtesting import Backtest
     from .forecasts.forecast import Forecast
     from .indirect.inference import IndirectFit
-    from .moments.fit import Calibration, calibrate
+    from .moments.calibration import Calibration
+    from .moments.fit import calibrate
     from .moments.target import Target
 
 _HOMES = {
     "Backtest": "forecasts.backtesting",
-    "Calibration": "moments.fit",
+    "Calibration": "moments.calibration",
     "Forecast": "forecasts.forecast",
     "IndirectFit": "indirect.inference",
     "Target": "moments.target",

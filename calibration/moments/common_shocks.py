@@ -7,7 +7,7 @@ import polars as pl
 
 from ...models.arrays import Floats
 from ...models.econometrics.clustered import Formulas, added_by_time, linearised, spread
-from ...models.pricing.base import QUARTILES
+from ...models.pricing.distribution import QUARTILES
 
 
 def influences(formulas: Formulas, sums: pl.DataFrame, sizes: pl.DataFrame) -> dict[str, Floats]:

@@ -12,11 +12,14 @@ from scipy.optimize import least_squares, lsq_linear
 from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.pricing.base import Parametric
+from ...models.pricing.hazard_rule import fitting
 from .target import MAIN, Target
 
 _STEP = 1e-4
 _FAILED = 1e3  # the residual at parameters where the model cannot be solved
 _CORE_SLACK, _SHAPE_SLACK = 0.01, 0.10
+_WITHIN_ITEMS_SLACK = 0.25  # that kurtosis takes an item's changes to be independent, which sales are not
+_FREQUENCIES = ("freq_up", "freq_down", "frequency")
 _FLAT = 0.5
 _WORTH_GAINING = 1.0
 _MOST_EVALUATIONS = 40
@@ -28,17 +31,26 @@ def scales(target: Target, names: Sequence[str]) -> Floats:
 
     No model is exactly true. Without that share, a large sample would let one moment overrule the others.
     """
-    total = max(sum(value for name, value in target.values.items() if name.startswith("freq")), 1e-3)
+    total = max(sum(value for name, value in target.values.items() if name in _FREQUENCIES), 1e-3)
 
     def slack(name: str) -> float:
         value = target.values[name]
+        if name.endswith("_spread"):  # it is in logs already
+            return _SHAPE_SLACK
+        if name == "kurtosis" and "standard_below_0" in target.details:
+            return _WITHIN_ITEMS_SLACK * value
         # A rare direction is scaled as a multinomial share would be, so that it cannot dominate.
         size = math.sqrt(max(value, total / 100) * total) if name.startswith(("freq", "hazard")) else value
         return size * (_CORE_SLACK if name in MAIN else _SHAPE_SLACK)
 
+    return np.hypot([slack(name) for name in names], sampling_errors(target, names))
+
+
+def sampling_errors(target: Target, names: Sequence[str]) -> Floats:
+    """Without the part that time adds, so that estimates do not depend on how it is clustered; 0 where unknown."""
     if target.cluster_draws is not None:
         target = replace(target, draws=target.cluster_draws)
-    return np.hypot([slack(name) for name in names], np.nan_to_num([target.std_error(name) for name in names]))
+    return np.nan_to_num([target.std_error(name) for name in names])
 
 
 class Coordinates:
@@ -84,7 +96,8 @@ class Search(ABC):
     def residuals(self, point: Floats) -> Floats:
         if point.tobytes() not in self.known:
             try:
-                self.known[point.tobytes()] = self.errors(self.coordinates.model_at(point))
+                with fitting():
+                    self.known[point.tobytes()] = self.errors(self.coordinates.model_at(point))
             except ModelError:
                 self.known[point.tobytes()] = np.full(self.size, _FAILED)
         return self.known[point.tobytes()]
@@ -96,7 +109,8 @@ class Search(ABC):
         """The model there, or its own error if it cannot be solved."""
         model = self.coordinates.model_at(point)
         if self.residuals(point)[0] == _FAILED:
-            self.errors(model)
+            with fitting():
+                self.errors(model)
         return model
 
     def slope(self, point: Floats, move: Floats) -> Floats:
@@ -161,4 +175,4 @@ class Distance(Search):
 
     def errors(self, model: Any) -> Floats:
         found = model.statistics(self.target.period, self.ages)
-        return (np.nan_to_num([found[name] for name in self.names]) - self.data) / self.scale
+        return (np.nan_to_num([found.get(name, 0) for name in self.names]) - self.data) / self.scale

@@ -1,162 +1,28 @@
 """Calibration of a pricing model by simulated moments."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
-import polars as pl
 
 from ...models import ModelError
 from ...models.arrays import Floats
-from ...models.display import Excerpt, Result, View
-from ...models.plotting import draw
-from ...models.pricing import Moments, ShockResponse, model_class
+from ...models.pricing import GeneralisedHazardModel, Moments, PricingModel, model_class
 from ...models.pricing.base import Parametric
-from .distance import UNCONVERGED, Coordinates, Distance, scales
-from .target import CORE, MAIN, Target
-from .uncertainty import Z90, Estimate, shock_response
+from .calibration import Calibration
+from .distance import UNCONVERGED, Coordinates, Distance
+from .hazard_distance import HazardDistance, one_type, with_types
+from .target import CORE, Target
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_TOLERANCE = 0.05
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Calibration(Result):
-    """A fitted model. Judge it by `fits` and `moments`, never by the optimiser having stopped.
-
-    Attributes:
-        model: the pricing model at the estimate.
-        target: the data's moments.
-        targeted: the moments that the fit aimed at.
-        free: the parameters that were fitted.
-        slopes: the derivative of each identified parameter in each of the `targeted` moments.
-        cautions: what to beware of.
-    """
-
-    model: Any  # a PricingModel, or a DKWPricing
-    target: Target
-    targeted: Sequence[str]
-    free: Sequence[str]
-    slopes: Mapping[str, Floats]
-    cautions: tuple[str, ...]
-
-    @cached_property
-    def estimate(self) -> Estimate:
-        """The model with the covariance of its parameters. Each bootstrap draw is refitted by one Gauss-Newton step."""
-        if not self.target.draws:
-            return Estimate(self.model)
-        covariance = np.atleast_2d(np.cov([self.target.draws[name] for name in self.targeted]))
-        pairs = self.slopes.items()
-        return Estimate(self.model, {(a, b): float(x @ covariance @ y) for a, x in pairs for b, y in pairs})
-
-    @property
-    def std_errors(self) -> dict[str, float]:
-        """The standard error of each free parameter, or NaN where the data give none."""
-        return {name: math.sqrt(self.estimate.covariance.get((name, name), math.nan)) for name in self.free}
-
-    def tidy(self) -> pl.DataFrame:
-        """Each `parameter` and its `estimate`.
-
-        One that is `fitted` has a `std_error`, and a 90% interval from `lower` to `upper`.
-        """
-        rows = [
-            (name, float(value), self.std_errors.get(name, math.nan), *self._interval(name), name in self.free)
-            for name, value in self.model.parameters().items()
-        ]
-        columns = ["parameter", "estimate", "std_error", "lower", "upper", "fitted"]
-        return pl.DataFrame(rows, columns, orient="row").fill_nan(None)
-
-    def _interval(self, name: str) -> Floats:
-        if name not in self.slopes:
-            return np.full(2, math.nan)
-        axis = Coordinates(self.model, [name])
-        point = axis.of(self.model)
-        half = Z90 * self.std_errors[name] / axis.slopes(point)
-        return np.concatenate([axis.values(np.clip(point + side * half, -700, 700)) for side in (-1, 1)])
-
-    @cached_property
-    def _fitted(self) -> dict[str, float]:
-        return self.model.statistics(self.target.period, self.target.ages)
-
-    def moments(self) -> pl.DataFrame:
-        """Each `moment`: its `data_value`, `std_error` and `model_value`, and whether it was `targeted`.
-
-        It `matches` within 5% or within two standard errors.
-        """
-        names = list(dict.fromkeys([*(name for name in CORE if name in self._fitted), *self.target.values]))
-        data, fitted = (
-            np.array([each.get(name, math.nan) for name in names]) for each in (self.target.values, self._fitted)
-        )
-        errors = np.array([self.target.std_error(name) if name in self.target.values else math.nan for name in names])
-        # A share of zero can only be approached, so it is met by anything under one change in a thousand.
-        allowed = np.fmax(np.where(data == 0, 1e-3 * np.nansum(data[:2]), _TOLERANCE * data), 2 * errors)
-        table = {"moment": names, "data_value": data, "std_error": errors, "model_value": fitted}
-        matches = pl.Series(np.abs(fitted - data) <= allowed).set(pl.Series(np.isnan(data)), None)
-        return (
-            pl.DataFrame(table)
-            .fill_nan(None)
-            .with_columns(targeted=pl.col("moment").is_in(self.targeted), matches=matches)
-        )
-
-    def sensitivity(self) -> pl.DataFrame:
-        """The `derivative` and `elasticity` of each `parameter` in each `moment`.
-
-        This is the sensitivity of Andrews, Gentzkow and Shapiro (2017).
-        """
-        rows = [
-            (name, moment, slope, slope * self.target.values[moment] / (getattr(self.model, name) or math.nan))
-            for name, slopes in self.slopes.items()
-            for moment, slope in zip(self.targeted, slopes, strict=True)
-        ]
-        schema = {"parameter": pl.String, "moment": pl.String, "derivative": pl.Float64, "elasticity": pl.Float64}
-        return pl.DataFrame(rows, schema, orient="row").fill_nan(None)
-
-    def shock_response(self, shock: float, months: int = 24) -> ShockResponse:
-        """The response to a `shock` in log costs over `months`, with a 90% band where the data give standard errors."""
-        return shock_response([self.estimate], [1], shock, months)
-
-    @property
-    def distance(self) -> float:
-        """Squared, scaled errors summed over all moments, targeted or not, so that models can be compared."""
-        names = list(self.target.values)
-        errors = np.nan_to_num([self._fitted[name] for name in names]) - [self.target.values[name] for name in names]
-        return float(np.sum((errors / scales(self.target, names)) ** 2))
-
-    @property
-    def fits(self) -> bool:
-        """Whether it matches the frequencies and sizes."""
-        return bool(self.moments().filter(pl.col("moment").is_in(MAIN))["matches"].all())
-
-    @property
-    def note(self) -> str:
-        """The verdict in words, and what to beware of."""
-        missed = self.moments().filter(~pl.col("matches")).select("moment", "data_value", "model_value").rows()
-        gaps = "; ".join(
-            f"{name} is {data:.3g} in the data, {fit or 0:.3g} in the model"
-            for name, data, fit in missed
-            if name in MAIN
-        )
-        verdict = f"cannot fit these data: {gaps}. Treat its predictions with care."
-        if self.fits:
-            verdict = "fits: each frequency and size is within 5% or two standard errors of the data."
-        sentences = [f"Model {self.model.name} {verdict}"]
-        if others := ", ".join(name for name, *_ in missed if name not in MAIN):
-            sentences.append(f"It misses {others}.")
-        return " ".join([*sentences, *self.cautions])
-
-    def plot(self) -> "Figure":
-        """A figure of each moment but kurtosis, in the data and in the model."""
-        return draw("calibration", self.moments())
-
-    def _view(self) -> View:
-        errors = f"Standard errors are clustered by {self.target.clustered_by}." if self.target.clustered_by else ""
-        tables = [Excerpt("Parameters", self.tidy(), ".tidy()"), Excerpt("Moments", self.moments(), ".moments()")]
-        return View(f"Calibration of model {self.model.name}", tables, [self.note, errors])
+_WORTH_JUMPS = 8.0  # in the sum of squared errors
+_SMALL_SHOCK = 0.005
+_UNSURE_OF_JUMPS = (
+    "The changes do not settle how strong selection is. With large shocks the hazard fits about as well, and passes on "
+    "{:.1f} times as much of a small shock at once. Hold jump_share at {:.2f} with --set to see that fit."
+)
 
 
 def calibrate(target: Target, model: str = "ss", assumed: Mapping[str, float] | None = None) -> Calibration:
@@ -175,10 +41,77 @@ def calibrate(target: Target, model: str = "ss", assumed: Mapping[str, float] | 
     Raises:
         ModelError: if the model or a parameter is unknown, or there are fewer moments than free parameters.
     """
-    kind, assumed = model_class(model), dict(assumed or {})
+    return _nested_fit(target, model, dict(assumed or {}), {})
+
+
+def _nested_fit(target: Target, model: str, assumed: dict[str, float], known: dict[str, Calibration]) -> Calibration:
+    """No worse than any model that it contains. `known` has the fits made so far."""
+    kind = model_class(model)
+    best = _own_fit(target, kind, assumed)
+    for name in kind.contains:
+        inner = model_class(name)
+        if (kind.fitted.keys() - inner.fitted.keys()) & assumed.keys():  # what is held rules that model out
+            continue
+        with suppress(ModelError):
+            known[name] = known.get(name) or _nested_fit(target, name, inner.own(assumed), known)
+            if known[name].distance < best.distance:
+                best = _from_within(best, known[name], assumed)
+    return best
+
+
+def _own_fit(target: Target, kind: type[PricingModel], assumed: Mapping[str, float]) -> Calibration:
     core, free = [name for name in CORE if name in target.values], kind.fitted.keys() - assumed.keys()
-    targeted = core if not kind.shaping and len(core) >= max(len(free), 1) else list(target.values)
-    return fitted(kind.starting_points(_completed(target.moments), target.period, assumed), target, targeted, assumed)
+    shaped = [name for name in target.values if not name.endswith("_spread")]
+    targeted = core if not kind.shaping and len(core) >= max(len(free), 1) else shaped
+    starts = kind.starting_points(_completed(target.moments), target.period, assumed)
+    if kind is GeneralisedHazardModel:
+        return _hazard_fit(starts, target, assumed)
+    return fitted(starts, target, targeted, assumed)
+
+
+def _hazard_fit(starts: Sequence[Any], target: Target, assumed: Mapping[str, float]) -> Calibration:
+    """The hazard is first found as if items were alike, which is quick, and then refined with their types."""
+    alike, usual, held = one_type(target), replace(starts[0], jump_share=0.5), dict[str, float]()
+    if not assumed.get("jump_share"):
+        held = {"jump_rate": starts[0].jump_rate, "jump_share": 0.0}
+
+    def fit(starts: Sequence[Parametric], to: Target, held: Mapping[str, float]) -> Calibration:
+        measure = partial(HazardDistance, usual=with_types(usual, to))
+        return fitted(starts, to, list(to.values), {**held, **assumed}, measure)
+
+    best, doubts = fit(starts, alike, held), tuple[str, ...]()
+    # Large shocks can stand in for a flat hazard, so they are added only where the changes clearly need them.
+    if target.details and "jump_share" not in assumed:
+        with suppress(ModelError):
+            sharp = replace(starts[-1], jump_share=0.8, band=starts[-1].band / 1.5)
+            fat = fit([usual, sharp], alike, {})
+            if fat._objective < best._objective - _WORTH_JUMPS:
+                best, held = fat, {}
+            elif fat._objective < best._objective + _WORTH_JUMPS:
+                doubts = _if_unlike(best.model, fat.model)
+    if alike.details.keys() != target.details.keys():
+        start = with_types(best.model, target)
+        best = fit([start.from_parameters(start.parameters() | dict(assumed))], target, held)
+    return replace(best, target=target, cautions=(*doubts, *best.cautions), _doubts=doubts)
+
+
+def _if_unlike(plain: Any, fat: Any) -> tuple[str, ...]:
+    """A caution, if two models that fit equally well differ by a quarter in what they pass on at once."""
+    ratio = fat.monthly_passthrough(_SMALL_SHOCK, 0)[0] / plain.monthly_passthrough(_SMALL_SHOCK, 0)[0]
+    return () if 0.8 < ratio < 1.25 else (_UNSURE_OF_JUMPS.format(ratio, fat.jump_share),)
+
+
+def _from_within(fit: Calibration, inner: Calibration, assumed: Mapping[str, float]) -> Calibration:
+    """A fit of the same model that is as good as `inner`, which it contains: that special case, or one near it."""
+    case = fit.model._containing(fit.model.own(inner.model.parameters()) | dict(assumed))
+    caution = f"It does no better than model {inner.model.name}, which it contains, so it is that model here."
+    candidates = [
+        replace(inner, model=case, cautions=(caution, *inner.cautions), _same_as=inner._same_as or inner.model)
+    ]
+    if not isinstance(case, GeneralisedHazardModel):
+        with suppress(ModelError):
+            candidates.append(fitted([case], fit.target, fit.targeted, assumed))
+    return min(candidates, key=lambda each: each.distance)
 
 
 def calibrate_to(target: Target | Callable[[], Target], model: str, assumed: Mapping[str, float]) -> Calibration:
@@ -187,17 +120,22 @@ def calibrate_to(target: Target | Callable[[], Target], model: str, assumed: Map
 
 
 def fitted(
-    starts: Sequence[Parametric], target: Target, targeted: Sequence[str], assumed: Mapping[str, float]
+    starts: Sequence[Parametric],
+    target: Target,
+    targeted: Sequence[str],
+    assumed: Mapping[str, float],
+    measure: Callable[[Coordinates, Target, Sequence[str]], Distance] = Distance,
 ) -> Calibration:
-    free = [name for name in starts[0].fitted if name not in assumed]
-    held = [name for name in reversed(starts[0].shaping) if name in free][: max(len(free) - len(targeted), 0)]
+    free = [name for name in starts[0].parameters() if name in starts[0].fitted and name not in assumed]
+    known = len(targeted) + (0 if measure is Distance else len(target.details))
+    held = [name for name in reversed(starts[0].shaping) if name in free][: max(len(free) - known, 0)]
     free = [name for name in free if name not in held]
-    if len(targeted) < max(len(free), 1):
+    if known < max(len(free), 1):
         raise ModelError(
             f"{len(targeted)} moment(s) cannot fix {len(free)} parameters ({', '.join(free)}). Give more of "
             f"{', '.join(CORE)}, or hold a parameter with --set."
         )
-    distance = Distance(Coordinates(starts[0], free), target, targeted)
+    distance = measure(Coordinates(starts[0], free), target, targeted)
     best = distance.minimum(starts)
     model = distance.solved(best)
     loose = distance.loose(best)
@@ -206,15 +144,20 @@ def fitted(
         cautions.append(f"There are too few moments to fit {' and '.join(held)}, so the values shown are assumed.")
     if loose:
         cautions.append(f"These moments do not pin down {' and '.join(loose)}; other errors take that as given.")
-    return Calibration(model, target, targeted, free, _slopes(distance, best, loose), (*cautions, *target.cautions))
+    slopes, known = _slopes(distance, best, loose), len(distance.names)
+    to_data = {name: row[:known] / distance.scale for name, row in slopes.items()}
+    to_leanings = {name: row[known:] for name, row in slopes.items()}
+    return Calibration(
+        model, target, distance.names, free, to_data, (*cautions, *target.cautions), distance(best), to_leanings
+    )
 
 
 def _slopes(distance: Distance, point: Floats, loose: list[str]) -> dict[str, Floats]:
+    """Of each parameter that is pinned down, in each of the errors."""
     firm = [index for index, name in enumerate(distance.coordinates.free) if name not in loose]
     if not firm:
         return {}
-    slopes = np.linalg.pinv(distance.jacobian(point)[:, firm]) / distance.scale
-    units = distance.coordinates.slopes(point)
+    slopes, units = np.linalg.pinv(distance.jacobian(point)[:, firm]), distance.coordinates.slopes(point)
     return {distance.coordinates.free[index]: row * units[index] for index, row in zip(firm, slopes, strict=True)}
 
 

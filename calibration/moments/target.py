@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ...models import ModelError
@@ -16,9 +17,10 @@ from ...models.display import Excerpt, Result, View
 from ...models.econometrics.clustered import Clustering
 from ...models.econometrics.facts import kurtosis_of
 from ...models.pricing import Moments, Panel
-from ...models.pricing.base import MONTH, QUARTILES
+from ...models.pricing.base import MONTH
+from ...models.pricing.distribution import EDGES, QUARTILES, Changes, TypedChanges
 from ...models.pricing.results import NO_CHANGE
-from . import common_shocks
+from . import common_shocks, details
 
 CORE = [field.name for field in fields(Moments)]
 MAIN = [*CORE, "frequency", "mean_change"]  # what a verdict rests on; the last two are for models with no cuts
@@ -41,6 +43,8 @@ class Target(Result):
         clustered_by: what the errors of the `draws` are clustered by.
         cluster_draws: where that includes time, the replicates without it. A fit weighs moments by these, so that its
             estimates do not depend on how time is clustered.
+        details: the whole distribution of changes, and the moments of each type of item, where they are known. Only
+            model "generalised-hazard" is fitted to them.
     """
 
     values: Mapping[str, float]
@@ -50,6 +54,7 @@ class Target(Result):
     cautions: tuple[str, ...] = ()
     clustered_by: str | None = None
     cluster_draws: Mapping[str, Floats] | None = None
+    details: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def typed(cls, values: Mapping[str, float], period: float = MONTH) -> Self:
@@ -73,6 +78,30 @@ class Target(Result):
         return target
 
     @classmethod
+    def of_histogram(cls, centres: ArrayLike, shares: ArrayLike, frequency: float, period: float = MONTH) -> Self:
+        """From a published or typed histogram of price changes.
+
+        Args:
+            centres: the log change at the middle of each bin.
+            shares: each bin's share, or count, of the prices that change.
+            frequency: the share of all prices that change.
+            period: years between two readings of a price.
+
+        Raises:
+            ModelError: if there are under five bins, or a share or the frequency is out of range.
+        """
+        if not 0 < frequency <= 1:
+            raise ModelError(f"frequency is {frequency:g}. Give a positive fraction, such as 0.12 for 12%.")
+        changes, shares = details.spread_out(np.asarray(centres, dtype=float), np.asarray(shares, dtype=float))
+        found = Changes.of(changes, frequency * shares, continuous=True)
+        whole = TypedChanges([found], [1.0])
+        values = {name: value for name, value in (vars(whole.moments) | whole.shape()).items() if math.isfinite(value)}
+        if found.size >= 3:
+            raise ModelError(f"The histogram's mean size is {found.size:.3g}. Give log changes, such as 0.12 for 12%.")
+        below = {f"below_{n}": share for n, share in enumerate(found.below(EDGES * found.size).tolist())}
+        return cls(values, period, details=below)
+
+    @classmethod
     def of_clusters(
         cls,
         sums: pl.DataFrame,
@@ -92,7 +121,8 @@ class Target(Result):
         Args:
             sums: a row for each `cluster`, in order, with `pairs`, `increases`, `decreases`, `sum_up`, `sum_down`, the
                 powers `d2` to `d4`, and optionally `at_risk_N` and `ended_N` for ages N.
-            sizes: the `count` of each cluster's changes of each absolute `size`.
+            sizes: the `count` of each cluster's changes of each absolute `size`. With the signed `change` too, the
+                target has the whole distribution.
             period: years between two readings of a price.
             cluster: what a cluster is, such as "item", for messages.
             draws: bootstrap draws.
@@ -110,15 +140,18 @@ class Target(Result):
             )
         if "block" not in sums:
             sums, sizes = sums.with_columns(block=0), sizes.with_columns(block=0)
+        sums = details.widened(sums, sizes)
         clustering, rng = Clustering(sums["cluster"].n_unique(), sums["block"].n_unique()), np.random.default_rng(seed)
-        values, replicates = _bootstrap(sums, sizes, draws if clustering.by_cluster else 0, rng)
+        found, replicates = _bootstrap(sums, sizes, draws if clustering.by_cluster else 0, rng)
+        values = {name: value for name, value in found.items() if not details.is_detail(name)}
+        more = {name: value for name, value in found.items() if name not in values}
         about = pairs, _cautions(changes, clustering, cluster), clustering.words(cluster, block)
         if not (clustering.by_time and draws):
-            return cls(values, period, replicates, *about)
+            return cls(values, period, replicates, *about, details=more)
         influences = common_shocks.influences(_smooth_moments, sums, sizes)
-        shifts = common_shocks.shifts({n: influences[n] for n in values}, sums["block"], not replicates, draws, rng)
-        shifted = {name: replicates.get(name, value) + shifts[name] for name, value in values.items()}
-        return cls(values, period, shifted, *about, replicates)
+        shifts = common_shocks.shifts({n: influences[n] for n in found}, sums["block"], not replicates, draws, rng)
+        shifted = {name: replicates.get(name, value) + shifts[name] for name, value in found.items()}
+        return cls(values, period, shifted, *about, replicates, more)
 
     @classmethod
     def of_panel(cls, panel: Panel, period: float = MONTH, draws: int = 200, seed: int = 0) -> Self:
@@ -128,15 +161,21 @@ class Target(Result):
         terms = {"pairs": np.ones_like(changes), "increases": changes > 0, "decreases": changes < 0}
         terms |= {"sum_up": changes.clip(0), "sum_down": (-changes).clip(0), **{f"d{n}": changes**n for n in (2, 3, 4)}}
         sums = pl.DataFrame({name: values.sum(axis=0) for name, values in terms.items()}).with_row_index("cluster")
-        each = pl.DataFrame(
-            {"cluster": np.nonzero(changes)[1], "size": np.abs(changes[changes != 0]).round(4), "count": 1}
-        )
+        moves = changes[changes != 0].round(4)
+        each = pl.DataFrame({"cluster": np.nonzero(changes)[1], "size": np.abs(moves), "change": moves, "count": 1})
+        each = each.cast({"cluster": sums["cluster"].dtype})
         return cls.of_clusters(sums, each, period, "firm", draws, seed)
 
     @property
     def moments(self) -> Moments:
         """The frequencies and sizes among the `values`."""
         return Moments(**{name: value for name, value in self.values.items() if name in CORE})
+
+    @property
+    def size(self) -> float:
+        """The mean size of a change, of those that the `values` give."""
+        up, down, size_up, size_down = np.nan_to_num(self.moments.to_array())
+        return float((up * size_up + down * size_down) / (up + down))
 
     @property
     def ages(self) -> int:
@@ -191,9 +230,17 @@ def _smooth_moments(t: Mapping[str, Any]) -> dict[str, Any]:
         "freq_down": t["decreases"] / pairs,
         "size_up": t["sum_up"] / t["increases"],
         "size_down": t["sum_down"] / t["decreases"],
-        "kurtosis": kurtosis_of(moved, t["sum_up"] - t["sum_down"], t["d2"], t["d3"], t["d4"]),
+        "kurtosis": _kurtosis(t, moved),
         **{f"hazard_{n}": t[f"ended_{n}"] / t[f"at_risk_{n}"] for n in range(1, len(t)) if f"ended_{n}" in t},
+        **details.of_totals(t),
     }
+
+
+def _kurtosis(t: Mapping[str, Any], moved: Any) -> Any:
+    """Where items differ in scale, it is that of Alvarez, Lippi and Oskolkov (2022), which their scales leave alone."""
+    if "products" in t and np.real(t["products"]).any():
+        return t["fourths"] / t["products"]
+    return kurtosis_of(moved, t["sum_up"] - t["sum_down"], t["d2"], t["d3"], t["d4"])
 
 
 def _cautions(changes: int, clustering: Clustering, cluster: str) -> tuple[str, ...]:

@@ -10,7 +10,8 @@ from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.economies import DKWPricing
 from ...models.economies.dkw import QUARTER
-from .fit import Calibration, fitted
+from .calibration import Calibration
+from .fit import fitted
 from .target import Target
 
 QUARTERS = 4
