@@ -27,7 +27,9 @@ def cost_path(fit: CostFit, estimate: Estimate) -> pl.DataFrame:
 
     def inflation(model: PricingModel) -> Floats:
         alone = InflationModel(Sectors.of([model], [1], period), CostSide(economy.side.weights, economy.side.delayed))
-        return alone.project(alone.steady(fit.history), 0 * fit.history.growth, costs, 0 * costs).inflation[:, 0]
+        return (
+            alone.project(alone.steady(fit.history), 0 * fit.history.growth, costs, 0 * costs).inflation @ alone.shares
+        )
 
     variance = estimate.variance(inflation, inflation(estimate.model)) if estimate.covariance else None
     return path.tidy().with_columns(**band(path.inflation, variance))

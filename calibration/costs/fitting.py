@@ -39,9 +39,8 @@ def cost_side(
             return replace(fit, by_horizon=table, cautions=(*fit.cautions, *warnings_of(table)))
         except ModelError as error:
             failure = str(error)
-    return replace(
-        assumed_costs(sectors(replace(options, estimate=False)), history, options.tax_at_once), failure=failure
-    )
+    assumed = sectors(replace(options, estimate=False))
+    return replace(assumed_costs(assumed, history, options.tax_at_once, options.complementarity), failure=failure)
 
 
 def sectors_of(
@@ -57,12 +56,14 @@ def sectors_of(
     return Sectors.around(models[0], period, categories)
 
 
-def assumed_costs(sectors: Sectors, history: History, tax_at_once: float | None = None) -> CostFit:
+def assumed_costs(
+    sectors: Sectors, history: History, tax_at_once: float | None = None, complementarity: float = 0.0
+) -> CostFit:
     """The weights as given, passed through in full and at once."""
     weights = np.array(list(history.weights.values()))
 
     def fit(at_once: float) -> CostFit:
-        side = CostSide(weights, np.zeros(weights.size, dtype=bool), at_once=at_once)
+        side = CostSide(weights, np.zeros(weights.size, dtype=bool), at_once=at_once, complementarity=complementarity)
         return CostFit(InflationModel(sectors, side), history, tax_at_once=tax_at_once)
 
     found = fit(USUAL_SHARE)

@@ -32,6 +32,7 @@ class CostOptions:
     feedback: bool = True
     tax_at_once: float | None = None
     measured_share: float | None = None
+    complementarity: float = 0.0
 
 
 class Prior(NamedTuple):
@@ -84,6 +85,7 @@ class Priors:
         self.held = {
             "at_once": USUAL_SHARE if options.tax_at_once is None else options.tax_at_once,
             "measured_share": options.measured_share or 1.0,
+            "complementarity": options.complementarity,
         }
         self.lumpy = history.is_lumpy
         self.names, table = list(named), np.array(list(named.values()), dtype=float).T

@@ -47,11 +47,12 @@ def scenario_paths(
     `estimates` are the calibrations behind the fit's sectors: one for each, or one for all the data.
     """
     jumps, sectors, period = fit.history.by_series(shocks), fit.economy.sectors.models, fit.history.period
+    tax = TaxShock(*map(fit.economy.sectors.of_parents, tax))
     runs = [_Run.of(each, jumps, tax, periods) for each in [fit, *fit.others]]
     base, past = runs[0], fit.replay(fit.history.growth).costs
     shocked, baseline = (np.vstack([past, paths.costs]) for paths in (base.shocked, base.baseline))
     jobs = [partial(_frequencies, *each, periods, period) for each in zip(sectors, shocked.T, strict=True)]
-    mix = base.shares[:, None] if len(estimates) == 1 else np.eye(base.shares.size)
+    mix = fit.economy.sectors.by_parent(base.shares)
     met = zip(estimates.values(), (shocked @ mix).T, (baseline @ mix).T, strict=True)
     found = list(workers(jobs + [partial(_own_variance, *each, periods, period) for each in met]))
     frequencies, own = np.stack(found[: len(sectors)], axis=-1), np.stack(found[len(sectors) :], axis=-1)
@@ -63,8 +64,8 @@ def scenario_paths(
     plain = np.array([base.baseline.inflation + base.seasons, _pipeline(fit, base.baseline.inflation)])
     if len(estimates) == 1:
         return _table(WHOLE, whole, own[..., 0], plain @ base.shares, fit.usual_miss)
-    named = {WHOLE: (whole, own @ base.shares**2, plain @ base.shares)}
-    named |= {name: (rows[..., n], own[..., n], plain[..., n]) for n, name in enumerate(estimates)}
+    named = {WHOLE: (whole, own @ (base.shares @ (mix > 0)) ** 2, plain @ base.shares)}
+    named |= {name: (rows @ mix[:, n], own[..., n], plain @ mix[:, n]) for n, name in enumerate(estimates)}
     return pl.concat(_table(name, *parts, fit.usual_miss) for name, parts in named.items())
 
 

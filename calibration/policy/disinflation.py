@@ -60,9 +60,14 @@ class PolicyResponse(Result):
 
 
 def policy_response(
-    pricing: Pricing, closure: Closure, shocks: Mapping[str, float], timing: Timing, months: int
+    pricing: Pricing,
+    closure: Closure,
+    shocks: Mapping[str, float],
+    timing: Timing,
+    months: int,
+    complementarity: float = 0,
 ) -> PolicyResponse:
-    economy, rows, notes = Equilibrium(pricing, closure), [], []
+    economy, rows, notes = Equilibrium(pricing, closure, complementarity=complementarity), [], []
     paths = _table(economy, economy.after(shocks, timing), months + 1)
     for name, sizes in _STANDARD.items():
         log.info("Solving small and large shocks to the %s", name)

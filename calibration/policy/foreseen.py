@@ -26,10 +26,13 @@ _FARTHEST = 20  # years that firms look beyond the last period shown
 
 
 def banded_response(
-    sectors: Sequence[Estimate], weights: Sequence[float], shock: float, timing: Timing, months: int
+    sectors: Sequence[Estimate], weights: Sequence[float], shock: float, timing: Timing, months: int, rivals: float = 0
 ) -> ForeseenResponse:
-    """From the steady state. Sectors' errors are taken to be independent."""
-    response = foreseen_response(Mixture([sector.model for sector in sectors], weights), shock, timing, months)
+    """From the steady state. Sectors' errors are taken to be independent. With a weight on `rivals` it has no band."""
+    economy = Mixture([sector.model for sector in sectors], weights)
+    response = foreseen_response(economy, shock, timing, months, rivals)
+    if rivals:
+        return response
     variances = []
     for sector, weight in zip(sectors, weights, strict=True):
         steps = sector.model._decisions(MONTH)  # coarser than the path itself, as only slopes are needed
@@ -53,7 +56,7 @@ def from_today(
     beyond = min(max(memory(model, 1e-4) for model in economy.sectors.models), _FARTHEST)
     horizon = periods + math.ceil(beyond / period)
     course = np.diff(timing.levels(horizon, 12 * period), prepend=0)
-    taxes = np.outer(np.broadcast_to(tax, economy.shares.shape), course)
+    taxes = np.outer(economy.sectors.of_parents(tax), course)
     at_once = economy.side.at_once * taxes  # this part skips firms' choice
     direct = _direct_news(fit, shocks, course) + taxes - at_once
     feedback, kept = economy.linkage.feedback, economy.side.stickiness
@@ -62,7 +65,9 @@ def from_today(
     sectors = [_Sector.of(*each, period, horizon, room) for each in zip(economy.sectors.models, usual, strict=True)]
 
     def news(inflation: Floats) -> Floats:
-        return direct + np.outer(feedback, lfilter([0, 1 - kept], [1, -kept], inflation))
+        costs = direct + np.outer(feedback, lfilter([0, 1 - kept], [1, -kept], inflation))
+        rivals = np.append(0, (inflation - economy.shares @ at_once)[:-1])
+        return costs + economy.side.complementarity * (rivals - economy.shares @ costs)
 
     def miss(inflation: Floats) -> Floats:
         effects = [sector.effect(own) for sector, own in zip(sectors, news(inflation), strict=True)]
@@ -75,7 +80,8 @@ def from_today(
     for own in rows:
         own[1:3] = with_repricing(own[1], own[2], later.taxes[-periods:], later.taxed[-periods:], fit.repriced)
     names = ["effect", "freq_up", "freq_down", "cost"]
-    return [pl.DataFrame(each.T, names, orient="row") for each in (np.tensordot(economy.shares, rows, 1), *rows)]
+    mixes = [economy.shares, *economy.sectors.by_parent(economy.shares).T]
+    return [pl.DataFrame(np.tensordot(mix, rows, 1).T, names, orient="row") for mix in mixes]
 
 
 def _direct_news(fit: CostFit, shocks: Mapping[str, float], course: Floats) -> Floats:

@@ -16,7 +16,7 @@ from .clustered import FEWEST_CLUSTERS, Clustering, covariance_of
 from .regression import Regression, Term
 
 _FEWEST_WINDOWS = 30  # beyond one for each effect
-_WEAK = 10
+WEAK = 10
 _SIGNS = ["cost_rises", "cost_falls"]
 
 
@@ -35,8 +35,7 @@ def conditional_passthrough(windows: pl.DataFrame, instrumented: bool) -> Passth
     """`windows` has the growth of `price`, `cost` and `others`; and `item`, `outlet`, `start`, `period` and `block`."""
     if instrumented and windows["item"].n_unique() == 1:
         raise ModelError("With one item, the period effects take all that outlets' costs share. Load more items.")
-    # An item's outlets share its costs, and long windows overlap, so items are the clusters wherever they can be.
-    cluster = "item" if windows["item"].n_unique() >= FEWEST_CLUSTERS else "outlet"
+    cluster = cluster_of(windows)
     sample = _Sample(windows, cluster, "others" if instrumented else "cost")
     price, cost, source = sample.price, sample.cost.sum(axis=1, keepdims=True), sample.source.sum(axis=1, keepdims=True)
     if not sample.varies(cost):
@@ -53,8 +52,8 @@ def conditional_passthrough(windows: pl.DataFrame, instrumented: bool) -> Passth
 def _first_stage(sample: "_Sample", cost: Floats, others: Floats) -> float:
     """Its F statistic. A negative slope comes from leaving the own cost out of a mean that the effects absorb."""
     first = sample.fit(["others"], cost[:, 0], others, others)[0].terms()[0] if sample.varies(others) else None
-    if first is None or not first.estimate > np.sqrt(_WEAK) * first.std_error:
-        raise ModelError(f"Other outlets' costs say too little about an outlet's own: F is under {_WEAK}.")
+    if first is None or not first.estimate > np.sqrt(WEAK) * first.std_error:
+        raise ModelError(f"Other outlets' costs say too little about an outlet's own: F is under {WEAK}.")
     return (first.estimate / max(first.std_error, 1e-9)) ** 2
 
 
@@ -62,17 +61,12 @@ class _Sample:
     """The windows, less their effects. `cost`, and the `source` of its variation, each have rises and falls."""
 
     def __init__(self, windows: pl.DataFrame, cluster: str, source: str) -> None:
-        effects = windows.select("item", "start", "period")
-        needed = sum(column.n_unique() for column in effects) + _FEWEST_WINDOWS
-        if windows.height < needed:
-            raise ModelError(
-                f"There are {windows.height} spans between price changes, and {needed} are needed. Widen the sample."
-            )
+        effects = effects_of(windows)
         self.cluster: Ints = windows[cluster].to_numpy()
         self.block: Ints = windows["block"].to_numpy()
-        self.price = _absorbed(windows.select("price").to_numpy(), effects)[:, 0]
-        self.cost = _absorbed(_by_sign(windows["cost"]), effects)
-        self.source = self.cost if source == "cost" else _absorbed(_by_sign(windows[source]), effects)
+        self.price = without_effects(windows.select("price").to_numpy(), effects)[:, 0]
+        self.cost = without_effects(_by_sign(windows["cost"]), effects)
+        self.source = self.cost if source == "cost" else without_effects(_by_sign(windows[source]), effects)
         self.size = np.linalg.norm(windows["cost"])
 
     def varies(self, columns: Floats) -> bool:
@@ -81,25 +75,47 @@ class _Sample:
     def fit(
         self, names: list[str], outcome: Floats, regressors: Floats, instruments: Floats
     ) -> tuple[Regression, Clustering]:
-        """With as many instruments as regressors. Least squares is the case in which they are the same."""
-        bread = np.linalg.inv(instruments.T @ regressors)
-        slopes = bread @ instruments.T @ outcome
-        influence = instruments * (outcome - regressors @ slopes)[:, None] @ bread.T
+        return clustered_fit(names, outcome, regressors, instruments, self.cluster, self.block)
 
-        def summed(by: Ints) -> Floats:
-            return np.column_stack([np.bincount(by, column) for column in influence.T])
 
-        covariance, clustering = covariance_of(summed, self.cluster, self.block)
-        if covariance is None:
-            return Regression(names, slopes, influence.T @ influence, outcome.size, outcome.size), clustering
-        return Regression(names, slopes, covariance, outcome.size, clustering.freedom), clustering
+def clustered_fit(
+    names: list[str], outcome: Floats, regressors: Floats, instruments: Floats, cluster: Ints, block: Ints
+) -> tuple[Regression, Clustering]:
+    """With as many instruments as regressors. Least squares is the case in which they are the same."""
+    bread = np.linalg.inv(instruments.T @ regressors)
+    slopes = bread @ instruments.T @ outcome
+    influence = instruments * (outcome - regressors @ slopes)[:, None] @ bread.T
+
+    def summed(by: Ints) -> Floats:
+        return np.column_stack([np.bincount(by, column) for column in influence.T])
+
+    covariance, clustering = covariance_of(summed, cluster, block)
+    if covariance is None:
+        return Regression(names, slopes, influence.T @ influence, outcome.size, outcome.size), clustering
+    return Regression(names, slopes, covariance, outcome.size, clustering.freedom), clustering
+
+
+def effects_of(windows: pl.DataFrame) -> pl.DataFrame:
+    """The item and the two periods of each window, if there are enough windows to fit an effect for each."""
+    effects = windows.select("item", "start", "period")
+    needed = sum(column.n_unique() for column in effects) + _FEWEST_WINDOWS
+    if windows.height < needed:
+        raise ModelError(
+            f"There are {windows.height} spans between price changes, and {needed} are needed. Widen the sample."
+        )
+    return effects
+
+
+def cluster_of(windows: pl.DataFrame) -> str:
+    """An item's outlets share its costs, and long windows overlap, so items are the clusters wherever they can be."""
+    return "item" if windows["item"].n_unique() >= FEWEST_CLUSTERS else "outlet"
 
 
 def _by_sign(growth: pl.Series) -> Floats:
     return np.column_stack([growth.clip(lower_bound=0), growth.clip(upper_bound=0)])
 
 
-def _absorbed(columns: Floats, effects: pl.DataFrame) -> Floats:
+def without_effects(columns: Floats, effects: pl.DataFrame) -> Floats:
     """What is left of each column once the effects are fitted."""
     from linearmodels.iv import AbsorbingLS
 

@@ -4,13 +4,14 @@
 
 u is the growth of the measured costs, and v that of last period's price level, each as it arrives through suppliers
 of whom a share theta keep their prices. B(s) is the sector's measured share; the rest of its costs are domestic.
+With complementarity, a share omega of what all sectors' costs do is replaced by last period's growth of prices.
 Inflation is the firms' exact response, plus drifting seasons and noise. A share of each tax skips the firms' choice,
 and is in prices at once. The trend, the shocks and the seasons are filtered from observed inflation. Left to itself,
 the trend heads for a steady rate where inflation is low, and for inflation itself where that is high.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -51,6 +52,7 @@ class CostSide:
             misses are taken to be normal, with a constant variance.
         cost_noise, trend_noise: the variances of unseen cost shocks and of the trend's steps, over the noise's.
         first_noise, first_seasons: those of the noise and of the seasons at the start, over that of inflation.
+        complementarity: the weight of rivals' prices in desired prices (omega).
     """
 
     weights: Floats
@@ -69,6 +71,7 @@ class CostSide:
     trend_noise: float = 0.0
     first_noise: float = 1.0
     first_seasons: float = 0.0
+    complementarity: float = 0.0
 
     @property
     def feedback(self) -> float:
@@ -119,6 +122,7 @@ class State:
     inputs: float
     unseen: Floats
     covariance: Floats
+    rivals: float
     anchor: float = 0.0
 
 
@@ -135,8 +139,8 @@ class InflationModel:
         """Firms in their steady state, with nothing unseen."""
         firms = np.zeros((self.shares.size, self.sectors.tables.steps.shape[-2]))
         firms[:, -1] = 1
-        size = SEASONS + history.seasons
-        return State(firms, history.growth[: history.opening].mean(axis=0), 0.0, np.zeros(size), np.zeros((size, size)))
+        size, growth = SEASONS + history.seasons, history.growth[: history.opening].mean(axis=0)
+        return State(firms, growth, 0.0, np.zeros(size), np.zeros((size, size)), self.sectors.trend)
 
     def start(self, history: History) -> State:
         """As if the first observed inflation had always been the rule, with wide doubts about that."""
@@ -148,7 +152,7 @@ class InflationModel:
         covariance[ECHO, ECHO] = side.measured_share**2 * costs.var() / history.opening
         covariance[EXPOSURE, EXPOSURE] = _EXPOSURE_NOISE * self._first_noise(spread)
         covariance[SEASONS:, SEASONS:] = side.first_seasons * spread * (np.eye(history.seasons) - 1 / history.seasons)
-        return State(firms.copy(), steady.arrivals, mean, unseen, covariance)
+        return State(firms.copy(), steady.arrivals, mean, unseen, covariance, mean)
 
     def follow(self, history: History) -> tuple[Steps, State]:
         """Filter the history. Each step uses only what came before it, and the first periods' means."""
@@ -159,10 +163,11 @@ class InflationModel:
         direct = self.side.at_once * history.taxes
         anchors = self._anchors(history)
         series = self._given(measured, history.taxes - direct), direct, measured, np.append(anchors[0], anchors[:-1])
-        rows, inputs = kernels.follow(
+        rows, inputs, rivals = kernels.follow(
             self.sectors.tables, self.linkage, self._drift, *moving, *series, history.season, history.inflation
         )
-        return Steps(*rows.T), State(start.firms, arrivals[-1], inputs, start.unseen, start.covariance, anchors[-1])
+        end = replace(start, arrivals=arrivals[-1], inputs=inputs, rivals=rivals, anchor=anchors[-1])
+        return Steps(*rows.T), end
 
     def expected(self, state: State, growth: Floats) -> Floats:
         """The unseen growth of costs that `state` leads one to expect, while measured costs grow by `growth`."""
@@ -183,7 +188,7 @@ class InflationModel:
         """
         given = self._given(self.side.arrivals(growth, state.arrivals) @ self.side.weights, common)
         taxes = np.broadcast_to(taxes.reshape(len(given), -1), given.shape)
-        direct, start = self.side.at_once * taxes, (state.firms.copy(), state.inputs)
+        direct, start = self.side.at_once * taxes, (state.firms.copy(), state.inputs, state.rivals)
         series = given + taxes - direct, misses + direct @ self.shares
         paths = Paths(*kernels.project(self.sectors.tables, self.linkage, *start, *series))
         return paths._replace(inflation=paths.inflation + direct)
@@ -214,7 +219,8 @@ class InflationModel:
 
     @cached_property
     def linkage(self) -> Linkage:
-        return Linkage(self.shares, (1 - self.exposures) * self.side.price_share, float(self.side.stickiness))
+        feedback = (1 - self.exposures) * self.side.price_share
+        return Linkage(self.shares, feedback, float(self.side.stickiness), float(self.side.complementarity))
 
     @cached_property
     def _drift(self) -> Drift:
@@ -223,9 +229,8 @@ class InflationModel:
         # Noise is learnt by the observation, and a year's worth of forgetting would take it below zero.
         noise_kept = 1 if side.lumpy else _NOISE_PERSISTENCE ** min(months, 3)
         kept = (1 - side.pull) ** months, _EXPOSURE_PERSISTENCE**months, noise_kept
-        return Drift(
-            *map(float, (min(self.shares @ self.sectors.speeds, 1), *noises, side.made_up, side.freedom, *kept))
-        )
+        speed = (1 - side.complementarity) * min(float(self.shares @ self.sectors.speeds), 1)
+        return Drift(*map(float, (speed, *noises, side.made_up, side.freedom, *kept)))
 
 
 @lru_cache(maxsize=2)  # a search asks a thousand times

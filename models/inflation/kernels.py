@@ -15,11 +15,12 @@ _LEAST_NOISE = 1e-10  # the tables are no more exact than this
 
 
 class Linkage(NamedTuple):
-    """How sectors add up to the price level, and how that comes back to them as a cost."""
+    """How sectors add up to the price level, and how that comes back to them: as a cost, and as rivals' prices."""
 
     shares: Floats
     feedback: Floats
     stickiness: float
+    complementarity: float
 
 
 class Drift(NamedTuple):
@@ -60,6 +61,17 @@ def _step(tables: Tables, sector: int, state: Floats, growth: float, after: Floa
     return inflation, after[size - 1], after[size]
 
 
+@kernel(fastmath=True, inline="always")
+def _desired(linkage: Linkage, given: Floats, inputs: float, unseen: float, rivals: float, out: Floats) -> None:
+    """Each sector's desired growth. Rivals share what sets a sector's costs apart, so that passes in full."""
+    mean = 0.0
+    for sector in range(out.size):
+        out[sector] = given[sector] + linkage.feedback[sector] * inputs + unseen
+        mean += linkage.shares[sector] * out[sector]
+    for sector in range(out.size):
+        out[sector] += linkage.complementarity * (rivals - mean)
+
+
 @kernel()
 def settled(tables: Tables, growths: Floats) -> Floats:
     """Each sector's firms, had their costs always grown by `growths`."""
@@ -75,23 +87,23 @@ def settled(tables: Tables, growths: Floats) -> Floats:
 
 @kernel()
 def project(
-    tables: Tables, linkage: Linkage, firms: Floats, inputs: float, given: Floats, misses: Floats
+    tables: Tables, linkage: Linkage, firms: Floats, inputs: float, rivals: float, given: Floats, misses: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Each sector's cost growth, inflation, and shares of rises and cuts, by period. `firms` is moved to the end.
+    """Each sector's desired growth, inflation, and shares of rises and cuts, by period. `firms` is moved to the end.
 
     `given` is cost growth apart from feedback, and `inputs` the growth of past prices that reaches firms first.
-    `misses` are added to the price level that feeds back.
+    `rivals` is that of firms' own prices in the period before. `misses` are added to the price level that feeds back.
     """
     costs, inflation = np.empty_like(given), np.empty_like(given)
     rises, cuts, scratch = np.empty_like(given), np.empty_like(given), np.empty(firms.shape[1] + 1)
     for t in range(given.shape[0]):
-        whole = misses[t]
+        _desired(linkage, given[t], inputs, 0.0, rivals, costs[t])
+        rivals = 0.0
         for sector in range(given.shape[1]):
-            costs[t, sector] = given[t, sector] + linkage.feedback[sector] * inputs
             moved = _step(tables, sector, firms[sector], costs[t, sector], scratch)
             inflation[t, sector], rises[t, sector], cuts[t, sector] = moved
-            whole += linkage.shares[sector] * inflation[t, sector]
-        inputs += (1 - linkage.stickiness) * (whole - inputs)
+            rivals += linkage.shares[sector] * inflation[t, sector]
+        inputs += (1 - linkage.stickiness) * (rivals + misses[t] - inputs)
     return costs, inflation, rises, cuts
 
 
@@ -167,28 +179,29 @@ def follow(
     anchors: Floats,
     seasons: Ints,
     observed: Floats,
-) -> tuple[Floats, float]:
+) -> tuple[Floats, float, float]:
     """Filter `observed` inflation. `firms`, `state` and `covariance` are moved to the end.
 
     Firms respond exactly to the filtered costs; only the gains come from a linear approximation. Gives a row for
-    each period, with the fields of `economy.Steps`, and the last `inputs`. `direct` goes straight into prices.
+    each period, with the fields of `economy.Steps`, and the last `inputs` and `rivals`. `direct` goes straight into
+    prices.
     """
     rows, scratch, gain = np.empty((observed.size, 7)), np.empty(firms.shape[1] + 1), np.empty(state.size)
-    freedom = drift.freedom
+    freedom, rivals, desired = drift.freedom, inputs, np.empty(given.shape[1])
     for t in range(observed.size):
         surprise, season = arrivals[t] - inputs, SEASONS + seasons[t]
         _predict(state, covariance, drift, anchors[t], linkage.stickiness, surprise, noise)
         unseen = state[OWED] + state[TREND] + state[ECHO] + state[EXPOSURE] * surprise
         response, rising, falling, state[OWED] = direct[t], 0.0, 0.0, 0.0
+        _desired(linkage, given[t], inputs, unseen, rivals, desired)
         for sector in range(given.shape[1]):
-            costs = given[t, sector] + linkage.feedback[sector] * inputs + unseen
-            inflation, rises, cuts = _step(tables, sector, firms[sector], costs, scratch)
+            inflation, rises, cuts = _step(tables, sector, firms[sector], desired[sector], scratch)
             response += linkage.shares[sector] * inflation
             rising += linkage.shares[sector] * rises
             falling += linkage.shares[sector] * cuts
         for place in range(state.size):
             gain[place] = drift.speed * covariance[OWED, place] + covariance[season, place]
-        predicted, adjusted = response + state[season], response
+        predicted, adjusted, rivals = response + state[season], response, response - direct[t]
         variance = max(drift.speed * gain[OWED] + gain[season], 0.0) + noise
         _settle(covariance, gain, drift, noise)
         if not np.isnan(observed[t]):
@@ -201,4 +214,4 @@ def follow(
         inputs += (1 - linkage.stickiness) * (adjusted - inputs)
         rows[t, 0], rows[t, 1], rows[t, 2], rows[t, 3] = predicted, variance, rising, falling
         rows[t, 4], rows[t, 5], rows[t, 6] = unseen, adjusted - response, state[season]
-    return rows, inputs
+    return rows, inputs, rivals

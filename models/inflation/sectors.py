@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 from ..arrays import Floats, Ints
 from ..errors import ModelError
 from ..pricing import PricingModel
+from ..pricing.mixture import types_of
 from .firms import ReducedFirms, firms_of
 
 _SLOW = 0.2  # the slow sector's frequency over the whole economy's
@@ -37,20 +38,21 @@ class Sectors:
         period: years between two readings of it.
         blended: whether the first model stands for the whole economy, and the data are to say how much of the
             economy is better described by the others.
+        parents: for each, which of the calibrated models it is a type of. With one such model it may be empty.
     """
 
     models: tuple[PricingModel, ...]
     weights: tuple[float, ...]
     period: float
     blended: bool = False
+    parents: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, models: Sequence[PricingModel], weights: Sequence[float], period: float) -> Self:
-        return cls(
-            tuple(_deciding_every(model, period) for model in models),
-            tuple(weight / sum(weights) for weight in weights),
-            period,
-        )
+        """With a sector for each type of firm in the `models`."""
+        types, shares, parents = types_of(models, weights)
+        stepped = tuple(_deciding_every(firms, period) for firms in types)
+        return cls(stepped, tuple(shares.tolist()), period, parents=tuple(parents.tolist()))
 
     @classmethod
     def flexible(cls, period: float) -> Self:
@@ -61,18 +63,33 @@ class Sectors:
         """Faster and slower forms of one model, which on average change prices as often as it does.
 
         `categories` has the frequency and the weight of each. Without two or more, there is a fast and a slow half.
+        A model that has several types of its own keeps those.
         """
-        model = _deciding_every(model, period)
+        whole = cls.of([model], [1], period)
+        if len(whole.models) > 1:
+            return whole
+        model = whole.models[0]
         frequency = model.moments(period).frequency
         try:
             if len(categories) > 1:
                 ratios, weights = _grouped(categories)
-                return cls.of([_at_frequency(model, frequency * ratio, period) for ratio in ratios], weights, period)
+                forms = [_at_frequency(model, frequency * ratio, period) for ratio in ratios]
+                return replace(cls.of(forms, weights, period), parents=())
             apart = min((1 - _SLOW) * frequency, 0.9 * (1 - frequency))
             halves = [_at_frequency(model, frequency + side * apart, period) for side in (1, -1)]
             return cls((model, *halves), (0.0, 0.5, 0.5), period, blended=True)
         except ModelError:  # a slower form of a very sticky model cannot be solved
-            return cls.of([model], [1], period)
+            return whole
+
+    def of_parents(self, values: Floats | float) -> Floats:
+        """For each sector, the one of the `values` that is for its calibrated model. One value serves all."""
+        return np.asarray(values)[list(self.parents)] if np.size(values) > 1 else np.full(len(self.weights), values)
+
+    def by_parent(self, shares: Floats) -> Floats:
+        """A column for each calibrated model, with the weight within it of each sector that has these `shares`."""
+        parents = np.array(self.parents or [0] * shares.size)
+        own = np.eye(parents.max() + 1)[parents] * np.maximum(shares, 1e-300)[:, None]
+        return own / own.sum(axis=0)
 
     def shares(self, blend: float) -> Floats:
         """The weights, if `blend` of the economy is in the fast and slow sectors."""
@@ -93,10 +110,18 @@ class Sectors:
         return centred / max(np.abs(centred).max(), 0.1)
 
     @cached_property
+    def trend(self) -> float:
+        """The growth of costs in a period that firms are used to, over the whole economy."""
+        return float(self._own_trends @ self.weights)
+
+    @cached_property
     def trends(self) -> Floats:
         """Each sector's cost growth in a period, against the economy's."""
-        own = np.array([model.inflation for model in self.models] or [0.0]) * self.period
-        return own - own @ self.weights
+        return self._own_trends - self.trend
+
+    @property
+    def _own_trends(self) -> Floats:
+        return np.array([model.inflation for model in self.models] or [0.0]) * self.period
 
     @cached_property
     def tables(self) -> Tables:

@@ -40,11 +40,15 @@ class Path:
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """An economy that is back in its steady state after so many `months`."""
+    """An economy that is back in its steady state after so many `months`.
+
+    Desired prices put the weight `complementarity` on the price level, and the rest on costs.
+    """
 
     pricing: Pricing
     closure: Closure
     months: int = _SHORTEST
+    complementarity: float = 0.0
 
     def after(self, shocks: Mapping[str, float], timing: Timing, tightening: float = 0.0) -> Path:
         """The path after `shocks` with that `timing`, and a surprise of `tightening` in the rule in month 0.
@@ -70,7 +74,7 @@ class Equilibrium:
 
     def solve(self, costs: Floats, policy: Floats) -> Path:
         """The equilibrium when real costs are pushed by `costs`, and the yearly rule by `policy`, in each month."""
-        given = costs + self._around.real_cost[:, self.months :] @ policy * MONTH
+        given = (1 - self.complementarity) * (costs + self._around.real_cost[:, self.months :] @ policy * MONTH)
         growth = -self._inverse @ given
         room = 1.5 * swing(growth)
         while True:
@@ -80,7 +84,7 @@ class Equilibrium:
             room = 1.5 * swing(growth)
         inflation = growth + np.diff(gaps, prepend=0)
         output, rate, wage, _ = (each @ np.append(inflation, policy * MONTH) for each in self._around)
-        return Path(growth, inflation, output, rate / MONTH, wage, -gaps)
+        return Path(growth, inflation, output, rate / MONTH, wage, -gaps / (1 - self.complementarity))
 
     def frequencies(self, path: Path, months: int) -> dict[str, Floats]:
         """The frequencies and sizes of price changes in the first `months` of a path."""
@@ -125,7 +129,7 @@ class Equilibrium:
 
     @property
     def _cost_of_inflation(self) -> Floats:
-        return self._around.real_cost[:, : self.months]
+        return (1 - self.complementarity) * self._around.real_cost[:, : self.months]
 
     @cached_property
     def _inverse(self) -> Floats:

@@ -1,7 +1,7 @@
 """The firms of any pricing model, facing a path of costs that they know (perfect foresight)."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -10,9 +10,11 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import ModelError
 from ..pricing import Mixture, PricingModel
+from ..pricing.bands import Bands
 from ..pricing.base import MONTH
-from ..pricing.hazard_rule import MenuCosts
+from ..pricing.hazard_rule import ImpliedCosts, MenuCosts
 from ..pricing.innovations import Innovations
+from ..pricing.mixture import types_of
 from . import kernels
 
 Pricing = PricingModel | Mixture
@@ -35,10 +37,10 @@ class Rules(NamedTuple):
 
 
 def sectors_of(pricing: Pricing) -> tuple[list[PricingModel], Floats]:
-    """The models, and their shares of the price index."""
-    if isinstance(pricing, Mixture):
-        return list(pricing.sectors), np.array(pricing.weights) / sum(pricing.weights)
-    return [pricing], np.ones(1)
+    """Every type of like firms, and its share of the price index."""
+    return (types_of(pricing.sectors, pricing.weights) if isinstance(pricing, Mixture) else types_of([pricing], [1]))[
+        :2
+    ]
 
 
 def memory(model: PricingModel, left: float) -> float:
@@ -64,19 +66,22 @@ class ForwardFirms:
         """`room` is the widest swing of log costs about their trend that the grid must allow for."""
         steps = steps or model._decisions(period)
         stepped = model._in_steps(period / steps)
-        shocks = Innovations.over(
-            stepped.step, stepped.inflation, stepped.volatility, stepped.jump_rate, stepped.jump_share
+        shocks, costs = stepped._innovations, stepped._costs_in_losses()
+        parts, beta = (
+            (np.array(shocks.chances), np.array(shocks.deviations)),
+            math.exp(-stepped.discount * stepped.step),
         )
-        costs, beta = stepped._costs(), math.exp(-stepped.discount * stepped.step)
-        costs = replace(costs, highest=costs.highest / stepped._curvature)  # the kernels' loss is the squared gap
+        if isinstance(costs, ImpliedCosts):
+            gaps = _implied_grid(stepped.bands, shocks, costs, room)
+            tables = costs.root_steps, costs.stays, costs.borne
+            problem = kernels.Problem(gaps, *parts, 0.0, float(costs.borne.max()), math.inf, beta, *tables)
+            return cls(problem, shocks.growth, steps)
         gaps = _grid(model, shocks, costs, room)
         # A cost too high ever to be paid would only cost digits.
         never_paid = 4 * np.ptp(gaps) ** 2 / (1 - beta * (1 - costs.free)) if costs.free else math.inf
         highest = min(costs.highest, never_paid) if math.isinf(costs.shape) else costs.highest
-        parts = np.array(shocks.chances), np.array(shocks.deviations)
-        return cls(
-            kernels.Problem(gaps, *parts, *map(float, (costs.free, highest, costs.shape, beta))), shocks.growth, steps
-        )
+        problem = kernels.Problem(gaps, *parts, float(costs.free), float(highest), float(costs.shape), beta)
+        return cls(problem, shocks.growth, steps)
 
     @property
     def spacing(self) -> float:
@@ -171,7 +176,17 @@ def _grid(model: PricingModel, shocks: Innovations, costs: MenuCosts, room: floa
         for size, side in ((bands.size_up, -1), (bands.size_down, 1))
     )
     widest = math.sqrt(2 * costs.highest) + abs(bands.reset)  # beyond it, one step's loss alone pays for a reset
-    down, up = (math.ceil(min(side, widest) / spacing) + kernels.MARGIN + 2 for side in (below, above))
+    return _nodes(bands, spacing, min(below, widest), min(above, widest), shocks, room)
+
+
+def _implied_grid(bands: Bands, shocks: Innovations, costs: ImpliedCosts, room: float) -> Floats:
+    """The value of waiting levels off at another height on each side, so no shock from within may leave the grid."""
+    beyond = room + 4 * shocks.deviations[-1] + abs(shocks.growth)
+    return _nodes(bands, costs.spacing, bands.size_up + beyond, bands.size_down + beyond, shocks, room)
+
+
+def _nodes(bands: Bands, spacing: float, below: float, above: float, shocks: Innovations, room: float) -> Floats:
+    down, up = (math.ceil(side / spacing) + kernels.MARGIN + 2 for side in (below, above))
     if down + up > _MOST_NODES:
         raise ModelError(
             f"Costs swing by {room:.3g} in logs, too far to follow with shocks of {shocks.deviations[0]:.2g} a step. "

@@ -26,7 +26,10 @@ EDGE = np.vstack([np.cumsum(_AREAS.sum(axis=0)) - [0, 0, 0, 1, 1, 1], -_AREAS])
 
 
 class Problem(NamedTuple):
-    """`gaps` is the grid. The rest is as in `Innovations` and `MenuCosts`, and `beta` discounts one step."""
+    """`gaps` is the grid. The rest is as in `Innovations` and `MenuCosts`, and `beta` discounts one step.
+
+    The last three are those of `ImpliedCosts`. If they have rows, they take the place of `free` and `shape`.
+    """
 
     gaps: Floats
     chances: Floats
@@ -35,6 +38,9 @@ class Problem(NamedTuple):
     highest: float
     shape: float
     beta: float
+    root_steps: Floats = np.zeros(0)
+    stays: Floats = np.zeros((0, 0))
+    borne: Floats = np.zeros((0, 0))
 
 
 @kernel(fastmath=True)
@@ -133,6 +139,9 @@ def backward(problem: Problem, waiting: Floats, growths: Floats, stays: Floats, 
         stay = stays[step]
         resets[step] = reset = _lowest(losses, stay)
         least = _between(losses, int(reset), reset % 1)
+        if problem.root_steps.size:
+            _by_tables(problem, losses, least, reset, stay, waiting)
+            continue
         _inaction(losses, least + highest, stay)
         for i in range(gaps.size):
             loss, kept = losses[i] - least, stay[i] * (1 - problem.free)
@@ -142,6 +151,24 @@ def backward(problem: Problem, waiting: Floats, growths: Floats, stays: Floats, 
                 paying = (max(loss, 0.0) / highest) ** problem.shape
                 stay[i] = kept * (1 - paying)
                 waiting[i] = kept * (highest - loss - (highest - loss * paying) / (problem.shape + 1))
+
+
+@kernel(fastmath=True)
+def _by_tables(problem: Problem, losses: Floats, least: float, reset: float, stay: Floats, waiting: Floats) -> None:
+    """Fill in the chance of keeping each gap and the value of waiting, where the costs are tabulated."""
+    last = problem.stays.shape[1] - 1
+    for i in range(losses.size):
+        side = 1 if i > reset else 0
+        position = math.sqrt(max(losses[i] - least, 0.0)) / problem.root_steps[side]
+        if position >= last:
+            stay[i], waiting[i] = 0.0, -problem.borne[side, last]
+            continue
+        node = int(position)
+        kept, after, part = problem.stays[side, node], problem.stays[side, node + 1], position - node
+        stay[i] = kept + part * (after - kept)
+        # What is borne grows with the loss, which is the square of the position.
+        within = (position * position - node * node) / (2 * node + 1)
+        waiting[i] = -problem.borne[side, node] - within * (problem.borne[side, node + 1] - problem.borne[side, node])
 
 
 @kernel()

@@ -4,6 +4,7 @@ inflation = K real marginal cost,    and under Calvo    K[t, s] = slope * beta *
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -40,11 +41,13 @@ class Curve:
         periods = round((_YEARS + beyond) / period)
         return cls(models, weights, period, [Jacobian.of(ForwardFirms.of(model, period), periods) for model in models])
 
-    def with_sector(self, number: int, model: PricingModel) -> Self:
-        """With a model that is nearly sector `number`'s in its place, solved in the same steps."""
-        firms = ForwardFirms.of(model, self.period, self.models[number]._decisions(self.period))
+    def with_types(self, changed: Mapping[int, PricingModel]) -> Self:
+        """With models that are nearly those of these numbers in their place, solved in the same steps."""
         models, parts = list(self.models), list(self.parts)
-        models[number], parts[number] = model, Jacobian.of(firms, len(parts[number].gaps) - 1)
+        for number, model in changed.items():
+            if model != models[number]:
+                firms = ForwardFirms.of(model, self.period, models[number]._decisions(self.period))
+                models[number], parts[number] = model, Jacobian.of(firms, len(parts[number].gaps) - 1)
         return replace(self, models=models, parts=parts)
 
     @cached_property
@@ -58,7 +61,20 @@ class Curve:
     @property
     def passthrough(self) -> Floats:
         """The response of log prices in period t to log nominal costs in period s."""
-        return self._whole.passthrough[: self._shown, : self._shown]
+        return self.passthrough_with(0)
+
+    def passthrough_with(self, complementarity: float) -> Floats:
+        """The same, where desired prices put that weight on the price level."""
+        own = self._whole.passthrough
+        if complementarity:
+            own = np.linalg.solve(np.eye(len(own)) - complementarity * own, (1 - complementarity) * own)
+        return own[: self._shown, : self._shown]
+
+    @property
+    def intensive_weight(self) -> float:
+        """The share of a lasting shock that reaches prices by the size of changes, and not by who makes them."""
+        stepped = [model._in_steps(self.period / model._decisions(self.period)) for model in self.models]
+        return float(self.weights @ [model._stepper.intensive_weight() for model in stepped])
 
     @cached_property
     def matrix(self) -> Floats:
