@@ -9,6 +9,7 @@ _PRICING = {
     "calvo": "Calvo",
     "calvo-plus": "Calvo plus menu cost",
     "random-menu-cost": "random menu cost",
+    "generalised-hazard": "generalised hazard",
 }
 _NAMES = _PRICING | {
     "flexible": "flexible prices",

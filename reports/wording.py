@@ -6,6 +6,12 @@ import re
 #: How errors were clustered in runs that did not record it.
 ONE_WAY = "item, or by outlet where items are few"
 _PARAMETERS = {"inflation": "Trend inflation"}
+_OF_TYPES = {
+    "weight": "share of prices",
+    "scale": "scale of gaps, over type 1's",
+    "pace": "pace, over type 1's",
+    "trend": "trend, less the mean",
+}
 #: Any other name reads well with a capital, and spaces for its underscores.
 _NAMES = {
     "freq_up": "Share of prices that rise",
@@ -17,6 +23,14 @@ _NAMES = {
     "free_rate": "Free resets a year",
     "jump_rate": "Large shocks a year",
     "jump_share": "Share of variance from large shocks",
+    "frequency_spread": "Spread of frequency between types of item, in logs",
+    "size_spread": "Spread of size between types of item, in logs",
+    "band": "Gap that adds one chance of a reset a month",
+    "band_ratio": "That gap for cuts, over that for rises",
+    "steepness": "Steepness of the hazard",
+    "rise_rate": "Further rises a year, unless the gap is small",
+    "cut_rate": "Further cuts a year, unless the gap is small",
+    "small_gap": "Gap that counts as small",
     "step": "Years between decisions",
     "size_p25": "Lower quartile of sizes",
     "size_p50": "Median size",
@@ -82,6 +96,8 @@ def moved(before: str, now: str) -> str:
 
 
 def parameter_words(name: str) -> str:
+    if of_type := re.fullmatch(r"(\w+)_(\d)", name):
+        return f"Type {of_type[2]}: {_OF_TYPES.get(of_type[1], of_type[1])}"
     return _PARAMETERS.get(name) or in_words(name)
 
 

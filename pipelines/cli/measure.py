@@ -50,10 +50,10 @@ def hazard(
 
 def own_costs(
     call: "partial[OwnCosts]",
-    show: Annotated[Literal["passthrough", "gaps"], Option(help="Which table.")] = "passthrough",
+    show: Annotated[Literal["passthrough", "gaps", "rivals"], Option(help="Which table.")] = "passthrough",
     form: FormatOption = "table",
 ) -> None:
-    """Show how much of outlets' own costs prices pass on when they change, or the hazard by the true price gap."""
+    """Show how much of outlets' own costs prices pass on when they change, and how far they follow rivals."""
     found = call()
     print_table(getattr(found, show), form)
     print_notes(found.notes)

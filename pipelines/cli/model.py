@@ -22,7 +22,7 @@ PhillipsTable = Literal["terms", "inflation", "passthrough", "curve"]
 
 def calibrate(
     call: "partial[Calibration]",
-    show: Annotated[Literal["moments", "sensitivity"] | None, Option(help="This table instead.")] = None,
+    show: Annotated[Literal["moments", "sensitivity", "hazard"] | None, Option(help="This table instead.")] = None,
     form: FormatOption = "table",
 ) -> None:
     """Fit a pricing model to the warehouse, or to typed moments."""
@@ -166,6 +166,7 @@ def phillips(
     print_table(_phillips_table(found, show or "terms"), form)
     if show is None:
         print_table(found.by_inflation, form, aside=True)
+        print_table(found.published, form, aside=True)
         say("A slope is a quarter's inflation, in points, for each 1% of real marginal cost.")
     print_notes(found.notes)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
+import polars as pl
 from rich.markup import escape
 from typer import Argument, Option
 
@@ -71,6 +72,7 @@ class _Spelling(NamedTuple):
 
 _SPELLINGS: dict[object, _Spelling] = {
     Location: _Spelling(Path, "FILE"),
+    Location | pl.DataFrame: _Spelling(Path, "FILE"),
     Period: _Spelling(str, "PERIOD"),
     str: _Spelling(str, "NAME"),
     Sequence[str]: _Spelling(str, "NAME,...", _listed),

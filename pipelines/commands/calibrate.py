@@ -1,8 +1,11 @@
 """The command `calibrate`."""
 
+from pathlib import Path
 from typing import Unpack
 
-from ...calibration import Calibration, Target
+import polars as pl
+
+from ...calibration import Calibration
 from ...models.pricing import model_class
 from ...warehouse.periods import YEARS
 from ...warehouse.queries import editions
@@ -10,7 +13,7 @@ from ...warehouse.queries.statistics import Weights
 from ...warehouse.store import results
 from ..analyses.economy.storing import store_economies
 from ..analyses.fitting.fits import fit_typed, fit_warehouse
-from ..analyses.fitting.targets import Targets
+from ..analyses.fitting.targets import Targets, typed_target
 from ..analyses.series.cost_series import keep_series
 from ..errors import SettingsError
 from ..options import (
@@ -27,7 +30,7 @@ from ..options import (
 )
 from ..parallel import workers_of
 from ..settings.analysis import BEST, Fitting
-from ..workspace import Workspace
+from ..workspace import Location, Workspace
 
 
 @spelt_out
@@ -35,6 +38,7 @@ def calibrate(
     *,
     workspace: Folder = ".",
     moments: Moments = None,
+    histogram: Location | pl.DataFrame | None = None,
     parameters: Held = None,
     hazard: bool | None = None,
     category: Category = None,
@@ -49,6 +53,8 @@ def calibrate(
     from `[calibration]` in the settings.
 
     Args:
+        histogram: a CSV file or a frame with two columns: the log change at the centre of each bin, and its share of
+            changes. `moments` must then be just the monthly `frequency`.
         hazard: whether to fit the hazards at ages 1 to 6 too.
         by_category: whether to fit and store each category too.
         weights: "cpi" weights the moments as the CPI does. Unless this or the settings say so, they are unweighted.
@@ -70,9 +76,12 @@ def calibrate(
         )
     usual = place.settings.calibration
     options = pairs | {"model": usual.named(**only(ModelOptions, shared)), "moments": moments}
+    options["histogram"] = None if histogram is None else _bins(histogram)
     options |= {"by_category": by_category, "weights": weights or usual.weights or "none"}
     options |= only(ClusteredPairs, shared)
     fitting = usual.changed(assumed=usual.assumed | dict(parameters or {}), **options)
+    if fitting.histogram and not fitting.moments:
+        raise SettingsError("A histogram needs the share of prices that change in a month. Add --moments frequency=X.")
     if fitting.model != BEST:
         fitting = fitting.changed(compare=[])
     if fitting.model == "dkw":
@@ -99,12 +108,31 @@ def calibrate(
         return fit
 
 
+def _bins(histogram: Location | pl.DataFrame) -> list[tuple[float, float]]:
+    """A first row that is not two numbers is taken for headings."""
+    remedy = "Give two columns of numbers: the centre of each bin, and its share."
+    try:
+        table = (
+            histogram
+            if isinstance(histogram, pl.DataFrame)
+            else pl.read_csv(Path(histogram).read_bytes(), has_header=False, infer_schema=False)
+        )
+    except (OSError, pl.exceptions.PolarsError) as error:
+        raise SettingsError(f"Cannot read the histogram {histogram}: {error}. {remedy}") from None
+    if table.width != 2:
+        raise SettingsError(f"The histogram has {table.width} column(s). {remedy}")
+    rows = table.select(pl.all().cast(pl.String).str.strip_chars().cast(pl.Float64, strict=False)).rows()
+    if wrong := [n for n, row in enumerate(rows, 1) if None in row and (n > 1 or row != (None, None))]:
+        raise SettingsError(f"Row {wrong[0]} of the histogram is not two numbers. {remedy}")
+    return [row for row in rows if None not in row]
+
+
 def _fit_vintages(place: Workspace, fitting: Fitting, category: str | None) -> Calibration:
     # Loading symengine would slow every calibration.
     from ...calibration.moments.vintages import ages_needed, calibrate_dkw
 
     if fitting.moments:
-        return calibrate_dkw(Target.typed(fitting.moments), fitting.assumed)
+        return calibrate_dkw(typed_target(fitting.moments, fitting.histogram), fitting.assumed)
     with place.reading() as con:
         data = Targets(con, place.settings, fitting.changed(hazard=True))
         data.ages = ages_needed(YEARS[data.calendar.frequency])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from ...warehouse.queries.chosen_pairs import choose
-from ..analyses.evidence.cost_response import OwnCosts, own_cost_tables
+from ..analyses.evidence.cost_response import OwnCosts, own_cost_tables, with_rivals
 from ..options import (
     ClusteredPairs,
     Folder,
@@ -25,7 +25,7 @@ def own_costs(
         horizons: in periods. Each follows a price from one change to the first that is at least so much later.
 
     Returns:
-        Pass-through, the hazards, and notes, which say why any estimate is missing.
+        Pass-through, the hazards, the weight on rivals' prices, and notes, which say why any estimate is missing.
 
     Raises:
         WarehouseError: if the quotes carry no costs, or none is known since a price was set.
@@ -35,4 +35,4 @@ def own_costs(
     chosen = place.settings.evidence.changed(horizons=horizons, **pairs)
     with place.reading() as con:
         choose(con, chosen.selection(place.settings.events))
-        return own_cost_tables(con, chosen)
+        return with_rivals(con, chosen, own_cost_tables(con, chosen))

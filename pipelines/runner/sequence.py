@@ -19,7 +19,7 @@ from ..analyses.asymmetry import asymmetries
 from ..analyses.economy import forecasting, storing
 from ..analyses.events import predictions
 from ..analyses.evidence import hazards
-from ..analyses.fitting import fits
+from ..analyses.fitting import fits, rivals
 from ..analyses.series.cost_series import keep_series
 from ..omissions import omitting
 from ..sources import loading
@@ -141,6 +141,7 @@ def forecast_inflation(run: Run, workers: Workers) -> None:
     with run.connect() as con:
         fitted = results.stored(con, "calibration_fits", run.run_id)["model"]
         settings = run.settings.calibrated(model=[*fitted, *run.settings.calibration.models][0])  # never "best"
+        settings = rivals.with_complementarity(con, settings, run.run_id)
         forecasting.store_forecasts(con, run, settings, workers)
         predictions.store_events(con, run, settings, workers)
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:  # loading SciPy would slow every command
 Size = float | str
 #: In place of a model's name: whichever of those compared fits best.
 BEST = "best"
+GENERALISED = "generalised-hazard"
 
 
 def log_change(size: Size) -> float:
@@ -48,6 +49,7 @@ class Costs(Section):
     taxes: dict[str, Annotated[float, Field(gt=-0.5, lt=0.5)]] = {}
     tax_at_once: Annotated[float | None, Field(ge=0, le=1)] = None
     measured_share: Annotated[float | None, Field(gt=0, le=1)] = None
+    complementarity: Annotated[float | None, Field(ge=0, le=0.9)] = None  # unset: estimated from own costs, or 0
 
     @model_validator(mode="after")
     def _check_weights(self) -> Self:
@@ -64,7 +66,8 @@ class Costs(Section):
         from ...calibration.costs.priors import CostOptions
 
         feedback = self.feedback is not False
-        return CostOptions(self.estimate, self.upstream, self.seasonal, feedback, self.tax_at_once, self.measured_share)
+        held = self.tax_at_once, self.measured_share, self.complementarity or 0.0
+        return CostOptions(self.estimate, self.upstream, self.seasonal, feedback, *held)
 
     def jumps(self, shocks: Mapping[str, Size]) -> dict[str, float]:
         """What shocks to the series, in their published units, do to the logs of costs."""
@@ -137,8 +140,9 @@ class Impulses(Span):
 
 class Fitting(Pairs):
     model: str = "ss"
-    compare: list[str] = ["ss", "calvo", "calvo-plus", "random-menu-cost", "random-menu-cost-fat"]
+    compare: list[str] = ["ss", "calvo", "calvo-plus", "random-menu-cost", "random-menu-cost-fat", GENERALISED]
     moments: dict[str, float] | None = None
+    histogram: list[tuple[float, float]] | None = None  # each bin's centre and share; `moments` then has the frequency
     weights: Weights | None = None  # unset: a refresh uses CPI weights where they are loaded
     hazard: bool = False
     draws: Annotated[int, Field(ge=20, le=10_000)] = 200
@@ -158,7 +162,7 @@ class Fitting(Pairs):
         name = model or self.model
         if fat_tails and name == BEST:
             raise SettingsError("--fat-tails needs a model by name, and not the best. Add --model NAME.")
-        return f"{name.removesuffix('-fat')}-fat" if fat_tails else name
+        return f"{name.removesuffix('-fat')}-fat" if fat_tails and name != GENERALISED else name
 
 
 class Backtesting(Section):

@@ -63,6 +63,23 @@ def own_cost_hazard(gaps: pl.DataFrame) -> Figure:
     return figure
 
 
+@chart("The fitted hazard of a price change by the gap, beside the measured one")
+def fitted_hazard(fitted: pl.DataFrame, measured: pl.DataFrame) -> Figure:
+    figure, (axes,) = panels(1, 1, height=3.3)
+    measured = _main_stretch(_well_measured(measured.drop_nulls("hazard")))
+    measured = measured.filter(pl.col("gap").abs() <= max(fitted["gap"]))
+    if measured.height > 1:
+        band(axes, measured["gap"], measured["lower"], measured["upper"], DATA)
+        axes.plot(measured["gap"], measured["hazard"], "o-", markersize=3, color=DATA, label="measured")
+    axes.plot(fitted["gap"], fitted["hazard"], color=MODEL, label="fitted")
+    axes.set(title="Chance of a change in a period", xlabel="Price less its reset price, in log points")
+    from_zero(axes)
+    in_log_points(axes.xaxis)
+    in_percent(axes.yaxis)
+    legend_below(figure, axes)
+    return figure
+
+
 def _early(ages: pl.DataFrame) -> pl.DataFrame:
     """The ages that one price in a hundred reaches."""
     reached = ages.filter(pl.col("at_risk") >= 0.01 * pl.col("at_risk").first()).height

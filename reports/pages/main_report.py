@@ -58,7 +58,7 @@ _SECTIONS: tuple[tuple[Callable[[ReportData], list[Block]], str | None, _Summary
     (responses.section, "scenarios", summaries.of_responses),
     (trend.section, "fits", summaries.of_trend),
     (scenarios.section, "scenarios", summaries.of_scenarios),
-    (phillips.section, "scenarios", summaries.of_phillips),
+    (phillips.section, "scenarios", phillips.summary),
     (policy.foreseen, "fits", summaries.of_foreseen),
     (policy.equilibrium, "fits", summaries.of_equilibrium),
     (economies.section, None, summaries.of_economies),

@@ -65,14 +65,15 @@ def stale_notice(report: ReportData, result: str | None) -> list[Block]:
 def of_model(report: ReportData) -> Iterator[str]:
     if report.fits.is_empty():
         return
-    if report.fits["verdict"][0] != "fits":
+    yield from report.cautions.get("calibration_moments", [])
+    if report.fits["verdict"][0] == "does not fit":
         yield "The model misses the data, so what it predicts is a rough guide."
     if report.in_use("calibrations").filter("fitted")["std_error"].has_nulls():
         yield "Some " + link("parameters", "#models") + " have no standard error, so any bands are too narrow."
     if report.fits["target"][0] == "typed moments":
         yield "The models are fitted to typed moments, and not to quotes."
     yield "The cost series are taken as given: neither they nor policy respond to prices."
-    if misfits := report["calibration_fits"].drop_nulls("category").filter(pl.col("verdict") != "fits").height:
+    if misfits := report["calibration_fits"].drop_nulls("category").filter(verdict="does not fit").height:
         yield "The model misses the data of " + link(f"{misfits} of the categories", "#models") + "."
 
 

@@ -5,11 +5,16 @@ import polars as pl
 from ...warehouse.store.results import ranked
 from .. import model_names
 from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, code, keyed, left_out, sentences
-from ..charts import model_charts
+from ..charts import evidence_charts, model_charts
 from ..report_data import POOLED, ReportData, Row
 from ..wording import ONE_WAY, in_words, number, parameter_words, percent, points, prose
 
 _NO_FIT = "No model has been fitted. Run stickyprices calibrate, or stickyprices refresh."
+_WITHIN_ITEMS = "Where items differ in scale, the quartiles and the kurtosis are measured within items."
+_MEASURED = {
+    "own_cost_hazards": "the growth of the outlet's own cost, which leaves out its other shocks",
+    "gap_hazards": "other outlets' prices, which leaves out the outlet's own shocks",
+}
 _RANKED = "They are ranked by distance from the data, with a penalty of 2 for each parameter."
 
 
@@ -18,7 +23,9 @@ def section(report: ReportData) -> list[Block]:
     if report.fits.is_empty():
         return blocks + left_out(report.why_missing("calibration_fits", otherwise=_NO_FIT))
     fit, parameters = report.fits.row(0, named=True), report.in_use("calibrations")
-    chart = model_charts.fit(report.in_use("calibration_moments").filter(pl.col("moment") != "kurtosis"))
+    chart = model_charts.fit(
+        report.in_use("calibration_moments").filter(~pl.col("moment").str.contains("kurtosis|_spread"))
+    )
     blocks += [
         Paragraph(introduction(report.fits)),
         _moments(report),
@@ -31,7 +38,7 @@ def section(report: ReportData) -> list[Block]:
     if (bins := report.in_use("change_distribution"))["data_share"].sum():
         figure = Figure(model_charts.distribution(bins), histogram_caption(bins))
         blocks += [Heading("The distribution of changes", level=3), figure]
-    return blocks + _categories(report) + left_out(report.why_missing("calibrations"))
+    return blocks + _hazard(report) + _categories(report) + left_out(report.why_missing("calibrations"))
 
 
 def standing(fits: pl.DataFrame) -> str:
@@ -49,6 +56,8 @@ def verdict(report: ReportData) -> str:
     """Published counts may have no sizes to fit."""
     known = report.in_use("calibration_moments").drop_nulls("data_value")["moment"]
     judged = "frequency and size" if known.is_in(["size_up", "size_down"]).any() else "frequency"
+    if report.fits["verdict"][0] == "cannot be rejected":
+        return f"It misses the {judged} of changes, but with errors this wide it cannot be rejected."
     return f"It {report.fits['verdict'][0]} the {judged} of changes."
 
 
@@ -60,11 +69,12 @@ def introduction(fits: pl.DataFrame) -> str:
         f"{subject} is read once a {fit['frequency']}, as the data are, and fitted to {fit['target']}{pairs}.",
         _RANKED if fits.height > 1 else None,
         "Misses are marked. Sizes are log changes, times 100.",
+        _WITHIN_ITEMS if fit["pairs"] and fit["target"] != "published counts" else None,
     )
 
 
 def moment(name: str, value: float | None) -> str:
-    if name == "kurtosis":
+    if name == "kurtosis" or name.endswith("_spread"):
         return number(value, 3)
     return points(value, 2) if name.startswith("size") else percent(value, 2)
 
@@ -83,6 +93,39 @@ def histogram_caption(bins: pl.DataFrame) -> str:
     hidden = "Suppressed bins are drawn empty." if bins["data_share"].has_nulls() else None
     width = number(100 * model_charts.bin_width(bins))
     return sentences(f"The width of a bin, in log points, is {width}. The model is the one in use.", hidden)
+
+
+def _hazard(report: ReportData) -> list[Block]:
+    """That of the model in use or, if it has none, of the best that has one."""
+    fitted = report["fitted_hazards"]
+    models = [name for name in (*report.fits["model"][:1], *ranked(report.fits)["model"]) if name in fitted["model"]]
+    if not models:
+        return []
+    source = next((name for name in _MEASURED if report[name].drop_nulls("hazard").height > 1), None)
+    chart = evidence_charts.fitted_hazard(fitted.filter(model=models[0]), report[source or "gap_hazards"])
+    measured = (
+        source and f"The measured gap is from {_MEASURED[source]}, so that curve is the flatter, whatever the truth."
+    )
+    caption = sentences(f"Model {models[0]}, over all its types of firm.", measured)
+    return [
+        Heading("The chance of a change, by price gap", level=3),
+        Figure(chart, caption),
+        *_margins(report, models[0]),
+    ]
+
+
+def _margins(report: ReportData, model: str) -> list[Block]:
+    rows = report["phillips_curves"].filter(
+        pl.col("model").is_in([model, f"{model} by category"]), term="intensive_weight"
+    )
+    return [
+        Paragraph(
+            f"In model {name}, {percent(weight, 0)} of a small, lasting cost shock reaches prices through larger "
+            f"changes, the intensive margin. The extensive margin, which is who changes and when, has "
+            f"{percent(1 - weight, 0)}; under Calvo pricing it has none."
+        )
+        for name, weight in rows.drop_nulls("estimate").select("model", "estimate").rows()
+    ]
 
 
 def _moments(report: ReportData) -> Table:
@@ -118,7 +161,7 @@ def _sensitivities(table: pl.DataFrame) -> list[Block]:
     if table.is_empty():
         return []
     by_moment = keyed(table.with_columns(pl.col("elasticity").round(2)), "moment", "parameter")
-    names = table["parameter"].unique(maintain_order=True).to_list()
+    names = [name for name in table["parameter"].unique(maintain_order=True) if not name[-1].isdigit()]
     rows = [[in_words(moment), *(number(each[n]["elasticity"]) for n in names)] for moment, each in by_moment.items()]
     summary = "Percent change in each parameter for 1% in each moment"
     return [Folded(summary, [Table(["Moment", *map(parameter_words, names)], rows)])]
@@ -130,12 +173,13 @@ def _categories(report: ReportData) -> list[Block]:
         return []
     if fitted["true_value"].count():
         return _recovered(fitted.drop_nulls("true_value"))
+    fitted = fitted.filter(pl.col("parameter").is_in(fitted["parameter"].unique(maintain_order=True).head(6).implode()))
     names, found = fitted["parameter"].unique(maintain_order=True).to_list(), keyed(fitted, "category", "parameter")
     rows = [
         [
             category,
             *(number(found.get(category, {}).get(name, {}).get("estimate"), 3) for name in names),
-            Cell(judged, look=None if judged == "fits" else "miss"),
+            Cell(judged, look="miss" if judged == "does not fit" else None),
         ]
         for category, judged in fits.select("category", "verdict").rows()
     ]

@@ -116,15 +116,6 @@ def of_scenarios(report: ReportData) -> str:
     return f"“{row['scenario']}” moves prices by " + bold(growth(row["effect"])) + f" within a year{more}."
 
 
-def of_phillips(report: ReportData) -> str:
-    slopes = report["phillips_curves"].filter(term="slope")["estimate"].drop_nulls()
-    if slopes.is_empty():
-        return "No model's curve is near enough to Calvo's to have one slope."
-    if number(min(slopes), 3) == number(max(slopes), 3):
-        return f"The slope is {number(slopes[0], 3)} a quarter."
-    return f"By model, the slope runs from {number(min(slopes), 3)} to {number(max(slopes), 3)} a quarter."
-
-
 def of_foreseen(report: ReportData) -> str:
     rows = report["foreseen_shocks"].to_dicts()
     peak = max(rows, key=lambda row: abs(row["prices"]))

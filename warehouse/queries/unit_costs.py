@@ -78,6 +78,11 @@ def windows(con: Connection, horizon: int) -> pl.DataFrame:
     return fetch(con, _WINDOWS.format(seller=seller(con)), horizon=horizon)
 
 
+def rival_windows(con: Connection, horizon: int) -> pl.DataFrame:
+    """As `windows`, with the growth of rivals' prices and costs. `inner_cost` leaves out the first and last period."""
+    return fetch(con, sql("rival_windows").format(seller=seller(con)), horizon=horizon)
+
+
 def cost_volatilities(groups: Groups, calendar: Calendar) -> dict[str, float]:
     """For each group that has one, the yearly standard deviation of lasting shocks to costs.
 

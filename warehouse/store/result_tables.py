@@ -74,6 +74,8 @@ TABLES: dict[str, ResultTable] = {
     "calibration_sensitivities": ResultTable("fits", "categories", _MOMENTS),
     "calibration_covariances": ResultTable("fits"),
     "change_distribution": ResultTable("fits", "bins", _MOMENTS),
+    "fitted_hazards": ResultTable("fits", "none", _MOMENTS),
+    "complementarities": ResultTable("fits", "rows", _MOMENTS),
     "one_way_periods": ResultTable("fits", "one_way", _MOMENTS),
     "trend_responses": ResultTable("fits", "none", _MOMENTS),
     "thin_periods": ResultTable("scenarios"),
@@ -91,6 +93,8 @@ TABLES: dict[str, ResultTable] = {
         "scenarios", "none", _MOMENTS | {"series": pl.col("term").str.ends_with("feedback")}
     ),
     "phillips_by_inflation": ResultTable("scenarios", "none", _MOMENTS),
+    "slope_checks": ResultTable("scenarios", "none", _MOMENTS | {"series": "^times_published$"}),
+    "published_slopes": ResultTable("scenarios", "none"),
     "foreseen_shocks": ResultTable("foresight", "none", _MOMENTS | {"series": pl.col("from_today")}),
     "equilibrium_paths": ResultTable(
         "equilibrium", "none", _MOMENTS | {"series": pl.col("shocks").str.contains("of costs")}

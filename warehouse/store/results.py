@@ -15,6 +15,7 @@ Staleness = Literal["data", "settings"]
 #: The experiments that a refresh does not run.
 REQUESTED = ("foresight", "equilibrium")
 _LOADED_HASHES = "(SELECT coalesce(list(sha256 ORDER BY file_id), []) FROM store.files)"
+_MOST_PRICES = 0.8
 
 
 def start_run(con: Connection, command: str, package_version: str, settings: str, seed: int, synthetic: bool) -> int:
@@ -122,6 +123,18 @@ def ranked(fits: pl.DataFrame) -> pl.DataFrame:
     """Those rows of `calibration_fits` that are to all the data, the best first."""
     pooled = fits.filter(pl.col("category").is_null())
     return pooled.sort(penalised(pl.col("distance"), pl.col("parameters")), maintain_order=True)
+
+
+def of_credible_models(rows: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
+    """The `rows` whose model fits, or failing any, is not rejected. By category, that must hold of most prices."""
+    label = pl.when(pl.col("category").is_null()).then("model").otherwise(pl.col("model") + " by category")
+    weight = pl.col("weight").fill_null(1)
+    for allowed in (["fits"], ["fits", "cannot be rejected"]):
+        share = weight.filter(pl.col("verdict").is_in(allowed)).sum() / weight.sum()
+        passing = fits.group_by(label).agg(share=share).filter(pl.col("share") >= _MOST_PRICES)["model"]
+        if (found := rows.filter(pl.col("model").is_in(passing.implode()))).height:
+            return found
+    return rows.clear()
 
 
 def penalised(distance: Any, parameters: Any) -> Any:

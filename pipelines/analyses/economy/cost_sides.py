@@ -13,6 +13,7 @@ from ....calibration.workers import run_job
 from ....models.inflation.economy import CostSide, InflationModel
 from ....models.inflation.history import History
 from ....models.inflation.sectors import Sectors
+from ....models.pricing.reset_hazard import LikeFirms
 from ....warehouse.queries.basket import Categories
 from ....warehouse.store.statements import Connection
 from ...settings import Settings
@@ -22,7 +23,7 @@ from ..series.cost_series import Series, series_key
 
 
 def cost_side_of(con: Connection, settings: Settings, pricing: Pricing, series: Series) -> CostFit:
-    classes = CostFit, InflationModel, CostSide, Sectors, History, type(pricing.pooled.estimate.model)
+    classes = CostFit, InflationModel, CostSide, Sectors, History, type(pricing.pooled.estimate.model), LikeFirms
     if kept := keeping.recall(con, _key(settings, pricing), *classes):
         return replace(kept, history=series.history)
     return run_job(cost_side_job(con, settings, pricing, series))
@@ -41,7 +42,7 @@ def keep_cost_side(con: Connection, run_id: int, settings: Settings, pricing: Pr
 
 
 def _key(settings: Settings, pricing: Pricing) -> object:
-    return series_key(settings), pricing.mixture
+    return series_key(settings), settings.costs.complementarity, pricing.mixture
 
 
 def feedback_of(fit: CostFit) -> Feedback | None:

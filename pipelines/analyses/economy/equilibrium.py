@@ -42,9 +42,11 @@ def equilibrium_after(
 ) -> tuple[PolicyResponse, Tables]:
     """The response, and its rows for the report. `shares` are those of the cost series in all costs."""
     closure = Closure(**settings.equilibrium.model_dump(exclude_none=True))
-    found = policy_response(pricing.mixture, closure, _sizes(shocks, settings.costs, shares), timing, months)
+    sizes, rivals = _sizes(shocks, settings.costs, shares), settings.costs.complementarity or 0
+    found = policy_response(pricing.mixture, closure, sizes, timing, months, rivals)
     words = "; ".join(f"{_in_words(name, size, shares)}, {course(name, timing)}" for name, size in shocks.items())
     assumed = ", ".join(f"{name} {value:g}" for name, value in vars(closure).items())
+    assumed += f", complementarity {rivals:.2g}" if rivals else ""
     paths = found.paths.with_columns(shocks=pl.lit(words), assumed=pl.lit(assumed))
     tables = {"equilibrium_paths": paths, "sacrifice_ratios": found.sacrifice}
     return found, {name: rows.with_columns(model=pl.lit(pricing.label)) for name, rows in tables.items()}

@@ -13,7 +13,6 @@ import polars as pl
 
 from ....calibration.costs.cost_side import CostFit
 from ....calibration.forecasts.forecast import Forecast
-from ....calibration.moments.uncertainty import shock_response
 from ....calibration.policy.disinflation import PolicyResponse
 from ....calibration.policy.slopes import TRENDS, Feedback, Phillips, phillips_curve
 from ....models import ModelError
@@ -23,6 +22,7 @@ from ....models.pricing import ShockResponse
 from ....warehouse import WarehouseError
 from ....warehouse.queries.editions import Tables
 from ....warehouse.queries.selection import check_choice
+from ....warehouse.store import results
 from ...errors import SettingsError
 from ...options import (
     Course,
@@ -88,9 +88,11 @@ class FittedEconomy(Result):
                 f"Model {self.model} has no fits by category. Run `stickyprices calibrate --by-category`."
             )
         _warn(pricing.misfits)
+        if self._rivals:
+            log.info("Desired prices put a weight of %.2g on rivals' prices, so there are no bands.", self._rivals)
         if timing == Timing():
-            return shock_response(pricing.estimates, pricing.weights, shock, months)
-        response, rows = foresight.from_steady_state(pricing, shock, timing, months)
+            return pricing.shock_response(shock, months, self._rivals)
+        response, rows = foresight.from_steady_state(pricing, shock, timing, months, self._rivals)
         self._keep("passthrough", rows)
         return response
 
@@ -141,7 +143,8 @@ class FittedEconomy(Result):
         if fed_back is None and self._origin != "typed":
             with suppress(WarehouseError, ModelError):  # there is no cost side
                 fed_back = feedback_of(self._costs[1])
-        return phillips_curve(self._pricing.estimates, self._pricing.weights, fed_back, trends)
+        found = phillips_curve(self._pricing.estimates, self._pricing.weights, fed_back, trends, self._rivals)
+        return replace(found, notes=(*found.notes, *self._other_slopes()))
 
     @spelt_out
     def equilibrium(
@@ -176,11 +179,32 @@ class FittedEconomy(Result):
             return sources_of(fit, series)
         return fit.table() if show == "terms" else fit.by_horizon
 
+    @property
+    def _rivals(self) -> float:
+        return self._settings.costs.complementarity or 0.0
+
     @cached_property
     def _costs(self) -> tuple[Series, CostFit]:
         with self._place.reading() as con:
             series = time_series(con, self._settings)
             return series, cost_side_of(con, self._settings, self._pricing, series)
+
+    def _other_slopes(self) -> list[str]:
+        """Their range, if the last calibration compared models and several are not at odds with the data."""
+        if self._origin != "stored":
+            return []
+        with self._place.reading() as con:
+            run = results.latest_analysis(con)
+            tables = (results.stored(con, name, run) for name in ("phillips_curves", "calibration_fits"))
+            rows = results.of_credible_models(*tables).drop_nulls("estimate")
+        slopes = rows.filter(term="slope")["estimate"]
+        if (
+            slopes.len() < 2
+            or (self._pricing.label, self._rivals)
+            not in rows.filter(term="complementarity")["model", "estimate"].rows()
+        ):
+            return []
+        return [f"Over the {slopes.len()} models that fit, the slope runs from {min(slopes):.3g} to {max(slopes):.3g}."]
 
     def _shares(self) -> Mapping[str, float]:
         """Of each series in all costs. A typed model may have no data to estimate them from."""

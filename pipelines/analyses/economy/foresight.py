@@ -26,9 +26,11 @@ log = logging.getLogger("stickyprices")
 _TAX_ALONE = "The shares that rise and fall leave out prices that are changed for the tax alone"
 
 
-def from_steady_state(pricing: Pricing, shock: float, timing: Timing, months: int) -> tuple[ForeseenResponse, Tables]:
+def from_steady_state(
+    pricing: Pricing, shock: float, timing: Timing, months: int, rivals: float
+) -> tuple[ForeseenResponse, Tables]:
     """The response, and its rows for the report."""
-    response = foreseen.banded_response(pricing.estimates, pricing.weights, shock, timing, months)
+    response = foreseen.banded_response(pricing.estimates, pricing.weights, shock, timing, months, rivals)
     levels = {"cost": shock * pl.col("cost"), "prices": shock * pl.col("passthrough")}
     rows = response.tidy().select("month", "freq_up", "freq_down", **levels)
     return response, _for_report(rows, pricing, f"{in_words({'costs': shock})}, {timing}", from_today=False)

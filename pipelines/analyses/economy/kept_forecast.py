@@ -17,4 +17,11 @@ def keep_forecast(con: Connection, run_id: int, settings: Settings, forecast: Fo
 
 def _key(settings: Settings) -> object:
     calibration = settings.calibration.model_dump_json(exclude={"compare"})
-    return "forecast", series_key(settings), calibration, settings.seed, settings.backtest.training
+    return (
+        "forecast",
+        series_key(settings),
+        settings.costs.complementarity,
+        calibration,
+        settings.seed,
+        settings.backtest.training,
+    )

@@ -1,7 +1,6 @@
 """The economy that a command's options name: as stored, fitted again, or typed whole."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, fields
 
 from ....calibration.moments.uncertainty import Estimate
 from ....models.pricing import PricingModel, model_class
@@ -47,18 +46,14 @@ def load_pricing(
         return pricing_in_use(con, place.settings, model, by_category)
 
 
-def _needed(kind: type[PricingModel]) -> list[str]:
-    return [field.name for field in fields(kind) if field.default is MISSING or field.name in kind.fitted]
-
-
 def _is_whole(kind: type[PricingModel], parameters: Mapping[str, float]) -> bool:
     """An unknown parameter counts too, so that the model itself names the mistake."""
-    return parameters.keys() >= set(_needed(kind)) or kind.own(parameters) != parameters
+    return parameters.keys() >= set(kind.needed()) or kind.own(parameters) != parameters
 
 
 def _uncalibrated(name: str, by_category: bool | None, parameters: Mapping[str, float]) -> SettingsError:
     if name == BEST:
         return SettingsError("No model is calibrated here. Run `stickyprices calibrate`, or name one with --model.")
-    missing = ",".join(f"{each}=X" for each in _needed(model_class(name)) if each not in parameters)
+    missing = ",".join(f"{each}=X" for each in model_class(name).needed() if each not in parameters)
     remedy = " --by-category`" if by_category else f"`, or add --set {missing}"
     return SettingsError(f"Model {name} is not calibrated here. Run `stickyprices calibrate --model {name}{remedy}.")

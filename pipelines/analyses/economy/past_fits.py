@@ -8,6 +8,7 @@ import polars as pl
 from ....calibration.forecasts.calibrations import Memory
 from ....models.inflation.sectors import Sectors
 from ....models.pricing import model_class
+from ....models.pricing.reset_hazard import LikeFirms
 from ....warehouse.queries import moment_sums, statistics
 from ....warehouse.store import kept
 from ....warehouse.store.statements import Connection
@@ -43,7 +44,9 @@ class PastFits(Memory):
         if not all(found.values()):
             return None
         return {
-            name: keeping.decoded(content, Sectors, model_class(name)) for name, content in found.items() if content
+            name: keeping.decoded(content, Sectors, model_class(name), LikeFirms)
+            for name, content in found.items()
+            if content
         }
 
     def keep(self, at: int, sectors: dict[str, Sectors]) -> None:

@@ -10,8 +10,9 @@ import polars as pl
 
 from ....calibration.costs.cost_path import cost_path
 from ....calibration.costs.cost_side import CostFit
-from ....calibration.moments.uncertainty import Estimate, shock_response
-from ....calibration.policy.slopes import TRENDS, Phillips, phillips_curve
+from ....calibration.moments.uncertainty import Estimate
+from ....calibration.policy.published import PUBLISHED
+from ....calibration.policy.slopes import TRENDS, Phillips, distance_notes, phillips_curve
 from ....calibration.trend import RATES
 from ....calibration.workers import Workers, attempt
 from ....models import ModelError
@@ -22,6 +23,7 @@ from ...settings import Settings
 from ...settings.analysis import Shocks, Size
 from ...workspace import Run
 from ..fitting.pricing import Pricing, stored_pricing
+from ..fitting.rivals import store_complementarity, with_complementarity
 from ..fitting.trends import trend_table
 from ..series.cost_series import Series, time_series
 from ..series.taxes import record_prices, tax_next_period
@@ -36,7 +38,9 @@ def store_economies(con: Connection, run: Run, settings: Settings, workers: Work
     """`settings` have the options of the run's calibration. Only the model in use, which is first, has scenarios."""
     log.info("Simulating cost shocks")
     pricings, fits = list(stored_pricing(con, run.run_id).values()), dict[str, CostFit]()
-    _store_responses(con, run, pricings, workers)
+    store_complementarity(con, run.run_id, settings)
+    settings = with_complementarity(con, settings, run.run_id)
+    _store_responses(con, run, pricings, settings.costs.complementarity or 0, workers)
     with omitting(con, run, "cost_index"):
         series = time_series(con, settings)
         results.save(con, "cost_index", run.run_id, series.table)
@@ -50,16 +54,16 @@ def store_economies(con: Connection, run: Run, settings: Settings, workers: Work
     elif settings.costs.weights:
         reasons = results.notes(con, "omissions", run.run_id)
         results.omit(con, run.run_id, "scenarios", (reasons.get("cost_index") or reasons["cost_path"])[0])
-    _store_slopes(con, run, pricings, fits, workers)
+    _store_slopes(con, run, pricings, fits, settings.costs.complementarity or 0, workers)
     with omitting(con, run, "trend_responses"):
         models = [pricing.pooled.estimate.model for pricing in pricings]
         results.save(con, "trend_responses", run.run_id, trend_table(models, pricings[0].period, RATES, workers))
 
 
-def _store_responses(con: Connection, run: Run, pricings: Sequence[Pricing], workers: Workers) -> None:
+def _store_responses(con: Connection, run: Run, pricings: Sequence[Pricing], rivals: float, workers: Workers) -> None:
     """Of the categories' mixture if there is one, and of each fit to all the data."""
     each = [p for p in pricings if len(p.sectors) > 1] + [pricing.as_one_sector() for pricing in pricings]
-    jobs = [partial(attempt, _responses, pricing, run.settings.passthrough) for pricing in each]
+    jobs = [partial(attempt, _responses, pricing, run.settings.passthrough, rivals) for pricing in each]
     for pricing, found in zip(each, workers(jobs), strict=True):
         if isinstance(found, ModelError):
             results.omit(con, run.run_id, "passthrough", f"Model {pricing.name}: {found}")
@@ -67,8 +71,8 @@ def _store_responses(con: Connection, run: Run, pricings: Sequence[Pricing], wor
             results.save(con, "passthrough", run.run_id, found, model=pricing.label)
 
 
-def _responses(pricing: Pricing, asked: Shocks) -> pl.DataFrame:
-    found = [shock_response(pricing.estimates, pricing.weights, shock, asked.months) for shock in asked.shocks]
+def _responses(pricing: Pricing, asked: Shocks, rivals: float) -> pl.DataFrame:
+    found = [pricing.shock_response(shock, asked.months, rivals) for shock in asked.shocks]
     return pl.concat(each.tidy().with_columns(shock=each.shock) for each in found)
 
 
@@ -132,19 +136,23 @@ def _store_scenarios(
 
 
 def _store_slopes(
-    con: Connection, run: Run, pricings: Sequence[Pricing], fits: Mapping[str, CostFit], workers: Workers
+    con: Connection, run: Run, pricings: Sequence[Pricing], fits: Mapping[str, CostFit], rivals: float, workers: Workers
 ) -> None:
     """Only the model in use is solved at other trends of inflation."""
     jobs: list[Callable[[], Phillips | ModelError]] = []
     for pricing in pricings:
         feedback = feedback_of(fits[pricing.name]) if pricing.name in fits else None
-        jobs.append(
-            partial(attempt, phillips_curve, pricing.estimates, pricing.weights, feedback, () if jobs else TRENDS)
-        )
+        trends = () if jobs else TRENDS
+        jobs.append(partial(attempt, phillips_curve, pricing.estimates, pricing.weights, feedback, trends, rivals))
+    results.save(con, "published_slopes", run.run_id, PUBLISHED)
     for pricing, found in zip(pricings, workers(jobs), strict=True):
         if isinstance(found, ModelError):
             results.omit(con, run.run_id, "phillips_curves", f"Model {pricing.label}: {found}")
             continue
         results.save(con, "phillips_curves", run.run_id, found.terms, model=pricing.label)
         results.save(con, "phillips_by_inflation", run.run_id, found.by_inflation, model=pricing.label)
-        results.caution(con, run.run_id, "phillips_curves", [f"Model {pricing.label}: {note}" for note in found.notes])
+        checks = {"nearly_flexible": found.nearly_flexible, "times_published": found.times_published}
+        results.save(con, "slope_checks", run.run_id, pl.DataFrame([checks]), model=pricing.label)
+        # The report makes its own sentence of those two checks, over all the models.
+        notes = distance_notes(found.terms.filter(term="distance")["estimate"][0])
+        results.caution(con, run.run_id, "phillips_curves", [f"Model {pricing.label}: {note}" for note in notes])

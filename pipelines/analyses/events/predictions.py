@@ -14,6 +14,7 @@ from ....calibration import Calibration
 from ....calibration.costs.cost_path import cost_path
 from ....calibration.costs.cost_side import CostFit
 from ....calibration.costs.fitting import cost_side
+from ....calibration.moments.calibration import MISFITS
 from ....calibration.moments.fit import calibrate_to
 from ....calibration.moments.uncertainty import Estimate
 from ....calibration.workers import Workers, attempt
@@ -186,7 +187,9 @@ def _predict(
         whole = replace(whole, growth=whole.growth + model.inflation * whole.period)
         options = replace(options, estimate=False)
     fit = cost_side(Mixture([model], [1.0]), categories, whole.known_to(at), options)
-    misfit = [] if calibration.fits else [f"Model {model.name} misses the frequencies or sizes before it."]
+    misfit = (
+        [] if calibration.verdict != MISFITS else [f"Model {model.name} misses the frequencies or sizes before it."]
+    )
     return cost_path(_run_on(fit, whole), Estimate(model)), [*misfit, *fit.notes]
 
 

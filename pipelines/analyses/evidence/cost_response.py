@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -23,6 +23,7 @@ from ....warehouse.store.statements import Connection
 from ...omissions import omitting
 from ...settings.analysis import Evidence
 from ...workspace import Run
+from ..fitting.rivals import estimated_complementarity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,11 +53,14 @@ class OwnCosts(Result):
             of the instrument. The `observations` come from so many `outlets`, the largest of which has `top_share`.
         gaps: the hazard in each bin of the true price `gap`, with the columns of `Hazard.gaps`.
         notes: what to beware of.
+        rivals: how far prices follow their own `cost`, the item's `other_outlets`, and the outlet's `other_items`.
+            The `term` "complementarity" is the sum of the last two, and is `usable` if it is precise and above 0.
     """
 
     passthrough: pl.DataFrame
     gaps: pl.DataFrame
     notes: tuple[str, ...]
+    rivals: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     def tidy(self) -> pl.DataFrame:
         """The table `passthrough`."""
@@ -73,6 +77,7 @@ class OwnCosts(Result):
             ),
             Excerpt("By the true price gap", self.gaps.select("^(gap|at_risk|hazard.*|std_error)$"), ".gaps"),
         ]
+        tables += [Excerpt("Own cost and rivals' prices", self.rivals, ".rivals")] if self.rivals.height else []
         return View("Prices and outlets' own costs", tables, self.notes)
 
 
@@ -101,6 +106,14 @@ def own_cost_tables(con: Connection, chosen: Evidence) -> OwnCosts:
     horizons = chosen.horizons or _HORIZONS.get(require_quotes(con).frequency, _LONG_PERIODS)
     passthrough, missing = _passthrough(groups, sorted(set(horizons)))
     return OwnCosts(passthrough, gaps, (*notes, *missing))
+
+
+def with_rivals(con: Connection, chosen: Evidence, found: OwnCosts) -> OwnCosts:
+    """Call it just after `own_cost_tables`. A refresh makes this estimate with the calibration instead."""
+    try:
+        return replace(found, rivals=estimated_complementarity(grouped(con, blocks=chosen.blocks())))
+    except ModelError as error:
+        return replace(found, notes=(*found.notes, f"Complementarity is left out. {error}"))
 
 
 def _passthrough(groups: Groups, horizons: Sequence[int]) -> tuple[pl.DataFrame, list[str]]:

@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from ....calibration import Calibration, Target
+from ....calibration.moments.calibration import MISFITS
 from ....calibration.moments.fit import calibrate, calibrate_to
 from ....calibration.workers import Workers, attempt, run_job
 from ....models import ModelError
 from ....models.pricing import model_class
-from ....models.pricing.results import NO_CHANGE
 from ....warehouse import WarehouseError
 from ....warehouse.periods import YEARS
 from ....warehouse.queries.one_way import one_way_periods
@@ -26,7 +26,7 @@ from ...settings.analysis import BEST, Fitting
 from ...workspace import Run
 from .in_use import calibration_in_use
 from .pricing import Pricing, Sector, stored_pricing
-from .targets import Targets
+from .targets import Targets, typed_target
 
 log = logging.getLogger("stickyprices")
 
@@ -46,7 +46,11 @@ def fit_warehouse(
         results.omit(con, run.run_id, "calibrations", reason)
     if data.source != "typed":
         _warn_of_one_way_periods(con, run, data)
-    return next(iter(fits.values()))
+    in_use, sales = next(iter(fits.values())), data.sales_caution()
+    if sales:
+        log.warning("%s", sales)
+    results.caution(con, run.run_id, "calibration_moments", filter(None, [sales, *in_use._doubts]))
+    return in_use
 
 
 def pricing_in_use(
@@ -69,7 +73,7 @@ def _fitted_pricing(con: Connection, settings: Settings, workers: Workers) -> Pr
     data = Targets(con, settings, alone(settings.calibration))
     fits = _fit_models(data, workers)[0]
     sectors = [
-        Sector(fit.estimate, name, data.categories[name] if name else 1.0, None if fit.fits else fit.note)
+        Sector(fit.estimate, name, data.categories[name] if name else 1.0, fit.note if fit.verdict == MISFITS else None)
         for (model, name), fit in fits.items()
         if model == next(iter(fits))[0]
     ]
@@ -85,7 +89,7 @@ def alone(fitting: Fitting) -> Fitting:
 
 def fit_typed(fitting: Fitting) -> Calibration:
     """The model in use, fitted to the typed `moments`, with no warehouse."""
-    target = Target.typed(fitting.moments or {})
+    target = typed_target(fitting.moments or {}, fitting.histogram)
     if fitting.model != BEST:
         return calibrate(target, fitting.model, fitting.assumed)
     best = min((attempt(calibrate, target, m, model_class(m).own(fitting.assumed)) for m in fitting.models), key=_rank)
@@ -127,7 +131,15 @@ def _fit_models(data: Targets, workers: Workers, category: str | None = None) ->
 
 
 def _rank(fit: Calibration | ModelError) -> float:
-    return math.inf if isinstance(fit, ModelError) else results.penalised(fit.distance, len(fit.free))
+    return math.inf if isinstance(fit, ModelError) else results.penalised(fit.distance, _counted(fit))
+
+
+def _counted(fit: Calibration) -> int:
+    """The parameters that a fit is penalised for: not those of further types, which each type's own moments fix.
+
+    One that has turned out to be a simpler model counts one more than that, so that the simpler one is the best.
+    """
+    return sum(not name[-1].isdigit() for name in fit.free) + (fit._same_as is not None)
 
 
 def _warn_of_one_way_periods(con: Connection, run: Run, data: Targets) -> None:
@@ -155,8 +167,8 @@ def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category:
     truth = run.settings.synthetic.truth.get(category or "", {}) if run.settings.synthetic else {}
     about: dict[str, object] = {"target": str(data), "frequency": data.calendar.frequency, "pairs": fit.target.pairs}
     about |= {**data.outlets(category), "clustered_by": fit.target.clustered_by}
-    verdict = {"verdict": "fits" if fit.fits else "does not fit", "note": fit.note, "distance": fit.distance}
-    weight = {"weight": data.categories.get(category or ""), "parameters": len(fit.free)}
+    verdict = {"verdict": fit.verdict, "note": fit.note, "distance": fit.distance}
+    weight = {"weight": data.categories.get(category or ""), "parameters": _counted(fit)}
     covariances = [{"parameter": a, "other": b, "covariance": v} for (a, b), v in fit.estimate.covariance.items()]
     true_values = pl.Series([truth.get(name) for name in fit.model.parameters()], dtype=pl.Float64)
     tables = {
@@ -170,18 +182,18 @@ def _store(con: Connection, run: Run, data: Targets, fit: Calibration, category:
         results.save(con, table, run.run_id, rows, model=model, category=category)
     if category is None and data.source == "quotes":
         results.save(con, "change_distribution", run.run_id, _histogram(data.histogram, fit), model=model)
+    if category is None and math.isclose(fit.model.parameters().get("step", 0), fit.target.period, rel_tol=1e-6):
+        results.save(con, "fitted_hazards", run.run_id, fit.hazard(), model=model)
 
 
 def _histogram(observed: pl.DataFrame, fit: Calibration) -> pl.DataFrame:
     width = observed["width"][0]
-    changes, shares = fit.model.observed_changes(fit.target.period)
-    moved = np.flatnonzero(np.abs(changes) > NO_CHANGE)
-    order = moved[np.argsort(changes[moved])]
-    changes, shares = changes[order], shares[order] / shares[order].sum()
-    bins = np.arange(np.floor(max(changes[0], -3) / width), np.floor(min(changes[-1], 3) / width) + 2).astype(int)
-    below = np.append(0, np.cumsum(shares))[np.searchsorted(changes, width * bins)]
-    if fit.model.continuous_changes:  # the changes are nodes of a density, each standing for its neighbourhood
-        below = np.interp(width * bins, changes, np.cumsum(shares) - shares / 2)
+    changes = fit.model._distribution(fit.target.period)
+    lowest, highest = np.clip(
+        [min(t.changes[0] for t in changes.types), max(t.changes[-1] for t in changes.types)], -3, 3
+    )
+    bins = np.arange(np.floor(lowest / width), np.floor(highest / width) + 2).astype(int)
+    below = changes.below(width * bins)
     modelled = pl.DataFrame({"bin": bins[:-1], "model_share": np.diff(below)}).filter(pl.col("model_share") > 1e-6)
     both = observed.join(modelled, on="bin", how="full", coalesce=True).sort("bin")
     shares_of_bins, middle = pl.col("data_share", "model_share").fill_null(0), (pl.col("bin") + 0.5) * width

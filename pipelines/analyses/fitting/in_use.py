@@ -9,6 +9,7 @@ from ....warehouse.store import results
 from ....warehouse.store.statements import Connection, fetch
 from ...settings import Settings
 from ...settings.analysis import BEST, Fitting
+from .rivals import with_complementarity
 
 log = logging.getLogger("stickyprices")
 
@@ -32,8 +33,15 @@ def calibration_in_use(
 ) -> tuple[Settings, int | None]:
     """The settings with the model and the options of that calibration, and its run. None means that it must be fitted.
 
-    The model is still "best" if no stored comparison says which that is.
+    The model is still "best" if no stored comparison says which that is. The complementarity is the one to use.
     """
+    settings, run_id = _calibration(con, settings, model, by_category)
+    return with_complementarity(con, settings, run_id), run_id
+
+
+def _calibration(
+    con: Connection, settings: Settings, model: str | None, by_category: bool | None
+) -> tuple[Settings, int | None]:
     fits = fetch(con, _FITS)
     name = model or _usual_model(settings.calibration, fits)
     if fits.is_empty():

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from ....calibration.costs.scenarios import WHOLE
-from ....calibration.moments.uncertainty import Estimate
-from ....models.pricing import Mixture, model_class
+from ....calibration.moments.calibration import MISFITS
+from ....calibration.moments.uncertainty import Estimate, shock_response
+from ....models.policy.response import response_with_rivals
+from ....models.pricing import Mixture, ShockResponse, model_class
 from ....models.pricing.base import MONTH
 from ....warehouse.periods import YEARS
 from ....warehouse.store import results
@@ -74,6 +76,12 @@ class Pricing:
     def misfits(self) -> list[str]:
         return [f"{s.category}: {s.misfit}" if s.category else s.misfit for s in self.sectors if s.misfit]
 
+    def shock_response(self, shock: float, months: int, complementarity: float) -> ShockResponse:
+        """To a lasting shock, from the steady state. It has a band only where prices do not follow their rivals'."""
+        if complementarity:
+            return response_with_rivals(self.mixture, shock, months, complementarity)
+        return shock_response(self.estimates, self.weights, shock, months)
+
     def as_one_sector(self) -> Self:
         return replace(self, categories=())
 
@@ -96,7 +104,7 @@ def stored_pricing(con: Connection, run_id: int) -> dict[str, Pricing]:
         values, spread = (t.filter(t["category"].eq_missing(fit["category"]), model=fit["model"]) for t in tables)
         model = model_class(fit["model"]).from_parameters(dict(values.select("parameter", "estimate").rows()))
         covariance = {(a, b): value for a, b, value in spread.select("parameter", "other", "covariance").rows()}
-        misfit = None if fit["verdict"] == "fits" else fit["note"]
+        misfit = fit["note"] if fit["verdict"] == MISFITS else None
         sector = Sector(Estimate(model, covariance), fit["category"], fit["weight"] or 1.0, misfit)
         found.setdefault(fit["model"], []).append(sector)
     return {name: Pricing.of(sectors, YEARS[fits["frequency"][0]]) for name, sectors in found.items()}

@@ -1,6 +1,7 @@
 """The moments to fit: those of the quotes, of published counts, or typed ones."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
@@ -10,6 +11,7 @@ import polars as pl
 
 from ....calibration import Target
 from ....calibration.moments.target import AGES, CORE
+from ....models.econometrics.item_types import MOST_TYPES, item_types
 from ....warehouse import WarehouseError
 from ....warehouse.periods import YEARS, Calendar
 from ....warehouse.queries import macro, moment_sums, statistics
@@ -25,6 +27,14 @@ from ...settings import Settings
 from ...settings.analysis import Fitting
 
 Sums = list[pl.DataFrame]  # by cluster and block, and by size of change
+_TYPES_IN_A_CATEGORY = 2  # the categories tell most items apart already
+_MANY_SALES = 0.1
+_SALES = (
+    "{:.0%} of the fitted price changes look like sales: a cut that is exactly undone within {} {}s. They make prices "
+    'seem more flexible than they are. To take them out, set filter = "v"{} under [calibration].'
+)
+_NO_WEIGHTS = "None of these items has a CPI weight. Load their weights, or set weights to none."
+_OUTLIERS = "{:,} price(s) that moved by a factor of over {:.3g} are left out as outliers."
 
 
 class Targets:
@@ -47,7 +57,7 @@ class Targets:
             raise SettingsError("cost_volatility needs quotes, and no other value set for volatility. Leave one out.")
         self.ages = AGES if fitting.hazard else 0
         self._logs: dict[str, pl.DataFrame] = {}
-        self._block_name = ""
+        self._block_name, self._cautions = "", tuple[str, ...]()
         self._volatilities: dict[Grouping, dict[str, float]] = {}
         self._sums: dict[Grouping, dict[str, Sums]] = {}
         self._outlets: dict[Grouping, dict[str, dict[str, float | None]]] = {}
@@ -121,7 +131,7 @@ class Targets:
             )
         period = YEARS[self.calendar.frequency]
         if self.source == "typed":
-            return partial(Target.typed, self.typed or {})
+            return partial(typed_target, self.typed or {}, self.fitting.histogram)
         if self.source == "published":
             rows = self._published().filter(pl.col("is_total") if category is None else pl.col("category") == category)
             values = rows.select(**statistics.MEASURES).fill_nan(None).row(0, named=True)
@@ -129,10 +139,21 @@ class Targets:
             return partial(replace, Target.typed(known, period), pairs=int(rows["pairs"].sum()))
         sums, sizes = self._cluster_sums(category)
         if sums.is_empty():
-            raise WarehouseError("None of these items has a CPI weight. Load their weights, or set weights to none.")
+            raise WarehouseError(_NO_WEIGHTS)
         cluster = "outlet" if sums["by_outlet"][0] else "item"
         draws, seed = self.fitting.draws, self.settings.seed
-        return partial(Target.of_clusters, sums, sizes, period, cluster, draws, seed, self._block_name)
+        made = partial(Target.of_clusters, sums, sizes, period, cluster, draws, seed, self._block_name)
+        return partial(_with_cautions, made, self._cautions) if category is None else made
+
+    def sales_caution(self) -> str | None:
+        """If many of the chosen changes are a cut that is soon undone, and no filter is in use."""
+        if self.source != "quotes" or self.selection.filter != "none":
+            return None
+        window = max(self.selection.window, round(YEARS["month"] / YEARS[self.calendar.frequency]))
+        if (share := moment_sums.v_shaped_share(self.con, window)) < _MANY_SALES:
+            return None
+        longer = f" and window = {window}" if window != self.selection.window else ""
+        return _SALES.format(share, window, self.calendar.frequency, longer)
 
     def _is_weightless(self, category: str) -> bool:
         """Such a category is no sector of the economy, but can be fitted alone without weights."""
@@ -201,9 +222,34 @@ class Targets:
         if by not in self._sums:
             groups = grouped(self.con, by, weighted=self.weighted, blocks=self.fitting.blocks())
             self._block_name = groups.block_name
-            tables = moment_sums.cluster_sums(groups, self.ages, self.weighted)
+            fence, outliers = moment_sums.outlier_fence(groups)
+            cells = moment_sums.item_cells(groups, fence, self.weighted)
+            if cells.is_empty():
+                raise WarehouseError(_NO_WEIGHTS)
+            most = MOST_TYPES if category is None else _TYPES_IN_A_CATEGORY
+            types = pl.concat(item_types(each, most) for each in cells.partition_by("grp"))
+            types = types.hstack(cells["item_no", "period_number"])
+            tables = moment_sums.cluster_sums(groups, types, fence, self.ages, self.weighted)
+            self._cautions = (_OUTLIERS.format(outliers, math.exp(fence)),) if outliers else ()
             self._sums[by] = {label: [t.filter(grp=n) for t in tables] for n, label in enumerate(groups.labels)}
         return self._sums[by][category or ""]
+
+
+def typed_target(moments: Mapping[str, float], histogram: Sequence[tuple[float, float]] | None) -> Target:
+    """A `histogram` gives every moment but the frequency."""
+    if histogram is None:
+        return Target.typed(moments)
+    if moments.keys() not in ({"frequency"}, {"freq_up", "freq_down"}):
+        raise SettingsError(
+            "A histogram needs the share of prices that change in a month, and gives all else. Make the moments just "
+            "frequency=X."
+        )
+    return Target.of_histogram([row[0] for row in histogram], [row[1] for row in histogram], sum(moments.values()))
+
+
+def _with_cautions(recipe: Callable[[], Target], cautions: tuple[str, ...]) -> Target:
+    target = recipe()
+    return replace(target, cautions=(*target.cautions, *cautions))
 
 
 def _last_typed(con: Connection) -> dict[str, float]:

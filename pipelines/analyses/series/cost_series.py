@@ -126,7 +126,9 @@ def record_series(con: Connection, run_id: int, settings: Settings) -> None:
 
 def series_key(settings: Settings) -> object:
     """All the settings that the series rest on."""
-    return thin_key(settings), settings.model_dump_json(include={"costs", "taxes"})
+    return thin_key(settings), settings.model_dump_json(
+        include={"costs", "taxes"}, exclude={"costs": {"complementarity"}}
+    )
 
 
 def _read_series(con: Connection, settings: Settings) -> Series:
