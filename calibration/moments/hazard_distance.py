@@ -18,7 +18,7 @@ _SHARE_SLACK, _TYPE_SLACK = 0.015, 0.03
 #: The standard deviation, in logs, by which a parameter may stray from its start at the price of one unit of error.
 #: Many hazards give nearly the same changes, and this picks the plainest. It is wide enough to yield to any evidence.
 _LEEWAY = 1.5
-_ROUGH, _FINE, _MOST_EVALUATIONS = 0.01, 0.003, 25
+_ROUGH, _FINE, _MOST_EVALUATIONS = 0.04, 0.003, 25
 
 
 class HazardDistance(Distance):
@@ -41,7 +41,9 @@ class HazardDistance(Distance):
         points = [self.coordinates.of(start) for start in starts]
         if not self.coordinates.free:
             return points[0]
-        best = points[0] if len(points) == 1 else min((self.search(point, 6, _ROUGH) for point in points), key=self)
+        if len(points) == 1:  # it is a fit already, which the types only refine
+            return self.search(points[0], _MOST_EVALUATIONS, _ROUGH)
+        best = min((self.search(point, 5, _ROUGH) for point in points), key=self)
         return self.search(best, _MOST_EVALUATIONS, _FINE)
 
     def errors(self, model: Any) -> Floats:

@@ -2,8 +2,9 @@
 
     price growth = a * own cost growth + g * growth of rivals' prices + effects of the item and the two periods
 
-Rivals' costs are the instrument for their prices. That for the own cost is its growth without the span's first and last
-period, which is free of the errors that the cost shares with the price at those two dates.
+The instruments are the growth of the own cost and of rivals' costs early in each span. By its end, rivals have answered
+that, so it matters little whether firms look at rivals' last prices, today's or those to come. The own cost's leaves
+out the span's first date, where the cost may share an error with the price.
 """
 
 import numpy as np
@@ -15,7 +16,7 @@ from .conditional_passthrough import WEAK, cluster_of, clustered_fit, effects_of
 from .regression import tidy_terms
 
 #: Each regressor, with its instrument. Rivals are the item's other outlets, and the outlet's others in its category.
-_INSTRUMENTS = {"cost": "inner_cost", "other_outlets": "other_outlets_cost", "other_items": "other_items_cost"}
+_INSTRUMENTS = {"cost": "early_cost", "other_outlets": "early_other_outlets", "other_items": "early_other_items"}
 
 
 def complementarity(windows: pl.DataFrame) -> pl.DataFrame:

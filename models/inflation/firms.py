@@ -8,7 +8,7 @@ are tabulated over cost growth. The response stays nonlinear, and is the model's
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -49,18 +49,29 @@ def firms_of(model: PricingModel, period: float) -> ReducedFirms:
     edge = math.asinh(min(moves.reach, _FARTHEST) / moves.spread)
     growths = trend + moves.spread * np.sinh(np.linspace(-edge, edge, 2 * math.ceil(edge / _GRID_STEP) + 1))
     matrices, resets = (np.array(each) for each in zip(*map(moves.step, growths), strict=True))
-    usual = matrices[growths.size // 2]
-    steady = _steady(usual)
+    periods, steady = _Periods(matrices, moves.repeats), _steady(matrices[growths.size // 2])
     gaps = moves.points - steady @ moves.points
     # Far-off growth is rare, so it counts for less in the choice of directions.
     likely = 1 / (1 + ((growths - trend) / moves.spread / 4) ** 2)
-    basis, measures = _directions(matrices, resets * moves.spread, likely, steady, gaps, period)
+    basis, measures = _directions(periods, resets * moves.spread, likely, steady, gaps, period)
     states = np.vstack([basis, steady])
-    steps = np.concatenate([(states @ matrices) @ measures, states @ resets.transpose(0, 2, 1)], axis=2)
+    steps = np.concatenate([periods.after(states) @ measures, states @ resets.transpose(0, 2, 1)], axis=2)
     if moves.staying:
         return ReducedFirms(growths, _with_exact_gap(steps, growths - trend, *moves.staying), 1 - moves.staying[1])
-    nudged = moves.step(trend + 1e-5)[0]
-    return ReducedFirms(growths, steps, 1 + float(steady @ nudged @ gaps) / 1e-5)
+    nudged = _Periods(moves.step(trend + 1e-5)[0], moves.repeats)
+    return ReducedFirms(growths, steps, 1 + float(nudged.after(steady) @ gaps) / 1e-5)
+
+
+class _Periods(NamedTuple):
+    """For each rate of cost growth, a matrix by which firms move so many times in a period."""
+
+    matrices: Floats
+    repeats: int
+
+    def after(self, rows: Floats, which: int | slice = slice(None)) -> Floats:
+        for _ in range(self.repeats):
+            rows = rows @ self.matrices[which]
+        return rows
 
 
 def _with_exact_gap(steps: Floats, excess: Floats, staying: float, unpassed: float) -> Floats:
@@ -76,13 +87,17 @@ def _steady(matrix: Floats) -> Floats:
 
 
 def _directions(
-    matrices: Floats, resets: Floats, likely: Floats, steady: Floats, gaps: Floats, period: float
+    periods: _Periods, resets: Floats, likely: Floats, steady: Floats, gaps: Floats, period: float
 ) -> tuple[Floats, Floats]:
     """Rows that span the departures from the steady state, and columns that measure them, the mean gap first."""
     doublings = max(math.ceil(math.log2(_MEMORY_YEARS / period)), 6)
-    reached = _spanned((steady @ matrices - steady) * likely[:, None], matrices, likely, doublings)
-    outputs = np.vstack([gaps, *resets[:: max(len(matrices) // 8, 1)] / 4])
-    seen = _spanned(outputs, matrices.transpose(0, 2, 1), likely, doublings, centre=steady)
+    calm = [np.linalg.matrix_power(periods.matrices[likely.size // 2], periods.repeats)]
+    while len(calm) < doublings:  # of the number of calm periods
+        calm.append(calm[-1] @ calm[-1])
+    reached = _spanned((periods.after(steady[None])[:, 0] - steady) * likely[:, None], periods, likely, calm)
+    outputs = np.vstack([gaps, *resets[:: max(likely.size // 8, 1)] / 4])
+    backward = periods._replace(matrices=periods.matrices.transpose(0, 2, 1))
+    seen = _spanned(outputs, backward, likely, [power.T for power in calm], centre=steady)
     left, strengths, right = np.linalg.svd(reached @ seen.T, full_matrices=False)
     count = min(int((strengths > _NEGLIGIBLE * strengths[0]).sum()), _MOST_DIRECTIONS)
     root = np.sqrt(strengths[:count])
@@ -94,7 +109,9 @@ def _directions(
     return np.linalg.solve(turn, basis), measures @ turn
 
 
-def _spanned(rows: Floats, matrices: Floats, likely: Floats, doublings: int, centre: Floats | None = None) -> Floats:
+def _spanned(
+    rows: Floats, periods: _Periods, likely: Floats, calm: list[Floats], centre: Floats | None = None
+) -> Floats:
     """`rows`, and what later periods make of them, compressed to as few rows as keep their products."""
 
     def compressed(stack: Floats) -> Floats:
@@ -103,10 +120,9 @@ def _spanned(rows: Floats, matrices: Floats, likely: Floats, doublings: int, cen
         strengths, turns = np.linalg.eigh(stack @ stack.T)
         return turns[:, strengths > 1e-14 * strengths[-1]].T @ stack
 
-    middle = len(matrices) // 2
-    rows, power = compressed(rows), matrices[middle]
+    middle, rows = likely.size // 2, compressed(rows)
     for index in (middle // 3, 2 * middle // 3, -1 - 2 * middle // 3, -1 - middle // 3):
-        rows = compressed(np.vstack([rows, likely[index] * rows @ matrices[index]]))
-    for _ in range(doublings):  # of the number of calm periods
-        rows, power = compressed(np.vstack([rows, rows @ power])), power @ power
+        rows = compressed(np.vstack([rows, likely[index] * periods.after(rows, index)]))
+    for power in calm:
+        rows = compressed(np.vstack([rows, rows @ power]))
     return rows

@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 from ..arrays import Floats, Ints
 from ..errors import ModelError
 from ..pricing import PricingModel
+from ..pricing.hazard_rule import fitting
 from ..pricing.mixture import types_of
 from .firms import ReducedFirms, firms_of
 
@@ -171,7 +172,8 @@ def _at_frequency(model: PricingModel, frequency: float, period: float) -> Prici
     """As near to `frequency` as a faster or slower form of the model comes."""
 
     def excess(log_factor: float) -> float:
-        return model._faster(math.exp(log_factor)).moments(period).frequency - frequency
+        with fitting():
+            return model._faster(math.exp(log_factor)).moments(period).frequency - frequency
 
     near, at_start, stride = 0.0, excess(0.0), 0.25  # a far slower form may be too wide to solve
     while abs(near) < _FARTHEST:

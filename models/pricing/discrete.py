@@ -186,6 +186,7 @@ class DiscreteModel(PricingModel):
             deviations[0] * math.sqrt(steps),
             reach,
             lambda growth: stepper.transition(growth / steps, steps),
+            repeats=steps,
         )
 
     def _decisions(self, period: float, fineness: int = 8) -> int:

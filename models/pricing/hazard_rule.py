@@ -17,6 +17,7 @@ from typing import Self
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
 from ..arrays import Floats
@@ -27,7 +28,7 @@ from .innovations import Innovations
 
 _MOST_NODES = ContextVar("most_nodes", default=2100)
 _MOST_IN_A_FIT = 700
-_ROOTS = 4000  # in a table of costs
+_ROOTS = 8000  # in a table of costs
 
 
 @contextmanager
@@ -81,7 +82,7 @@ class ImpliedCosts:
     def of(cls, sides: Sequence[tuple[Floats, Floats]], spacing: float) -> Self:
         """From each side's losses, in order, and the chance of keeping the price at each."""
         roots = np.array([np.linspace(0, math.sqrt(losses[-1]), _ROOTS) for losses, _ in sides])
-        stays = np.array([np.interp(own**2, *side) for own, side in zip(roots, sides, strict=True)])
+        stays = np.array([CubicSpline(np.sqrt(x), y)(own) for own, (x, y) in zip(roots, sides, strict=True)])
         return cls(roots[:, 1].copy(), stays, cumulative_trapezoid(stays, roots**2, initial=0), spacing)
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
+from scipy.integrate import cumulative_simpson
 
 from ..arrays import Floats
 from .bands import Bands
@@ -26,7 +26,6 @@ from .stepping import Stepper
 _CERTAIN = 12.0  # with so many chances in a step, a reset is all but sure
 _RARE = 10.0  # gaps rarer than exp(-10) are reset by force
 _LADDER = np.geomspace(1e-4, 1, 100)
-_TABLE = 1000  # points on each side
 
 
 @dataclass(frozen=True)
@@ -135,9 +134,10 @@ class LikeFirms(HazardShape):
         (nodes, later, reset), bands, sides = self._margin, self._centred.rule.bands, []
         spacing = self._innovations.deviations[0] / 3
         for edge in (bands.lower - 5 * spacing, bands.upper + 5 * spacing):
-            distances = np.linspace(0, edge, _TABLE)
+            distances = np.linspace(0, edge, 50 + math.ceil(3 * abs(edge) / spacing))
             marginal = 2 * (distances + reset) + self._innovations.density(distances, nodes) @ later
-            losses = np.maximum.accumulate(cumulative_trapezoid(marginal, distances, initial=0))
+            losses = np.maximum.accumulate(cumulative_simpson(marginal, dx=distances[1], initial=0))
+            losses += 1e-9 * distances**2  # they must rise
             sides.append((losses, self._blurred_stays(distances, 0.8 * spacing)))
         return ImpliedCosts.of(sides, spacing)
 

@@ -64,7 +64,7 @@ class Stepper:
         return Gaps(self.points, for_each_reset / for_each_reset.sum())
 
     def transition(self, growth: float, steps: int) -> tuple[Floats, Floats]:
-        """Over `steps` steps: the chance of going from each point to each, and that the first reset rises or falls."""
+        """The chance of a step from each point to each; and that the first reset in `steps` steps rises or falls."""
         (nodes, _, hazards), bands, landing = self._nodes, self.rule.bands, self.landing(growth)
         staying = landing * (1 - hazards)
         rises = landing @ np.where(nodes < bands.reset, hazards, 0)
@@ -72,7 +72,7 @@ class Stepper:
         first = at_once = np.column_stack([rises, 1 - staying.sum(axis=1) - rises])
         for _ in range(steps - 1):
             first = at_once + staying @ first[:-1]
-        return np.linalg.matrix_power(np.column_stack([staying, 1 - staying.sum(axis=1)]), steps), first.T
+        return np.column_stack([staying, 1 - staying.sum(axis=1)]), first.T
 
     def rough_changes(self, shares: Floats, growth: float, landing: Floats) -> tuple[Floats, Floats]:
         """One step's changes, with those beyond each band lumped at their mean. Exact for frequencies and sizes."""

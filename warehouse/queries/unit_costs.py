@@ -79,8 +79,8 @@ def windows(con: Connection, horizon: int) -> pl.DataFrame:
 
 
 def rival_windows(con: Connection, horizon: int) -> pl.DataFrame:
-    """As `windows`, with the growth of rivals' prices and costs. `inner_cost` leaves out the first and last period."""
-    return fetch(con, sql("rival_windows").format(seller=seller(con)), horizon=horizon)
+    """As `windows`, with the growth of rivals' prices, and that of costs in the first third of each window."""
+    return fetch(con, sql("rival_windows").format(seller=seller(con)), horizon=horizon, early=max(horizon // 3, 2))
 
 
 def cost_volatilities(groups: Groups, calendar: Calendar) -> dict[str, float]:

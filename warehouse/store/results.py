@@ -16,6 +16,7 @@ Staleness = Literal["data", "settings"]
 REQUESTED = ("foresight", "equilibrium")
 _LOADED_HASHES = "(SELECT coalesce(list(sha256 ORDER BY file_id), []) FROM store.files)"
 _MOST_PRICES = 0.8
+_FAR_WORSE = 100  # in distance: as if the shape of changes were missed by half, in all four of its moments
 
 
 def start_run(con: Connection, command: str, package_version: str, settings: str, seed: int, synthetic: bool) -> int:
@@ -126,13 +127,18 @@ def ranked(fits: pl.DataFrame) -> pl.DataFrame:
 
 
 def of_credible_models(rows: pl.DataFrame, fits: pl.DataFrame) -> pl.DataFrame:
-    """The `rows` whose model fits, or failing any, is not rejected. By category, that must hold of most prices."""
+    """The `rows` whose model fits or, failing any, is not rejected; unless it is far worse than the closest.
+
+    By category, the verdict must hold of most prices.
+    """
     label = pl.when(pl.col("category").is_null()).then("model").otherwise(pl.col("model") + " by category")
     weight = pl.col("weight").fill_null(1)
+    distance = (weight * pl.col("distance")).sum() / weight.sum()
     for allowed in (["fits"], ["fits", "cannot be rejected"]):
         share = weight.filter(pl.col("verdict").is_in(allowed)).sum() / weight.sum()
-        passing = fits.group_by(label).agg(share=share).filter(pl.col("share") >= _MOST_PRICES)["model"]
-        if (found := rows.filter(pl.col("model").is_in(passing.implode()))).height:
+        models = fits.group_by(label).agg(share=share, distance=distance)
+        passing = models.filter(pl.col("share") >= _MOST_PRICES, pl.col("distance") <= pl.min("distance") + _FAR_WORSE)
+        if (found := rows.filter(pl.col("model").is_in(passing["model"].implode()))).height:
             return found
     return rows.clear()
 

@@ -145,11 +145,13 @@ def _counted(fit: Calibration) -> int:
 def _warn_of_one_way_periods(con: Connection, run: Run, data: Targets) -> None:
     found = one_way_periods(con, data.selection)
     results.save(con, "one_way_periods", run.run_id, found)
-    for period, direction in found.filter("calibrated").select("period", "direction").rows():
+    for direction, periods in (
+        found.filter("calibrated").group_by("direction", maintain_order=True).agg("period").rows()
+    ):
         log.warning(
-            "Most prices %s in %s, but the calibration is meant for calm times. Leave that period out with "
-            "--exclude %s, or `exclude` under [calibration].",
-            *(direction, period, period),
+            "Most prices %s in %s, but the calibration is meant for calm times. Leave %s out with --exclude %s, or "
+            "`exclude` under [calibration].",
+            *(direction, ", ".join(periods), "those periods" if periods[1:] else "that period", ",".join(periods)),
         )
 
 

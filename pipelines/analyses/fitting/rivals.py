@@ -13,7 +13,7 @@ from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...settings import Settings
 
-_SPAN_YEARS, _FEWEST_PERIODS = 0.5, 3  # long enough for rivals to have answered their costs
+_SPAN_YEARS, _FEWEST_PERIODS = (1.0, 0.5), 3  # the longer, the more fully rivals have answered their costs
 _WIDEST_ERROR, _HIGHEST = 0.15, 0.9  # of an estimate that is used
 
 
@@ -40,10 +40,18 @@ def store_complementarity(con: Connection, run_id: int, settings: Settings) -> N
 
 def estimated_complementarity(groups: Groups) -> pl.DataFrame:
     """Of pairs whose costs have been gathered and followed. It is `usable` if it is clearly above 0, and precise."""
+    period = YEARS[require_quotes(groups.con).frequency]
+    longer, shorter = (max(round(years / period), _FEWEST_PERIODS) for years in _SPAN_YEARS)
+    try:
+        return _over(groups.con, longer)
+    except ModelError:
+        return _over(groups.con, shorter)
+
+
+def _over(con: Connection, horizon: int) -> pl.DataFrame:
     from ....models.econometrics.complementarity import complementarity  # most commands need no numerics
 
-    horizon = max(round(_SPAN_YEARS / YEARS[require_quotes(groups.con).frequency]), _FEWEST_PERIODS)
-    windows = unit_costs.rival_windows(groups.con, horizon)
+    windows = unit_costs.rival_windows(con, horizon)
     terms, shares = complementarity(windows), windows["seller"].unique_counts()
     estimate, error = pl.col("estimate"), pl.col("std_error")
     return terms.with_columns(

@@ -108,3 +108,18 @@ def test_draws_have_the_mass_at_a_bound_that_the_density_gives_it():
     assert np.mean(draws == 0) == pytest.approx(at_bound, abs=0.03)
     ends = credible_band(np.append(1.2, draws))
     assert ends == pytest.approx([0, truth.isf(0.05 / (1 - at_bound) * truth.sf(0))], abs=0.12)
+
+
+def test_rivals_prices_are_not_counted_again_as_feedback():
+    rng, gap, inflation = np.random.default_rng(0), 0.003 * (1 - CHANCE) / CHANCE, [0.003]
+    fx = 0.003 + 0.02 * rng.standard_normal(240)
+    for costs in 0.5 * fx + 0.5 * 0.003:
+        gap += 0.5 * costs + 0.5 * inflation[-1]
+        inflation.append(CHANCE * gap)
+        gap -= inflation[-1]
+    history = replace(
+        simulated(0.5, months=240), growth=fx[:, None], inflation=inflation[1:] + rng.normal(0, 3e-4, 240)
+    )
+    told, untold = (fitted(history, upstream=False, complementarity=each).economy.side for each in (0.5, 0))
+    assert (told.feedback, untold.feedback) == pytest.approx((0, 0.5), abs=0.1)
+    assert (told.long_run_passthrough, untold.long_run_passthrough) == pytest.approx((0.5, 0.5), abs=0.05)

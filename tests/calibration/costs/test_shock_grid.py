@@ -12,6 +12,7 @@ from stickyprices.calibration.workers import in_turn
 from stickyprices.models.inflation.economy import CostSide, InflationModel
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoPlusModel, SSModel
+from stickyprices.models.pricing.hazard_rule import fitting
 from stickyprices.pipelines.analyses.economy.shock_grids import store_shock_grids
 from stickyprices.pipelines.workspace import Workspace
 
@@ -79,7 +80,7 @@ def test_calvo_firms_change_prices_as_often_and_pass_on_a_fixed_share():
 
 def test_an_economy_whose_calvo_twin_cannot_be_solved_keeps_its_own_grid(tmp_path):
     hardly_ever = fit_of(SSModel(0.045, 0.025, 1.2), [False, False])
-    with Workspace.at(tmp_path).run("test") as run, run.connect() as con:
+    with fitting(), Workspace.at(tmp_path).run("test") as run, run.connect() as con:  # with the lower limit on nodes
         store_shock_grids(con, run, hardly_ever, in_turn)
         assert con.execute("SELECT DISTINCT model FROM shock_grid").fetchall() == [("ss",)]
         assert "no comparison with Calvo" in con.execute("SELECT reason FROM omissions").fetchone()[0]

@@ -17,5 +17,5 @@ def test_skipping_far_gaps_changes_neither_densities_nor_sums_over_time(deviatio
     stays, flows, same = rng.uniform(0.9, 1, nodes.size), rng.random((nodes.size, 2)), np.eye(nodes.size)
     expected = np.linalg.solve(same - stays[:, None] * density * weights, flows)
     assert innovations.worth(nodes, weights, stays, flows) == pytest.approx(expected, rel=1e-11)
-    expected = np.linalg.solve(same - (density * weights * stays).T, flows[:, 0])
+    expected = np.linalg.solve(same - density.T * weights * stays, flows[:, 0])
     assert innovations.settled(nodes, weights * stays, flows[:, 0]) == pytest.approx(expected, rel=1e-11)
