@@ -25,7 +25,6 @@ FormatOption = Annotated[Format, Option("--format", help="How to print the table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _COUNTS = ("pairs", "increases", "decreases", "quotes", "set_aside", "rows_read", "at_risk")
-_FINDINGS_SHOWN = 8
 _STYLES = {"Error": "bold red", "Warning": "yellow"}
 
 
@@ -55,10 +54,14 @@ def print_record(frame: "pl.DataFrame") -> None:
 
 
 def print_findings(findings: "pl.DataFrame", stderr: bool = True) -> None:
-    for severity, message in findings.select("severity", "message").head(_FINDINGS_SHOWN).rows():
+    """One line for each kind. None is hidden."""
+    from ...warehouse.queries.findings import gathered  # Polars is slow to import
+
+    brief = gathered(findings)
+    for severity, message in brief.rows():
         say(message, severity.capitalize(), stderr)
-    if findings.height > _FINDINGS_SHOWN:
-        say(f"{findings.height - _FINDINGS_SHOWN} more findings: see `stickyprices status --findings`.", stderr=stderr)
+    if brief.height < findings.height:
+        say(f"`stickyprices status --findings` lists all {findings.height:,} findings.", stderr=stderr)
 
 
 def say(message: str, label: str = "", stderr: bool = True) -> None:
@@ -72,14 +75,14 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 class ProgressHandler(logging.Handler):
-    """Says each message, unless it repeats the one before."""
+    """Says each message, unless it repeats the one before, or is `in_result` and so is printed with that."""
 
     def __init__(self) -> None:
         super().__init__()
         self.last = ""
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.getMessage() != self.last:
+        if record.getMessage() != self.last and not hasattr(record, "in_result"):
             self.last = record.getMessage()
             say(self.last, "Warning" if record.levelno >= logging.WARNING else "")
 

@@ -14,6 +14,7 @@ from typer import Argument, Option
 
 from ... import pipelines
 from ...warehouse.queries.selection import Period
+from ...warehouse.reading.options import Placeholders
 from ..errors import SettingsError
 from ..options import meanings
 from ..settings.analysis import Size
@@ -30,7 +31,14 @@ _FLAGS = {
     "shock": ("--shock",),
     "cron": ("--cron",),
 }
-_METAVARS = {"workspace": "DIR", "directory": "DIR", "cron": "EXPR", "exclude": "EVENT,...", "export": "FORMAT,..."}
+_METAVARS = {
+    "workspace": "DIR",
+    "directory": "DIR",
+    "cron": "EXPR",
+    "changes": "FORM",
+    "exclude": "EVENT,...",
+    "export": "FORMAT,...",
+}
 
 
 def _entries(flag: str, given: list[str]) -> dict[str, str]:
@@ -81,6 +89,7 @@ _SPELLINGS: dict[object, _Spelling] = {
     Mapping[str, Size]: _Spelling(list[str], "SERIES=X,...", _entries),
     str | Mapping[str, str]: _Spelling(str, "ROLE=COL,..."),
     str | Sequence[str]: _Spelling(list[str]),
+    Placeholders: _Spelling(list[str], "VALUE,..."),
     "Data | Iterable[Data]": _Spelling(list[Path]),
 }
 

@@ -9,7 +9,7 @@ from ...warehouse.ingest.file_tables import Input
 from ...warehouse.ingest.measuring import measure
 from ...warehouse.layouts.named_quotes import check_roles
 from ...warehouse.queries.selection import check_choice
-from ...warehouse.reading.options import ReadOptions, Repeats
+from ...warehouse.reading.options import Placeholders, ReadOptions, Repeats
 from ..options import Folder, Notation, spelt_out
 from ..sources.given import Data, given_paths, load_some
 from ..sources.loading import Ingest, summarise
@@ -31,6 +31,9 @@ def ingest(
     carry_forward: bool = False,
     carry_limit: int | None = None,
     header_row: int | None = None,
+    changes: str | None = None,
+    link: bool = False,
+    missing: Placeholders | None = None,
     panel: Panel = "consumer",
     **notation: Unpack[Notation],
 ) -> Ingest:
@@ -51,6 +54,10 @@ def ingest(
         carry_forward: whether the file is a log of changes, in which a price holds until the next row.
         carry_limit: the most days for which a logged price holds; 366 by default.
         header_row: the row of the column names, from 1. With 0 there is none, and the columns are called 1, 2, 3.
+        changes: "percent" or "ratio", for macro series that are changes on the period before. They are chained into
+            levels. "cpi=percent" names one series of several.
+        link: whether the macro series are on another base than those loaded, and are to be scaled to continue them.
+        missing: what stands for no value, such as -999.
         panel: "producer" loads into a workspace of its own, in the folder `producer`.
 
     Returns:
@@ -69,6 +76,9 @@ def ingest(
         carry_forward=carry_forward,
         carry_limit=carry_limit,
         header_row=header_row,
+        changes=changes,
+        link=link,
+        missing=missing,
         **notation,
     )
     check_roles(options)

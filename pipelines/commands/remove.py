@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from ...warehouse.ingest.measuring import measure
+from ...warehouse.ingest.series_checks import settle_series
 from ...warehouse.store import registry, results
 from ..options import (
     Folder,
@@ -28,6 +29,7 @@ def remove(file: Location, *, workspace: Folder = ".") -> pl.DataFrame:
     """
     with Workspace.at(workspace).require().run("remove", file=file) as run, run.connect() as con:
         removed = registry.remove(con, Path(file).name, run.run_id)
+        settle_series(con)
         results.record_inputs(con, run.run_id)
         measure(con, run.settings.measurement.rules(), run.run_id)
         return removed

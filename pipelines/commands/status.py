@@ -7,6 +7,7 @@ import polars as pl
 
 from ...models.display import Excerpt, Result, View, record
 from ...warehouse.queries import overview
+from ...warehouse.queries.findings import gathered
 from ..options import (
     Folder,
     spelt_out,
@@ -40,7 +41,7 @@ class Status(Result):
         summary = record("Summary", self.summary.row(0, named=True), ".summary")
         return View(
             "The state of the workspace",
-            [summary, files, Excerpt("Findings", self.findings.select("severity", "message"), ".findings", 8)],
+            [summary, files, Excerpt("Findings", gathered(self.findings), ".findings", 8)],
         )
 
 

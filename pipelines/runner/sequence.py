@@ -12,6 +12,7 @@ from ...calibration.workers import Workers, in_turn
 from ...models.display import Excerpt, Result, View
 from ...warehouse.ingest.loading import Outcome
 from ...warehouse.ingest.measuring import measure
+from ...warehouse.queries import findings
 from ...warehouse.queries.chosen_pairs import keep_samples
 from ...warehouse.store import database, results
 from ..analyses import publishing
@@ -57,7 +58,7 @@ class Refresh(Result):
     def _view(self) -> View:
         tables = [
             Excerpt("Files", self.files.drop("reason"), ".files"),
-            Excerpt("Findings", self.findings.select("severity", "message"), ".findings", 8),
+            Excerpt("Findings", findings.gathered(self.findings), ".findings", 8),
         ]
         return View(f"Refresh {self.run_id}", tables, [f"The report is {self.report}", *self.problems])
 
@@ -97,6 +98,7 @@ def gather_sources(run: Run) -> Gathered:
         gathered = gather(run.workspace, quarantined(con))
         for problem in gathered.problems:
             results.omit(con, run.run_id, "files", problem)
+    loading.log_warnings(gathered.problems)
     return gathered
 
 

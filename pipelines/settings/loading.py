@@ -26,6 +26,9 @@ class Reading(Section):
     carry_forward: bool = False
     carry_limit: int | None = None
     header_row: int | None = None
+    changes: str | None = None
+    link: bool = False
+    missing: str | float | list[str | float] | None = None
 
     @model_validator(mode="after")
     def _check_options(self) -> Self:
@@ -33,7 +36,7 @@ class Reading(Section):
         return self
 
     def options(self) -> ReadOptions:
-        return ReadOptions.of(**{name: getattr(self, name) for name in Reading.model_fields})
+        return ReadOptions.of(self.columns, **self.model_dump(include=set(Reading.model_fields) - {"columns"}))
 
 
 class Source(Reading):

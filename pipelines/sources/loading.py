@@ -1,6 +1,7 @@
 """Load files into a draft, and say what became of each."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -9,9 +10,12 @@ from ...models.display import Excerpt, Result, View
 from ...warehouse.ingest import loading
 from ...warehouse.ingest.file_tables import Input
 from ...warehouse.queries import overview
+from ...warehouse.queries.findings import gathered
 from ...warehouse.store import results
 from ...warehouse.store.statements import Connection
 from ..workspace import Run
+
+log = logging.getLogger("stickyprices")
 
 _OUTCOME = {"file": pl.String, "status": pl.String, "kind": pl.String, "rows_read": pl.Int64, "reason": pl.String}
 
@@ -41,7 +45,7 @@ class Ingest(Result):
     def _view(self) -> View:
         tables = [
             Excerpt("Files", self.files.drop("reason"), ".files"),
-            Excerpt("Findings", self.findings.select("severity", "message"), ".findings", 8),
+            Excerpt("Findings", gathered(self.findings), ".findings", 8),
         ]
         return View("Files loaded", tables, self.problems)
 
@@ -53,4 +57,12 @@ def load(con: Connection, run: Run, inputs: Sequence[Input]) -> list[loading.Out
 
 
 def summarise(con: Connection, run: Run, outcomes: list[loading.Outcome]) -> Ingest:
-    return Ingest(pl.DataFrame([vars(outcome) for outcome in outcomes], _OUTCOME), overview.findings(con, run.run_id))
+    found = Ingest(pl.DataFrame([vars(outcome) for outcome in outcomes], _OUTCOME), overview.findings(con, run.run_id))
+    log_warnings([*gathered(found.findings).filter(severity="warning")["message"], *found.problems])
+    return found
+
+
+def log_warnings(messages: Iterable[str]) -> None:
+    """Warnings that are also in a result, which a script may never look at."""
+    for message in messages:
+        log.warning(message, extra={"in_result": True})

@@ -8,7 +8,7 @@ import polars as pl
 from ...warehouse.periods import Calendar
 
 #: Checks whose messages hold only the names of files and series, and counts of rows. Any other is reworded.
-_OF_FILES = ("source", "set aside", "revision")
+_OF_FILES = ("source", "set aside", "revision", "series")
 #: Checks that count the quotes of a period.
 _OF_PERIODS = ("coverage", "outliers")
 #: Reasons for quarantine that are known to quote nothing of the file.

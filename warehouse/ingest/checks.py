@@ -85,5 +85,5 @@ def _change_log(con: Connection, every: int) -> Iterator[str]:
         yield (
             f"The quotes look like a log of changes: {changed:.0%} of rows have a new price, and {uneven:.0%} follow a "
             "gap. That overstates the frequency of changes. If a price holds until the next row, load them again and "
-            "pass --carry-forward (for a source, set `carry_forward` in stickyprices.toml)."
+            f"{how_to_set('carry_forward')}."
         )

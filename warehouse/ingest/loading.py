@@ -17,6 +17,7 @@ from ..store.registry import LoadedFile
 from ..store.statements import Connection
 from .file_tables import FileTable, Input, read_if_small, read_tables
 from .renumbering import Held, held_calendar
+from .series_checks import settle_series
 from .staging import Part, Staging
 
 log = logging.getLogger("stickyprices")
@@ -63,6 +64,7 @@ class _Loader:
         self.any_refused = bool(refused)
         self.held = held_calendar(con)
         self.new_ids: list[int] = []
+        self.series_changed = False
 
     def previews(self, inputs: Sequence[Input], pool: ThreadPoolExecutor) -> Iterator[Future[_Preview]]:
         """Read the next few files while this one is stored. Until quotes fix the calendar, go one by one."""
@@ -96,7 +98,7 @@ class _Loader:
             return self._quarantine(entry, preview.sha256, error)
         if known:
             registry.unload(self.con, known.file_id)
-            self.held = held
+            self.held, self.series_changed = held, True
         self._accept(LoadedFile(file_id, name, preview.sha256, entry.origin, entry.options.to_json()), parts, notes)
         return Outcome(name, "loaded", ", ".join(sorted({p.kind for p in parts})), sum(p.rows_read for p in parts))
 
@@ -105,6 +107,8 @@ class _Loader:
         self.hashes.save()
         if self.new_ids:
             registry.mark_linked_periods(self.con, self.new_ids)
+        if self.series_changed:
+            settle_series(self.con)
 
     def _held_by_others(self, known: LoadedFile, entry: Input) -> Held | None:
         """The calendar that a file must fit when it is read again. A stated frequency overrules one that was judged."""
@@ -147,6 +151,7 @@ class _Loader:
         self.staging.accept(vars(file) | said | {"run_id": self.run_id}, parts)
         self.files[file.sha256] = file
         self.new_ids.append(file.file_id)
+        self.series_changed |= any(part.kind == "macro" for part in parts)
         unsure = self.held is not None and not self.held.firm
         for part in parts:
             self.held = part.timing.joined(self.held) if part.timing else self.held

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..errors import FileError, NotATableError
+from ..errors import Caution, FileError, NotATableError
 from ..reading.grid import Grid
 from ..reading.options import ReadOptions
 from . import item_tables, named_quotes, ons_quotes, ons_series, published
-from .base import Context, Reading
+from .base import Context, Reading, Records
 from .guessing.suggest import suggest, unknown_layout
-from .macro import stacked, tidy, wide, year_grid
+from .macro import changes, stacked, tidy, wide, year_grid
 
 Reader = Callable[[Grid, Context], Reading | None]
 
@@ -29,6 +29,15 @@ _KNOWN: list[Reader] = [
 
 def recognise(grid: Grid, context: Context) -> Reading:
     """Read a grid by the columns that the user named, or else as a known layout, or else as suggested if allowed."""
+    reading = _read(grid, context)
+    if isinstance(reading, Records) and reading.kind == "macro":
+        return replace(reading, rows=changes.chained(reading.rows, grid, context.options))
+    if not context.mixed and (context.options.changes or context.options.link):
+        grid.notes.append(Caution(f"{grid.name} holds no macro series, so `changes` and `link` did nothing to it."))
+    return reading
+
+
+def _read(grid: Grid, context: Context) -> Reading:
     options = context.options
     readers = [_named(options)] if options.columns else []
     if not readers or context.mixed:

@@ -10,7 +10,7 @@ from ..errors import FileError, WarehouseError
 from ..reading.clock import Clock, read_clock
 from ..reading.dates import is_period
 from ..reading.grid import Grid
-from ..reading.numbers import decimal_mark
+from ..reading.numbers import decimal_mark, without_placeholders
 from ..reading.options import DecimalMark, ReadOptions
 from ..reading.prices import to_prices
 from ..reading.table import TextTable
@@ -71,7 +71,7 @@ def _long(table: TextTable, roles: Roles, context: Context) -> Quotes:
             periods = period_columns(table, batch, period, clock, timed=options.rule != "conflict")
             cells = attributes(table, batch, roles, mark, is_data(batch, periods))
             quote = cells.select(pl.col("^(item|outlet)$"), number=periods.get("stamp", periods["period_number"]))
-            price = table.raw(batch, *roles["price"])
+            price = without_placeholders(table, table.raw(batch, *roles["price"]), options.missing, mark)
             yield quote_rows(cells.with_columns(**periods, **origin(table, batch, quote), price=price), mark)
 
     return Quotes("long", clock, batches(), options.rule, options.carry_days, partial(conflict_remedy, table, roles))
@@ -86,7 +86,9 @@ def _wide(table: TextTable, roles: Roles, context: Context) -> Quotes | None:
     dated = {column: name for column, name in others.items() if name in clock.known}
     if ignored := [name for name in others.values() if name not in clock.known]:
         table.notes.append(f"{table.name}: these columns are not dates and were not read: {', '.join(ignored[:10])}.")
-    wide = _Wide(table, roles, dated, clock, decimal_mark(table, list(dated), options.decimal, ["row"]))
+    wide = _Wide(
+        table, roles, dated, clock, decimal_mark(table, list(dated), options.decimal, ["row"]), options.missing
+    )
     batches = (
         wide.unpivoted(batch, blank_holds=options.carry_forward)
         for whole in table.batches()
@@ -104,6 +106,7 @@ class _Wide:
     dated: dict[str, str]
     clock: Clock
     mark: DecimalMark
+    missing: tuple[str, ...]
 
     def unpivoted(self, batch: pl.DataFrame, blank_holds: bool) -> QuoteBatch:
         """In a log, a blank cell says that nothing changed, and is no row."""
@@ -112,6 +115,7 @@ class _Wide:
         series = attributes(self.table, batch, self.roles, self.mark, data)
         series = series.with_columns(pl.col("item").str.replace(TOTAL, ""), **origin(self.table, batch))
         cells = pl.concat(series.with_columns(**self._when(name), price=batch[c]) for c, name in self.dated.items())
+        cells = cells.with_columns(without_placeholders(self.table, cells["price"], self.missing, self.mark))
         if blank_holds:
             cells = cells.filter(pl.col("price").str.strip_chars() != "")
         # Two columns can fall in one period, and then only equal prices count as one quote.

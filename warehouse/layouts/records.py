@@ -4,10 +4,10 @@ import polars as pl
 
 from ..errors import FileError
 from ..periods import Calendar, Frequency, is_finer
-from ..reading.cadence import plausible_frequencies
+from ..reading.cadence import plausible_frequencies, series_frequency
 from ..reading.dates import without_time
-from ..reading.numbers import decimal_mark, is_garbled, to_numbers
-from ..reading.options import ReadOptions
+from ..reading.numbers import decimal_mark, is_garbled, to_numbers, without_placeholders
+from ..reading.options import ReadOptions, how_to_set
 from ..reading.table import RAGGED, TextTable
 from ..reading.timeline import read_dates
 from .years import check_order, with_years
@@ -55,13 +55,14 @@ def number_columns(
     `series` is as for `decimal_mark`.
     """
     mark = decimal_mark(table, columns, options.decimal, series)
-    cells = pl.concat([rows[column] for column in columns])
+    cells = without_placeholders(table, pl.concat([rows[column] for column in columns]), options.missing, mark)
     numbers = to_numbers(cells, mark)
     if len(bad := is_garbled(cells, numbers).arg_true()):
         column, index = divmod(bad[0], rows.height)
         raise FileError(
             f"{table.name}, row {rows['row'][index]}: '{cells[bad[0]][:60]}' in column "
-            f"'{table.header[int(columns[column][1:])]}' is not a number with a decimal {mark}. Mend or blank it."
+            f"'{table.header[int(columns[column][1:])]}' is not a number with a decimal {mark}. Mend or blank it; "
+            "or, if it stands for no value, name it with --missing."
         )
     return pl.DataFrame({column: numbers.slice(i * rows.height, rows.height) for i, column in enumerate(columns)})
 
@@ -70,7 +71,8 @@ def with_periods(rows: pl.DataFrame, given: Frequency | None = None) -> pl.DataF
     """Replace `day` and `unit` by `period` and `frequency`. Full dates and months may stand for longer periods."""
     rows = _months_as_labels(rows, given)
     days = rows.filter(pl.col("unit") == "day")["day"].unique().to_list()
-    frequency = (given or plausible_frequencies(days)[0]) if days else "day"
+    among_months = len(days) < 0.15 * rows.filter(unit="month").height
+    frequency = (given or ("month" if among_months else series_frequency(days))) if days else "day"
     starts = {day: Calendar(frequency).start(Calendar(frequency).number(day)) for day in days}
     full_date = pl.col("unit") == "day"
     return rows.with_columns(
@@ -98,6 +100,8 @@ def once_each(table: TextTable, rows: pl.DataFrame, key: list[str], remedy: str 
     clashes = rows.filter(pl.struct(key).is_duplicated()).sort(*key, "row")
     if clashes.height:
         what = ", ".join(str(value) for value in clashes.select(key).row(0) if value)
+        if "frequency" in key and clashes["frequency"][0] != "day":
+            remedy += f" If they are of different days, {how_to_set('frequency', 'day')}."
         raise FileError(
             f"{table.name}, rows {clashes['row'][0]} and {clashes['row'][1]}: {what} has two values. {remedy}"
         )

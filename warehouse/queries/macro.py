@@ -1,5 +1,6 @@
 """Macro series at a common frequency, and the cost index built from them."""
 
+import logging
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
 from difflib import get_close_matches
@@ -9,12 +10,23 @@ import numpy as np
 import polars as pl
 
 from ..errors import WarehouseError
-from ..periods import FREQUENCIES, Calendar, Frequency
+from ..flaws import flaws, index_flaws
+from ..periods import FREQUENCIES, Calendar, Frequency, is_finer
+from ..reading.options import how_to_set
 from ..store.statements import Connection, fetch, scalar
 from .selection import check_choice
 
-Conversion = Literal["mean", "last", "sum", "interpolate"]
+log = logging.getLogger("stickyprices")
 
+Conversion = Literal["mean", "last", "sum", "interpolate"]
+Use = Literal["any", "level", "prices"]
+
+# A rate may truly be 0, and the price of one input may truly fall to 100.
+_SURE: dict[Use, tuple[str, ...]] = {
+    "any": (),
+    "level": ("placeholder",),
+    "prices": ("placeholder", "slip", "base", "changes"),
+}
 _EDGE_DAYS = 4  # daily data may miss a weekend and a holiday at either end of a period, and still cover it
 
 
@@ -94,10 +106,29 @@ def log_levels(con: Connection, names: Sequence[str], frequency: Frequency, patc
     table = series_table(con, names, frequency, patchy=patchy)
     for name in names:
         if len(bad := table["period"].filter(table[name] <= 0)):
+            check_series(con, name, frequency)  # which knows a placeholder
             raise WarehouseError(
-                f"Series '{name}' is not positive in {bad[0]}, so it has no log. Use a level, not a rate."
+                f"Series '{name}' is not positive in {bad[0]}, so it has no log. Use a level, not a rate. If it holds "
+                f"changes on the period before, load its file again and {how_to_set('changes', 'percent')}."
             )
     return table.select("period", *(table[name].log() for name in names))
+
+
+def check_series(con: Connection, name: str, frequency: Frequency, use: Use = "level") -> list[str]:
+    """Refuse a series that is surely misread, and warn of one that may be. Returns the warnings.
+
+    `frequency` is that at which it is used. The more that its `use` says about it, the more can be told.
+    """
+    rows, calendar = _nearest(_observations(con, name), frequency)
+    values, numbers = rows["value"].to_numpy(), list(map(calendar.number, rows["period"]))
+    found = flaws(values, numbers, calendar)
+    if use == "prices" and not found and values.min() > 0:
+        found = index_flaws(values, numbers, calendar)
+    if worst := next((flaw for flaw in found if flaw.kind in _SURE[use]), None):
+        raise WarehouseError(worst.message(name))
+    for flaw in found:
+        log.warning(flaw.message(name))
+    return [flaw.message(name) for flaw in found]
 
 
 def growth(periods: pl.Series, log_level: pl.Series, frequency: Frequency) -> pl.Series:
@@ -140,15 +171,19 @@ def _coarsest_of_finest(observed: Collection[pl.DataFrame]) -> Frequency:
     return FREQUENCIES[max(min(map(FREQUENCIES.index, rows["frequency"].unique())) for rows in observed)]
 
 
+def _nearest(rows: pl.DataFrame, frequency: Frequency) -> tuple[pl.DataFrame, Calendar]:
+    """The rows at `frequency`, else at the nearest finer one, else at the finest; and their calendar."""
+    rank, ranks = FREQUENCIES.index(frequency), set(map(FREQUENCIES.index, rows["frequency"].unique()))
+    own = FREQUENCIES[max((r for r in ranks if r <= rank), default=min(ranks))]
+    return rows.filter(pl.col("frequency") == own).drop("frequency"), Calendar(own)
+
+
 def _converted(rows: pl.DataFrame, name: str, target: Calendar, how: Conversion, patchy: bool) -> pl.DataFrame:
     """A series as published at the target frequency, else from the nearest finer one, else interpolated."""
-    rank = FREQUENCIES.index(target.frequency)
-    ranks = set(map(FREQUENCIES.index, rows["frequency"].unique()))
-    own = Calendar(FREQUENCIES[max((r for r in ranks if r <= rank), default=min(ranks))])
-    rows = rows.filter(pl.col("frequency") == own.frequency).drop("frequency")
+    rows, own = _nearest(rows, target.frequency)
     if own == target:
         return rows
-    if min(ranks) < rank:
+    if is_finer(own.frequency, target.frequency):
         return _aggregated(rows, own, target, how, patchy)
     if how != "interpolate":
         raise WarehouseError(f"Series '{name}' is in {own}. To get {target} from it, use --how interpolate.")

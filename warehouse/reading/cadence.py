@@ -29,6 +29,17 @@ def plausible_frequencies(days: Collection[date]) -> list[Frequency]:
     return [*found, "day"] if len(ordered) == 2 or not found else found
 
 
+def series_frequency(days: Collection[date]) -> Frequency:
+    """That of one series. A stray date or two do not make a finer series of one that keeps to months or longer."""
+    gaps = [(later - earlier).days for earlier, later in pairwise(sorted(set(days)))]
+    likeliest = plausible_frequencies(days)[0]
+    for unit in FREQUENCIES[FREQUENCIES.index("month") :]:
+        regular = sum(abs(gap - 365.25 * YEARS[unit]) < 4 for gap in gaps)
+        if is_finer(likeliest, unit) and regular >= max(4, len(gaps) - max(2, _STRAYS * len(gaps))):
+            return unit
+    return likeliest
+
+
 def log_frequency(days: Collection[date]) -> Frequency:
     """The gaps of a log of changes are the lives of prices, so it is daily unless its dates keep to a calendar."""
     if len(days) > 1 and (all(day.day == 1 for day in days) or all((day + timedelta(1)).day == 1 for day in days)):

@@ -56,6 +56,17 @@ def is_garbled(cells: pl.Series, numbers: pl.Series) -> pl.Series:
     return failed.scatter(failed.arg_true(), ~is_missing(cells.filter(failed))) if numbers.has_nulls() else failed
 
 
+def without_placeholders(table: TextTable, cells: pl.Series, missing: Sequence[str], mark: DecimalMark) -> pl.Series:
+    """The cells, blank where they hold one of the user's signs for "no value". -999 also stands for -999.0."""
+    if not missing:
+        return cells
+    numbers = to_numbers(pl.Series(missing)).drop_nulls().implode()
+    blank = trimmed(cells).is_in(missing) | to_numbers(cells, mark).is_in(numbers).fill_null(False)
+    if blank.any():
+        table.notes.append(f"{table.name}: cells that hold {' or '.join(missing)} were read as missing.")
+    return cells.set(blank, "")
+
+
 def decimal_mark(
     table: TextTable, columns: list[str], given: DecimalMark | None, series: Sequence[str] | None = None
 ) -> DecimalMark:

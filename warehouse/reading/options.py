@@ -2,7 +2,7 @@
 
 import codecs
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self, get_args
 
@@ -17,6 +17,7 @@ CARRY_DAYS = 366
 Repeats = Literal["conflict", "first", "last", "mode", "mean"]
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["point", "comma"]
+Placeholders = str | float | Sequence[str | float]
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,16 @@ class ReadOptions:
     carry_forward: bool = False
     carry_limit: int | None = None
     header_row: int | None = None
+    changes: str | None = None
+    link: bool = False
+    missing: tuple[str, ...] = ()
     auto: bool = False  # the columns are "auto"
 
     @classmethod
-    def of(cls, columns: str | Mapping[str, str] | None, **others: Any) -> Self:
+    def of(cls, columns: str | Mapping[str, str] | None, missing: Placeholders | None = None, **others: Any) -> Self:
         """The options as a user gives them."""
+        given = [] if missing is None else [missing] if isinstance(missing, str | int | float) else missing
+        others["missing"] = tuple(part.strip() for entry in given for part in str(entry).split(",") if part.strip())
         if isinstance(columns, str) and columns.strip().lower() == "auto":
             return cls(auto=True, **others)
         return cls(parse_columns(columns), **others)
@@ -65,6 +71,16 @@ class ReadOptions:
             )
         if self.carry_limit is not None and not (self.carry_forward and 0 < self.carry_limit <= 36_600):
             raise WarehouseError("carry_limit goes with carry_forward, and is from 1 to 36,600 days. Check both.")
+        if not set(self.forms_of_change.values()) <= {"percent", "ratio"}:
+            raise WarehouseError(
+                f"changes is '{self.changes}'. Write percent or ratio; or, for some series only, cpi=percent."
+            )
+
+    @property
+    def forms_of_change(self) -> dict[str, str]:
+        """How each named series gives its changes. The name is empty for all the series of a file."""
+        entries = (entry.rpartition("=") for entry in (self.changes or "").split(",") if entry.strip())
+        return {name.strip(): form.strip().lower() for name, _, form in entries}
 
     @property
     def is_macro(self) -> bool:
@@ -103,6 +119,7 @@ def parse_columns(columns: str | Mapping[str, str] | None) -> dict[str, str]:
     return roles
 
 
-def how_to_set(setting: str, value: str) -> str:
+def how_to_set(setting: str, value: str = "") -> str:
     """A remedy that holds on the command line and in the settings file alike."""
-    return f"pass --{setting.replace('_', '-')} {value} (for a source, set `{setting}` in stickyprices.toml)"
+    flag = f"--{setting.replace('_', '-')} {value}".strip()
+    return f"pass {flag} (for a source, set `{setting}` in stickyprices.toml)"

@@ -227,13 +227,16 @@ SELECT
 FROM store.weight_rows JOIN store.parts USING (part_id)
 QUALIFY part_id = max(part_id) OVER (PARTITION BY item, period, is_segment);
 
--- Macro series at the frequencies they were published in. A series can have several, so pick one.
-CREATE OR REPLACE VIEW macro_series AS
+CREATE OR REPLACE VIEW store.macro_values AS
 WITH latest_versions AS (
     SELECT r.*, p.name
     FROM store.macro_rows r JOIN store.parts p USING (part_id) JOIN store.files USING (file_id)
     QUALIFY file_id = max(file_id) OVER (PARTITION BY coalesce(origin, sha256), r.frequency, period)
 )
+FROM latest_versions QUALIFY part_id = max(part_id) OVER (PARTITION BY series, frequency, period);
+
+-- Macro series at the frequencies they were published in. A series can have several, so pick one.
+CREATE OR REPLACE VIEW macro_series AS
 SELECT
     series,  -- Name of the series.
     frequency,  -- Length of the period.
@@ -241,8 +244,7 @@ SELECT
     value,  -- The value, from the latest file that gives one.
     title,  -- Description of the series.
     name AS file  -- The file it came from.
-FROM latest_versions
-QUALIFY part_id = max(part_id) OVER (PARTITION BY series, frequency, period);
+FROM store.macro_values;
 
 -- Every file that was loaded, quarantined or removed.
 CREATE OR REPLACE VIEW files AS
@@ -318,6 +320,9 @@ SELECT 'reading', 'warning', name, unnest(cautions) FROM store.files
 UNION ALL
 SELECT kind, 'warning', NULL, message FROM store.checks
 UNION ALL
+SELECT 'series', severity, f.name, p.name || ': ' || message
+FROM store.series_checks JOIN store.parts p USING (part_id) JOIN store.files f USING (file_id)
+UNION ALL
 SELECT 'reading', 'warning', NULL, format(
     'The categories {} are kept apart, though only their spelling differs. If they are one, write them one way.',
     string_agg(DISTINCT '''' || category || '''', ' and ' ORDER BY '''' || category || '''')
@@ -335,7 +340,8 @@ SELECT
 FROM aside JOIN store.files f USING (file_id)
 UNION ALL
 SELECT 'revision', 'warning', f.name, format(
-    '{}: its series ''{}'' replaces one from {} with very different values. If both are wanted, name them as FILE:SERIES.',
+    '{}: its series ''{}'' replaces one from {} with very different values. If both are wanted, name them as FILE:SERIES. '
+    || 'If it is on another base, load it again with --link.',
     p.name, series, o.name
 )
 FROM store.macro_rows later JOIN store.macro_rows earlier USING (series, frequency, period)
@@ -350,7 +356,7 @@ FROM store.revised JOIN store.parts p USING (part_id) JOIN store.files f USING (
 -- What the checks on the loaded data found.
 CREATE OR REPLACE VIEW findings AS
 SELECT
-    kind,  -- The check: coverage, unit jump, outliers, quarantine, source, reading, codes, change log, set aside or revision.
+    kind,  -- The check: coverage, unit jump, outliers, quarantine, source, reading, series, codes, change log, set aside or revision.
     severity,  -- 'warning' if it may distort results, else 'note'.
     period,  -- First day of the period concerned, for a finding about a period.
     NULL::VARCHAR AS file,  -- The file concerned, for a finding about a file.

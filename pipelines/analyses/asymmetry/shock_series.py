@@ -148,6 +148,8 @@ def macro_series(
     """Over the periods that all of them share. Those in `logged` come as 100 times their logs."""
     names = list(dict.fromkeys(names))
     calendar = Calendar(chosen.frequency or macro.common_frequency(con, names, "day"))
+    for name in names:
+        macro.check_series(con, name, calendar.frequency, "level" if name in logged else "any")
     table = macro.series_table(con, names, calendar.frequency)
     shared = [calendar.number(day) for day in table.drop_nulls()["period"]]
     if not shared:

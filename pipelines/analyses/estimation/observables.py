@@ -61,6 +61,8 @@ def _check_names(name: str, economy: PublishedEconomy, chosen: Estimating) -> No
 def _transformed(con: Connection, key: str, observed: Observed, transform: Transform) -> dict[int, float]:
     """By the number of the quarter."""
     names = list(dict.fromkeys(observed.series + observed.over))
+    for name in names:
+        macro.check_series(con, name, "quarter", "level" if transform in ("growth", "log") else "any")
     if transform in ("growth", "log"):
         logs = macro.log_levels(con, names, "quarter").drop_nulls()
         powers = [observed.series.count(name) - observed.over.count(name) for name in names]

@@ -133,6 +133,8 @@ class Design:
         return self._on_grid([self.calendar.number(day) for day in table["period"]], logs)
 
     def _log_levels(self, names: list[str], patchy: bool = False) -> pl.DataFrame:
+        for name in names:
+            macro.check_series(self.con, name, self.calendar.frequency)
         table = macro.log_levels(self.con, names, self.calendar.frequency, patchy)
         return held(table) if self.calendar.frequency == "day" else table
 

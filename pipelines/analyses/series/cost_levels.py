@@ -75,6 +75,33 @@ def over_closed_days(logs: pl.DataFrame) -> pl.DataFrame:
     return held.filter(pl.col("period") <= logs["period"][-1])
 
 
+def over_last_gap(logs: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
+    """A price index, by `period`, in a straight line over a short gap just before its newest value.
+
+    That value would otherwise give no change, and go unused. Earlier gaps stay, as a line would tell a backtest the
+    future.
+    """
+    if not 0 < len(gap := _last_gap(logs, calendar)) <= short_gap(calendar):
+        return logs
+    line = np.linspace(logs[-2, 1], logs[-1, 1], len(gap) + 2)[1:-1]
+    filled = pl.DataFrame([pl.Series(map(calendar.start, gap)), pl.Series(line)], logs.columns)
+    return pl.concat([logs, filled]).sort("period")
+
+
+def last_gap_notes(logs: pl.DataFrame, calendar: Calendar) -> tuple[str, ...]:
+    if calendar.frequency == "day" or not (gap := _last_gap(logs, calendar)):
+        return ()
+    missing, last = f"{logs.columns[1]} is missing in {_span(calendar, gap[0], gap[-1])}", calendar.label(gap.stop)
+    if len(gap) > short_gap(calendar):
+        return (f"{missing}. That gap is too long to fill, so its value for {last} is not used. Load the others.",)
+    return (f"{missing}, so its change up to {last} is spread evenly over those {calendar}.",)
+
+
+def _last_gap(logs: pl.DataFrame, calendar: Calendar) -> range:
+    numbers = [calendar.number(day) for day in logs["period"].tail(2)]
+    return range(numbers[0] + 1, numbers[-1]) if numbers else range(0)
+
+
 def _filled(
     name: str, known: Ints, logs: Floats, grid: Ints, short: int, calendar: Calendar, notes: list[str]
 ) -> Floats:

@@ -22,7 +22,7 @@ from ....warehouse.store.statements import Connection
 from ...settings import Settings
 from ...settings.analysis import Costs
 from .. import keeping
-from .cost_levels import Levels, cost_levels, over_closed_days, short_gap
+from .cost_levels import Levels, cost_levels, last_gap_notes, over_closed_days, over_last_gap, short_gap
 from .taxes import TaxChange, by_period, record_prices, tax_changes, tax_notes
 from .thin_periods import keep_thin_periods, thin_key, thin_notes, thin_of, thin_periods
 
@@ -153,6 +153,8 @@ def _read_series(con: Connection, settings: Settings) -> Series:
     notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
     quoted = _newer_quotes(con, settings, calendar, history)
     notes += thin_notes(con, thin) + _stale_notes(costs.price_index, history, levels, quoted)
+    if costs.price_index:
+        notes += last_gap_notes(macro.log_levels(con, [costs.price_index], calendar.frequency), calendar)
     return Series(history, levels, whole, notes, changes, quoted)
 
 
@@ -208,12 +210,19 @@ def costs_and_prices(
     con: Connection, costs: Costs, sample: Sample = "regular", thin: Collection[date] = ()
 ) -> tuple[pl.DataFrame, Levels]:
     calendar = cost_calendar(con, costs)
+    doubts = [
+        doubt
+        for name in dict.fromkeys(costs.series())
+        for doubt in macro.check_series(
+            con, name, calendar.frequency, "prices" if name == costs.price_index else "level"
+        )
+    ]
     observed = observed_prices(con, calendar, sample, costs.price_index, thin)
     last: date | None = max(observed.drop_nulls("inflation")["period"], default=None)
     levels = cost_levels(con, list(costs.weights), calendar, last)
     index = macro.index_of(levels.logs, costs.weights, costs.invert, calendar.frequency)
     history = index.join(observed, on="period", how="left", maintain_order="left")
-    return history.with_columns(frequency=pl.lit(calendar.frequency)), levels
+    return history.with_columns(frequency=pl.lit(calendar.frequency)), replace(levels, notes=(*doubts, *levels.notes))
 
 
 def observed_prices(
@@ -230,7 +239,7 @@ def observed_prices(
 
 def _index_levels(con: Connection, index: str, calendar: Calendar) -> pl.DataFrame:
     logs = macro.log_levels(con, [index], calendar.frequency)
-    return over_closed_days(logs) if calendar.frequency == "day" else logs
+    return over_closed_days(logs) if calendar.frequency == "day" else over_last_gap(logs, calendar)
 
 
 def _observed_moves(con: Connection, calendar: Calendar, sample: Sample, thin: Collection[date]) -> pl.DataFrame:

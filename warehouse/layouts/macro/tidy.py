@@ -55,7 +55,7 @@ def side_by_side(
 ) -> pl.DataFrame:
     """Stack the batch columns in `names` as series. `titles` describes them, by name."""
     rows = with_periods(dated_rows(table, period, list(names), options), options.frequency)
-    wordy = [column for column in names if _is_wordy(rows[column])]
+    wordy = [column for column in names if _is_wordy(rows[column], options.missing)]
     if wordy:
         listed = ", ".join(names[column] for column in wordy[:10])
         table.notes.append(f"{table.name}: these columns hold words or dates and were not loaded: {listed}.")
@@ -75,9 +75,9 @@ def side_by_side(
     return once_each(table, titled, ["series", "frequency", "period"])
 
 
-def _is_wordy(cells: pl.Series) -> bool:
+def _is_wordy(cells: pl.Series, missing: tuple[str, ...]) -> bool:
     """Whether a column is a series at all. One that is largely words or dates is a remark beside the data."""
-    suspects = cells.filter(cells.str.contains(r"\p{L}|\d[-/]\d"))
+    suspects = cells.filter(cells.str.contains(r"\p{L}|\d[-/]\d") & ~cells.str.strip_chars().is_in(missing))
     if suspects.is_empty():
         return False
     words = is_garbled(suspects, to_numbers(suspects, "point")) & to_numbers(suspects, "comma").is_null()

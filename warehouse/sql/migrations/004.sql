@@ -76,3 +76,10 @@ COMMENT ON COLUMN backtests.ratio_costs_unknown IS 'As ratio_cumulative, when co
 COMMENT ON COLUMN backtests.p_value_costs_unknown IS 'As p_value_cumulative, when costs are forecast too.';
 COMMENT ON COLUMN backtests.below_costs_unknown IS 'As below, when costs are forecast too.';
 COMMENT ON COLUMN backtests.above_costs_unknown IS 'As above, when costs are forecast too.';
+
+-- `linked` marks values that are scaled to continue their series in earlier files. `read_value` is the value before that.
+ALTER TABLE store.macro_rows ADD COLUMN linked BOOLEAN;
+ALTER TABLE store.macro_rows ADD COLUMN read_value DOUBLE;
+
+-- What the linking and the checks of macro series found: a 'warning' or a 'note', the part concerned, and the words.
+CREATE TABLE store.series_checks (severity VARCHAR, part_id BIGINT, message VARCHAR);
