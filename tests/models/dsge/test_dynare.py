@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import dsge_cases as cases
-from stickyprices.models.dsge import log_likelihood, second_order
+from stickyprices.models.dsge import Model, log_likelihood, second_order, solve, to_dynare
 
 pytestmark = pytest.mark.xdist_group("dsge")
 solved = cache(cases.solved)
@@ -56,3 +56,13 @@ def test_second_order_rule():
     points = cases.waves(3, ours.quadratic.shape[1])
     assert np.einsum("pi,vij,pj->pv", points, ours.quadratic, points) == pytest.approx(theirs["quadratic"], abs=1e-7)
     assert ours.risk == pytest.approx(theirs["risk"], abs=1e-7)
+
+
+def test_names_that_dynare_reserves_get_an_underscore():
+    model = Model("Reserved")
+    growth, taken = model.process("growth", 0.5, 0.1), model.variable("growth_")
+    model.equation("value", taken, model.parameter("Discount", 0.9) * growth(+1))
+    text = to_dynare(solve(model))
+    assert "var growth__ growth_;" in text and "Discount_ = 0.9;" in text
+    assert "growth_ - Discount_*growth__(+1) = 0;" in text
+    assert "// growth is called growth__" in text
