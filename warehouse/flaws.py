@@ -133,7 +133,8 @@ def _is_out_of_line(code: float, nearest: Values, others: Values) -> bool:
         return abs(code) > 1 and abs(code) > 5 * np.abs(others).max()
     if code <= -9:
         return bool(distance.min() > 5 * np.quantile(np.abs(np.diff(others)), 0.95))
-    if code in (0, 1) and (others == others.round()).all() and others.min() < 10:  # a small count
+    is_count = (others == others.round()).all() and others.min() < 10
+    if code in (0, 1) and (is_count or others.min() < code):
         return False
     moves = np.abs(np.diff(np.log(others)))
     usual = np.quantile(moves[moves > 0], 0.95) if moves.any() else 1.0

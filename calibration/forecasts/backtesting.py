@@ -195,13 +195,13 @@ def _compared(losses: Floats, others: Floats, overlap: int) -> tuple[float, floa
 
 def _of_bands(errors: Floats, scales: Floats) -> Score:
     """`errors` are outcomes less forecasts, and `scales` have a column for each side."""
-    from properscoring import crps_ensemble  # it compiles when imported
-
     seen = np.isfinite(errors)
     if not seen.any():
         return {}
     errors, (low, high) = errors[seen], scales[seen].T
-    quantiles = stdtrit(FREEDOM, (np.arange(_QUANTILES) + 0.5) / _QUANTILES)
-    crps = crps_ensemble(errors, np.where(quantiles < 0, low[:, None], high[:, None]) * quantiles, issorted=True)
+    levels = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+    quantiles = stdtrit(FREEDOM, levels)
+    misses = errors[:, None] - np.where(quantiles < 0, low[:, None], high[:, None]) * quantiles
+    crps = 2 * misses * (levels - (misses < 0))  # twice the quantile loss, whose mean over all levels it is
     below, above = float(np.mean(errors < -REACH * low)), float(np.mean(errors > REACH * high))
     return {"coverage": 1 - below - above, "below": below, "above": above, "crps": float(np.mean(crps))}

@@ -11,7 +11,7 @@ from ...warehouse.layouts.named_quotes import check_roles
 from ...warehouse.queries.selection import check_choice
 from ...warehouse.reading.options import Placeholders, ReadOptions, Repeats
 from ..options import Folder, Notation, spelt_out
-from ..sources.given import Data, given_paths, load_some
+from ..sources.given import Data, given_inputs, load_some
 from ..sources.loading import Ingest, summarise
 from ..workspace import Workspace, template
 
@@ -44,11 +44,12 @@ def ingest(
     Args:
         files: files, folders, or Polars or pandas frames. Later ones revise earlier ones.
         columns: the column of each role, as a mapping or as "period=date,item=code,price=price". The roles are period,
-            item, outlet, price, quantity, per, cost, weight, sale and category; for macro series, period, series and
-            value. "a+b" joins columns, and "auto" takes the suggestion. Known layouts need none.
+            item, outlet, price, quantity, per, cost, weight, sale, category, currency and unit; for weights, item and
+            weight; for macro series, period, series and value. "a+b" joins columns, "@file" is the file's path, and
+            "auto" takes the suggestion. Known layouts need none.
         wide: whether there is one column for each date.
         encoding: the code page of text that is not Unicode.
-        sheet: the one sheet of a workbook, or data frame of an R file, to read.
+        sheet: the one sheet of a workbook, table of a database, or data frame of an R file, to read.
         repeats: what to do with several rows of a series in a period. "conflict" sets them aside, and the others take
             the "first", "last", "mode" or "mean". The default is "conflict"; with a quantity "mean", for a log "last".
         carry_forward: whether the file is a log of changes, in which a price holds until the next row.
@@ -85,7 +86,7 @@ def ingest(
     check_choice("panel", panel, get_args(Panel))
     place = Workspace.at(workspace).producers if panel == "producer" else Workspace.at(workspace)
     with tempfile.TemporaryDirectory() as scratch:
-        return _ingest(place, [Input(path, options) for path in given_paths(files, Path(scratch))], options)
+        return _ingest(place, given_inputs(files, options, Path(scratch)), options)
 
 
 def _ingest(place: Workspace, inputs: list[Input], options: ReadOptions) -> Ingest:

@@ -11,7 +11,11 @@ from ...warehouse.store.statements import Connection
 from ..settings.loading import Source
 from ..workspace import Workspace
 
-_UNFINISHED = re.compile(r"^[.~]|^(thumbs\.db|desktop\.ini)$|(~|\.part|\.partial|\.tmp|\.crdownload)$", re.IGNORECASE)
+_UNFINISHED = re.compile(
+    r"^[.~]|^_(success|(common_)?metadata|(started|committed)_\d+)$|^(thumbs\.db|desktop\.ini)$|"
+    r"(~|\.part|\.partial|\.tmp|\.crdownload|\.\w+-(wal|shm|journal))$",
+    re.IGNORECASE,
+)
 _DAY = 86_400
 
 
@@ -65,7 +69,7 @@ def local_inputs(workspace: Workspace) -> Iterator[Input]:
         for path in files_in(folder, source.pattern):
             if path.resolve() not in seen:
                 seen.add(path.resolve())
-                yield Input(path, source.options(), f"{source.folder}/{path.relative_to(folder).as_posix()}")
+                yield Input(path, source.options(), f"{source.folder}/{path.relative_to(folder).as_posix()}", folder)
 
 
 def _folder(workspace: Workspace, source: Source) -> Path:

@@ -17,6 +17,8 @@ _WORDS = {
     "coverage": "the number of quotes, or of those that continue a series, is out of line",
     "outliers": "some prices moved by more than the outlier ratio",
     "unit jump": "many prices jumped by a factor over 1.5, so their unit may have changed",
+    "unit change": "some series changed currency or unit, and made no pair there",
+    "rhythm": "the quotes are too far apart to make pairs",
     "quarantine": "it could not be loaded",
     "reading": "there is a remark on how the data were read",
 }

@@ -1,4 +1,4 @@
-"""Checks on all quotes together: damaged codes, a misread decimal mark, and a log of changes taken for a panel."""
+"""Checks on all quotes together: damaged codes, a misread decimal mark, fortnights, and a log taken for a panel."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import polars as pl
 
 from ..layouts.codes import rounded, rounding_message, spelling_key
 from ..reading.options import how_to_set
+from ..store.registry import quote_calendar
 from ..store.statements import Connection, append, fetch, scalar
 
 _SAMPLE_ROWS = 200_000
@@ -22,6 +23,7 @@ def check_quotes(con: Connection) -> None:
         "codes": [*_damaged_codes(con, "item"), *_damaged_codes(con, "outlet")],
         "unit jump": list(_thousandfold(con)),
         "change log": list(_change_log(con, every=rows_read // _SAMPLE_ROWS + 1)),
+        "rhythm": list(_fortnights(con, every=rows_read // _SAMPLE_ROWS + 1)),
     }
     rows = [(kind, message) for kind, messages in found.items() for message in messages]
     append(con, "store.checks", pl.DataFrame(rows, schema=["kind", "message"], orient="row"))
@@ -64,6 +66,28 @@ def _thousandfold(con: Connection) -> Iterator[str]:
         yield (
             f"{jumps.height:,} price(s) move about a thousandfold, as '{item}' does from {before:.9g} to {after:.9g}. "
             f"If a thousands separator was misread, load that file again and {how_to_set('decimal', 'comma or point')}."
+        )
+
+
+def _fortnights(con: Connection, every: int) -> Iterator[str]:
+    """Visits every other week, or twice a month, leave no two quotes in consecutive weeks."""
+    calendar = quote_calendar(con)
+    paired = scalar(con, "SELECT sum(matched) / sum(quotes) FROM store.period_counts") or 0
+    if calendar is None or calendar.frequency not in ("day", "week") or paired > 0.2:
+        return
+    gap = scalar(
+        con,
+        "SELECT median(gap) FROM (SELECT period_number - lag(period_number) OVER (PARTITION BY item_id, outlet_id "
+        "ORDER BY period_number) AS gap FROM store.quotes WHERE hash(item_id, outlet_id) % $every = 0)",
+        every=every,
+    )
+    if gap and 10 <= gap * (7 if calendar.frequency == "week" else 1) <= 21:
+        bridge = 2 if calendar.frequency == "week" else 20
+        by_month = "" if calendar.numbered else 'frequency = "month" to take one quote a month, or '
+        yield (
+            f"The quotes come about once a fortnight, or twice a month, so few are in consecutive {calendar}. Under "
+            f"[measurement] in stickyprices.toml, set {by_month}bridge_gaps = {bridge} to pair each visit with the "
+            "last. Then refresh, or ingest again."
         )
 
 

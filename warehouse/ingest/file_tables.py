@@ -1,17 +1,21 @@
 """Read one file into typed tables. Nothing here touches the database, so files can be read side by side."""
 
+import hashlib
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from ..errors import FileError, NotATableError
 from ..layouts import recognise
-from ..layouts.base import Context, Quotes, Reading
+from ..layouts.base import Context, Quotes, Reading, Suggestion
 from ..periods import Calendar
 from ..reading import limits
-from ..reading.containers import tables_in
+from ..reading.containers import Opener, tables_in
+from ..reading.grid import Grid
 from ..reading.options import ReadOptions
+from ..reading.paths import FILE, file_columns, folder_columns, is_called, named_in
 
 _SMALL_BYTES = 32 * limits.MIB
 _SMALL_ROWS = 1_000_000
@@ -19,11 +23,32 @@ _SMALL_ROWS = 1_000_000
 
 @dataclass(frozen=True)
 class Input:
-    """A file to load. `origin` names its place in a source, and is None for a file given by hand."""
+    """A file to load. `origin` names its place in a source, and is None for a file given by hand.
+
+    `within` is the folder that it was found in, below which its path may name a shop.
+    """
 
     path: Path
     options: ReadOptions
     origin: str | None = None
+    within: Path | None = None
+
+    def constants(self, name: str) -> dict[str, str]:
+        """The columns that its path gives to its table `name`."""
+        found = folder_columns(self.path, name)
+        if FILE in "".join(self.options.columns.values()):
+            found |= file_columns(self.path, self.within or self.path.parent, name)
+        return found
+
+    def identity(self, sha256: str) -> str:
+        """Two days on which no price moved have the same bytes, so what is read from the path counts as content."""
+        named = named_in(self.options.columns)
+        used = {
+            key: value
+            for key, value in self.constants(self.path.name).items()
+            if any(is_called(key, name) for name in named) or self.options.auto
+        }
+        return hashlib.sha256(f"{sha256} {sorted(used.items())}".encode()).hexdigest() if used else sha256
 
 
 @dataclass(frozen=True)
@@ -35,17 +60,31 @@ class FileTable:
     notes: list[str]
 
 
-def read_tables(entry: Input, calendar: Calendar | None, scratch: Path) -> Generator[FileTable, None, None]:
+def grids_in(entry: Input, scratch: Path) -> Generator[Opener, None, None]:
+    """What opens each table of a file, with the user's header row and the columns of its path."""
+
+    def opened(open_table: Opener) -> Grid:
+        grid = open_table().with_header(entry.options.header_row)
+        return replace(grid, constants=entry.constants(grid.name))
+
+    with closing(tables_in(entry.path, entry.options, scratch)) as tables:
+        yield from (partial(opened, open_table) for open_table in tables)
+
+
+def read_tables(
+    entry: Input, calendar: Calendar | None, scratch: Path, suggestions: dict[str, Suggestion] | None = None
+) -> Generator[FileTable, None, None]:
     """Each table in turn. Its quotes must be used up before the next is asked for."""
     name, any_read = entry.path.name, False
     skipped: list[FileError] = []
-    with closing(tables_in(entry.path, entry.options, scratch)) as tables:
+    context = Context(entry.options, None, entry.origin is not None, {} if suggestions is None else suggestions)
+    with closing(grids_in(entry, scratch)) as tables:
         for number, open_table in enumerate(tables):
             if number >= limits.PARTS:
                 raise FileError(f"{name} holds more than the limit of {limits.PARTS:,} tables. Split it.")
             try:
-                grid = open_table().with_header(entry.options.header_row)
-                reading = recognise(grid, Context(entry.options, calendar, mixed=entry.origin is not None))
+                grid = open_table()
+                reading = recognise(grid, replace(context, calendar=calendar))
             except NotATableError as error:
                 skipped.append(error)
                 yield FileTable(name, None, [f"Not loaded: {error}"])
@@ -58,13 +97,15 @@ def read_tables(entry: Input, calendar: Calendar | None, scratch: Path) -> Gener
         raise max(skipped, key=lambda error: len(str(error)), default=FileError(f"{name} is empty. Get a fresh copy."))
 
 
-def read_if_small(entry: Input, calendar: Calendar | None, scratch: Path) -> list[FileTable] | None:
+def read_if_small(
+    entry: Input, calendar: Calendar | None, scratch: Path, suggestions: dict[str, Suggestion]
+) -> list[FileTable] | None:
     """All of a file at once, or None if it is too large to hold or cannot be read."""
     if entry.path.stat().st_size > _SMALL_BYTES:
         return None
     held, rows = [], 0
     try:
-        with closing(read_tables(entry, calendar, scratch)) as tables:
+        with closing(read_tables(entry, calendar, scratch, suggestions)) as tables:
             for table in tables:
                 if not isinstance(table.reading, Quotes):
                     held.append(table)

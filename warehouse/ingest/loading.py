@@ -4,17 +4,20 @@ import logging
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from ..errors import Caution, FileError
+from ..layouts.base import Suggestion
 from ..periods import Calendar
 from ..reading import limits
 from ..reading.options import ReadOptions
 from ..store import registry
 from ..store.registry import LoadedFile
 from ..store.statements import Connection
+from . import suggestions
 from .file_tables import FileTable, Input, read_if_small, read_tables
 from .renumbering import Held, held_calendar
 from .series_checks import settle_series
@@ -47,6 +50,7 @@ class _Preview:
 def load(con: Connection, inputs: Sequence[Input], run_id: int, scratch: Path) -> list[Outcome]:
     """Store the rows of `inputs`, later ones revising earlier ones. `measure` then brings statistics up to date."""
     loader = _Loader(con, run_id, scratch)
+    loader.agree_on_columns([entry for entry in inputs if entry.options.auto])
     with ThreadPoolExecutor(_READERS) as pool:
         previews = enumerate(zip(inputs, loader.previews(inputs, pool), strict=True), 1)
         outcomes = [loader.load(entry, preview, f"{n} of {len(inputs)}") for n, (entry, preview) in previews]
@@ -65,6 +69,18 @@ class _Loader:
         self.held = held_calendar(con)
         self.new_ids: list[int] = []
         self.series_changed = False
+        self.suggestions: dict[str, Suggestion] = {}
+
+    def agree_on_columns(self, inputs: list[Input]) -> None:
+        """For files whose columns are `auto`: those that were taken before, or else the best for all the new ones."""
+        if not inputs:
+            return
+        self.suggestions, new = suggestions.remembered(self.con), []
+        for entry in inputs:
+            with suppress(FileError):
+                new += [entry] if self._is_new(self._hash(entry)) else []
+        if len(new) > 1:
+            self.suggestions |= suggestions.agreed(new, self.suggestions, self.scratch)
 
     def previews(self, inputs: Sequence[Input], pool: ThreadPoolExecutor) -> Iterator[Future[_Preview]]:
         """Read the next few files while this one is stored. Until quotes fix the calendar, go one by one."""
@@ -92,7 +108,9 @@ class _Loader:
         calendar = held.calendar if held else None
         tables = preview.tables if preview.calendar == calendar else None
         try:
-            parts, notes = self._stage(tables or read_tables(entry, calendar, self.scratch), file_id, held)
+            parts, notes = self._stage(
+                tables or read_tables(entry, calendar, self.scratch, self.suggestions), file_id, held
+            )
         except FileError as error:
             self.staging.discard(range(file_id * limits.PARTS, (file_id + 1) * limits.PARTS))
             return self._quarantine(entry, preview.sha256, error)
@@ -107,6 +125,8 @@ class _Loader:
         self.hashes.save()
         if self.new_ids:
             registry.mark_linked_periods(self.con, self.new_ids)
+        if self.new_ids and self.suggestions:
+            suggestions.remember(self.con, self.suggestions, self.run_id)
         if self.series_changed:
             settle_series(self.con)
 
@@ -117,9 +137,15 @@ class _Loader:
         return None if held and held.open_to and entry.options.frequency else held
 
     def _preview(self, entry: Input, calendar: Calendar | None) -> _Preview:
-        sha256 = self.hashes.of(entry.path, entry.origin)
-        is_new = sha256 not in self.files and sha256 not in self.removed
-        return _Preview(sha256, calendar, read_if_small(entry, calendar, self.scratch) if is_new else None)
+        sha256 = self._hash(entry)
+        tables = read_if_small(entry, calendar, self.scratch, self.suggestions) if self._is_new(sha256) else None
+        return _Preview(sha256, calendar, tables)
+
+    def _hash(self, entry: Input) -> str:
+        return entry.identity(self.hashes.of(entry.path, entry.origin))
+
+    def _is_new(self, sha256: str) -> bool:
+        return sha256 not in self.files and sha256 not in self.removed
 
     def _place(self, entry: Input, known: LoadedFile | None) -> int | None:
         """Where in the order of files this content goes, or None if it is already there."""

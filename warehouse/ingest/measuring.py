@@ -49,9 +49,13 @@ def measure(con: Connection, rules: Rules, run_id: int, *, rebuild: bool = False
     due = stale | {number + step for number in stale for step in range(1, reach + 1) if number + step in sizes}
     kept.forget_from(con, min(due))
     chunks = list(_chunks(due, sizes))
+    varied = scalar(con, "SELECT min(currency) < max(currency) OR min(unit) < max(unit) FROM store.full_rows")
     for done, (first, last) in enumerate(chunks, 1):
         log.info("Measuring price changes (%d of %d)", done, len(chunks))
         run(con, "match_bridging" if rules.bridge_gaps else "match", first=first, last=last, reach=reach)
+        con.execute("DELETE FROM store.unpaired WHERE period_number BETWEEN ? AND ?", [first, last])
+        if varied:
+            run(con, "unpair", first=first, last=last, reach=reach)
         run(con, "measure", first=first, last=last, run_id=run_id, **asdict(rules))
     con.execute("DELETE FROM store.stale_periods")
     check_quotes(con)

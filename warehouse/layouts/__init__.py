@@ -8,8 +8,8 @@ from ..reading.grid import Grid
 from ..reading.options import ReadOptions
 from . import item_tables, named_quotes, ons_quotes, ons_series, published
 from .base import Context, Reading, Records
-from .guessing.suggest import suggest, unknown_layout
-from .macro import changes, stacked, tidy, wide, year_grid
+from .guessing.suggest import header_of, suggest, unknown_layout
+from .macro import changes, destatis, stacked, tidy, wide, year_grid
 
 Reader = Callable[[Grid, Context], Reading | None]
 
@@ -20,6 +20,7 @@ _KNOWN: list[Reader] = [
     item_tables.read_categories,
     published.read,
     ons_series.read,
+    destatis.read,
     stacked.read,
     wide.read,
     year_grid.read,
@@ -55,11 +56,12 @@ def _read(grid: Grid, context: Context) -> Reading:
 def _named(options: ReadOptions) -> Reader:
     if options.is_macro:
         return wide.read_named if options.wide else stacked.read_named
-    return named_quotes.read
+    return item_tables.read_named if options.is_of_items else named_quotes.read
 
 
 def _as_suggested(grid: Grid, context: Context) -> Reading | None:
-    suggestion = suggest(grid)
+    header = header_of(grid)
+    suggestion = context.suggestions.get(header) or suggest(grid)
     if not suggestion.is_whole:
         return None
     options = replace(context.options, columns=suggestion.columns, wide=suggestion.wide)
@@ -67,5 +69,6 @@ def _as_suggested(grid: Grid, context: Context) -> Reading | None:
         reading = _named(options)(grid, replace(context, options=options))
     except FileError as error:
         raise FileError(f"{error} It was read with {suggestion}.") from None
+    context.suggestions.setdefault(header, suggestion)
     grid.notes.append(f"{grid.name} was read with {suggestion}.")
     return reading

@@ -1,16 +1,37 @@
 """What a layout is given, and what it gives back."""
 
+import shlex
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import polars as pl
 
+from ..errors import FileError
 from ..periods import Calendar
 from ..reading.clock import Clock
 from ..reading.grid import Grid, header_key
-from ..reading.options import ReadOptions, Repeats
+from ..reading.options import ROLES, ReadOptions, Repeats
+from ..reading.paths import FILE_PERIOD, column_for, is_called
 from ..reading.table import TextTable
+
+UNKNOWN = "COLUMN"
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """The `--columns` that would probably read a table."""
+
+    columns: dict[str, str]
+    wide: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        return UNKNOWN not in self.columns.values()
+
+    def __str__(self) -> str:
+        roles = ",".join(f"{role}={self.columns[role]}" for role in ROLES if role in self.columns)
+        return f"{'--wide ' if self.wide else ''}--columns {shlex.quote(roles)}"
 
 
 @dataclass(frozen=True)
@@ -18,6 +39,8 @@ class Context:
     options: ReadOptions
     calendar: Calendar | None = None  # of the quotes already loaded
     mixed: bool = False  # the file is from a source, whose `columns` need not apply to every file in it
+    #: What `auto` took for each header so far. It is shared, so that files with one header are read one way.
+    suggestions: dict[str, Suggestion] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -65,9 +88,17 @@ def first_present(table: TextTable, names: Iterable[str]) -> str | None:
 
 def named_table(grid: Grid, columns: Mapping[str, str]) -> tuple[TextTable, Roles] | None:
     """The table that has every one of the user's `columns`, and the names under each role."""
-    roles = {role: split_names(grid, entry) for role, entry in columns.items()}
-    table = find_table(grid, *([name] for names in roles.values() for name in names))
-    return (table, roles) if table else None
+    roles = {role: [column_for(role, name) for name in split_names(grid, entry)] for role, entry in columns.items()}
+    named = list(dict.fromkeys(name for names in roles.values() for name in names))
+    constants = [key for key in grid.constants if any(is_called(key, name) for name in named)]
+    own = [name for name in named if not any(is_called(key, name) for key in constants)]
+    if FILE_PERIOD in own:
+        raise FileError(f"{grid.name} has no date in its name or folders, such as 2024-01-31. Name a period column.")
+    table = find_table(grid, *([name] for name in own))
+    if table is None:
+        return None
+    table.add_constants(constants)
+    return table, roles
 
 
 def split_names(grid: Grid, entry: str) -> list[str]:

@@ -18,8 +18,10 @@ from ..reading.timeline import largest_first
 from .attributes import attributes
 from .base import Context, QuoteBatch, Quotes, Roles, named_table
 from .guessing.suggest import conflict_remedy
+from .measures import warn_of_unnamed_units, with_currency
 from .names import TOTAL
 from .quote_rows import is_data, origin, period_columns, quote_rows, table_clock
+from .records import note_unread_columns
 from .years import fill_years
 
 _NUMERIC = ("price", "cost", "quantity", "per", "weight")
@@ -29,7 +31,7 @@ _WIDE_BATCH = 1_000_000
 def check_roles(options: ReadOptions) -> None:
     """Refuse a set of roles that could describe no file."""
     columns = options.columns
-    if options.auto or (not columns and not options.wide):
+    if options.auto or options.is_of_items or (not columns and not options.wide):
         return
     if options.wide:
         if not columns.keys() & {"item", "outlet", "series"}:
@@ -52,9 +54,10 @@ def read(grid: Grid, context: Context) -> Quotes | None:
     if (found := named_table(grid, context.options.columns)) is None:
         return None
     table, roles = found
-    for role in (*_NUMERIC, "sale"):
+    for role in (*_NUMERIC, "sale", "currency"):
         if len(roles.get(role, [])) > 1:
             raise FileError(f"{table.name}: the {role} cannot be joined from several columns. Name one.")
+    roles = with_currency(table, roles)
     return (_wide if context.options.wide else _long)(table, roles, context)
 
 
@@ -65,6 +68,7 @@ def _long(table: TextTable, roles: Roles, context: Context) -> Quotes:
     numeric = [table.column(name) for role in _NUMERIC for name in roles.get(role, [])]
     series = [table.column(name) for role in ("item", "outlet") for name in roles.get(role, [])]
     mark = decimal_mark(table, numeric, options.decimal, series)
+    warn_of_unnamed_units(table, roles)
 
     def batches() -> Iterator[QuoteBatch]:
         for batch in table.batches():
@@ -84,8 +88,7 @@ def _wide(table: TextTable, roles: Roles, context: Context) -> Quotes | None:
         return None
     clock = read_clock(others.values(), table.name, [], options, context.calendar, table.notes.append)
     dated = {column: name for column, name in others.items() if name in clock.known}
-    if ignored := [name for name in others.values() if name not in clock.known]:
-        table.notes.append(f"{table.name}: these columns are not dates and were not read: {', '.join(ignored[:10])}.")
+    note_unread_columns(table, [f"c{i}" for i in range(table.width) if f"c{i}" not in {*taken, *dated}])
     wide = _Wide(
         table, roles, dated, clock, decimal_mark(table, list(dated), options.decimal, ["row"]), options.missing
     )

@@ -13,6 +13,9 @@ USUAL = {
         "weight": "weight weights ponderacion gewicht waga",
         "sale": "sale on_sale is_sale deal promo promotion oferta",
         "category": "category sector division group categoria rubro kategoria",
+        "currency": "currency currency_code price_currency ccy moneda moeda devise wahrung waehrung valuta waluta",
+        "unit": "unit uom unit_of_measure unit_measure price_unit price_per per pack_size package_size size unidad "
+        "unidad_medida unidade unidade_de_medida unite einheit jednostka satuan",
     }.items()
 }
 

@@ -22,7 +22,7 @@ _OPTIONAL = {
 }
 _SPACES = list(" \t\xa0\u2007\u202f\u200b\u3000\ufeff")
 _BUCKETS = 2**18
-WHERE_GIVEN = ("cost", "quantity", "stamp", "second")
+WHERE_GIVEN = ("cost", "quantity", "stamp", "second", "currency", "unit")
 
 
 def table_clock(table: TextTable, columns: list[str], context: Context) -> Clock:
@@ -95,6 +95,8 @@ def quote_rows(cells: pl.DataFrame, mark: DecimalMark) -> QuoteBatch:
         price=prices,
         garbled=garbled,
     )
+    if "currency" in read.columns and "currency" not in cells.columns:
+        rows = rows.with_columns(read["currency"])
     stray = (
         _in_another_unit(rows, read["unit"]) if "unit" in read.columns else pl.repeat(False, rows.height, eager=True)
     )

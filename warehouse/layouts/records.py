@@ -1,16 +1,21 @@
 """Small tables that are read whole, and strictly: macro series, weights and published counts."""
 
+import re
+
 import polars as pl
 
-from ..errors import FileError
+from ..errors import Caution, FileError
 from ..periods import Calendar, Frequency, is_finer
 from ..reading.cadence import plausible_frequencies, series_frequency
-from ..reading.dates import without_time
-from ..reading.numbers import decimal_mark, is_garbled, to_numbers, without_placeholders
-from ..reading.options import ReadOptions, how_to_set
+from ..reading.dates import in_english, is_period, without_time
+from ..reading.numbers import decimal_mark, is_garbled, is_missing, to_numbers, without_placeholders
+from ..reading.options import DecimalMark, ReadOptions, how_to_set
 from ..reading.table import RAGGED, TextTable
 from ..reading.timeline import read_dates
 from .years import check_order, with_years
+
+_GLANCE = 2000  # rows
+_MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
 
 def dated_rows(table: TextTable, period: list[str], values: list[str], options: ReadOptions) -> pl.DataFrame:
@@ -20,7 +25,7 @@ def dated_rows(table: TextTable, period: list[str], values: list[str], options: 
     `values` are the batch columns that hold numbers.
     """
     rows = table.whole()
-    written = table.text(rows, *period, separator=" ").str.strip_chars()
+    written = pl.Series(in_english(table.text(rows, *period, separator=" ").str.strip_chars()), dtype=pl.String)
     cells = without_time(pl.Series(with_years(written, numbered=len(period) > 1), dtype=pl.String))
     dates = read_dates(cells.unique(), table.name, period, options)
     if not dates:
@@ -45,6 +50,32 @@ def note_skipped(table: TextTable, rows: pl.DataFrame, why: str) -> None:
     if rows.height:
         numbers = ", ".join(map(str, rows["row"].head(8))) + (", ..." if rows.height > 8 else "")
         table.notes.append(f"{table.name}: rows with {why} were not loaded: {numbers}.")
+
+
+def note_unread_columns(table: TextTable, columns: list[str]) -> None:
+    """Name the batch `columns` of a wide table, whose headings are no periods. Those with numbers may be lost data."""
+    opening = next(table.batches()).head(_GLANCE)
+    named = {column: table.header[int(column[1:])] or f"#{int(column[1:]) + 1}" for column in columns}
+    filled = {column: cells for column in named if len(cells := opening[column].filter(~is_missing(opening[column])))}
+    numeric = [c for c, cells in filled.items() if 2 * max(to_numbers(cells, m).count() for m in _MARKS) > len(cells)]
+    lost = [c for c in numeric if re.search(r"\d", named[c]) or _among_dates(table, int(c[1:]))]
+    if lost:
+        table.notes.append(
+            Caution(
+                f"{table.name}: {len(lost)} column(s) of numbers were not loaded, as their headings are no periods: "
+                f"{_listed([named[c] for c in lost])}. Head them as 2024-01-31, 2024-01 or 2024, and load it again."
+            )
+        )
+    if others := [named[column] for column in filled if column not in lost]:
+        table.notes.append(f"{table.name}: these columns are not dates and were not read: {_listed(others)}.")
+
+
+def _among_dates(table: TextTable, index: int) -> bool:
+    return any(map(is_period, table.header[:index]))
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:10]) + (f" and {len(names) - 10} more" if len(names) > 10 else "")
 
 
 def number_columns(

@@ -10,19 +10,22 @@ from ..store.statements import Connection, fetch
 from . import basket
 from .selection import Sample
 
-# A line is left out where its product is replaced. Inflation compares means, so it is left out a period later too.
+# A line is left out where its product or unit is replaced.
+# Inflation compares means, so it is left out a period later too.
 _MOVES = """
 WITH spans AS (
     SELECT
         item_id, outlet_id, span, avg(ln(price)) AS mean, arg_max(price, period_number) AS price, avg(share) AS share,
-        arg_max_null(flag, period_number) AS flag, min(store.tier(NULL, flag)) = 1 AS replaced
+        arg_max_null(flag, period_number) AS flag, min(store.tier(NULL, flag)) = 1 OR count(unpaired) > 0 AS replaced,
+        count(unpaired) AS unpaired
     FROM store.quotes JOIN (SELECT unnest($numbers) AS period_number, unnest($spans) AS span) USING (period_number)
+    LEFT JOIN (SELECT *, true AS unpaired FROM store.unpaired) USING (period_number, item_id, outlet_id)
     {shares} GROUP BY ALL
 ), pairs AS (
     SELECT
         b.span, b.share, store.change(a.price, b.price) AS change,
         if(a.replaced OR b.replaced OR store.tier(a.flag, b.flag) = 1, NULL, b.mean - a.mean) AS mean_change,
-        if(b.replaced, 1, store.tier(a.flag, b.flag)) >= lowest_tier AS counted
+        b.unpaired = 0 AND if(b.replaced, 1, store.tier(a.flag, b.flag)) >= lowest_tier AS counted
     FROM spans a JOIN spans b ON (b.item_id, b.outlet_id, b.span) = (a.item_id, a.outlet_id, a.span + 1)
     CROSS JOIN store.rules JOIN store.samples ON sample = $sample
     WHERE b.share > 0 AND NOT (trim_outliers AND abs(ln(b.price / a.price)) > ln(outlier_ratio))

@@ -53,6 +53,10 @@ def read_clock(
     spellings = sorted(spellings)
     dates = read_dates(spellings, name, columns, options, loaded.frequency if loaded else None)
     counts = {text: int(float(text)) for text in spellings if _WHOLE_NUMBER.fullmatch(text)}
+    if weeks := _retail_weeks(counts, columns, options, loaded):
+        read = read_dates(weeks.values(), name, [], options)
+        dates, counts = {text: read[week] for text, week in weeks.items()}, {}
+        note(f"{name}: periods were read as a year and a week, so that {min(weeks)} is {weeks[min(weeks)]}.")
     if len(counts.keys() - dates) > len(dates):
         return Clock(_numbered_calendar(name, columns, options, loaded, max(counts.values())), counts)
     if not dates:
@@ -63,6 +67,23 @@ def read_clock(
     if serial := next((t for t in dates if t in counts and dates[t].unit == "day"), None):
         note(f"{name}: periods were read as spreadsheet dates, so that {serial} is {dates[serial].start}.")
     return _dated_clock(dates, name, replace(options, frequency=options.frequency or _labelled(dates, columns)), loaded)
+
+
+def _retail_weeks(
+    counts: dict[str, int], columns: list[str], options: ReadOptions, loaded: Calendar | None
+) -> dict[str, str]:
+    """Weeks coded 1YYWW or YYWW, each as 2014w52. Weeks that are merely counted never jump from 1452 to 1501."""
+    frequency = options.frequency or (named_unit(columns[-1]) if columns else None) or (loaded and loaded.frequency)
+    codes = set(counts.values())
+    if frequency != "week" or not codes or (loaded and loaded.numbered):
+        return {}
+    if not all(0 < code % 100 <= 53 and 100 < code < 15_000 for code in codes):
+        return {}
+    turns = any(code % 100 >= 52 and code - code % 100 + 101 in codes for code in codes)
+    if not (turns or min(codes) > 10_000 or loaded == Calendar("week")):
+        return {}
+    years = {code: code // 100 % 100 for code in codes}
+    return {t: f"{years[c] + (2000 if years[c] < 50 else 1900)}w{c % 100}" for t, c in counts.items()}
 
 
 def _labelled(dates: dict[str, Dated], columns: list[str]) -> Frequency | None:

@@ -15,7 +15,7 @@ from typing import IO, Any
 
 from ..errors import FileError
 from . import limits
-from .formats import r_data, statistical
+from .formats import databases, r_data, statistical
 from .formats.typed import parquet_grid, workbook_grids
 from .grid import Grid
 from .options import ReadOptions
@@ -53,7 +53,7 @@ class _Unpacker:
         with path.open("rb") as file:
             start = file.read(32)
         if opener := next((o for magic, o in _COMPRESSED.items() if start.startswith(magic)), None):
-            yield from self._unpacked(partial(opener, path), name, depth)
+            yield from self._unpacked(partial(opener, path), name, depth, _declared_size(path, start))
         elif start.startswith(b"PK\x03\x04"):
             yield from self._zipped(path, name, depth)
         elif start.startswith(_OLD_WORKBOOK):
@@ -62,6 +62,8 @@ class _Unpacker:
             yield partial(parquet_grid, path, name)
         elif read := statistical.reader_of(start):
             yield partial(read, path, name, self.options.encoding)
+        elif databases.MAGIC.match(start):
+            yield from databases.table_grids(path, name, start, self.options)
         elif r_data.MAGIC.match(start):
             yield from r_data.frame_grids(path, name, self.options)
         else:
@@ -81,19 +83,44 @@ class _Unpacker:
                 yield from workbook_grids(path, name, self.options)
                 return
             for member in sorted(members, key=lambda m: natural_order(m.filename)):
-                yield from self._unpacked(partial(archive.open, member), f"{name}/{member.filename}", depth)
+                yield from self._unpacked(
+                    partial(archive.open, member), f"{name}/{member.filename}", depth, member.file_size
+                )
 
-    def _unpacked(self, open_stream: Callable[[], IO[bytes]], name: str, depth: int) -> Iterator[Opener]:
+    def _unpacked(self, open_stream: Callable[[], IO[bytes]], name: str, depth: int, size: int) -> Iterator[Opener]:
+        """`size` is what the packing claims that it unpacks to, or 0."""
         if depth >= limits.ARCHIVE_DEPTH:
             raise FileError(f"{name} is nested past the limit of {limits.ARCHIVE_DEPTH} archives. Unpack it.")
         copy = self.folder / f"level-{depth}"  # never a member's own name, which could point anywhere
+        is_r = False
         with _guarded(name, open_stream) as stream, copy.open("wb") as target:
             while chunk := _guarded(name, lambda: stream.read(4 * limits.MIB)):
+                is_r = is_r if target.tell() else bool(r_data.MAGIC.match(chunk))
+                if is_r:  # which is read whole, so has a lower limit
+                    r_data.check_size(name, max(size, target.tell()))
                 self.allowance -= len(chunk)
                 if self.allowance < 0:
                     raise _too_large(name)
                 target.write(chunk)
         yield from self.tables(copy, name, depth + 1)
+
+
+def _declared_size(path: Path, start: bytes) -> int:
+    """From the end of a gzip or xz file. It may be too low: gzip counts only to 4 GiB, and bzip2 not at all."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - limits.MIB, 0))
+        end = file.read()
+    if start.startswith(b"\x1f\x8b"):
+        return int.from_bytes(end[-4:], "little")
+    if not (start.startswith(b"\xfd7zXZ") and end.endswith(b"YZ")):
+        return 0
+    # The index before the footer has a count of blocks, and then the packed and unpacked size of each.
+    index = end[-12 - 4 * (int.from_bytes(end[-8:-4], "little") + 1) : -16][1:]
+    numbers = [
+        sum((byte & 0x7F) << (7 * place) for place, byte in enumerate(number))
+        for number in re.findall(rb"[\x80-\xff]{0,8}[\0-\x7f]", index)
+    ]
+    return sum(numbers[2::2])
 
 
 def _guarded(name: str, read: Callable[[], Any]) -> Any:

@@ -1,6 +1,7 @@
 """The usual spellings of one day, week, month, quarter, half-year or year."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
@@ -9,6 +10,7 @@ import polars as pl
 
 from ..periods import Frequency
 from .grid import header_key
+from .languages import foreign_months
 from .options import DateOrder
 
 _MONTH_NAMES = [  # English, Spanish, Portuguese, French, German, Italian, Polish
@@ -31,17 +33,18 @@ _TIME = (  # in the syntax that Python and Polars share
     r"\s*(?:[A-Z]{1,5})?\s*(?:[-+]\d{1,2}(?::?\d{2})?)?\s*(?:\[[\w/+-]+\]|\([\w ]+\)|[A-Z]+/[\w/]+|[A-Z]{3,4})?$"
 )
 _WORDS = {
-    "Q": "q t qtr quarter trim trimestre quartal kw kwartal",
-    "W": "w wk week",
-    "M": "m",
-    "H": "h s half hy sem semester semestre halbjahr",
-    "": "de of st nd rd th r p er o yr 年 月 日 년 월 일 "
+    "Q": "q t k qtr quarter trim trimestre quartal kw kwartal kwartaal kv kvartal kvt кв квартал triwulan",
+    "W": "w wk week u uge uke v vecka",
+    "M": "m mm tháng",
+    "H": "h s half hy hj sem semester semestre halbjahr halbj",
+    "": "de of st nd rd th r p er o yr г года год р року năm 年 月 日 년 월 일 "
     "mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday",
 }
 _LETTERS = {header_key(word): letter for letter, words in _WORDS.items() for word in words.split()}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _UNITS: dict[str, Frequency] = {"Q": "quarter", "W": "week", "H": "half-year"}
-_ANNUAL_AVERAGE = re.compile(r"(\d{4})\W*(M13|Q05|S03|A01)")  # as the BLS writes it
+_ANNUAL_AVERAGE = re.compile(r"(\d{4})\W*(M13|Q05|S03|A0?1|JJ00)")  # as the BLS, SDMX and the Dutch CBS write it
+_WORD = re.compile(r"[^\d\s.,/_'’-]+")
 _SERIAL_DAYS = range(29_221, 55_154)  # 1980 to 2050 in a spreadsheet; Stata's day counts are lower
 
 
@@ -64,6 +67,7 @@ def parse_period(text: str, order: DateOrder = "dmy", subunit: Frequency = "mont
         text = annual[1]
     # The World Bank's 2019 [YR2019], and the weeks of pandas, 2024-01-01/2024-01-07.
     text = re.sub(r" \[YR\w+\]$|(?<=^\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d$", "", text)
+    text = re.sub(r"^(\d{4})M(\d\d)D(\d\d)$", r"\1-\2-\3", text)  # as Nordic offices write a day
     shape, numbers = _tokens(re.sub(r"(^\d{4,8}| \d+)\.0+(?= |$)", r"\1", text))
     try:
         found = _from_digits(numbers[0], subunit) if shape == "D" else _from_parts(shape, numbers, order, subunit)
@@ -103,7 +107,38 @@ def _from_unix(cells: pl.Series) -> pl.Series:
 
 
 def is_period(text: str) -> bool:
-    return bool(parse_period(text, "dmy") or parse_period(text, "mdy"))
+    if parse_period(text, "dmy") or parse_period(text, "mdy"):
+        return True
+    (english,) = in_english([text])
+    return english != text and bool(parse_period(english))
+
+
+def in_english(cells: Iterable[str]) -> list[str]:
+    """The cells, with the month names of any one language in English. Without a year, it takes three to tell."""
+    cells = list(cells)
+    words = {cell: word for cell in set(cells) if (word := _only_word(cell))}
+    unknown = {cell: word for cell, word in words.items() if not _month(header_key(word))}
+    if len(set(unknown.values())) < 3 and not any(_could_be_a_date(*entry) for entry in unknown.items()):
+        return cells
+    months = foreign_months({header_key(word) for word in words.values()})
+    english = {
+        cell: cell.replace(word, _MONTH_NAMES[months[header_key(word)] - 1].split()[0])
+        for cell, word in words.items()
+        if header_key(word) in months
+    }
+    return [english.get(cell, cell) for cell in cells]
+
+
+def _only_word(cell: str) -> str | None:
+    """The one word of a cell that could name a month, if it has just one."""
+    if len(cell) > 40 or not re.search(r"[^\W\d_]{2}|[^\0-\x7f]", cell):
+        return None
+    words = [word for word in _WORD.findall(re.sub(_TIME, "", cell)) if header_key(word) not in (*_LETTERS, "")]
+    return words[0] if len(words) == 1 and len(words[0]) > 1 and words[0].lower() not in _ROMAN else None
+
+
+def _could_be_a_date(cell: str, word: str) -> bool:
+    return bool(re.search(r"\d{4}|\d\D+\d|-\d\d$", cell) and parse_period(cell.replace(word, " jan ")))
 
 
 def _tokens(text: str) -> tuple[str, list[int]]:

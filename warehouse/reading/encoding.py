@@ -54,7 +54,9 @@ def as_utf8(path: Path, name: str, encoding: str | None, scratch: Path) -> tuple
     marked = next((codec for mark, codec in _MARKS.items() if start.startswith(mark)), None)
     marked = marked or _unmarked_utf16(start)
     if not marked and start.count(0) > len(start) / 20:
-        raise NotATableError(f"{name} is not text, a workbook, Parquet, Stata, R, SAS or SPSS. Export it as CSV.")
+        raise NotATableError(
+            f"{name} is not text, a workbook, a database, Parquet, Stata, R, SAS or SPSS. Export it as CSV."
+        )
     # Text in a code page is almost never valid UTF-8, so one setting can serve a folder of both kinds.
     if not marked and _first_bad_line(path, "utf-8") is None:
         return path, []

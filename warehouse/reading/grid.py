@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import islice
 
 import polars as pl
 
@@ -30,6 +31,8 @@ class Grid:
     delimiter: str | None = None  # None where the format keeps cells apart by itself
     notes: list[str] = field(default_factory=list)
     header: int | None = None  # the row of `head` that has the column names, if that is known
+    constants: dict[str, str] = field(default_factory=dict)  # more columns, which the file's path gives
+    zeros: dict[str, str] = field(default_factory=dict)  # by column, the label that stands for the code 0
 
     def __post_init__(self) -> None:
         if max(map(len, self.head), default=0) > limits.COLUMNS:
@@ -59,6 +62,16 @@ def numbered(cells: pl.DataFrame, first_row: int) -> pl.DataFrame:
     return cells.fill_null("").with_columns(
         row=pl.int_range(first_row, first_row + cells.height), fields=pl.lit(cells.width, pl.Int32)
     )
+
+
+def batches_of(records: Iterator[list[str]], done: int, width: int) -> Iterator[pl.DataFrame]:
+    """Make batches from rows of any length, which follow the first `done`."""
+    schema = {f"c{i}": pl.String for i in range(width)}
+    while batch := list(islice(records, max(BATCH_CELLS // 8 // width, 1))):
+        fields = [width + 1 if any(map(str.strip, row[width:])) else min(len(row), width) for row in batch]
+        cells = pl.DataFrame([(row + [""] * width)[:width] for row in batch], schema=schema, orient="row")
+        yield numbered(cells, done + 1).with_columns(fields=pl.Series(fields, dtype=pl.Int32))
+        done += len(batch)
 
 
 def name_words(name: str) -> set[str]:

@@ -11,10 +11,10 @@ ARCHIVE_DEPTH = 3
 PARTS = 10_000  # files in an archive, or sheets in a workbook
 COLUMNS = 50_000
 WORKBOOK_CELLS = 100_000_000
-LINE_BYTES = 4 * MIB
+LINE_BYTES = 4 * MIB  # also one record of JSON, or one cell of a typed format
 HEADER_ROW = 10_000
 JSON_BYTES = 512 * MIB  # one document, which takes about ten times that in memory; JSON Lines are streamed
-JSON_DEPTH = 32
+DEPTH = 32  # of JSON, nested columns and R lists
 
 
 def unpacked_bytes(packed: int) -> int:

@@ -22,6 +22,8 @@ _FLAGS = r"(\d)(?: +(?:b[cdefipru]?|[cdefiprsuz][bcdefinprsuz]?)[bcdeipru]?| *[(
 _TAX_NOTE = r"(\p{Sc}) ?\*+$| ?\(税込み?\)$"  # 4,99 €* and 980円(税込) include tax
 _RAISED = "[⁰¹²³⁴-⁹]"
 _WORDY_PRICE = r"\p{Sc}|\d ?(p|c|each|ea|/ ?\p{L}+)$|^\d+ for "
+# Currencies in which no price has three decimals.
+_NO_CENTS = r"(?i:rp|ft)|[₫₩₲円원]|IDR|VND|CLP|COP|PYG|HUF|KRW|JPY|ISK|IRR|UZS|UGX|TZS|XOF|XAF"
 _UNCLEAR = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _PLAIN_DECIMAL = re.compile(r"\d+\.\d\d?")
 # What a well-formed number looks like. Groups of two digits before the last three are Indian.
@@ -88,6 +90,10 @@ def decimal_mark(
         unclear = by_spelling(cells, _bare).str.contains(_UNCLEAR).arg_true()
         if doubtful is None and len(unclear):
             doubtful = batch["row"][unclear[0] % batch.height], cells[unclear[0]].strip()
+        if len(unclear) and cells.gather(unclear).str.contains(_NO_CENTS).all():
+            mark = "comma" if "." in cells[unclear[0]] else "point"
+            table.notes.append(f"{table.name}: '{cells[unclear[0]].strip()}' was read as thousands, by its currency.")
+            return mark
         if len(unclear) and series is not None:
             by_levels = by_levels or _smoother(batch, columns, series)
     if doubtful is None:

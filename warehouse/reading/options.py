@@ -11,7 +11,8 @@ from ..periods import FREQUENCIES, Frequency
 from . import limits
 
 ROLES = (
-    "period", "item", "outlet", "price", "quantity", "per", "cost", "weight", "sale", "category", "series", "value"
+    "period", "item", "outlet", "price", "quantity", "per", "cost", "weight", "sale", "category", "currency", "unit",
+    "series", "value",
 )  # fmt: skip
 CARRY_DAYS = 366
 Repeats = Literal["conflict", "first", "last", "mode", "mean"]
@@ -86,6 +87,13 @@ class ReadOptions:
     def is_macro(self) -> bool:
         """Whether the columns are those of macro series, and not of quotes."""
         return "value" in self.columns or ("series" in self.columns and "price" not in self.columns)
+
+    @property
+    def is_of_items(self) -> bool:
+        """Whether the columns are those of a table of weights, or of categories."""
+        roles = set(self.columns)
+        weights = {"item", "weight"} <= roles <= {"item", "weight", "period", "category"}
+        return not self.wide and (weights or roles == {"item", "category"})
 
     @property
     def rule(self) -> Repeats:

@@ -13,11 +13,12 @@ _UNIT = rf"(?i)\s*(?:(?:/|per |por |par |pro |je |za )\s*({_EACH}|{_MEASURE}|\p{
 _BUNDLE = (
     rf"^(?i:any |buy )?(\d{{1,2}}) ?(?i:for|por|pour|für|za|/) ?({CURRENCY}.*|.*\d ?(?:{CURRENCY}|p)|\d+[.,]\d\d)$"
 )
+_ONE_CURRENCY = r"(€|£|[A-Z]{3})"  # $ and kr are many
 _SMALL_CHANGE = r"^(?:¢ ?([\d.,]+)|([\d.,]+) ?(?:p|¢|c|ct|cts|cents?|gr))$"
 
 
 def to_prices(cells: pl.Series, mark: DecimalMark) -> pl.DataFrame:
-    """The `price` of one in the main unit of currency, or null; and the `unit` that it is for, where a cell says."""
+    """The `price` of one in the main unit of currency, or null; and its `unit` and `currency`, where a cell says."""
     if mark == "point":
         plain = cells.cast(pl.Float64, strict=False)
         if plain.null_count() == 0 or plain.null_count() == (cells == "").sum():
@@ -25,7 +26,11 @@ def to_prices(cells: pl.Series, mark: DecimalMark) -> pl.DataFrame:
     spellings = cells.unique()
     read = _read(trimmed(spellings), mark).with_columns(cell=spellings)
     found = cells.to_frame("cell").join(read, "cell", "left", maintain_order="left")
-    return found.select("price", "unit") if read["unit"].count() else found.select("price")
+    return found.select("price", *(name for name in ("unit", "currency") if read[name].count()))
+
+
+def currency_codes(signs: pl.Series) -> pl.Series:
+    return signs.str.to_uppercase().replace({"€": "EUR", "EURO": "EUR", "£": "GBP", "ZŁ": "PLN", "KČ": "CZK"})
 
 
 def _read(text: pl.Series, mark: DecimalMark) -> pl.DataFrame:
@@ -36,4 +41,5 @@ def _read(text: pl.Series, mark: DecimalMark) -> pl.DataFrame:
     amount = text.str.replace(_BUNDLE, "$2")
     parts = amount.str.contains(_SMALL_CHANGE).replace_strict({True: 100, False: 1})
     prices = to_numbers(amount.str.replace(_SMALL_CHANGE, "$1$2"), mark) / parts / count
-    return pl.DataFrame({"price": prices.set(count == 0, None), "unit": unit})
+    currency = currency_codes(text.str.extract(_ONE_CURRENCY)).set(prices.is_null(), None)
+    return pl.DataFrame({"price": prices.set(count == 0, None), "unit": unit, "currency": currency})

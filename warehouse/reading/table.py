@@ -1,6 +1,6 @@
 """A grid whose header has been found: columns by name, and errors that point to a row."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import chain, islice
 
@@ -22,6 +22,16 @@ class TextTable:
             self.header.pop()
         self.keys = [header_key(name) for name in self.header]
         self.preamble = header_row + 1  # rows before the data
+        self.width = len(self.header)  # of the file's own columns
+        self._constants: list[str] = []
+
+    def add_constants(self, names: Iterable[str]) -> None:
+        """Add those of the grid's constants as columns, unless the file has its own. Do so before reading any row."""
+        for name in names:
+            if name.startswith("@") or not self.has(name):
+                self.header.append(name)
+                self.keys.append(name if name.startswith("@") else header_key(name))
+                self._constants.append(self.grid.constants[name])
 
     def name_blanks(self) -> None:
         """Call each column that has no name by its place, as `#2`, so that it can be asked for."""
@@ -35,11 +45,11 @@ class TextTable:
         return [[row[index].strip() for index in indices] for row in rows]
 
     def has(self, name: str) -> bool:
-        return header_key(name) in self.keys
+        return name in self.keys or header_key(name) in self.keys
 
     def column(self, name: str) -> str:
         """The batch column under the header `name`."""
-        matches = [i for i, key in enumerate(self.keys) if key == header_key(name)]
+        matches = [i for i, key in enumerate(self.keys) if key in (name, header_key(name))]
         exact = [i for i in matches if self.header[i] == name]
         if len(exact or matches) != 1:
             raise FileError(f"{self.name} has {len(matches)} columns called '{name}'. Give one column that name.")
@@ -75,7 +85,8 @@ class TextTable:
         raise FileError(f"{self.name} has a header but no rows. Export or download it again.")
 
     def _read(self) -> Iterator[pl.DataFrame]:
-        width = len(self.header)
+        width = self.width
+        constants = {f"c{i}": pl.lit(value) for i, value in enumerate(self._constants, width)}
         for batch in self.grid.body(self.preamble):
             cells = [column for column in batch.columns if column not in ("row", "fields")]
             if (trimmed(_spellings(batch["c0"])) == "").any():
@@ -85,7 +96,7 @@ class TextTable:
             for column in cells[width:] if self.grid.delimiter else ():
                 ragged |= trimmed(batch[column]) != ""
             if batch.height:
-                yield batch.hstack([ragged.alias("ragged")])
+                yield (batch.with_columns(**constants) if constants else batch).hstack([ragged.alias("ragged")])
 
     def refuse(self, batch: pl.DataFrame, bad: pl.Series, cells: pl.Series, problem: str) -> None:
         """Stop at the first row where `bad` holds. `problem` follows the cell in the message."""

@@ -17,7 +17,8 @@ from ..errors import FileError, NotATableError
 from . import limits
 from .encoding import as_utf8
 from .formats.json_records import is_json, json_grid
-from .grid import BATCH_CELLS, HEAD_ROWS, Grid, numbered
+from .formats.typed import too_long
+from .grid import HEAD_ROWS, Grid, batches_of, numbered
 from .options import ReadOptions
 
 _DELIMITERS = "\t;|,"  # the comma is last because it also stands inside numbers
@@ -27,7 +28,8 @@ _BLOCK_BYTES = 32 * limits.MIB
 def text_grid(path: Path, name: str, options: ReadOptions, scratch: Path) -> Grid:
     path, notes = as_utf8(path, name, options.encoding, scratch)
     if is_json(path):
-        return replace(json_grid(path, name), notes=notes)
+        grid = json_grid(path, name)
+        return replace(grid, notes=notes + grid.notes)
     above = max((options.header_row or 0) - 1, 0)
     lines = list(islice(_lines(path, name), above + HEAD_ROWS))
     if not any(line.strip() for line in lines):
@@ -58,6 +60,14 @@ def _regularity(lines: list[str], delimiter: str) -> int:
 def _count(raw: NDArray[np.uint8], character: str) -> int:
     pieces = np.array_split(raw, raw.size // 2**18 + 1)  # each fits in the processor's cache
     return sum(int(np.count_nonzero(piece == ord(character))) for piece in pieces)
+
+
+def _has_long_line(block: bytes, rest: bytes) -> bool:
+    """`rest` ends the block's last line. A few searches tell, each from the last line end found."""
+    start = 0
+    while (end := block.rfind(b"\n", start, start + limits.LINE_BYTES)) >= 0:
+        start = end + 1
+    return len(block) - start + len(rest) >= limits.LINE_BYTES and b"\r" not in block[start : start + limits.LINE_BYTES]
 
 
 @dataclass(frozen=True)
@@ -100,7 +110,7 @@ class _Text:
             else:
                 if done > skip:
                     return
-        yield from self._any_batches(done, width)
+        yield from batches_of(islice(self.records(), done, None), done, width)
 
     def _blocks(self, skip: int) -> Iterator[bytes]:
         """Whole lines after the first `skip`."""
@@ -109,6 +119,8 @@ class _Text:
             file.seek(start + 3 * (file.read(3) == codecs.BOM_UTF8))
             while block := file.read(_BLOCK_BYTES):
                 rest = file.readline(limits.LINE_BYTES)
+                if _has_long_line(block, rest):
+                    raise too_long(self.name)
                 ends_blank = not rest and block.endswith((b"\n\n", b"\n\r\n"))
                 yield block.rstrip(b"\r\n") if ends_blank else block + rest
 
@@ -136,12 +148,3 @@ class _Text:
             if _count(raw, self.delimiter) - sum(inside) != cells.height * (width - 1):
                 return None
         return cells
-
-    def _any_batches(self, done: int, width: int) -> Iterator[pl.DataFrame]:
-        records = islice(self.records(), done, None)
-        schema = {f"c{i}": pl.String for i in range(width)}
-        while batch := list(islice(records, max(BATCH_CELLS // 8 // width, 1))):
-            fields = [width + 1 if any(map(str.strip, row[width:])) else min(len(row), width) for row in batch]
-            cells = pl.DataFrame([(row + [""] * width)[:width] for row in batch], schema=schema, orient="row")
-            yield numbered(cells, done + 1).with_columns(fields=pl.Series(fields, dtype=pl.Int32))
-            done += len(batch)

@@ -8,15 +8,47 @@ from dataclasses import replace
 from ..errors import FileError
 from ..periods import FREQUENCIES, Calendar, Frequency
 from .cadence import week_numbers
-from .dates import Dated, parse_period
+from .dates import Dated, in_english, parse_period
 from .grid import header_key, name_words
 from .options import DateOrder, ReadOptions, how_to_set
 
 _UNIT_NAMES: dict[Frequency, tuple[str, ...]] = {
-    "year": ("year", "yr", "ano", "anio", "annee", "jahr", "anno", "rok", "年", "년"),
+    "year": (
+        "year",
+        "yr",
+        "ano",
+        "anio",
+        "annee",
+        "jahr",
+        "anno",
+        "rok",
+        "tahun",
+        "jaar",
+        "år",
+        "vuosi",
+        "yıl",
+        "год",
+        "年",
+        "년",
+    ),
     "half-year": ("half", "halfyear", "semester", "semestre", "halbjahr"),
     "quarter": ("quarter", "qtr", "q", "trimestre", "quartal", "kwartal", "kwartał", "yearquarter", "yearqtr", "yyyyq"),
-    "month": ("month", "mon", "mes", "mois", "monat", "mese", "miesiac", "月", "월"),
+    "month": (
+        "month",
+        "mon",
+        "mes",
+        "mois",
+        "monat",
+        "mese",
+        "miesiac",
+        "bulan",
+        "maand",
+        "månad",
+        "måned",
+        "месяц",
+        "月",
+        "월",
+    ),
     "week": ("week", "wk", "semana", "semaine", "woche", "tydzien", "yearweek", "yrwk", "yyyyww", "weekno"),
     "day": ("day", "dia", "jour", "tag", "dzien", "日", "일"),
 }
@@ -40,6 +72,27 @@ def read_dates(
 ) -> dict[str, Dated]:
     """The spellings that are dates, all read in one order of day and month."""
     spellings = list(spellings)
+    plain = dict(zip(spellings, _respelled(spellings), strict=True))
+    dates = _read_plain(list(plain.values()), name, columns, options, expected)
+    return {text: dates[each] for text, each in plain.items() if each in dates}
+
+
+def _respelled(spellings: list[str]) -> list[str]:
+    """Spellings that only the rest of their column explains."""
+    spellings = in_english(spellings)
+    if any(re.fullmatch(r"\d{4}[.,](0[1-9]|1[12])", text) for text in spellings) and not any(
+        re.fullmatch(r"\d{4}[.,]([2-9]|10)", text) for text in spellings
+    ):
+        spellings = [re.sub(r"^(\d{4}[.,]1)$", r"\g<1>0", text) for text in spellings]  # October has lost its zero
+    # KW is a quarter in Polish and Dutch, and a week in German.
+    if any(re.search(r"(?i)kw\W*(0?[5-9]|[1-5]\d)(?!\d)", text) for text in spellings):
+        spellings = [re.sub(r"(?i)kw\W*", "W", text) for text in spellings]
+    return spellings
+
+
+def _read_plain(
+    spellings: list[str], name: str, columns: list[str], options: ReadOptions, expected: Frequency | None
+) -> dict[str, Dated]:
     if not options.frequency:
         _refuse_split_years(spellings, name)
     if not options.date_order:

@@ -5,7 +5,7 @@ CREATE OR REPLACE TEMP TABLE pooled AS
 WITH standing AS (
     SELECT
         row_id, period_number, item_id, outlet_id, part_id, CASE WHEN $rule::VARCHAR IS NULL THEN own_number END AS own,
-        coalesce(mean_price, price) AS price, coalesce(mean_cost, cost) AS cost,
+        coalesce(mean_price, price) AS price, coalesce(mean_cost, cost) AS cost, currency, unit,
         CASE WHEN $rule::VARCHAR IS NULL THEN greatest(quantity, 0) END AS sold,
         CASE WHEN $rule::VARCHAR IS NULL THEN repeats WHEN carry_days IS NULL THEN $rule ELSE 'last' END AS part_rule,
         (own_number, stamp, second, part_id, row_number) AS moment
@@ -31,6 +31,8 @@ SELECT
     row_id,
     CASE
         WHEN rule = 'conflict' THEN 'conflict'
+        WHEN rule = 'mean' AND (min(currency) OVER quote < max(currency) OVER quote OR min(unit) OVER quote < max(unit) OVER quote)
+            THEN 'conflict'
         WHEN row_number() OVER (quote ORDER BY merit DESC, place DESC) > 1 THEN if(rule = 'mean', 'averaged', 'repeat')
     END AS outcome,
     CASE WHEN rule = 'mean' THEN sum(price * share) OVER quote / sum(share) OVER quote END AS price,

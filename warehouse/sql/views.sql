@@ -263,7 +263,7 @@ SELECT
     rows_read,  -- Quotes or values read from it.
     NULL::VARCHAR AS reason,  -- Why it is quarantined.
     options,  -- The options it was read with, as JSON.
-    sha256,  -- SHA-256 of its bytes.
+    sha256,  -- SHA-256 of its bytes, and of any columns that its path gave.
     run_id  -- The run that gave it this status.
 FROM store.files JOIN contents USING (file_id)
 UNION ALL
@@ -273,6 +273,7 @@ CREATE OR REPLACE VIEW store.period_findings AS
 WITH c AS (
     SELECT
         *, period_number - lag(period_number) OVER time - 1 AS missing, lag(quotes) OVER time AS before,
+        (SELECT count(*) FROM store.unpaired u WHERE u.period_number = period_counts.period_number) AS unpaired,
         greatest(jumps_up, jumps_down) > matched / 2 AND matched >= 5 AS all_jumped
     FROM store.period_counts JOIN store.periods USING (period_number) CROSS JOIN store.rules
     WINDOW time AS (ORDER BY period_number)
@@ -282,7 +283,7 @@ SELECT 'coverage' AS kind, 'warning' AS severity, period, label || ': ' || CASE
     WHEN quotes < (1 - coverage_drop) * before THEN format('quotes fell from {:,} to {:,}. Check that the file is whole.', before, quotes)
     ELSE format('only {:,} of {:,} quotes continue a series. Check whether item or outlet codes changed.', matched, quotes)
 END AS message
-FROM c WHERE missing > 0 OR (before >= 10 AND (quotes < (1 - coverage_drop) * before OR matched < least(quotes, before) / 2))
+FROM c WHERE missing > 0 OR (before >= 10 AND (quotes < (1 - coverage_drop) * before OR matched + unpaired < least(quotes, before) / 2))
 UNION ALL
 SELECT 'unit jump', 'warning', period, label || ': ' || CASE
     WHEN all_jumped THEN format('{:,} of {:,} prices jumped the same way by a factor over 1.5. Check the unit or currency.', greatest(jumps_up, jumps_down), matched)
@@ -294,7 +295,10 @@ SELECT 'outliers', 'note', period, format(
     '{}: {:,} price(s) moved by a factor over {:g} and are {}.',
     label, outliers, outlier_ratio, CASE WHEN trim_outliers THEN 'trimmed' ELSE 'flagged, not trimmed' END
 )
-FROM c WHERE outliers > 0;
+FROM c WHERE outliers > 0
+UNION ALL
+SELECT 'unit change', 'note', period, format('{}: {:,} series changed currency or unit, and made no pair.', label, count(*))
+FROM store.unpaired JOIN store.periods USING (period_number) GROUP BY period, label;
 
 CREATE OR REPLACE VIEW store.file_findings AS
 WITH aside AS (
@@ -356,7 +360,7 @@ FROM store.revised JOIN store.parts p USING (part_id) JOIN store.files f USING (
 -- What the checks on the loaded data found.
 CREATE OR REPLACE VIEW findings AS
 SELECT
-    kind,  -- The check: coverage, unit jump, outliers, quarantine, source, reading, series, codes, change log, set aside or revision.
+    kind,  -- The check: coverage, unit jump, unit change, rhythm, outliers, quarantine, source, reading, series, codes, change log, set aside or revision.
     severity,  -- 'warning' if it may distort results, else 'note'.
     period,  -- First day of the period concerned, for a finding about a period.
     NULL::VARCHAR AS file,  -- The file concerned, for a finding about a file.

@@ -59,7 +59,8 @@ class Hashes:
                 raise FileError(f"{path.name} is over the limit of {limits.FILE_BYTES // limits.GIB} GiB. Split it.")
             signature = f"{origin} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
             with path.open("rb") as file:
-                digest = self.known.get(signature) or hashlib.file_digest(file, "sha256").hexdigest()
+                digest = self.known.get(signature) or self.seen.get(signature)
+                digest = digest or hashlib.file_digest(file, "sha256").hexdigest()
         except OSError as error:
             raise FileError(f"{path} cannot be read: {error.strerror}. Check its name and permissions.") from None
         if origin:

@@ -34,7 +34,7 @@ def test_fiscal_year_moves_on_in_january(read):
         (f"Year,{FISCAL} / 2020,{VALUES}", "January follows December"),
         (upright(FISCAL), "January follows December"),
         ("Year,Q1,Q2,Q3,Q4 / 2010-11,1,2,3,4", "when the year '2010-11' starts"),
-        (f"Jaar,jan,feb,mrt,apr,mei,jun,jul,aug,sep,okt,nov,dec / 2020,{VALUES}", "'mrt' stands among months"),
+        (f"Year,jan,feb,mch,apr,may,jun,jul,aug,sep,oct,nov,dec / 2020,{VALUES}", "'mch' stands among months"),
     ],
 )
 def test_grid_that_would_be_misdated_or_lose_months_is_refused(read, text, cause):
@@ -43,6 +43,6 @@ def test_grid_that_would_be_misdated_or_lose_months_is_refused(read, text, cause
 
 
 def test_months_in_an_unknown_language_bring_a_warning(store):
-    months = "Ocak,Şubat,Mart,Nisan,Mayıs,Haziran,Temmuz,Ağustos,Eylül,Ekim,Kasım,Aralık"
+    months = ",".join(f"Moon{letter}" for letter in "abcdefghijkl")
     store.load(f"Year,{months} / 2020,{VALUES} / 2021,{VALUES}", columns=None)
     assert "If they are the months of one series" in store.warnings()

@@ -1,7 +1,7 @@
 """The `--columns` that would probably read a table, and the messages that offer them."""
 
-import shlex
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
 from difflib import get_close_matches
 
 import polars as pl
@@ -10,32 +10,17 @@ from ...errors import FileError
 from ...reading.dates import is_period
 from ...reading.grid import Grid, header_key
 from ...reading.numbers import to_numbers
-from ...reading.options import ROLES, ReadOptions, how_to_set
+from ...reading.options import ReadOptions, how_to_set
+from ...reading.paths import FILE
 from ...reading.table import TextTable
-from ..base import Roles, split_names
+from ..base import UNKNOWN, Roles, Suggestion, split_names
 from ..codes import rounded, rounding_message
 from ..years import is_part_of_year
 from .columns import Columns, hints
 
-_UNKNOWN = "COLUMN"
 _FEW = 0.02  # of the rows
-
-
-@dataclass(frozen=True)
-class Suggestion:
-    columns: dict[str, str]
-    wide: bool = False
-
-    @property
-    def is_whole(self) -> bool:
-        return _UNKNOWN not in self.columns.values()
-
-    def __str__(self) -> str:
-        roles = ",".join(f"{role}={self.columns[role]}" for role in ROLES if role in self.columns)
-        return f"{'--wide ' if self.wide else ''}--columns {shlex.quote(roles)}"
-
-
-_BLANK = Suggestion(dict.fromkeys(("period", "item", "price"), _UNKNOWN))
+_INDEX = r"(?i)= ?100\b|\b(index|indices|[ií]ndice|indeks|cpih?|hicp|ipca?|ppi)\b|preisindex|percentage change"
+_BLANK = Suggestion(dict.fromkeys(("period", "item", "price"), UNKNOWN))
 
 
 def unknown_layout(grid: Grid, options: ReadOptions) -> str:
@@ -51,19 +36,25 @@ def unknown_layout(grid: Grid, options: ReadOptions) -> str:
     if not any(map(any, grid.head[table.preamble :])) and len(table.header) > 2:
         return f"{grid.name} has a header but no rows. Export or download it again."
     named = [name for entry in options.columns.values() for name in split_names(grid, entry)]
-    if absent := [name for name in named if not table.has(name)]:
+    if absent := [name for name in named if not table.has(name) and name != FILE]:
         close = get_close_matches(header_key(absent[0]), table.keys, n=1)
         hint = f" Did you mean '{table.header[table.keys.index(close[0])]}'?" if close else " Name one of those."
         return f"{grid.name} has no column '{absent[0]}'. Its columns are: {listed}.{hint}"
     if options.wide:
         return f"{grid.name} has no dates among its columns ({listed}). Leave out --wide and name a period column."
     suggestion = suggest(grid)
+    if [role for role, name in suggestion.columns.items() if name == UNKNOWN] == ["period"]:
+        dated = Suggestion(suggestion.columns | {"period": FILE})
+        hint = f" If the period is only in the file's name or folder, try {dated}."
+    else:
+        hint = ""
     kind = "macro series" if suggestion.columns.keys() & {"series", "value"} else "price quotes"
     return (
         f"{grid.name} is not in a known layout. Its columns are: {listed}. If it holds {kind}, try {suggestion} "
         f"(for the inbox, set `columns` under [inbox] in stickyprices.toml)."
         + (" To take that suggestion, give `auto` as the columns." if suggestion.is_whole else "")
         + (" If those are not its columns, give --header-row N." if not suggestion.is_whole else "")
+        + hint
     )
 
 
@@ -80,6 +71,23 @@ def suggest(grid: Grid) -> Suggestion:
         return _for_wide(columns) if _is_wide(table) else _for_long(columns)
     except FileError:
         return _BLANK
+
+
+def header_of(grid: Grid) -> str:
+    """What files of one feed have in common: their columns in any order, apart from the dates of a wide table."""
+    table = _likeliest_table(grid)
+    return ",".join(sorted(key for key, name in zip(table.keys, table.header, strict=True) if not is_period(name)))
+
+
+def fullest(suggestions: Iterable[Suggestion]) -> Suggestion:
+    """Of those for files with one header. A column that parts the series of one file does no harm to the others."""
+
+    def key_columns(suggestion: Suggestion) -> int:
+        entries = (suggestion.columns.get(role, "") for role in ("item", "outlet", "series"))
+        return sum(entry.count("+") + 1 for entry in entries if entry)
+
+    suggestions = list(suggestions)
+    return max(suggestions, key=lambda each: (key_columns(each), len(each.columns), suggestions.count(each)))
 
 
 def conflict_remedy(table: TextTable, roles: Roles) -> str:
@@ -111,7 +119,9 @@ def _likeliest_table(grid: Grid) -> TextTable:
     full = [row for row, count in filled.items() if count >= enough]
     width = len(grid.head[max(filled, key=lambda row: (filled[row], row))])
     fitting = (row for row in full if len(grid.head[row]) >= width - 1)
-    return TextTable(grid, next(fitting, full[0]))
+    table = TextTable(grid, next(fitting, full[0]))
+    table.add_constants(name for name in grid.constants if not name.startswith("@"))
+    return table
 
 
 def _is_data(table: TextTable) -> bool:
@@ -134,8 +144,8 @@ def _for_wide(columns: Columns) -> Suggestion:
     named = _named_key(columns, candidates)
     key = columns.keys([], None).best(candidates, named) or candidates[:1]
     if not key:
-        return Suggestion({"item": _UNKNOWN}, wide=True)
-    if not named and any(hints(name, "series") or header_key(name) == "time" for name in labels):
+        return Suggestion({"item": UNKNOWN}, wide=True)
+    if _is_index(columns) or (not named and any(hints(n, "series") or header_key(n) == "time" for n in labels)):
         return Suggestion({"series": "+".join(key)}, wide=True)
     return Suggestion(_item_and_outlet(columns, key) | _extras(columns, key), wide=True)
 
@@ -144,7 +154,7 @@ def _for_long(columns: Columns) -> Suggestion:
     period = columns.period()
     is_macro = _is_macro(columns, period)
     amount = columns.amount(period, "value" if is_macro else "price")
-    roles = {"period": "+".join(period) or _UNKNOWN, "value" if is_macro else "price": amount or _UNKNOWN}
+    roles = {"period": "+".join(period) or UNKNOWN, "value" if is_macro else "price": amount or UNKNOWN}
     taken = [*period, amount or ""]
     keys, candidates = columns.keys(period, amount), columns.candidates(taken)
     named = _named_key(columns, candidates)
@@ -164,11 +174,27 @@ def _is_macro(columns: Columns, period: list[str]) -> bool:
     def any_hints(role: str, names: list[str]) -> bool:
         return any(hints(name, role) for name in names if name not in period)
 
+    if _is_index(columns):
+        return True
     goods = [name for name in columns.names if header_key(name) not in ("id", "code")]
     priced = [name for name in columns.numbers if not hints(name, "value") or header_key(name).startswith("valor_")]
     if any_hints("price", priced) or any_hints("item", goods) or any_hints("outlet", goods):
         return False
     return any_hints("value", list(columns.numbers)) or any_hints("series", columns.names)
+
+
+def _is_index(columns: Columns) -> bool:
+    """Whether a table with no outlets says that it holds a published index, in its headings or down a column."""
+    if any(hints(name, "outlet") for name in columns.names):
+        return False
+    said = (columns.cells[name].head(500).str.contains(_INDEX) for name in columns.names if name not in columns.numbers)
+    if any(2 * each.sum() > len(each) for each in said):
+        return True
+    headed = [
+        name for name in columns.numbers if re.search(_INDEX, name.replace("_", " ")) and not columns.is_counter(name)
+    ]
+    others = [name for name in columns.numbers if name not in headed and hints(name, "price")]
+    return any(map(columns.is_fractional, headed)) and not others
 
 
 def _named_key(columns: Columns, candidates: list[str]) -> list[str]:
@@ -195,8 +221,8 @@ def _item_and_outlet(columns: Columns, key: list[str]) -> dict[str, str]:
 
 def _extras(columns: Columns, taken: list[str]) -> dict[str, str]:
     """The optional roles, which only a usual name suggests."""
-    found = {
-        role: [name for name in columns.usual(role) if name not in taken] for role in ("weight", "sale", "category")
-    }
+    roles = ("weight", "sale", "category", "unit", "currency")
+    found = {role: [name for name in columns.usual(role) if name not in taken] for role in roles}
+    found["unit"] = [name for name in found["unit"] if name not in columns.numbers]  # which may be units sold
     found["weight"] = [name for name in found["weight"] if name in columns.numbers]
     return {role: names[0] for role, names in found.items() if names}

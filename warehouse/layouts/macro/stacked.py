@@ -1,6 +1,7 @@
 """Macro series stacked one value to a row: `period, series, value`, and SDMX-CSV."""
 
 import re
+from dataclasses import replace
 
 import polars as pl
 
@@ -15,11 +16,15 @@ from .tidy import period_names
 
 _SERIES = ["series", "series_id", "variable", "indicator", "name"]
 _SDMX_PREAMBLE = {"structure", "structure_id", "structure_name", "action", "dataflow", "key", "last_update"}
+#: The BIS puts these before TIME_PERIOD, among the dimensions.
+_SDMX_ATTRIBUTES = re.compile(
+    r"unit_mult|decimals|availability|title(_ts|_grp)?|time_format|breaks|coverage|compilation|source_ref|supp_info.*"
+)
 MORE_COLUMNS = "Keep one; or, if they are different series, name every column that parts them: series=A+B."
 
 
 def read(grid: Grid, context: Context) -> Records | None:
-    if table := find_table(grid, ["time_period"], ["obs_value"]):
+    if table := find_table(_ids_alone(grid), ["time_period"], ["obs_value"]):
         return _stacked(table, "sdmx", ["TIME_PERIOD"], _dimensions(table), "OBS_VALUE", context.options)
     if table := find_table(grid, USUAL["period"], _SERIES, ["value"]):
         period = period_names(table) or [first_present(table, USUAL["period"]) or ""]
@@ -35,11 +40,21 @@ def read_named(grid: Grid, context: Context) -> Records | None:
     return _stacked(table, "stacked", period, roles.get("series", []), roles["value"][0], context.options)
 
 
+def _ids_alone(grid: Grid) -> Grid:
+    """SDMX may give a label after each id, as in `OBS_VALUE:Observation Value` and `M: Monthly`."""
+    if not any(cell.startswith("OBS_VALUE:") for cell in grid.head[0]):
+        return grid
+    ids = pl.col(r"^c\d+$").str.replace(r"^([\w-]+): .*", "$1")
+    head = [[cell.partition(":")[0] for cell in grid.head[0]], *grid.head[1:]]
+    return replace(grid, head=head, body=lambda skip: (batch.with_columns(ids) for batch in grid.body(skip)))
+
+
 def _dimensions(table: TextTable) -> list[str]:
     """The columns that name an SDMX series. They have ids in one case, or hold codes, unlike the labels between."""
     time, value = table.keys.index("time_period"), table.keys.index("obs_value")
     before = table.header[:time] if time < value else table.header[:time:-1]  # attributes lie past the value
     names = [name for name in before if name and header_key(name) not in _SDMX_PREAMBLE]
+    names = [name for name in names if not _SDMX_ATTRIBUTES.fullmatch(header_key(name))]
 
     def is_dimension(name: str) -> bool:
         if re.fullmatch("[A-Z0-9_]+|[a-z0-9_]+", name.partition(":")[0]):
@@ -61,6 +76,8 @@ def _stacked(
     values = rows.select("row", "day", "unit").with_columns(
         series=names, value=number_columns(table, rows, [column], options, list(map(table.column, series)))[column]
     )
+    if layout == "stacked" and "series_title" in table.keys:
+        values = values.with_columns(title=table.text(rows, "series_title").replace("", None))
     timed = pl.concat(with_periods(one, options.frequency) for one in values.partition_by("series"))
     return Records(
         "macro", layout, once_each(table, timed.drop_nulls("value"), ["series", "frequency", "period"], MORE_COLUMNS)

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from ...errors import Caution, FileError
-from ...reading.dates import is_period, parse_period
+from ...reading.dates import in_english, is_period, parse_period
 from ...reading.grid import Grid, header_key
 from ...reading.numbers import is_garbled, is_missing, to_numbers
 from ...reading.options import ReadOptions
@@ -19,7 +19,8 @@ from ..years import is_part_of_year, with_years
 _PANEL_ROWS = 20_000
 _UNIT_LABELS = {"unit", "units", "unidad", "unidade", "unite", "einheit", "jednostka"}
 _UNIT = re.compile(
-    r"^[(\[].*[)\]]$|^%|[$€£¥]|= ?100|(?i:^(index|per ?cent|units?|usd|eur|[mb]illions?|tonnes?|barrels?|kg|litres?)\b)"
+    r"^[(\[].*[)\]]$|^%|^in \(|[$€£¥]|= ?100|"
+    r"(?i:^(index|per ?cent|units?|usd|eur|[mb]illions?|tonnes?|barrels?|kg|litres?)\b)"
 )
 
 
@@ -122,7 +123,8 @@ def _with_months(table: TextTable, name: str) -> list[str]:
     years = all(dated.unit == "year" for row in rows if (dated := parse_period(row[after - 1])))
     # With no name, 1 to 12 are months only where the year is left blank.
     numbered = not table.header[after].strip("#0123456789") and any(not row[after - 1].strip() for row in rows)
-    if not years or 2 * sum(is_part_of_year(row[after].strip(), numbered) for row in rows) <= len(rows):
+    parts = in_english(row[after].strip() for row in rows) if years else []
+    if 2 * sum(is_part_of_year(part, numbered) for part in parts) <= len(rows):
         return [name]
     table.name_blanks()
     return [name, table.header[after]]
@@ -148,7 +150,8 @@ def _are_units(row: list[str]) -> bool:
 
 
 def _cells(table: TextTable, columns: list[str]) -> list[str]:
-    return list(filter(None, with_years(map(" ".join, table.below(*columns)), numbered=len(columns) > 1)))
+    written = in_english(map(" ".join, table.below(*columns)))
+    return list(filter(None, with_years(written, numbered=len(columns) > 1)))
 
 
 def _holds_periods(table: TextTable, columns: list[str]) -> bool:
@@ -159,6 +162,6 @@ def _holds_periods(table: TextTable, columns: list[str]) -> bool:
 def _repeats_periods(table: TextTable, columns: list[str]) -> bool:
     """A panel that is sorted by series repeats its periods only far down."""
     rows = next(table.batches()).head(_PANEL_ROWS)
-    written = table.text(rows, *columns, separator=" ")
+    written = in_english(table.text(rows, *columns, separator=" "))
     cells = list(filter(None, with_years(written, numbered=len(columns) > 1)))
     return len(set(cells)) < 0.6 * len(cells)

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 import polars as pl
 
 from ...errors import FileError
-from ...reading.dates import Dated, parse_period
+from ...reading.dates import Dated, in_english, parse_period
 from ...reading.grid import Grid, header_key
 from ...reading.table import TextTable
 from ...reading.timeline import named_unit
@@ -47,13 +47,13 @@ def _months_across(table: TextTable) -> tuple[int, dict[str, str]] | None:
 
 
 def _months_numbered(names: list[str]) -> list[str]:
-    """I to XII and J, F, M are months only as a run: alone, II is a quarter."""
+    """I to XII, J, F, M and foreign names are months only as a run: alone, II is a quarter."""
     for run in _SHORT_MONTHS:
         for start in range(len(names) - 4):
             found = [name.upper() for name in names[start : start + 12]]
             if found == run[: len(found)]:
                 return [*names[:start], *(f"M{n + 1}" for n in range(len(found))), *names[start + 12 :]]
-    return names
+    return in_english(names) if len(names) >= 12 else names
 
 
 def _years_across(table: TextTable) -> tuple[int, dict[str, str]] | None:

@@ -2,8 +2,9 @@
 
 import re
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -11,12 +12,22 @@ from typing import Any
 
 import polars as pl
 
+from ...errors import FileError
 from ..grid import BATCH_CELLS, Grid
-from .typed import blaming, check_cells, records_grid
+from ..options import how_to_set
+from .typed import blaming, check_cells, labelled, records_grid, zero_labels
 
 Reader = Callable[[Path, str, str | None], Grid]
 
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")
+_UNICODE_STATA = re.compile(rb"<stata_dta><header><release>(11[89]|1[2-9]\d)")
+# Formats that show a date as a month, quarter, week or year. pyreadstat leaves those as counts of days or seconds.
+_SAS_DATES = re.compile(
+    r"(MONYY|YYMON|(YYMM|MMYY|YYQR?)[CDNPS]?|YYQZ|YEAR|MONTH|MONNAME|QTRR?|(YY)?WEEK[UVW]|JULIAN|WORDDAT[EX]|"
+    r"NLDATE[A-Z]*|EURDF(DD|DE|MY|WDX|WKX)|[BE]8601DA)[\d.]*"
+)
+_SAS_TIMES = re.compile(r"(DT(MONYY|YYQC|YEAR|DATE|WKDATX)|NLDATM[A-Z]*|E8601D[NXZ])[\d.]*")
+_SPSS_DATES = re.compile(r"(MOYR|QYR|WKYR)[\d.]*")
 _READSTAT = {
     (b"$FL2", b"$FL3"): ("read_sav", "SPSS file"),
     (bytes(12) + b"\xc2\xea\x81\x60",): ("read_sas7bdat", "SAS file"),
@@ -35,22 +46,57 @@ def _stata_grid(path: Path, name: str, encoding: str | None) -> Grid:
     import pandas as pd  # both are slow to import
     import pyreadstat
 
+    with path.open("rb") as file:
+        is_unicode = bool(_UNICODE_STATA.match(file.read(64)))
+    notes: list[str] = []
+    decoded = str if is_unicode else partial(_recoded, name, encoding, notes)
+    # pandas knows Stata's monthly and quarterly dates, and pyreadstat which labels belong to which column.
+    with blaming(name, "Stata file", Exception):
+        as_bytes = None if is_unicode else "latin1"
+        about = pyreadstat.read_dta(path, metadataonly=True, output_format="dict", encoding=as_bytes)[1]
+    check_cells(name, about.number_rows or 0, about.number_columns or 0)
+    labels = {
+        decoded(column): {code: decoded(label) for code, label in named.items()}
+        for column, named in about.variable_value_labels.items()
+    }
+    weeks = [column for column, form in about.original_variable_types.items() if re.match(r"%-?t?w", form or "")]
+
     def frames() -> Iterator[pl.DataFrame]:
         with blaming(name, "Stata file", Exception), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            # pandas knows Stata's monthly and quarterly dates, and pyreadstat which labels belong to which column.
-            about = pyreadstat.read_dta(path, metadataonly=True, output_format="dict", encoding=encoding)[1]
-            check_cells(name, about.number_rows or 0, about.number_columns or 0)
-            weeks = [
-                column for column, form in about.original_variable_types.items() if re.match(r"%-?t?w", form or "")
-            ]
             rows = BATCH_CELLS // max(about.number_columns or 0, 20)
             with pd.read_stata(path, chunksize=rows, compression=None, convert_categoricals=False) as reader:
                 for chunk in reader:
                     frame = pl.from_pandas(chunk).with_columns(map(_stata_week, weeks))
-                    yield _labelled(frame, about.variable_value_labels)
+                    yield _labelled(frame if is_unicode else _with_text(frame, decoded), labels)
 
-    return records_grid(name, frames)
+    return replace(records_grid(name, frames), notes=notes, zeros=zero_labels(labels))
+
+
+def _recoded(name: str, encoding: str | None, notes: list[str], text: str) -> str:
+    """Up to Stata 13, a file does not say what its code page is. `text` has one letter for each byte."""
+    written = text.encode("latin-1")
+    with suppress(UnicodeDecodeError):
+        return written.decode("utf-8")
+    if encoding is None and not notes:
+        example = written.decode("cp1252", "replace")[:40]
+        notes.append(
+            f"{name} does not name its encoding and was read as cp1252, as in '{example}'. "
+            f"If that looks wrong, {how_to_set('encoding', 'NAME')}."
+        )
+    try:
+        return written.decode(encoding or "cp1252")
+    except UnicodeDecodeError:
+        if encoding is None:
+            return text
+        raise FileError(f"{name} has text that is not {encoding}. Give another encoding.") from None
+
+
+def _with_text(frame: pl.DataFrame, decoded: Callable[[str], str]) -> pl.DataFrame:
+    for column in frame.select(pl.col(pl.String)):
+        foreign = column.filter(column.str.len_bytes() > column.str.len_chars()).unique()
+        frame = frame.with_columns(column.replace({text: decoded(text) for text in foreign}))
+    return frame.rename(decoded)
 
 
 def _stata_week(column: str) -> pl.Expr:
@@ -64,29 +110,32 @@ def _readstat_grid(function: str, kind: str, path: Path, name: str, encoding: st
 
     read = partial(getattr(pyreadstat, function), path, encoding=encoding)
 
+    with blaming(name, kind, Exception):
+        about = read(metadataonly=True, output_format="dict")[1]
+    check_cells(name, about.number_rows or 0, about.number_columns)
+    forms = {form for form in about.original_variable_types.values() if form}
+    forms |= {form.rstrip("0123456789.") for form in forms}
+    dates = _SPSS_DATES if function == "read_sav" else _SAS_DATES
+    read = partial(
+        read,
+        output_format="polars",
+        extra_date_formats=list(filter(dates.fullmatch, forms)),
+        extra_datetime_formats=list(filter(_SAS_TIMES.fullmatch, forms)),
+    )
+
     def frames() -> Iterator[pl.DataFrame]:
         with blaming(name, kind, Exception):
-            about = read(metadataonly=True, output_format="dict")[1]
-            check_cells(name, about.number_rows or 0, about.number_columns)
             rows = BATCH_CELLS // max(about.number_columns, 1)
             for offset in count(0, rows):
-                frame = read(row_offset=offset, row_limit=rows, output_format="polars")[0]
+                frame = read(row_offset=offset, row_limit=rows)[0]
                 if frame.height:
                     yield _labelled(frame, about.variable_value_labels)
                 if frame.height < rows:
                     return
 
-    return records_grid(name, frames)
+    return replace(records_grid(name, frames), zeros=zero_labels(about.variable_value_labels))
 
 
 def _labelled(frame: pl.DataFrame, labels: Mapping[str, Mapping[Any, str]]) -> pl.DataFrame:
-    """Codes that share a label stay apart, as "Tea (1)" and "Tea (2)"."""
-    for column in labels.keys() & {name for name, kind in frame.schema.items() if not kind.is_temporal()}:
-        uses = Counter(labels[column].values())
-        names = {str(code).removesuffix(".0"): label for code, label in labels[column].items()}
-        names = {code: label if uses[label] == 1 else f"{label} ({code})" for code, label in names.items()}
-        codes = frame[column].cast(pl.String)
-        frame = frame.with_columns(
-            (codes.str.strip_suffix(".0") if frame[column].dtype.is_float() else codes).replace(names)
-        )
-    return frame
+    coded = [column for column in frame if column.name in labels and not column.dtype.is_temporal()]
+    return frame.with_columns(labelled(column, labels[column.name]) for column in coded)

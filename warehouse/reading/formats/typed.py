@@ -1,9 +1,12 @@
 """Workbooks and Parquet, and what all formats with typed columns share."""
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 import fastexcel
 import polars as pl
@@ -17,13 +20,20 @@ from ..options import ReadOptions
 
 
 def workbook_grids(path: Path, name: str, options: ReadOptions) -> Iterator[Callable[[], Grid]]:
-    only, head_rows = options.sheet, HEAD_ROWS + (options.header_row or 0)
+    head_rows = HEAD_ROWS + (options.header_row or 0)
     with blaming(name, "workbook", fastexcel.FastExcelError):
         book = fastexcel.read_excel(path.read_bytes())
-    if only is not None and only not in book.sheet_names:
-        raise FileError(f"{name} has no sheet '{only}'. Its sheets are: {', '.join(book.sheet_names)}.")
-    for sheet in book.sheet_names if only is None else [only]:
-        yield partial(_sheet_grid, book, sheet, f"{name}/{sheet}" if len(book.sheet_names) > 1 else name, head_rows)
+    for sheet, called in chosen_parts(name, "sheet", book.sheet_names, options.sheet):
+        yield partial(_sheet_grid, book, sheet, called, head_rows)
+
+
+def chosen_parts(name: str, kind: str, parts: list[str], only: str | None) -> list[tuple[str, str]]:
+    """The sheets, tables or frames of the file `name` that are to be read, each with what messages call it."""
+    if only is not None and only not in parts:
+        raise FileError(f"{name} has no {kind} '{only}'. Its {kind}s are: {', '.join(parts[:50])}.")
+    if only is None and len(parts) > limits.PARTS:
+        raise FileError(f"{name} holds more than the limit of {limits.PARTS:,} {kind}s. Split it.")
+    return [(part, f"{name}/{part}" if len(parts) > 1 else name) for part in parts if only in (None, part)]
 
 
 def _sheet_grid(book: fastexcel.ExcelReader, sheet: str, name: str, head_rows: int) -> Grid:
@@ -51,6 +61,10 @@ def parquet_grid(path: Path, name: str) -> Grid:
     def frames() -> Iterator[pl.DataFrame]:
         with blaming(name, "Parquet file", pa.ArrowException, OSError), pyarrow.parquet.ParquetFile(path) as file:
             check_cells(name, file.metadata.num_rows, file.metadata.num_columns)
+            groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
+            largest = max((group.total_byte_size for group in groups), default=0)
+            if largest > max(limits.GIB, limits.unpacked_bytes(path.stat().st_size)):
+                raise FileError(f"{name} unpacks past the limit: {limits.EXPANSION} times its size. Split it.")
             for batch in file.iter_batches(BATCH_CELLS // max(file.metadata.num_columns, 1)):
                 yield pl.DataFrame(_with_month_names(batch))
 
@@ -82,19 +96,47 @@ def records_grid(name: str, frames: Callable[[], Iterator[pl.DataFrame]]) -> Gri
     def body(skip: int) -> Iterator[pl.DataFrame]:
         done = 0
         for frame in frames():
-            yield numbered(_as_text(frame), done + 1).filter(pl.col("row") >= skip)
+            yield numbered(_as_text(frame, name), done + 1).filter(pl.col("row") >= skip)
             done += frame.height
 
     first = next(frames(), None)
     if first is None or first.is_empty():
         raise NotATableError(f"{name} has no rows. Export or download it again.")
-    head = _as_text(first.head(HEAD_ROWS)).fill_null("")
+    head = _as_text(first.head(HEAD_ROWS), name).fill_null("")
     return Grid(name, [head.columns, *map(list, head.rows())], body)
 
 
-def _as_text(frame: pl.DataFrame) -> pl.DataFrame:
-    while structs := [name for name, kind in frame.schema.items() if isinstance(kind, pl.Struct)]:
+def labelled(codes: pl.Series, labels: Mapping[Any, str]) -> pl.Series:
+    """Labels in place of their codes. Codes that share a label stay apart, as "Tea (1)" and "Tea (2)"."""
+    uses = Counter(labels.values())
+    names = {str(code).removesuffix(".0"): label for code, label in labels.items()}
+    names = {code: label if uses[label] == 1 else f"{label} ({code})" for code, label in names.items()}
+    text = codes.fill_nan(None).cast(pl.String).str.strip_suffix(".0") if codes.dtype.is_float() else codes
+    return text.cast(pl.String).replace(names)
+
+
+def zero_labels(labels: Mapping[str, Mapping[Any, str]]) -> dict[str, str]:
+    """For `Grid.zeros`. The label of 0 means no, whatever its language."""
+    return {column: named[0].strip() for column, named in labels.items() if 0 in named}
+
+
+def too_deep(name: str) -> FileError:
+    return FileError(f"{name} is nested past the limit of {limits.DEPTH} levels. Flatten it, or save it as CSV.")
+
+
+def too_long(name: str) -> FileError:
+    return FileError(f"{name} has a line or record past the limit of 4 MiB. Check that it is a table.")
+
+
+def _as_text(frame: pl.DataFrame, file: str) -> pl.DataFrame:
+    for depth in count():
+        if not (structs := [name for name, kind in frame.schema.items() if isinstance(kind, pl.Struct)]):
+            break
+        if depth == limits.DEPTH:
+            raise too_deep(file)
         frame = frame.unnest(structs, separator=".")
+    if any(longest.item() for longest in frame.select((pl.col(pl.String).str.len_bytes() > limits.LINE_BYTES).any())):
+        raise too_long(file)
 
     def text(name: str, kind: pl.DataType) -> pl.Expr:
         column = pl.nth(frame.get_column_index(name))
