@@ -1,7 +1,9 @@
 """Reach a Prefect server, the user's or a private one, and leave it with the whole history of a run."""
 
+import getpass
 import logging
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -16,7 +18,7 @@ import httpx
 
 from ...warehouse.store import database
 from ..errors import SettingsError
-from ..sources.proxies import check_proxy
+from ..sources.proxies import check_proxy, exempt_loopback
 from ..workspace import Workspace
 from .server import NO_TELEMETRY, local_server
 
@@ -54,10 +56,7 @@ def prepare_environment(place: Workspace) -> None:
     has_home = os.access(home, os.W_OK | os.X_OK) or os.access(Path(home, ".prefect"), os.W_OK)
     if "PREFECT_HOME" not in os.environ and not has_home:
         os.environ["PREFECT_HOME"] = str(_own_folder(place, "prefect").resolve())
-    for name in ("no_proxy", "NO_PROXY"):
-        hosts = os.environ.get(name) or os.environ.get(name.swapcase()) or ""
-        if "127.0.0.1" not in hosts and hosts != "*":
-            os.environ[name] = f"{hosts},127.0.0.1".lstrip(",")
+    exempt_loopback()
 
 
 @contextmanager
@@ -84,6 +83,8 @@ def _own_folder(place: Workspace, name: str) -> Path:
     folder = database.state_folder(place.warehouse) / name
     if os.name == "posix" and folder.exists() and folder.stat().st_uid != os.geteuid():
         folder = folder.with_name(f"{name}-{os.geteuid()}")
+    elif sys.platform == "win32":  # where a file's owner cannot be asked
+        folder = folder.with_name(f"{name}-{getpass.getuser()}")
     folder.mkdir(mode=0o700, exist_ok=True)
     return folder
 

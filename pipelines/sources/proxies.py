@@ -1,8 +1,28 @@
-"""The proxy that the environment names, which downloads and Prefect's client both obey."""
+"""The proxy that the environment or the system names, which downloads and Prefect's client both obey."""
+
+import os
+import urllib.request
 
 import httpx
 
 from ..errors import SettingsError
+
+
+def exempt_loopback() -> None:
+    """Keep requests to our own server away from the proxy.
+
+    Once the environment has any such setting, even `no_proxy`, Python ignores those of Windows and macOS. So they are
+    copied into it first.
+    """
+    if not urllib.request.getproxies_environment():
+        system = urllib.request.getproxies()
+        os.environ.update({f"{scheme}_proxy": system[scheme] for scheme in ("http", "https") if scheme in system})
+    if not urllib.request.getproxies_environment():
+        return
+    for name in ("no_proxy", "NO_PROXY"):
+        hosts = os.environ.get(name) or os.environ.get(name.swapcase()) or ""
+        if "127.0.0.1" not in hosts and hosts != "*":
+            os.environ[name] = f"{hosts},127.0.0.1".lstrip(",")
 
 
 def check_proxy() -> None:

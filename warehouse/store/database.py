@@ -9,6 +9,7 @@ import logging
 import os
 import re
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,7 +19,7 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
-from ..errors import WarehouseError
+from ..errors import HELD, WarehouseError
 from . import client_logs, permissions, schema
 from .statements import Connection, quoted
 
@@ -41,14 +42,37 @@ def state_folder(warehouse: Path) -> Path:
     """Where the lock, the draft and other working files live. All who may write to the workspace may use it."""
     folder = warehouse.parent / ".stickyprices"
     with suppress(FileExistsError, PermissionError):
-        folder.mkdir(mode=0o700)
+        permissions.make_private(folder)
     permissions.keep_for_writers(folder)
-    if not os.access(folder, os.W_OK | os.X_OK):
+    if not _can_write(folder):
         raise WarehouseError(
             f"You may not write to {folder}. Ask the owner of {warehouse.parent.resolve()} to let your group write to "
             "that folder, and then to run `stickyprices refresh` once."
         )
     return folder
+
+
+def _can_write(folder: Path) -> bool:
+    """Found by trying, since on Windows `os.access` takes no notice of access lists."""
+    try:
+        permissions.make_scratch(folder, "trial-").rmdir()
+    except OSError as error:
+        return error.errno == errno.ENOSPC  # which is reported as what it is
+    return True
+
+
+@contextmanager
+def _scratch(prefix: str, parent: Path, fallback: Path | None = None) -> Iterator[Path]:
+    try:
+        folder = permissions.make_scratch(parent, prefix)
+    except OSError:
+        if fallback is None:
+            raise
+        folder = permissions.make_scratch(fallback, prefix)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
@@ -77,8 +101,7 @@ def drafting(warehouse: Path) -> Iterator[Draft]:
         state = state_folder(_followed(warehouse))  # on the same disk as the file itself
         for left in state.glob("draft*"):  # by a run that was killed; only its user can clear it
             shutil.rmtree(left, ignore_errors=True)
-        folder = Path(tempfile.mkdtemp(prefix="draft-", dir=state))
-        try:
+        with _scratch("draft-", state) as folder:
             draft = Draft(folder / warehouse.name)
             is_foreign = client_logs.has_foreign_log(warehouse)
             _copy(warehouse, draft.path, with_log=not is_foreign)
@@ -88,8 +111,6 @@ def drafting(warehouse: Path) -> Iterator[Draft]:
             if draft.keep:
                 client_logs.prepare_swap(warehouse, state / "set-aside.wal" if is_foreign else None)
                 replace_durably(draft.path, warehouse)
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
@@ -112,18 +133,18 @@ def reading(warehouse: Path) -> Iterator[Connection]:
         )
     # Prefer the workspace for spilled quotes, but let those who may only read it do so.
     state = warehouse.parent / ".stickyprices"
-    with tempfile.TemporaryDirectory(dir=state if os.access(state, os.W_OK) else None) as scratch:
+    with _scratch("read-", state, Path(tempfile.gettempdir())) as scratch:
         is_foreign = client_logs.has_foreign_log(warehouse)
-        with _connect(Path(scratch), memory_limit="2GB") as con:
+        with _connect(scratch, memory_limit="2GB") as con:
             if not is_foreign and _attach_unless_locked(con, warehouse) and schema.is_current(con):
                 yield con
                 return
-        copy = Path(scratch) / warehouse.name
+        copy = scratch / warehouse.name
         with _room_checked(warehouse):
             _copy(warehouse, copy, with_log=not is_foreign)
             with writing(copy) as con:
                 schema.migrate(con)
-        with _connect(Path(scratch), memory_limit="2GB") as con:
+        with _connect(scratch, memory_limit="2GB") as con:
             _attach(con, copy, "READ_ONLY")
             yield con
 
@@ -184,8 +205,9 @@ def _attach(con: Connection, path: Path, options: str) -> None:
     try:
         con.execute(f"ATTACH {quoted(str(path.resolve()))} AS warehouse (TYPE duckdb, {options}); USE warehouse")
     except (duckdb.IOException, duckdb.SerializationException) as error:
-        if "lock" in str(error).split() or _NO_ROOM.search(str(error)):
+        if HELD.search(str(error)) or _NO_ROOM.search(str(error)):
             raise
+        _check_readable(path)
         raise WarehouseError(
             f"{path.name} cannot be opened ({error}). Restore a backup, or move it away and load the files again."
         ) from None
@@ -203,10 +225,21 @@ def _attach_unless_locked(con: Connection, path: Path) -> bool:
 def _copy(warehouse: Path, copy: Path, with_log: bool) -> None:
     """Copy the file, and `with_log` any changes that an analyst's client has only logged so far."""
     if warehouse.exists():
+        _check_readable(warehouse)
         shutil.copyfile(warehouse, copy)
     if with_log:
         with suppress(FileNotFoundError):
             shutil.copyfile(client_logs.log_file(warehouse), client_logs.log_file(copy))
+
+
+def _check_readable(path: Path) -> None:
+    """Windows lets nobody read a file that a client has open for writing, and calls that a lack of rights."""
+    try:
+        path.open("rb").close()
+    except PermissionError:
+        held = "another program has it open for writing, or " if sys.platform == "win32" else ""
+        close = "Close that program and open the file read-only there, or check" if held else "Check"
+        raise WarehouseError(f"{path} cannot be read: {held}you lack the right to. {close} its rights.") from None
 
 
 @contextmanager

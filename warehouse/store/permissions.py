@@ -7,6 +7,8 @@ longer lists only on Linux. Windows gives a new file the rights of its folder, s
 import os
 import stat
 import struct
+import sys
+import uuid
 from contextlib import suppress
 from functools import reduce
 from operator import or_
@@ -41,6 +43,20 @@ def make_folder(folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     if is_shared(folder.parent):
         _grant(folder, _rights(folder.parent), folder.parent.stat())
+
+
+def make_private(folder: Path) -> None:
+    """Make a working folder that others cannot look into; but on Windows, one with the rights of the folder above.
+
+    There, mode 0o700 gives a folder an access list of its own, which a file keeps when it is moved out.
+    """
+    folder.mkdir(mode=0o777 if sys.platform == "win32" else 0o700)
+
+
+def make_scratch(parent: Path, prefix: str) -> Path:
+    """A new working folder. `mkdtemp` would make it private on Windows, and there retries a refusal without end."""
+    make_private(folder := parent / f"{prefix}{uuid.uuid4().hex[:12]}")
+    return folder
 
 
 def keep_for_writers(folder: Path) -> None:
