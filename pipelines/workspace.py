@@ -82,7 +82,7 @@ class Workspace:
         """Record a run in a draft of the warehouse. Nothing changes unless the block ends well."""
         # A source's address may carry a password or a key, which analysts who read `runs` should not see.
         settings = self.settings.model_dump(
-            mode="json", by_alias=True, exclude={"sources": {"__all__": {"url", "page"}}}
+            mode="json", by_alias=True, exclude={"sources": {"__all__": {"url", "page", "server"}}}
         )
         recorded = json.dumps(settings | {"options": options}, default=str, sort_keys=True)
         synthetic = self._label()

@@ -25,6 +25,10 @@ def demo(call: "partial[Refresh]", form: FormatOption = "table") -> None:
 def init(call: partial[Path]) -> None:
     """Make a workspace with a commented settings file."""
     say(f"Settings: {(path := call())}")
+    if call.keywords.get("preset") == "ons":
+        from ...warehouse.queries.breaks import ONS_BREAK  # DuckDB is slow to import
+
+        say(f"{ONS_BREAK} They were 38% of pairs, so results before and after differ in what they cover.", "Note")
     first = "" if call.keywords.get("preset") else f"put files in {path.parent}/inbox and "
     say(f"Next: {first}run `stickyprices refresh -w {path.parent}`.")
 

@@ -29,6 +29,7 @@ def stats(
     sample: Annotated[Sample, WHICH_PAIRS] = "all",
     weights: statistics.Weights = "none",
     source: statistics.Source | None = None,
+    basket: statistics.Basket = "all",
     **span: Unpack[FilteredSpan],
 ) -> pl.DataFrame:
     """How often prices rise and fall, and by how much.
@@ -37,6 +38,7 @@ def stats(
         by: "period", "year", "item" or "category" gives a row for each. Without it there is one row.
         weights: "cpi" weights quotes and items as the CPI does.
         source: "quotes" or "published" counts; by default the quotes, if there are any.
+        basket: "common" keeps the items that are on both sides of the last break in the basket.
 
     Returns:
         The counts of `pairs`, `increases` and `decreases`, which are never weighted; `freq_up` and `freq_down`, as
@@ -55,4 +57,7 @@ def stats(
             log.warning("The settings under [measurement] have changed. They apply from the next refresh or ingest.")
         if selection.needs_choosing and (source or statistics.default_source(con)) == "quotes":
             choose(con, selection, ages=False, weighted=weights == "cpi")
-        return statistics.price_stats(con, selection, by, weights, source)
+        if by in ("period", "year") and basket == "all" and source != "published":
+            for (message,) in con.execute("SELECT message FROM store.checks WHERE kind = 'basket'").fetchall():
+                log.warning(message)
+        return statistics.price_stats(con, selection, by, weights, source, basket)

@@ -9,6 +9,7 @@ from ...warehouse.ingest.measuring import Pick, Rules
 from ...warehouse.layouts.named_quotes import check_roles
 from ...warehouse.periods import Frequency
 from ...warehouse.reading.options import DateOrder, DecimalMark, ReadOptions, Repeats
+from .providers import named_series
 from .section import Section
 
 
@@ -43,6 +44,8 @@ class Source(Reading):
     folder: str | None = None
     url: str | None = None
     page: str | None = None
+    series: str | None = None
+    server: str | None = None
     pattern: re.Pattern[str] | None = None
     pause: Annotated[float, Field(ge=0)] = 1.0
     timeout: PositiveFloat = 60.0
@@ -50,9 +53,14 @@ class Source(Reading):
 
     @model_validator(mode="after")
     def _check_place(self) -> Self:
-        if sum(place is not None for place in (self.folder, self.url, self.page)) != 1:
-            raise ValueError("give exactly one of folder, url and page")
-        if self.folder is None and not re.match(r"https?://[^/\s]", self.url or self.page or ""):
+        if sum(place is not None for place in (self.folder, self.url, self.page, self.series)) != 1:
+            raise ValueError("give exactly one of folder, url, page and series")
+        if self.series is not None:
+            named_series(self.series)
+        elif self.server is not None:
+            raise ValueError("server goes with series; put it in the address instead")
+        addresses = (each for each in (self.url, self.page, self.server) if each is not None)
+        if not all(re.match(r"https?://[^/\s]", address) for address in addresses):
             raise ValueError("the address must start with http:// or https://")
         return self
 

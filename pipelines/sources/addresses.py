@@ -1,19 +1,30 @@
 """What may be said of a source's address, which can hold a password or a key in any part but its host."""
 
 import logging
+import os
 import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from urllib.parse import parse_qsl, unquote, urlsplit
+from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
 DATA_FILE = re.compile(
     r"\.(csv|tsv|xlsx?|parquet|dta|rds|sav|sas7bdat|jsonl|ndjson|zip|gz|xz|bz2)($|[?&;])", re.IGNORECASE
 )
 _SECRET_FIELD = re.compile(r"key|token|secret|pass|pwd|auth|sig|session|credential|appid", re.IGNORECASE)
 _RANDOM = re.compile(r"(?=.*\d)[A-Za-z\d]{24,}")
+_VARIABLE = re.compile(r"\$\{(\w+)\}")
 _SHORTEST_KEY = 6  # a shorter text could be part of a file's name by chance
 _CLIENT_LOGS = ("httpx", "httpcore.connection", "httpcore.http11", "httpcore.proxy", "httpcore.socks")
+
+
+def with_keys(address: str) -> str:
+    """The address with the environment's value in place of each ${NAME}. Raises KeyError for one that is unset."""
+    return _VARIABLE.sub(lambda found: quote(os.environ[found[1]].strip(), safe=""), address)
+
+
+def without_keys(address: str) -> str:
+    return _VARIABLE.sub("_", address)
 
 
 def host(address: str) -> str:

@@ -47,17 +47,24 @@ def gather(workspace: Workspace, unreadable: Collection[str] = ()) -> Gathered:
     again = {workspace.root / origin for origin in unreadable}
     problems: list[str] = []
     inputs = list(local_inputs(workspace))
+    if remote := [source for source in workspace.settings.sources if source.folder is None]:
+        inputs += _downloaded(workspace.root, remote, problems, again)
     for source in workspace.settings.sources:
-        if source.folder is None:
-            from .downloads import download  # the HTTP client is slow to import
-
-            paths = download(source, workspace.root / "downloads", problems, again)
-            inputs += [Input(path, source.options(), path.relative_to(workspace.root).as_posix()) for path in paths]
-        elif not _folder(workspace, source).is_dir():
+        if source.folder is not None and not _folder(workspace, source).is_dir():
             problems.append(
                 f"The source folder {source.folder} does not exist. Mount it, or mend `folder` in the settings."
             )
     return Gathered(sorted(inputs, key=lambda entry: _arrival(entry.path)), problems)
+
+
+def _downloaded(root: Path, sources: list[Source], problems: list[str], again: Collection[Path]) -> Iterator[Input]:
+    from .client import Hosts  # the HTTP client is slow to import
+    from .downloads import download
+
+    hosts = Hosts()
+    for source in sources:
+        for path in download(source, root / "downloads", problems, again, hosts):
+            yield Input(path, source.options(), path.relative_to(root).as_posix())
 
 
 def local_inputs(workspace: Workspace) -> Iterator[Input]:

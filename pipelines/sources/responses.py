@@ -20,6 +20,7 @@ from urllib.parse import quote, urldefrag, urljoin
 import httpx
 
 from ...warehouse.reading import limits
+from ...warehouse.reading.formats.json_services import observations
 
 _PAGE_BYTES = 32 * limits.MIB
 _SLOWEST_BYTES_A_SECOND = 1000
@@ -91,7 +92,11 @@ def _is_json_message(text: str) -> bool:
         content = json.loads(text)
     except (ValueError, RecursionError):
         return False
-    return isinstance(content, dict) and (len(text) < 2**10 or any(map(content.get, ("error", "errors"))))
+    if isinstance(content, list):  # as the World Bank reports an error
+        return len(content) == 1 and isinstance(content[0], dict) and set(content[0]) == {"message"}
+    if not isinstance(content, dict):
+        return False
+    return (len(text) < 2**10 and not observations(content, "")) or any(map(content.get, ("error", "errors")))
 
 
 def _decoded(response: httpx.Response) -> Iterator[bytes]:

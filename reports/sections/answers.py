@@ -9,7 +9,7 @@ from ..report_data import ReportData, Row
 from ..spans import Span
 from ..suppression.cells import Rule
 from ..wording import counted, growth, moved, percent
-from . import backtest, fits, forecast, history, phillips, responses, scenarios
+from . import backtest, basket, fits, forecast, history, phillips, responses, scenarios
 
 _FEWEST_TO_RANK = 6
 _NOTABLE_TAX = 0.005
@@ -38,7 +38,10 @@ def how_often(report: ReportData, rule: Rule) -> str:
     hidden = report["by_period"]["suppressed"].any()
     return sentences(
         f"{_when(report, latest['period'], span)}, " + changed + f"{_treatment(latest)}: {directions}.",
-        rank(history.frequencies(report)["frequency"], span.name if span else unit, hidden),
+        basket.comparison(report),
+        None
+        if basket.last_period(report)
+        else rank(history.frequencies(report)["frequency"], span.name if span else unit, hidden),
         _days_since(history.days_since(report)),
         "Suppressed days are left out." if span and hidden else None,
         None if usual["suppressed"] else f"Over all the data, {overall} in a {unit}.",
@@ -114,6 +117,8 @@ def frequency_moved(before: ReportData, now: ReportData) -> str | None:
         return None
     if history.basis(before) != history.basis(now):
         return f"Its share of prices changing is not comparable, as it was of {history.basis(before)}."
+    if basket.last_period(now) != basket.last_period(before):
+        return "Its share of prices changing is not comparable, as it was of another basket."
     return f"The latest share of prices changing {moved(percent(then['frequency']), percent(latest['frequency']))}."
 
 

@@ -8,7 +8,7 @@ from ..blocks import Block, Paragraph, bold, code, link, sentences
 from ..report_data import ReportData
 from ..suppression.cells import Rule
 from ..wording import counted, percent
-from . import backtest, costs, economies, events, history
+from . import backtest, basket, costs, economies, events, history
 
 _TAILS = ["hazards", "gap_hazards", "own_cost_hazards", "change_distribution"]  # nearly all data have a few thin ones
 _POOR_COVERAGE = 0.75
@@ -18,6 +18,7 @@ _REFRESH = "Run " + code("stickyprices refresh") + "."
 def caveats(report: ReportData, rule: Rule) -> list[str]:
     return [
         *of_data(report, rule),
+        *basket.caveats(report),
         *of_staleness(report["results"]),
         *of_model(report),
         *events.caveats(report["one_way_periods"]),

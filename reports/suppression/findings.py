@@ -18,6 +18,7 @@ _WORDS = {
     "outliers": "some prices moved by more than the outlier ratio",
     "unit jump": "many prices jumped by a factor over 1.5, so their unit may have changed",
     "unit change": "some series changed currency or unit, and made no pair there",
+    "basket": "many items end at once, so later figures are of another basket",
     "rhythm": "the quotes are too far apart to make pairs",
     "quarantine": "it could not be loaded",
     "reading": "there is a remark on how the data were read",

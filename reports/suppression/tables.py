@@ -120,6 +120,12 @@ def _ages(report: ReportData, name: str, hidden: Hidden) -> pl.DataFrame:
     return earlier
 
 
+def _basket(report: ReportData, name: str, hidden: Hidden) -> pl.DataFrame:
+    """Its figures add up periods and categories, so they could give a hidden one away."""
+    shown = ~hidden.rule.unsafe & (not (hidden.periods or hidden.categories))
+    return report[name].with_columns(pl.when(shown).then(pl.col("share", "before", "since", "outlets")))
+
+
 def _gaps(report: ReportData, name: str, hidden: Hidden) -> pl.DataFrame:
     cells = report[name].with_columns(key="gap", pairs="at_risk")
     return report[name].filter(~_among("gap", _across([cells], hidden.rule, set())))
@@ -168,6 +174,7 @@ def _category_totals(report: ReportData, name: str, hidden: Hidden) -> pl.DataFr
 _RULES: dict[Cells, Callable[[ReportData, str, Hidden], pl.DataFrame]] = {
     "none": lambda report, name, _: report[name],
     "ages": _ages,
+    "basket": _basket,
     "bins": _bins,
     "categories": lambda report, name, hidden: report[name].filter(~_among("category", hidden.categories)),
     "category_totals": _category_totals,

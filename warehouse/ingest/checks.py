@@ -1,10 +1,11 @@
-"""Checks on all quotes together: damaged codes, a misread decimal mark, fortnights, and a log taken for a panel."""
+"""Checks on all quotes together: a break in the basket, damaged codes, a misread mark, fortnights, and logs."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
 from ..layouts.codes import rounded, rounding_message, spelling_key
+from ..queries import breaks
 from ..reading.options import how_to_set
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, append, fetch, scalar
@@ -14,8 +15,10 @@ _LEAST_STEPS = 10  # from one row of a series to its next
 
 
 def check_quotes(con: Connection) -> None:
-    """Replace the findings in `store.checks`. ONS files have a fixed form, and need none of these."""
+    """Replace the findings in `store.checks`. ONS files have a fixed form, and need only the first."""
     con.execute("DELETE FROM store.checks")
+    if found_break := breaks.latest_break(con):
+        con.execute("INSERT INTO store.checks VALUES ('basket', ?)", [breaks.describe(con, found_break)])
     rows_read = scalar(con, "SELECT sum(rows_read) FROM store.parts WHERE layout IN ('long', 'wide')")
     if not rows_read:
         return

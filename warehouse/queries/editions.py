@@ -11,7 +11,7 @@ from ..periods import Calendar
 from ..store import results
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar
-from . import overview, report_cells, statistics
+from . import breaks, overview, report_cells, statistics
 from .grouping import Events, seller
 from .selection import Selection, period_numbers
 
@@ -32,6 +32,8 @@ def current(con: Connection, title: str, events: Events, settings: Mapping[str, 
     calendar = Calendar(statistics.published_frequency(con)) if published else quote_calendar(con)
     selection = headline_selection(results.settings_of(con, runs["fits"]) if fitted else settings)
     tables = report_cells.tables(con, calendar, selection, published) if calendar else {}
+    if "by_period" in tables and not published and (found := breaks.latest_break(con)):
+        tables["basket"] = breaks.comparison(con, found, tables["by_period"]["sample"][0])
     rows: list[tuple[str, int | None, str | None]] = [(name, run, stale.get(name)) for name, run in runs.items()]
     rows += [(name, run, None) for name, run in results.requested_runs(con).items() if fitted]
     tables["results"] = pl.DataFrame(rows, _RESULTS, orient="row")

@@ -9,6 +9,7 @@ from ..errors import WarehouseError
 from ..periods import Calendar, Frequency
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar, sql
+from .breaks import latest_break
 from .overview import overview
 from .selection import Selection, check_choice, require_quotes
 
@@ -16,6 +17,7 @@ log = logging.getLogger("stickyprices")
 
 By = Literal["period", "year", "item", "category"]
 Weights = Literal["none", "cpi"]
+Basket = Literal["all", "common"]
 Source = Literal["quotes", "published"]
 
 SUMS = ("pairs", "increases", "decreases", "sum_up", "sum_down")
@@ -36,13 +38,21 @@ def default_source(con: Connection) -> Source:
 
 
 def price_stats(
-    con: Connection, selection: Selection, by: By | None = None, weights: Weights = "none", source: Source | None = None
+    con: Connection,
+    selection: Selection,
+    by: By | None = None,
+    weights: Weights = "none",
+    source: Source | None = None,
+    basket: Basket = "all",
 ) -> pl.DataFrame:
     """One row, or one for each value of `by`. Counts are never weighted. A selection may need choosing first."""
     check_choice("by", by, (None, *get_args(By)))
     check_choice("weights", weights, get_args(Weights))
     check_choice("source", source, (None, *get_args(Source)))
+    check_choice("basket", basket, get_args(Basket))
     if (source or default_source(con)) == "published":
+        if basket != "all":
+            raise WarehouseError("Published counts have no items, so they have no common basket. Leave it out.")
         return _published_stats(con, selection, by, weights)
     if by == "year" and require_quotes(con).numbered:
         raise WarehouseError("The periods of these quotes are numbered and have no years. Use --by period.")
@@ -51,11 +61,20 @@ def price_stats(
         rows, values = f"({sql('chosen_cells')})", {}
     else:
         rows = weighted_cells(con, values) if weights == "cpi" else f"({sql('cells')})"
+    if basket == "common":
+        rows = _of_common_items(con, rows)
     stats = fetch(con, _summary(rows, by, weighted=weights == "cpi"), **values)
     _warn_if_thin(con, selection, int(stats["pairs"].sum()))
     if by == "category" and stats.height and stats["category"].null_count() == stats.height:
         log.warning("No item has a category. Name a category column, or load a table of items and categories.")
     return stats
+
+
+def _of_common_items(con: Connection, rows: str) -> str:
+    if (found := latest_break(con)) is None:
+        log.warning("The quotes have no break in their basket, so all items are used.")
+        return rows
+    return f"(FROM {rows} WHERE item IN (SELECT item FROM store.items WHERE item_id IN ({found.common_items})))"
 
 
 def _warn_if_thin(con: Connection, selection: Selection, pairs: int) -> None:

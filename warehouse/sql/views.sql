@@ -360,7 +360,7 @@ FROM store.revised JOIN store.parts p USING (part_id) JOIN store.files f USING (
 -- What the checks on the loaded data found.
 CREATE OR REPLACE VIEW findings AS
 SELECT
-    kind,  -- The check: coverage, unit jump, unit change, rhythm, outliers, quarantine, source, reading, series, codes, change log, set aside or revision.
+    kind,  -- The check: coverage, basket, unit jump, unit change, rhythm, outliers, quarantine, source, reading, series, codes, change log, set aside or revision.
     severity,  -- 'warning' if it may distort results, else 'note'.
     period,  -- First day of the period concerned, for a finding about a period.
     NULL::VARCHAR AS file,  -- The file concerned, for a finding about a file.

@@ -16,8 +16,8 @@ Group = Literal["evidence", "backtest", "fits", "scenarios", "foresight", "equil
 Source = Literal["facts", "moments", "frequencies", "series"]
 #: The rules of `reports.suppression`. With "none", the rows are estimates, of which none stands for a few outlets.
 Cells = Literal[
-    "none", "ages", "bins", "categories", "category_totals", "cost_index", "facts", "findings", "gaps", "one_way",
-    "period_totals", "rows", "scenarios", "totals",
+    "none", "ages", "basket", "bins", "categories", "category_totals", "cost_index", "facts", "findings", "gaps",
+    "one_way", "period_totals", "rows", "scenarios", "totals",
 ]  # fmt: skip
 #: The rows that rest on a source, or a pattern for the names of the columns that do.
 Part = pl.Expr | str
@@ -103,6 +103,7 @@ TABLES: dict[str, ResultTable] = {
     "by_sample": ResultTable("edition", "totals"),
     "by_period": ResultTable("edition", "period_totals"),
     "by_category": ResultTable("edition", "category_totals"),
+    "basket": ResultTable("edition", "basket"),
     "findings": ResultTable("edition", "findings"),
     **dict.fromkeys(["about", "results", "economies", "events", "files", "set_aside"], ResultTable("edition", "none")),
 }

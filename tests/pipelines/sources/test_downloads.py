@@ -1,74 +1,25 @@
 """Downloads, against a mock server on loopback."""
 
 import gzip
-import hashlib
 import io
 import logging
 import sys
-import threading
-import time
 import zipfile
-from functools import partial
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import httpx
+import numpy as np
 import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines.runner import sequence
 from stickyprices.pipelines.settings import read_settings
 from stickyprices.pipelines.settings.loading import Source
+from stickyprices.pipelines.settings.providers import named_series
 from stickyprices.pipelines.sources.downloads import download
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.warehouse.store import results
-from support import ONS_HEADER, refresh, rows, write
+from support import ONS_HEADER, month, refresh, rows, series_of, write
 
 KEY = "s3cr3tk3y"
-
-
-class Site(BaseHTTPRequestHandler):
-    """Serves `files`, after first acting out each of `faults`. A tuple is a whole answer: status, headers, body."""
-
-    def do_GET(self):
-        site = self.server
-        body, fault = site.files.get(self.path), site.faults.pop(0) if site.faults else None
-        if isinstance(fault, tuple):
-            self.send_response(fault[0], f"Asked for {self.path}")
-            for name, value in fault[1].items():
-                self.send_header(name, value)
-            self.end_headers()
-            self.wfile.write(fault[2])
-            return
-        tag = f'"{hashlib.sha256(body or b"").hexdigest()}"'
-        status = 404 if body is None else 304 if self.headers["If-None-Match"] == tag else 200
-        status = 429 if isinstance(fault, int) else status
-        site.log.append((self.path, status, time.monotonic()))
-        if fault == "stall":
-            time.sleep(1)
-            return
-        self.send_response(status)
-        headers = {200: {"ETag": tag, "Content-Length": len(body or b"")}, 429: {"Retry-After": fault}}
-        for name, value in headers.get(status, {}).items():
-            self.send_header(name, value)
-        self.end_headers()
-        if status == 200:
-            self.wfile.write(body[:3] if fault == "cut" else body)
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def site(monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    # The mock has no TLS, and reading the certificates would take most of each test's time.
-    monkeypatch.setattr(httpx, "Client", partial(httpx.Client, verify=False))
-    with ThreadingHTTPServer(("127.0.0.1", 0), Site) as server:
-        server.files, server.faults, server.log = {"/q.csv": b"version one"}, [], []
-        server.address = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 def fetch(site, folder, **settings):
@@ -231,9 +182,14 @@ def test_key_that_an_earlier_release_stored_goes_at_the_next_write(tmp_path):
 def mock_ons(site, folder, files):
     settings = sp.init(folder, preset="ons")
     page = read_settings(settings).sources[0].page
-    settings.write_text(settings.read_text().replace(page, f"{site.address}/page").replace("pause = 2.0", "pause = 0"))
+    text = settings.read_text().replace(page, f"{site.address}/page").replace("pause = 2.0", "pause = 0")
+    settings.write_text(text.replace("\nseries = ", f'\nserver = "{site.address}"\npause = 0\nseries = '))
     site.files = {f"/file?uri=/economy/{name}": text.encode() for name, text in files.items()}
     site.files["/page"] = "".join(f'<a href="{link}">x</a>' for link in site.files).encode()
+    for number, source in enumerate(read_settings(settings).sources[1:]):
+        series, levels = named_series(source.series), np.random.default_rng(number).normal(0.002, 0.002, 60).cumsum()
+        lines = [f"CDID,{source.series[4:8]}", *(f"{month(n, 2015)},{50 * np.exp(x)}" for n, x in enumerate(levels))]
+        site.files[series.address("/")] = "\n".join(lines).encode()
     return read_settings(settings).sources[0]
 
 
@@ -281,6 +237,7 @@ def test_ons_preset_loads_a_page_like_the_real_one(site, tmp_path, undrawn):
     }
     mock_ons(site, tmp_path, files)
     first = refresh(tmp_path)
-    assert (first.problems, first.files.height) == ([], 3)
+    assert (first.problems, first.files.height) == ([], 7)
     assert rows(tmp_path, "SELECT price, weight FROM price_changes JOIN item_weights USING (item)") == [(2.2, 0.5)]
+    assert series_of(tmp_path).history.weights.keys() == {"KAB9", "AUSS", "DK9T"}
     assert set(refresh(tmp_path).files["status"]) == {"unchanged"}

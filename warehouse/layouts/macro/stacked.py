@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from ...errors import FileError
 from ...reading.grid import Grid, header_key
 from ...reading.options import ReadOptions
 from ...reading.table import TextTable
@@ -78,6 +79,8 @@ def _stacked(
     )
     if layout == "stacked" and "series_title" in table.keys:
         values = values.with_columns(title=table.text(rows, "series_title").replace("", None))
+    if not values["value"].count():
+        raise FileError(f"{table.name} has periods but no values. Export or download it again.")
     timed = pl.concat(with_periods(one, options.frequency) for one in values.partition_by("series"))
     return Records(
         "macro", layout, once_each(table, timed.drop_nulls("value"), ["series", "frequency", "period"], MORE_COLUMNS)

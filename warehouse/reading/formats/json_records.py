@@ -51,8 +51,8 @@ def _service_grid(name: str, document: Any, records: Callable[[], Iterator[json_
     if page and len(page.entries) < page.total:
         grid.notes.append(
             Caution(
-                f"{name} is one page of a longer reply: it has {len(page.entries):,} of {page.total:,} entries. Load "
-                "the other pages too, or make its address a source, which fetches them all."
+                f"{name} is one page of a longer reply: it has {len(page.entries):,} of {page.total:,} entries. Ask "
+                "for a longer page, or make its address a source, which fetches them all."
             )
         )
     return grid
