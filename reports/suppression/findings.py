@@ -8,7 +8,7 @@ import polars as pl
 from ...warehouse.periods import Calendar
 
 #: Checks whose messages hold only the names of files and series, and counts of rows. Any other is reworded.
-_OF_FILES = ("source", "set aside", "revision")
+_OF_FILES = ("source", "set aside", "revision", "series")
 #: Checks that count the quotes of a period.
 _OF_PERIODS = ("coverage", "outliers")
 #: Reasons for quarantine that are known to quote nothing of the file.
@@ -17,6 +17,9 @@ _WORDS = {
     "coverage": "the number of quotes, or of those that continue a series, is out of line",
     "outliers": "some prices moved by more than the outlier ratio",
     "unit jump": "many prices jumped by a factor over 1.5, so their unit may have changed",
+    "unit change": "some series changed currency or unit, and made no pair there",
+    "basket": "many items end at once, so later figures are of another basket",
+    "rhythm": "the quotes are too far apart to make pairs",
     "quarantine": "it could not be loaded",
     "reading": "there is a remark on how the data were read",
 }

@@ -1,11 +1,13 @@
-"""Checks on all quotes together: damaged codes, a misread decimal mark, and a log of changes taken for a panel."""
+"""Checks on all quotes together: a break in the basket, damaged codes, a misread mark, fortnights, and logs."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
 from ..layouts.codes import rounded, rounding_message, spelling_key
+from ..queries import breaks
 from ..reading.options import how_to_set
+from ..store.registry import quote_calendar
 from ..store.statements import Connection, append, fetch, scalar
 
 _SAMPLE_ROWS = 200_000
@@ -13,8 +15,10 @@ _LEAST_STEPS = 10  # from one row of a series to its next
 
 
 def check_quotes(con: Connection) -> None:
-    """Replace the findings in `store.checks`. ONS files have a fixed form, and need none of these."""
+    """Replace the findings in `store.checks`. ONS files have a fixed form, and need only the first."""
     con.execute("DELETE FROM store.checks")
+    if found_break := breaks.latest_break(con):
+        con.execute("INSERT INTO store.checks VALUES ('basket', ?)", [breaks.describe(con, found_break)])
     rows_read = scalar(con, "SELECT sum(rows_read) FROM store.parts WHERE layout IN ('long', 'wide')")
     if not rows_read:
         return
@@ -22,6 +26,7 @@ def check_quotes(con: Connection) -> None:
         "codes": [*_damaged_codes(con, "item"), *_damaged_codes(con, "outlet")],
         "unit jump": list(_thousandfold(con)),
         "change log": list(_change_log(con, every=rows_read // _SAMPLE_ROWS + 1)),
+        "rhythm": list(_fortnights(con, every=rows_read // _SAMPLE_ROWS + 1)),
     }
     rows = [(kind, message) for kind, messages in found.items() for message in messages]
     append(con, "store.checks", pl.DataFrame(rows, schema=["kind", "message"], orient="row"))
@@ -67,6 +72,28 @@ def _thousandfold(con: Connection) -> Iterator[str]:
         )
 
 
+def _fortnights(con: Connection, every: int) -> Iterator[str]:
+    """Visits every other week, or twice a month, leave no two quotes in consecutive weeks."""
+    calendar = quote_calendar(con)
+    paired = scalar(con, "SELECT sum(matched) / sum(quotes) FROM store.period_counts") or 0
+    if calendar is None or calendar.frequency not in ("day", "week") or paired > 0.2:
+        return
+    gap = scalar(
+        con,
+        "SELECT median(gap) FROM (SELECT period_number - lag(period_number) OVER (PARTITION BY item_id, outlet_id "
+        "ORDER BY period_number) AS gap FROM store.quotes WHERE hash(item_id, outlet_id) % $every = 0)",
+        every=every,
+    )
+    if gap and 10 <= gap * (7 if calendar.frequency == "week" else 1) <= 21:
+        bridge = 2 if calendar.frequency == "week" else 20
+        by_month = "" if calendar.numbered else 'frequency = "month" to take one quote a month, or '
+        yield (
+            f"The quotes come about once a fortnight, or twice a month, so few are in consecutive {calendar}. Under "
+            f"[measurement] in stickyprices.toml, set {by_month}bridge_gaps = {bridge} to pair each visit with the "
+            "last. Then refresh, or ingest again."
+        )
+
+
 def _change_log(con: Connection, every: int) -> Iterator[str]:
     """In a log, rows come at uneven times and nearly each has a new price."""
     steps, changed, uneven = con.execute(
@@ -85,5 +112,5 @@ def _change_log(con: Connection, every: int) -> Iterator[str]:
         yield (
             f"The quotes look like a log of changes: {changed:.0%} of rows have a new price, and {uneven:.0%} follow a "
             "gap. That overstates the frequency of changes. If a price holds until the next row, load them again and "
-            "pass --carry-forward (for a source, set `carry_forward` in stickyprices.toml)."
+            f"{how_to_set('carry_forward')}."
         )

@@ -10,7 +10,7 @@ from ..errors import FileError, WarehouseError
 from ..reading.clock import Clock, read_clock
 from ..reading.dates import is_period
 from ..reading.grid import Grid
-from ..reading.numbers import decimal_mark
+from ..reading.numbers import decimal_mark, without_placeholders
 from ..reading.options import DecimalMark, ReadOptions
 from ..reading.prices import to_prices
 from ..reading.table import TextTable
@@ -18,8 +18,10 @@ from ..reading.timeline import largest_first
 from .attributes import attributes
 from .base import Context, QuoteBatch, Quotes, Roles, named_table
 from .guessing.suggest import conflict_remedy
+from .measures import warn_of_unnamed_units, with_currency
 from .names import TOTAL
 from .quote_rows import is_data, origin, period_columns, quote_rows, table_clock
+from .records import note_unread_columns
 from .years import fill_years
 
 _NUMERIC = ("price", "cost", "quantity", "per", "weight")
@@ -29,7 +31,7 @@ _WIDE_BATCH = 1_000_000
 def check_roles(options: ReadOptions) -> None:
     """Refuse a set of roles that could describe no file."""
     columns = options.columns
-    if options.auto or (not columns and not options.wide):
+    if options.auto or options.is_of_items or (not columns and not options.wide):
         return
     if options.wide:
         if not columns.keys() & {"item", "outlet", "series"}:
@@ -52,9 +54,10 @@ def read(grid: Grid, context: Context) -> Quotes | None:
     if (found := named_table(grid, context.options.columns)) is None:
         return None
     table, roles = found
-    for role in (*_NUMERIC, "sale"):
+    for role in (*_NUMERIC, "sale", "currency"):
         if len(roles.get(role, [])) > 1:
             raise FileError(f"{table.name}: the {role} cannot be joined from several columns. Name one.")
+    roles = with_currency(table, roles)
     return (_wide if context.options.wide else _long)(table, roles, context)
 
 
@@ -65,13 +68,14 @@ def _long(table: TextTable, roles: Roles, context: Context) -> Quotes:
     numeric = [table.column(name) for role in _NUMERIC for name in roles.get(role, [])]
     series = [table.column(name) for role in ("item", "outlet") for name in roles.get(role, [])]
     mark = decimal_mark(table, numeric, options.decimal, series)
+    warn_of_unnamed_units(table, roles)
 
     def batches() -> Iterator[QuoteBatch]:
         for batch in table.batches():
             periods = period_columns(table, batch, period, clock, timed=options.rule != "conflict")
             cells = attributes(table, batch, roles, mark, is_data(batch, periods))
             quote = cells.select(pl.col("^(item|outlet)$"), number=periods.get("stamp", periods["period_number"]))
-            price = table.raw(batch, *roles["price"])
+            price = without_placeholders(table, table.raw(batch, *roles["price"]), options.missing, mark)
             yield quote_rows(cells.with_columns(**periods, **origin(table, batch, quote), price=price), mark)
 
     return Quotes("long", clock, batches(), options.rule, options.carry_days, partial(conflict_remedy, table, roles))
@@ -84,9 +88,10 @@ def _wide(table: TextTable, roles: Roles, context: Context) -> Quotes | None:
         return None
     clock = read_clock(others.values(), table.name, [], options, context.calendar, table.notes.append)
     dated = {column: name for column, name in others.items() if name in clock.known}
-    if ignored := [name for name in others.values() if name not in clock.known]:
-        table.notes.append(f"{table.name}: these columns are not dates and were not read: {', '.join(ignored[:10])}.")
-    wide = _Wide(table, roles, dated, clock, decimal_mark(table, list(dated), options.decimal, ["row"]))
+    note_unread_columns(table, [f"c{i}" for i in range(table.width) if f"c{i}" not in {*taken, *dated}])
+    wide = _Wide(
+        table, roles, dated, clock, decimal_mark(table, list(dated), options.decimal, ["row"]), options.missing
+    )
     batches = (
         wide.unpivoted(batch, blank_holds=options.carry_forward)
         for whole in table.batches()
@@ -104,6 +109,7 @@ class _Wide:
     dated: dict[str, str]
     clock: Clock
     mark: DecimalMark
+    missing: tuple[str, ...]
 
     def unpivoted(self, batch: pl.DataFrame, blank_holds: bool) -> QuoteBatch:
         """In a log, a blank cell says that nothing changed, and is no row."""
@@ -112,6 +118,7 @@ class _Wide:
         series = attributes(self.table, batch, self.roles, self.mark, data)
         series = series.with_columns(pl.col("item").str.replace(TOTAL, ""), **origin(self.table, batch))
         cells = pl.concat(series.with_columns(**self._when(name), price=batch[c]) for c, name in self.dated.items())
+        cells = cells.with_columns(without_placeholders(self.table, cells["price"], self.missing, self.mark))
         if blank_holds:
             cells = cells.filter(pl.col("price").str.strip_chars() != "")
         # Two columns can fall in one period, and then only equal prices count as one quote.

@@ -1,16 +1,21 @@
 """Small tables that are read whole, and strictly: macro series, weights and published counts."""
 
+import re
+
 import polars as pl
 
-from ..errors import FileError
+from ..errors import Caution, FileError
 from ..periods import Calendar, Frequency, is_finer
-from ..reading.cadence import plausible_frequencies
-from ..reading.dates import without_time
-from ..reading.numbers import decimal_mark, is_garbled, to_numbers
-from ..reading.options import ReadOptions
+from ..reading.cadence import plausible_frequencies, series_frequency
+from ..reading.dates import in_english, is_period, without_time
+from ..reading.numbers import decimal_mark, is_garbled, is_missing, to_numbers, without_placeholders
+from ..reading.options import DecimalMark, ReadOptions, how_to_set
 from ..reading.table import RAGGED, TextTable
 from ..reading.timeline import read_dates
 from .years import check_order, with_years
+
+_GLANCE = 2000  # rows
+_MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
 
 def dated_rows(table: TextTable, period: list[str], values: list[str], options: ReadOptions) -> pl.DataFrame:
@@ -20,7 +25,7 @@ def dated_rows(table: TextTable, period: list[str], values: list[str], options: 
     `values` are the batch columns that hold numbers.
     """
     rows = table.whole()
-    written = table.text(rows, *period, separator=" ").str.strip_chars()
+    written = pl.Series(in_english(table.text(rows, *period, separator=" ").str.strip_chars()), dtype=pl.String)
     cells = without_time(pl.Series(with_years(written, numbered=len(period) > 1), dtype=pl.String))
     dates = read_dates(cells.unique(), table.name, period, options)
     if not dates:
@@ -47,6 +52,32 @@ def note_skipped(table: TextTable, rows: pl.DataFrame, why: str) -> None:
         table.notes.append(f"{table.name}: rows with {why} were not loaded: {numbers}.")
 
 
+def note_unread_columns(table: TextTable, columns: list[str]) -> None:
+    """Name the batch `columns` of a wide table, whose headings are no periods. Those with numbers may be lost data."""
+    opening = next(table.batches()).head(_GLANCE)
+    named = {column: table.header[int(column[1:])] or f"#{int(column[1:]) + 1}" for column in columns}
+    filled = {column: cells for column in named if len(cells := opening[column].filter(~is_missing(opening[column])))}
+    numeric = [c for c, cells in filled.items() if 2 * max(to_numbers(cells, m).count() for m in _MARKS) > len(cells)]
+    lost = [c for c in numeric if re.search(r"\d", named[c]) or _among_dates(table, int(c[1:]))]
+    if lost:
+        table.notes.append(
+            Caution(
+                f"{table.name}: {len(lost)} column(s) of numbers were not loaded, as their headings are no periods: "
+                f"{_listed([named[c] for c in lost])}. Head them as 2024-01-31, 2024-01 or 2024, and load it again."
+            )
+        )
+    if others := [named[column] for column in filled if column not in lost]:
+        table.notes.append(f"{table.name}: these columns are not dates and were not read: {_listed(others)}.")
+
+
+def _among_dates(table: TextTable, index: int) -> bool:
+    return any(map(is_period, table.header[:index]))
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:10]) + (f" and {len(names) - 10} more" if len(names) > 10 else "")
+
+
 def number_columns(
     table: TextTable, rows: pl.DataFrame, columns: list[str], options: ReadOptions, series: list[str] | None = None
 ) -> pl.DataFrame:
@@ -55,13 +86,14 @@ def number_columns(
     `series` is as for `decimal_mark`.
     """
     mark = decimal_mark(table, columns, options.decimal, series)
-    cells = pl.concat([rows[column] for column in columns])
+    cells = without_placeholders(table, pl.concat([rows[column] for column in columns]), options.missing, mark)
     numbers = to_numbers(cells, mark)
     if len(bad := is_garbled(cells, numbers).arg_true()):
         column, index = divmod(bad[0], rows.height)
         raise FileError(
             f"{table.name}, row {rows['row'][index]}: '{cells[bad[0]][:60]}' in column "
-            f"'{table.header[int(columns[column][1:])]}' is not a number with a decimal {mark}. Mend or blank it."
+            f"'{table.header[int(columns[column][1:])]}' is not a number with a decimal {mark}. Mend or blank it; "
+            "or, if it stands for no value, name it with --missing."
         )
     return pl.DataFrame({column: numbers.slice(i * rows.height, rows.height) for i, column in enumerate(columns)})
 
@@ -70,7 +102,8 @@ def with_periods(rows: pl.DataFrame, given: Frequency | None = None) -> pl.DataF
     """Replace `day` and `unit` by `period` and `frequency`. Full dates and months may stand for longer periods."""
     rows = _months_as_labels(rows, given)
     days = rows.filter(pl.col("unit") == "day")["day"].unique().to_list()
-    frequency = (given or plausible_frequencies(days)[0]) if days else "day"
+    among_months = len(days) < 0.15 * rows.filter(unit="month").height
+    frequency = (given or ("month" if among_months else series_frequency(days))) if days else "day"
     starts = {day: Calendar(frequency).start(Calendar(frequency).number(day)) for day in days}
     full_date = pl.col("unit") == "day"
     return rows.with_columns(
@@ -98,6 +131,8 @@ def once_each(table: TextTable, rows: pl.DataFrame, key: list[str], remedy: str 
     clashes = rows.filter(pl.struct(key).is_duplicated()).sort(*key, "row")
     if clashes.height:
         what = ", ".join(str(value) for value in clashes.select(key).row(0) if value)
+        if "frequency" in key and clashes["frequency"][0] != "day":
+            remedy += f" If they are of different days, {how_to_set('frequency', 'day')}."
         raise FileError(
             f"{table.name}, rows {clashes['row'][0]} and {clashes['row'][1]}: {what} has two values. {remedy}"
         )

@@ -22,6 +22,8 @@ _FLAGS = r"(\d)(?: +(?:b[cdefipru]?|[cdefiprsuz][bcdefinprsuz]?)[bcdeipru]?| *[(
 _TAX_NOTE = r"(\p{Sc}) ?\*+$| ?\(税込み?\)$"  # 4,99 €* and 980円(税込) include tax
 _RAISED = "[⁰¹²³⁴-⁹]"
 _WORDY_PRICE = r"\p{Sc}|\d ?(p|c|each|ea|/ ?\p{L}+)$|^\d+ for "
+# Currencies in which no price has three decimals.
+_NO_CENTS = r"(?i:rp|ft)|[₫₩₲円원]|IDR|VND|CLP|COP|PYG|HUF|KRW|JPY|ISK|IRR|UZS|UGX|TZS|XOF|XAF"
 _UNCLEAR = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _PLAIN_DECIMAL = re.compile(r"\d+\.\d\d?")
 # What a well-formed number looks like. Groups of two digits before the last three are Indian.
@@ -56,6 +58,17 @@ def is_garbled(cells: pl.Series, numbers: pl.Series) -> pl.Series:
     return failed.scatter(failed.arg_true(), ~is_missing(cells.filter(failed))) if numbers.has_nulls() else failed
 
 
+def without_placeholders(table: TextTable, cells: pl.Series, missing: Sequence[str], mark: DecimalMark) -> pl.Series:
+    """The cells, blank where they hold one of the user's signs for "no value". -999 also stands for -999.0."""
+    if not missing:
+        return cells
+    numbers = to_numbers(pl.Series(missing)).drop_nulls().implode()
+    blank = trimmed(cells).is_in(missing) | to_numbers(cells, mark).is_in(numbers).fill_null(False)
+    if blank.any():
+        table.notes.append(f"{table.name}: cells that hold {' or '.join(missing)} were read as missing.")
+    return cells.set(blank, "")
+
+
 def decimal_mark(
     table: TextTable, columns: list[str], given: DecimalMark | None, series: Sequence[str] | None = None
 ) -> DecimalMark:
@@ -77,6 +90,10 @@ def decimal_mark(
         unclear = by_spelling(cells, _bare).str.contains(_UNCLEAR).arg_true()
         if doubtful is None and len(unclear):
             doubtful = batch["row"][unclear[0] % batch.height], cells[unclear[0]].strip()
+        if len(unclear) and cells.gather(unclear).str.contains(_NO_CENTS).all():
+            mark = "comma" if "." in cells[unclear[0]] else "point"
+            table.notes.append(f"{table.name}: '{cells[unclear[0]].strip()}' was read as thousands, by its currency.")
+            return mark
         if len(unclear) and series is not None:
             by_levels = by_levels or _smoother(batch, columns, series)
     if doubtful is None:
