@@ -1,0 +1,1 @@
+"""Price indices: aggregation, multilateral methods, underlying inflation and its margins."""
