@@ -130,12 +130,13 @@ class Staging:
         self.con.unregister("held")
 
     def _read_quotes(self, reading: Quotes, part: Part, notes: list[str]) -> None:
-        keys, labels, faulty = [], [], []
+        keys, labels, faulty, bases = [], [], [], []
         opening = pl.DataFrame()
         for batch in reading.batches:
             part.rows_read += batch.rows.height + batch.faulty.height
             labels.append(batch.labels)
             faulty.append(batch.faulty)
+            bases.append(batch.bases)
             if batch.rows.height:
                 rows = self._hold(batch.rows, part.part_id, reading.repeats)
                 keys.append(rows["key"])
@@ -145,6 +146,7 @@ class Staging:
         _refuse_if_all_conflict(reading, part.name, opening)
         part.timing = Timing.of(reading, opening)
         part.records["label_rows"] = _one_label_each(pl.concat(labels), part.name, notes)
+        part.records["base_rows"] = pl.concat(bases, how="diagonal")
         ordered = np.concatenate(keys)
         ordered.sort()
         self.suspects[part.part_id] = pl.Series(ordered[1:][ordered[1:] == ordered[:-1]])

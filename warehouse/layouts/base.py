@@ -48,6 +48,7 @@ class QuoteBatch:
     rows: pl.DataFrame  # those that could be read
     faulty: pl.DataFrame  # the others, each with its reason
     labels: pl.DataFrame  # distinct items, with any of description, category and segment
+    bases: pl.DataFrame = field(default_factory=pl.DataFrame)  # sums on base prices, by period, item and stratum
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,16 @@ def _categories(table: TextTable, roles: Roles) -> Records:
         category=_optional(table, rows, roles["category"]),
         coicop=_optional(table, rows, roles.get("coicop")),
     )
-    return Records("categories", "item-categories", once_each(table, found, ["item"]))
+    return Records("categories", "item-categories", once_each(table, _with_counts(table, rows, found), ["item"]))
+
+
+def _with_counts(table: TextTable, rows: pl.DataFrame, found: pl.DataFrame) -> pl.DataFrame:
+    """Davies's table by item also counts each one's changes, and may name the published series that it is part of."""
+    component, counts = first_present(table, ["cdid", "component"]), ["up", "down", "level"]
+    if component is None or not all(map(table.has, counts)):
+        return found
+    up, down, level = number_columns(table, rows, [table.column(name) for name in counts], ReadOptions())
+    return found.with_columns(component=_optional(table, rows, [component]), pairs=up + down + level, changes=up + down)
 
 
 def _has_prices(table: TextTable) -> bool:

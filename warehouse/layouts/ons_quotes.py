@@ -7,7 +7,7 @@ import polars as pl
 
 from ..reading.clock import Clock
 from ..reading.grid import Grid
-from ..reading.numbers import decimal_mark
+from ..reading.numbers import decimal_mark, to_numbers
 from ..reading.options import DecimalMark
 from ..reading.table import TextTable, by_spelling, trimmed
 from .base import Context, QuoteBatch, Quotes, find_table, first_present
@@ -60,7 +60,25 @@ def _rows(table: TextTable, batch: pl.DataFrame, clock: Clock, mark: DecimalMark
     if table.has("stratum_cell"):
         cells["stratum"] = ons_code(table.raw(batch, "stratum_cell")).cast(pl.Int32, strict=False)
     quote = pl.DataFrame({name: cells[name] for name in ("period_number", "item", "outlet")})
-    return quote_rows(pl.DataFrame(cells | origin(table, batch, quote)), mark)
+    found = quote_rows(pl.DataFrame(cells | origin(table, batch, quote)), mark)
+    return replace(found, bases=_base_sums(table, batch, cells, used, mark))
+
+
+def _base_sums(
+    table: TextTable, batch: pl.DataFrame, cells: dict[str, pl.Series], used: pl.Series, mark: DecimalMark
+) -> pl.DataFrame:
+    """The ONS's index takes every valid row with a valid base price, even those of a shop that is listed twice."""
+    base = first_present(table, ["base_price_cpi", "base_price"])
+    if base is None or not {"weight", "stratum", "stratum_weight"} <= cells.keys():
+        return pl.DataFrame()
+    if table.has("base_validity"):
+        used = used & by_spelling(table.raw(batch, "base_validity"), _validity).fill_null(False)
+    keys = ["period_number", "item", "stratum"]
+    rows = pl.DataFrame({name: cells[name] for name in (*keys, "stratum_weight", "weight")})
+    rows = rows.with_columns(price=to_numbers(cells["price"], mark), base=to_numbers(table.raw(batch, base), mark))
+    rows = rows.filter(used, pl.col("price") > 0, pl.col("base") > 0, pl.col("weight") > 0)
+    log_sum = (pl.col("weight") * (pl.col("price") / pl.col("base")).log()).sum()
+    return rows.group_by(keys).agg(pl.max("stratum_weight"), pl.sum("weight"), log_sum=log_sum)
 
 
 def _checked(

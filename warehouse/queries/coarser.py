@@ -23,14 +23,15 @@ WITH spans AS (
     {shares} GROUP BY ALL
 ), pairs AS (
     SELECT
-        b.span, b.share, store.change(a.price, b.price) AS change,
+        b.span, b.item_id, b.share, store.change(a.price, b.price) AS change,
         if(a.replaced OR b.replaced OR store.tier(a.flag, b.flag) = 1, NULL, b.mean - a.mean) AS mean_change,
         b.unpaired = 0 AND if(b.replaced, 1, store.tier(a.flag, b.flag)) >= lowest_tier AS counted
     FROM spans a JOIN spans b ON (b.item_id, b.outlet_id, b.span) = (a.item_id, a.outlet_id, a.span + 1)
     CROSS JOIN store.rules JOIN store.samples ON sample = $sample
     WHERE b.share > 0 AND NOT (trim_outliers AND abs(ln(b.price / a.price)) > ln(outlier_ratio))
 )
-SELECT span, {means} FROM pairs GROUP BY span
+SELECT span AS number, item, category, {shares_of_items}, {means}
+FROM pairs JOIN store.items USING (item_id) JOIN main.items USING (item) GROUP BY ALL ORDER BY 1, 2
 """
 _TERMS = {
     "inflation": "mean_change",
@@ -42,10 +43,11 @@ _TERMS = {
 def moves_by_span(
     con: Connection, own: Calendar, longer: Calendar, sample: Sample, left_out: Collection[date] = ()
 ) -> pl.DataFrame:
-    """By `period` of the `longer` calendar, leaving out a first or last one that the quotes cover only in part.
+    """By item and period `number` of the `longer` calendar, leaving out a first or last one that is covered in part.
 
-    `inflation` compares each line's mean log price, as a cost series' mean is taken. `freq_up` and `freq_down`
-    compare its last prices. The quotes' periods that start on a day in `left_out` are not used.
+    `inflation` compares each line's mean log price, as a cost series' mean is taken, and the item counts for its
+    `share` in that. `freq_up` and `freq_down` compare its last prices, and it counts for `counted` in those. The
+    quotes' periods that start on a day in `left_out` are not used.
     """
 
     def span_of(number: int) -> int:
@@ -55,6 +57,8 @@ def moves_by_span(
     cut = span_of(min(numbers) - 1), span_of(max(numbers) + 1)
     skipped = set(map(own.number, left_out))
     numbers = [number for number in numbers if span_of(number) not in cut and number not in skipped] or [min(numbers)]
-    query = _MOVES.format(shares=basket.join_shares(con), means=basket.means(_TERMS))
+    total, counts = (basket.total(f"if({has}, share, 0)") for has in ("mean_change IS NOT NULL", "counted"))
+    shares = f"{total} AS total, {counts} AS counts"
+    query = _MOVES.format(shares=basket.join_shares(con), shares_of_items=shares, means=basket.means(_TERMS))
     table = fetch(con, query, numbers=numbers, spans=list(map(span_of, numbers)), **basket.values(con, sample))
-    return table.insert_column(0, pl.Series("period", map(longer.start, table["span"]), pl.Date)).drop("span")
+    return table.rename({"total": "share", "counts": "counted"})

@@ -180,12 +180,6 @@ def category_history(con: Connection) -> pl.DataFrame:
     )
 
 
-def level_of_quotes(con: Connection) -> pl.DataFrame:
-    """The mean `change` of the sample in each period, excluded ones too."""
-    mean = "sum(sum_up - sum_down)::DOUBLE / sum(pairs)"
-    return fetch(con, f"SELECT period_number, {mean} AS change FROM sampled_sums GROUP BY 1 ORDER BY 1")
-
-
 _SEASONS = [*months.month_name[1:], "Q1", "Q2", "Q3", "Q4", "H1", "H2"]
 
 

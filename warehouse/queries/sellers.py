@@ -28,11 +28,12 @@ _WEIGHTLESS = """
 class Sellers:
     """Only the pairs that are in a figure may vouch for it: not those that are trimmed, or that have no weight.
 
-    `weighted` is SQL for the sums of each item and period with their CPI weights, if the figures have any.
+    `weighted` is SQL for the sums of each item and period with their CPI weights, if the figures have any. Only
+    the periods from `since` on are counted, if it is given.
     """
 
-    def __init__(self, con: Connection, weighted: str | None) -> None:
-        self.con, self.weighted, self.seller = con, weighted, f"{seller(con)}_id"
+    def __init__(self, con: Connection, weighted: str | None, since: int | None = None) -> None:
+        self.con, self.weighted, self.seller, self.since = con, weighted, f"{seller(con)}_id", since
 
     def behind(self, sample: Sample, by: Literal["period", "category"] | None, bridged: bool = True) -> pl.DataFrame:
         """The `outlets` and `top_share` for each `key`, which is a period's label, a category, or empty."""
@@ -57,7 +58,9 @@ class Sellers:
 
     @cached_property
     def _pairs(self) -> str:
-        pairs = "FROM store.pairs"
+        pairs = (
+            "FROM store.pairs" if self.since is None else f"FROM (FROM store.pairs WHERE period_number >= {self.since})"
+        )
         if self.weighted:
             run_text(self.con, _WEIGHTLESS.format(weighted=self.weighted), **Selection("all").values(self.con))
             pairs += " ANTI JOIN weightless_items USING (item_id, period_number)"

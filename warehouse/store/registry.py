@@ -16,6 +16,7 @@ _PART_TABLES = (
     "full_rows",
     "faulty_rows",
     "row_counts",
+    "base_rows",
     "label_rows",
     "weight_rows",
     "macro_rows",

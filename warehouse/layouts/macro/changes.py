@@ -30,7 +30,7 @@ def _forms(series: list[pl.DataFrame], grid: Grid, given: dict[str, str]) -> dic
             grid.notes.append(Caution(f"{grid.name} has no series '{absent[0]}', which `changes` names."))
         return given
     levels = {one["series"][0] for one in series if _is_level(one["value"], given[""])} - given.keys()
-    if not levels or len(levels) == len(names):
+    if len(levels) <= len(names) // 20 or len(levels) == len(names):  # among many changes, a few are steady by chance
         return dict.fromkeys(names, given[""]) | given
     grid.notes.append(
         Caution(

@@ -41,3 +41,72 @@ CREATE TABLE published_slopes (
     evidence VARCHAR,  -- The country, and what it was estimated from.
     slope DOUBLE  -- A quarter's inflation for a unit of log real marginal cost.
 );
+
+-- Of ONS quotes with a valid base price, in each stratum: their shop `weight`, and its sum times the log relative.
+CREATE TABLE store.base_rows (
+    part_id BIGINT, period_number INTEGER, item VARCHAR, stratum INTEGER, stratum_weight DOUBLE, weight DOUBLE,
+    log_sum DOUBLE
+);
+
+-- Published counts of an item's pairs and changes, and the macro series that it is a part of.
+ALTER TABLE store.label_rows ADD COLUMN component VARCHAR;
+ALTER TABLE store.label_rows ADD COLUMN pairs DOUBLE;
+ALTER TABLE store.label_rows ADD COLUMN changes DOUBLE;
+
+-- The price index of the whole basket, from the quotes or from published components.
+CREATE TABLE price_index (
+    run_id INTEGER,  -- The run that made this row.
+    method VARCHAR,  -- Such as 'jevons', or 'components'.
+    period DATE,  -- First day of the period. Numbered periods have nominal dates from the year 1.
+    frequency VARCHAR,  -- Length of the period.
+    index DOUBLE,  -- The price level, with the first period at 100.
+    change DOUBLE,  -- Its ratio to that of the period before, less one.
+    annual_rate DOUBLE,  -- Its ratio to that of a year before, less one.
+    official DOUBLE,  -- The series price_index of the settings, scaled to meet it in their first common period.
+    official_annual_rate DOUBLE  -- That series' annual rate.
+);
+
+-- The price index of each category, and its part in that of the whole basket.
+CREATE TABLE category_indices (
+    run_id INTEGER,  -- The run that made this row.
+    category VARCHAR,  -- The category.
+    period DATE,  -- First day of the period.
+    index DOUBLE,  -- Its price level, with its first period at 100.
+    change DOUBLE,  -- Its ratio to that of the period before, less one.
+    annual_rate DOUBLE,  -- Its ratio to that of a year before, less one.
+    period_contribution DOUBLE,  -- Its part in the change of the whole index.
+    contribution DOUBLE,  -- Its part in the annual rate of the whole index.
+    outlets BIGINT,  -- In the last period's rows: outlets behind its last year, or items where the quotes name none.
+    top_share DOUBLE  -- The largest share of those pairs that one of them has.
+);
+
+-- Measures of underlying inflation.
+CREATE TABLE underlying_inflation (
+    run_id INTEGER,  -- The run that made this row.
+    measure VARCHAR,  -- 'trimmed_mean', 'median', 'diffusion', 'sticky', 'flexible' or 'reset'.
+    period DATE,  -- First day of the period.
+    index DOUBLE,  -- Its chained level, from 100. NULL for diffusion.
+    change DOUBLE,  -- Its change on the period before; for diffusion, the share of items that rose.
+    annual_rate DOUBLE,  -- Its change on a year before.
+    outlets BIGINT,  -- For sticky and flexible: at least so many outlets are behind the period's change.
+    top_share DOUBLE  -- At most this share of its pairs is from one of them.
+);
+
+-- Each period's inflation, in parts that come from how often prices change and by how much.
+CREATE TABLE inflation_margins (
+    run_id INTEGER,  -- The run that made this row.
+    period DATE,  -- First day of the period.
+    change DOUBLE,  -- That of the chained Jevons index. The next five add up to it.
+    usual DOUBLE,  -- What the usual frequencies and sizes give.
+    seasonal DOUBLE,  -- What the season's usual frequencies add.
+    more_rises DOUBLE,  -- What more rises than usual add.
+    fewer_cuts DOUBLE,  -- What fewer cuts than usual add.
+    larger_changes DOUBLE,  -- What larger rises and smaller cuts than usual add.
+    at_usual_frequency DOUBLE,  -- The change, had prices changed only as often as usual, by as much as they did.
+    frequency DOUBLE,  -- Share of comparable prices that changed.
+    adjusted_frequency DOUBLE,  -- That less its seasonal part, where there are three years to find one.
+    freq_up DOUBLE,  -- Share that rose.
+    freq_down DOUBLE,  -- Share that fell.
+    size_up DOUBLE,  -- Mean size of the rises.
+    size_down DOUBLE  -- Mean size of the cuts.
+);
