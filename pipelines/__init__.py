@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .commands.facts import facts as facts
     from .commands.forecast import forecast as forecast
     from .commands.hazard import hazard as hazard
+    from .commands.index import index as index
     from .commands.indirect import indirect as indirect
     from .commands.ingest import ingest as ingest
     from .commands.init import init as init

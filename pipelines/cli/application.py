@@ -17,7 +17,7 @@ from .printing import ProgressHandler, escape_unprintable, say
 _GROUPS: dict[str, list[Callable[..., None]]] = {
     "Load": [load.demo, load.init, load.ingest, load.remove, load.refresh, load.schedule, load.status],
     "Measure": [
-        measure.stats, measure.series, measure.query, measure.facts, measure.hazard, measure.own_costs,
+        measure.stats, measure.index, measure.series, measure.query, measure.facts, measure.hazard, measure.own_costs,
         measure.asymmetry, measure.projections,
     ],
     "Model": [

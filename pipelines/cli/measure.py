@@ -18,6 +18,11 @@ def stats(call: "partial[pl.DataFrame]", form: FormatOption = "table") -> None:
     print_table(call(), form)
 
 
+def index(call: "partial[pl.DataFrame]", form: FormatOption = "table") -> None:
+    """Show the price index, its contributions, underlying inflation, or the margins of inflation."""
+    print_table(call(), form)
+
+
 def series(call: "partial[pl.DataFrame]", form: FormatOption = "table") -> None:
     """Show macro series side by side, or list those loaded."""
     print_table(call(), form)

@@ -21,6 +21,7 @@ from ..analyses.economy import forecasting, storing
 from ..analyses.events import predictions
 from ..analyses.evidence import hazards
 from ..analyses.fitting import fits, rivals
+from ..analyses.index.storing import store_index
 from ..analyses.series.cost_series import keep_series
 from ..omissions import omitting
 from ..sources import loading
@@ -125,6 +126,7 @@ def follow_prices(run: Run) -> None:
 
 def gather_evidence(run: Run) -> None:
     with run.connect() as con:
+        store_index(con, run)
         hazards.store_evidence(con, run)
         asymmetries.store_asymmetries(con, run)
 

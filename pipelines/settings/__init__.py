@@ -12,6 +12,7 @@ from ...warehouse.queries.selection import Period
 from ..errors import SettingsError
 from .analysis import Backtesting, Costs, Evidence, Fitting, Impulses, Shocks, Size, log_change
 from .estimating import EconomyName, Estimating
+from .indexing import Indexing
 from .loading import Measurement, Reading, Source
 from .policy import ClosureSettings
 from .section import Section, explain
@@ -45,6 +46,7 @@ class Settings(Section):
     costs: Costs = Costs()
     taxes: dict[str, Tax] = {}
     events: dict[str, list[Period]] = {}
+    index: Indexing = Indexing()
     evidence: Evidence = Evidence()
     asymmetry: Impulses = Impulses()
     calibration: Fitting = Fitting()

@@ -16,7 +16,7 @@ from .selection import IN_SAMPLE, Sample, Selection, period_numbers
 
 #: The label of items that have none, where others have one.
 NO_CATEGORY = "(no category)"
-_MOVES = {"inflation": "change", "freq_up": "rises", "freq_down": "cuts"}
+_MOVES = {"freq_up": "rises", "freq_down": "cuts"}
 _SINGLE_PAIRS = f"""
     SELECT period_number, share, change, (change > 0)::INT AS rises, (change < 0)::INT AS cuts
     FROM store.pairs {{shares}} CROSS JOIN store.rules
@@ -31,7 +31,7 @@ _PUBLISHED = """
 def means(terms: Mapping[str, str]) -> str:
     """SQL for the mean of each named term, over the rows that have it. A row counts by its `share`."""
     return ", ".join(
-        f"{_total(f'share * {term}')} / {_total(f'if({term} IS NULL, NULL, share)')} AS {name}"
+        f"{total(f'share * {term}')} / {total(f'if({term} IS NULL, NULL, share)')} AS {name}"
         for name, term in terms.items()
     )
 
@@ -59,24 +59,26 @@ def join_shares(con: Connection) -> str:
 
 
 def by_period(con: Connection, sample: Sample) -> pl.DataFrame:
-    """The mean change, as `inflation`, `freq_up` and `freq_down` in each `period`, among pairs one period apart."""
-    rows = _item_means(cpi_cells(con))
+    """`freq_up` and `freq_down` in each `period`, among pairs one period apart."""
+    rows = item_means(cpi_cells(con))
     if scalar(con, "SELECT bridge_gaps FROM store.rules"):  # the stored sums then hold longer pairs too
         rows = _SINGLE_PAIRS.format(shares=join_shares(con))
     query = f"SELECT period, {means(_MOVES)} FROM ({rows}) JOIN store.periods USING (period_number)"
     return fetch(con, f"{query} WHERE share > 0 GROUP BY period", **values(con, sample))
 
 
-def _item_means(cpi: str | None) -> str:
+def item_means(cpi: str | None) -> str:
+    """SQL for each item's `share` in each period, and its means over its pairs. `cpi` is from `cpi_cells`."""
     cells, scale, w = (cpi, "scale", "w_") if cpi else (f"({sql('cells')})", "1", "")
     return (
-        f"SELECT period_number, category, {scale} * {w}pairs AS share, {w}increases / {w}pairs AS rises, "
-        f"{w}decreases / {w}pairs AS cuts, ({w}sum_up - {w}sum_down) / {w}pairs AS change "
-        f"FROM {cells} WHERE {w}pairs > 0"
+        f"SELECT period_number, item, category, ({scale} * {w}pairs)::DOUBLE AS share, "
+        f"{w}increases / {w}pairs AS rises, {w}decreases / {w}pairs AS cuts, "
+        f"({w}sum_up - {w}sum_down) / {w}pairs AS change, {w}sum_up / {w}pairs AS up, "
+        f"{w}sum_down / {w}pairs AS down FROM {cells} WHERE {w}pairs > 0"
     )
 
 
-def _total(term: str) -> str:
+def total(term: str) -> str:
     """Decimal sums do not depend on the order of rows."""
     return f"sum(({term})::DECIMAL(38, 18))::DOUBLE"
 
@@ -92,8 +94,8 @@ class Categories:
             rows = fetch(con, _PUBLISHED, frequency=self.calendar.frequency)
             self.rows = rows.with_columns(number=pl.Series(map(self.calendar.number, rows["period"]), dtype=pl.Int64))
         elif quotes:
-            sums = f"coalesce({_total('share')}, 0) AS weight, {_total('share * (rises + cuts)')} AS changes"
-            query = f"SELECT period_number AS number, category, {sums} FROM ({_item_means(self.cpi)})"
+            sums = f"coalesce({total('share')}, 0) AS weight, {total('share * (rises + cuts)')} AS changes"
+            query = f"SELECT period_number AS number, category, {sums} FROM ({item_means(self.cpi)})"
             self.calendar, self.rows = quotes, fetch(con, f"{query} GROUP BY 1, 2 ORDER BY 1, 2", **values(con, sample))
         else:
             columns = {"number": pl.Int64, "category": pl.String, "weight": pl.Float64, "changes": pl.Float64}

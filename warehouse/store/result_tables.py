@@ -17,6 +17,7 @@ Source = Literal["facts", "moments", "frequencies", "series"]
 #: The rules of `reports.suppression`. With "none", the rows are estimates, of which none stands for a few outlets.
 Cells = Literal[
     "none", "ages", "basket", "bins", "categories", "category_totals", "cost_index", "facts", "findings", "gaps",
+    "index", "index_parts",
     "one_way", "period_totals", "rows", "scenarios", "totals",
 ]  # fmt: skip
 #: The rows that rest on a source, or a pattern for the names of the columns that do.
@@ -27,9 +28,9 @@ Part = pl.Expr | str
 _NEVER_READ = {"title", "memory_limit", "parallel", "report", "inbox", "sources", "options", "equilibrium", "estimate"}
 NOT_READ: dict[Group, set[str]] = {
     "evidence": {*_NEVER_READ, "calibration", "backtest", "passthrough", "scenarios"},
-    "backtest": {*_NEVER_READ, "evidence", "asymmetry", "passthrough", "scenarios"},
-    "fits": {*_NEVER_READ, "evidence", "asymmetry", "backtest", "passthrough", "scenarios"},
-    "scenarios": {*_NEVER_READ, "evidence", "asymmetry", "backtest"},
+    "backtest": {*_NEVER_READ, "index", "evidence", "asymmetry", "passthrough", "scenarios"},
+    "fits": {*_NEVER_READ, "index", "evidence", "asymmetry", "backtest", "passthrough", "scenarios"},
+    "scenarios": {*_NEVER_READ, "index", "evidence", "asymmetry", "backtest"},
 }
 
 
@@ -49,6 +50,10 @@ _FACTS, _MOMENTS, _ECONOMY = _all_on("facts"), _all_on("moments"), _all_on("mome
 _FORECASTS, _TESTS = _all_on("facts", "series"), _all_on("facts", "frequencies", rows=_OF_COSTS)
 
 TABLES: dict[str, ResultTable] = {
+    "price_index": ResultTable("evidence", "index", _FACTS),
+    "category_indices": ResultTable("evidence", "index_parts", _FACTS),
+    "underlying_inflation": ResultTable("evidence", "index", _FACTS),
+    "inflation_margins": ResultTable("evidence", "index", _FACTS),
     "facts": ResultTable("evidence", "facts", _FACTS),
     "hazards": ResultTable("evidence", "ages", _FACTS),
     "gap_hazards": ResultTable("evidence", "gaps", _FACTS),

@@ -109,7 +109,8 @@ def _read_by(result: Result, settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def given(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Without those that are unset, which an earlier release may not have had."""
-    return {k: given(value) if isinstance(value, dict) else value for k, value in settings.items() if value is not None}
+    known = {name: given(value) if isinstance(value, dict) else value for name, value in settings.items()}
+    return {name: value for name, value in known.items() if value not in (None, {})}
 
 
 def stored(con: Connection, table: str, run_id: int | None) -> pl.DataFrame:

@@ -14,10 +14,10 @@ from ....models.econometrics.hazard_regression import Cells, Link, fit_hazard
 from ....models.econometrics.regression import tidy_terms
 from ....warehouse import WarehouseError
 from ....warehouse.queries import macro
-from ....warehouse.queries.grouping import level_of_quotes
 from ....warehouse.queries.selection import require_quotes
 from ....warehouse.store.statements import Connection
 from ...settings.analysis import Costs, Evidence
+from ..index import of_quotes
 from .business_days import held
 
 Outcome = Literal["change", "rise", "cut"]
@@ -105,7 +105,7 @@ class Design:
             return hazard_terms.huang_willis_terms(self._huang_willis_levels(), self.period, self.age)
         if term == "inflation" and not self.costs.price_index:
             self.notes.append(
-                "Inflation is the mean change of the quotes, up to the period before, as no index is named."
+                "Inflation is that of the quotes' own index, up to the period before, as no other is named."
             )
             return {term: hazard_terms.accumulated(self._level_of_quotes(), self.period - 1, self.age - 1)}
         level = self.level(self.costs.price_index or "" if term == "inflation" else term)
@@ -139,8 +139,8 @@ class Design:
         return held(table) if self.calendar.frequency == "day" else table
 
     def _level_of_quotes(self) -> Floats:
-        changes = level_of_quotes(self.con)
-        return np.nancumsum(self._on_grid(changes["period_number"].to_list(), changes["change"]))
+        rates = of_quotes.inflation(self.con)
+        return np.nancumsum(self._on_grid(rates["number"].to_list(), rates["inflation"]))
 
     def _on_grid(self, numbers: list[int], values: pl.Series) -> Floats:
         known = dict(zip(numbers, values.to_numpy(), strict=True))

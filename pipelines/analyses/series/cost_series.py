@@ -13,7 +13,6 @@ from ....models.inflation.history import History
 from ....warehouse import WarehouseError
 from ....warehouse.periods import FREQUENCIES, YEARS, Calendar, is_finer
 from ....warehouse.queries import basket, macro, statistics
-from ....warehouse.queries.coarser import moves_by_span
 from ....warehouse.queries.selection import Sample
 from ....warehouse.queries.tax_base import MeanPrice
 from ....warehouse.store import results
@@ -22,6 +21,8 @@ from ....warehouse.store.statements import Connection
 from ...settings import Settings
 from ...settings.analysis import Costs
 from .. import keeping
+from ..index import of_quotes
+from ..index.levels import dated
 from .cost_levels import Levels, cost_levels, last_gap_notes, over_closed_days, over_last_gap, short_gap
 from .taxes import TaxChange, by_period, record_prices, tax_changes, tax_notes
 from .thin_periods import keep_thin_periods, thin_key, thin_notes, thin_of, thin_periods
@@ -245,14 +246,14 @@ def _index_levels(con: Connection, index: str, calendar: Calendar) -> pl.DataFra
 
 
 def _observed_moves(con: Connection, calendar: Calendar, sample: Sample, thin: Collection[date]) -> pl.DataFrame:
-    """What the quotes or the published counts say of each `period`. Inflation is always of comparable pairs."""
+    """What the quotes or the published counts say of each `period`. Inflation is that of their price index."""
     own = quote_calendar(con)
     if own == calendar:
-        rates = basket.by_period(con, "comparable").select("period", "inflation")
-        moves = rates.join(basket.by_period(con, sample).drop("inflation"), on="period", how="full", coalesce=True)
+        rates = dated(of_quotes.inflation(con), calendar)
+        moves = rates.join(basket.by_period(con, sample), on="period", how="full", coalesce=True)
         return moves.filter(~pl.col("period").is_in(list(thin)))
     if own and not own.numbered and is_finer(own.frequency, calendar.frequency):
-        return moves_by_span(con, own, calendar, sample, thin)
+        return dated(of_quotes.in_longer_periods(con, own, calendar, sample, thin), calendar)
     if statistics.default_source(con) == "published" and statistics.published_frequency(con) == calendar.frequency:
         totals = statistics.published_history(con).filter("is_total").group_by("period")
         measures = {name: statistics.MEASURES[name] for name in _OBSERVED[1:]}

@@ -1,0 +1,1 @@
+"""Price indices, underlying inflation and its margins."""

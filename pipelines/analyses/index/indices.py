@@ -1,0 +1,144 @@
+"""The index that a command or a refresh asks for, with its notes."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import polars as pl
+
+from ....warehouse import WarehouseError
+from ....warehouse.periods import Calendar
+from ....warehouse.queries import index_links, unit_values
+from ....warehouse.queries.selection import Selection, require_quotes
+from ....warehouse.store.statements import Connection
+from ...settings import Settings
+from ...settings.indexing import MULTILATERAL, WITH_QUANTITIES, Indexing
+from . import basket as baskets
+from . import drift, levels, measures
+from .basket import Basket
+from .levels import By
+from .scanner import Scanner
+
+
+@dataclass(eq=False)
+class PriceIndex:
+    """Of the quotes in the sample and periods of `span`, or of published `components`; perhaps of one `category`.
+
+    Its tables have a `key` and a period `number`, and cover every period where that changes nothing within `span`.
+    """
+
+    con: Connection
+    settings: Settings
+    options: Indexing
+    span: Selection
+    components: bool = False
+    direct: bool = False
+    category: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def method(self) -> str:
+        return "components" if self.components else self.options.method or "jevons"
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return self.basket.calendar if self.components else require_quotes(self.con)
+
+    @cached_property
+    def basket(self) -> Basket:
+        found = self._whole_basket()
+        if found.rows.is_empty():
+            raise WarehouseError("No price is seen in two periods, so there is no index. Load more periods.")
+        self.notes += found.notes
+        if self.method not in ("components", "official"):
+            self.notes += baskets.unweighted_notes(self.con)
+        return found if self.category is None else found.within(self.category)
+
+    def levels(self, by: By | None = None, level: int | None = None) -> pl.DataFrame:
+        if self.method in WITH_QUANTITIES:
+            table = self._scanner.levels(self._sales(by, level))
+        else:
+            table = levels.of_basket(self.basket, by, level)
+        if by is None:
+            self.notes += self._drift(table)
+            table = table.drop("imputed", strict=False)
+        if self.method == "official":
+            table = table.join(self._on_january(by, level), ["key", "number"], "left", maintain_order="left")
+        is_whole = by is None and self.category is None
+        return levels.beside_official(
+            self.con, table, self.calendar, self.settings.costs.price_index if is_whole else None
+        )
+
+    def contributions(self, by: By | None = None, level: int | None = None) -> pl.DataFrame:
+        """By category unless told, or by item if there are no categories."""
+        self._require_items("Contributions")
+        return levels.contributions(self.basket, by or self.parts, level)
+
+    @property
+    def parts(self) -> By:
+        return "category" if self.basket.rows["category"].count() else "item"
+
+    def underlying(self) -> pl.DataFrame:
+        self._require_items("Measures of underlying inflation")
+        resets = None if self.components else self.settings.evidence.whole_sample()
+        return measures.underlying(self.con, self.basket, self.options, resets)
+
+    def margins(self) -> pl.DataFrame:
+        if self.method != "jevons" or self.direct:
+            raise WarehouseError("The margins are those of the chained Jevons index of quotes. Leave out the method.")
+        return measures.margins(self.basket, self.settings.evidence.selection(self.settings.events))
+
+    def _require_items(self, what: str) -> None:
+        if self.method in WITH_QUANTITIES or self.direct:
+            raise WarehouseError(f"{what} need a chained index of items. Choose jevons, dutot, carli or official.")
+
+    def _whole_basket(self) -> Basket:
+        method = self.options.method or "jevons"
+        if self.components:
+            return baskets.components(self.con)
+        if method == "official":
+            return baskets.official(self.con)
+        assert method in ("jevons", "dutot", "carli")
+        if self.direct:
+            return baskets.direct(self.con, method, self.span.sample, self._periods)
+        return baskets.chained(self.con, method, self.span.sample)
+
+    @cached_property
+    def _periods(self) -> list[int]:
+        first, last = self.span.numbers(self.calendar)
+        if len(periods := [number for number in index_links.periods(self.con) if first <= number <= last]) < 2:
+            raise WarehouseError("An index needs quotes in two periods or more. Load more, or widen the span.")
+        return periods
+
+    def _on_january(self, by: By | None, level: int | None) -> pl.DataFrame:
+        """Each item counts at its share in January, which is today's less its own growth since."""
+        rows = self.basket.rows.drop_nulls("on_january")
+        then = pl.col("share") * pl.col("relative") / pl.col("on_january")
+        groups = rows.group_by("number", key=levels.key_of(self.basket, by, level))
+        return groups.agg(on_january=(then * pl.col("on_january")).sum() / then.sum())
+
+    @property
+    def _scanner(self) -> Scanner:
+        return Scanner(self.method, self.calendar, self.direct, self.options.window, self.options.splice or "mean")
+
+    def _sales(self, by: By | None, level: int | None) -> pl.DataFrame:
+        rows = unit_values.sales(self.con, self._periods[0], self._periods[-1], labelled=bool(by or self.category))
+        if self.category is not None:
+            rows = rows.filter(pl.col("category").is_in(baskets.members(self.category, rows["category"])))
+        key = (
+            levels.WHOLE
+            if by is None
+            else pl.col("item")
+            if by == "item"
+            else levels.category_at(level, rows["category"])
+        )
+        return rows.select("number", "series", "price", "quantity", key=key)
+
+    def _drift(self, table: pl.DataFrame) -> list[str]:
+        if self.method in ("components", "official"):
+            return []
+        notes = [] if self.direct else drift.clearance_drift(self.con, self.calendar, self._periods[-1])
+        if self.direct or self.method in (*MULTILATERAL, "jevons", "dutot"):
+            return notes
+        other = {"carli": "jevons", "fisher": "geks", "tornqvist": "ccdi"}[self.method]
+        steady = replace(self, options=Indexing.model_validate({"method": other}), notes=[]).levels()
+        return [*drift.chain_drift(table, steady, self.calendar, other), *notes]
