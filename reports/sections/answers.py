@@ -9,7 +9,7 @@ from ..report_data import ReportData, Row
 from ..spans import Span
 from ..suppression.cells import Rule
 from ..wording import counted, growth, moved, percent
-from . import backtest, basket, fits, forecast, history, phillips, responses, scenarios
+from . import backtest, basket, fits, forecast, history, phillips, repricing, responses, scenarios
 
 _FEWEST_TO_RANK = 6
 _NOTABLE_TAX = 0.005
@@ -41,7 +41,7 @@ def how_often(report: ReportData, rule: Rule) -> str:
         basket.comparison(report),
         None
         if basket.last_period(report)
-        else rank(history.frequencies(report)["frequency"], span.name if span else unit, hidden),
+        else _pace(report, span) or rank(history.frequencies(report)["frequency"], span.name if span else unit, hidden),
         _days_since(history.days_since(report)),
         "Suppressed days are left out." if span and hidden else None,
         None if usual["suppressed"] else f"Over all the data, {overall} in a {unit}.",
@@ -55,6 +55,14 @@ def _when(report: ReportData, period: str, span: Span | None) -> str:
         return f"On an average day of {start}{period}"
     start = "In period" if numbered else {"day": "On", "week": "In the week of"}.get(report.about["unit"], "In")
     return f"{start} {period}"
+
+
+def _pace(report: ReportData, span: Span | None) -> str | None:
+    """Of the periods up to the last that is shown. Days are too noisy, and numbered periods have no seasons."""
+    if span or report.calendar.numbered or report.about["unit"] == "day":
+        return None
+    shares = report["by_period"]["freq_up"] + report["by_period"]["freq_down"]
+    return repricing.pace(shares[: shares.is_not_null().arg_true()[-1] + 1], report.about["unit"])
 
 
 def _days_since(days: pl.DataFrame) -> str | None:
@@ -139,12 +147,12 @@ def model_moved(before: ReportData, now: ReportData) -> str | None:
 def which_model(report: ReportData) -> str:
     if report.model is None:
         missing = "None is shown; " + link("the calibration", "#models") + " says why."
-        return sentences(missing, backtest.summary(report["backtests"], None))
+        return sentences(missing, backtest.in_brief(report["backtests"]))
     return sentences(
         "The model in use is " + bold(model_names.the_model(report.model)) + ".",
         fits.verdict(report),
         fits.standing(report.fits),
-        backtest.summary(report["backtests"], report.fits["model"][0]),
+        backtest.in_brief(report["backtests"]),
     )
 
 

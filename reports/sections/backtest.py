@@ -5,7 +5,21 @@ from dataclasses import dataclass
 import polars as pl
 
 from .. import model_names
-from ..blocks import Block, Cell, Figure, Folded, Heading, Paragraph, Table, bold, cautions, keyed, left_out, sentences
+from ..blocks import (
+    Block,
+    Cell,
+    Figure,
+    Folded,
+    Heading,
+    Paragraph,
+    Table,
+    bold,
+    cautions,
+    keyed,
+    left_out,
+    link,
+    sentences,
+)
 from ..charts import time_charts
 from ..report_data import ReportData, Row
 from ..wording import p_value, percent, points
@@ -106,10 +120,15 @@ def against_calvo(scores: pl.DataFrame, model: str | None, subject: str) -> Cont
     return Contest(f"Alone, and given future costs, {subject}", "Calvo", ratio, _adjusted(tests, own.height))
 
 
-def summary(scores: pl.DataFrame, in_use: str | None) -> str | None:
-    """How the forecast fares, and whether menu costs help. A first-release run had no combination."""
-    found = [contest(scores, "combination") or contest(scores), against_calvo(scores, in_use, "the model in use")]
-    return sentences(*(each.sentence() for each in found if each)) or None
+def in_brief(scores: pl.DataFrame) -> str | None:
+    """For the first screen, with no figures from tests."""
+    found = contest(scores, "combination") or contest(scores)
+    if found is None:
+        return None
+    standing = "about as well as" if not found.significant else "better than" if found.ratio < 1 else "worse than"
+    ours = "the forecast" if contest(scores, "combination") else "the best menu-cost model"
+    costs = "" if has_costs_unknown(scores) else ", given future costs"
+    return "In " + link("past tests", "#backtest") + f"{costs}, {ours} did {standing} {found.other}."
 
 
 def section(report: ReportData) -> list[Block]:

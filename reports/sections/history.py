@@ -91,7 +91,7 @@ def observed_frequencies(report: ReportData, unit: str) -> pl.DataFrame:
 
 def observed_prices(costs: Row) -> str:
     index = costs.get("price_index")
-    return f"Observed inflation is {f'that of {index}' if index else 'the mean change of comparable quotes'}."
+    return f"Observed inflation is {f'that of {index}' if index else 'that of the index of the quotes'}."
 
 
 def _sample(row: Row) -> str:

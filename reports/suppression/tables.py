@@ -11,7 +11,7 @@ from ...warehouse.queries.grouping import event_labels, season_label
 from ...warehouse.queries.selection import Selection
 from ...warehouse.store.result_tables import TABLES, Cells, Source
 from ..report_data import ReportData
-from . import sources
+from . import indices, sources
 from .cells import Rule, to_hide
 from .findings import discreet
 from .periods import hidden_periods, numbers_of
@@ -182,6 +182,8 @@ _RULES: dict[Cells, Callable[[ReportData, str, Hidden], pl.DataFrame]] = {
     "facts": _facts,
     "findings": lambda report, name, hidden: discreet(report[name], report.calendar, bool(hidden.periods)),
     "gaps": _gaps,
+    "index": indices.over_time,
+    "index_parts": indices.by_category,
     "one_way": _one_way,
     "period_totals": lambda report, name, hidden: _blank(report[name], _among("time", hidden.periods)),
     "rows": _rows,
