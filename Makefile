@@ -40,6 +40,7 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/policy_speed.py
 	$(BIN)/python benchmarks/command_speed.py
 	$(BIN)/python benchmarks/warehouse_scale.py
+	$(BIN)/python benchmarks/index_speed.py
 	$(BIN)/python benchmarks/hazard_scale.py
 	$(BIN)/python benchmarks/refresh_scale.py
 
