@@ -30,7 +30,12 @@ def to_prices(cells: pl.Series, mark: DecimalMark) -> pl.DataFrame:
 
 
 def currency_codes(signs: pl.Series) -> pl.Series:
-    return signs.str.to_uppercase().replace({"€": "EUR", "EURO": "EUR", "£": "GBP", "ZŁ": "PLN", "KČ": "CZK"})
+    return (
+        signs.str.normalize("NFKC")
+        .str.strip_chars(".")
+        .str.to_uppercase()
+        .replace({"€": "EUR", "EURO": "EUR", "£": "GBP", "ZŁ": "PLN", "KČ": "CZK"})
+    )
 
 
 def _read(text: pl.Series, mark: DecimalMark) -> pl.DataFrame:

@@ -9,6 +9,8 @@ import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
+import pyarrow.parquet
 import pyreadstat
 import pytest
 import rdata
@@ -308,3 +310,12 @@ def test_old_stata_files_take_an_encoding(read, tmp_path, version):
     frame = pd.DataFrame({"date": ["2024"], "item": [1], "shop": [as_bytes("Łódź")], "price": 1.5})
     frame.to_stata(tmp_path / "file", version=version, value_labels={"item": {1: as_bytes("masło")}})
     assert read((tmp_path / "file").read_bytes(), ROLES, encoding="cp1250") == [("2024", "masło", "Łódź", 1.5)]
+
+
+def test_parquet_keeps_the_limits_on_size_and_nesting(read, tmp_path):
+    nested = json.loads('{"a":' * 40 + "1" + "}" * 40)
+    repeated = pa.DictionaryArray.from_arrays([0] * 20_000, ["x" * 100_000])
+    for column, cause in (([nested], "nested past the limit"), (repeated, "unpacks past the limit")):
+        pyarrow.parquet.write_table(pa.table({"item": column}), tmp_path / "file", store_schema=False)
+        with pytest.raises(FileError, match=cause):
+            read((tmp_path / "file").read_bytes(), ROLES)

@@ -6,7 +6,7 @@ import polars as pl
 from ...errors import Caution, FileError
 from ...flaws import looks_like_levels
 from ...periods import Calendar
-from ...reading.grid import Grid
+from ...reading.grid import Grid, header_key
 from ...reading.options import ReadOptions
 
 
@@ -25,6 +25,8 @@ def chained(rows: pl.DataFrame, grid: Grid, options: ReadOptions) -> pl.DataFram
 def _forms(series: list[pl.DataFrame], grid: Grid, given: dict[str, str]) -> dict[str, str]:
     """The form of each series that holds changes. A bare "percent" spares levels that stand beside them."""
     names = list(dict.fromkeys(one["series"][0] for one in series))
+    spelt = {header_key(name): name for name in names}
+    given = {name if name in ("", *names) else spelt.get(header_key(name), name): form for name, form in given.items()}
     if "" not in given:
         if absent := [name for name in given if name not in names]:
             grid.notes.append(Caution(f"{grid.name} has no series '{absent[0]}', which `changes` names."))

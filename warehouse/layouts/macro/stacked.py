@@ -43,10 +43,12 @@ def read_named(grid: Grid, context: Context) -> Records | None:
 
 def _ids_alone(grid: Grid) -> Grid:
     """SDMX may give a label after each id, as in `OBS_VALUE:Observation Value` and `M: Monthly`."""
-    if not any(cell.startswith("OBS_VALUE:") for cell in grid.head[0]):
+    keys = ((row, key) for row, keys in grid.keys.items() for key in keys)
+    row = next((row for row, key in keys if key.startswith("obs_value_") and ":" in "".join(grid.head[row])), None)
+    if row is None:
         return grid
-    ids = pl.col(r"^c\d+$").str.replace(r"^([\w-]+): .*", "$1")
-    head = [[cell.partition(":")[0] for cell in grid.head[0]], *grid.head[1:]]
+    ids = pl.col(r"^c\d+$").str.replace(r"^\s*([\w-]+):\s.*", "$1")
+    head = [*grid.head[:row], [cell.partition(":")[0] for cell in grid.head[row]], *grid.head[row + 1 :]]
     return replace(grid, head=head, body=lambda skip: (batch.with_columns(ids) for batch in grid.body(skip)))
 
 

@@ -18,7 +18,7 @@ from .stacked import MORE_COLUMNS
 _EUROSTAT_CORNER = re.compile(r"\\time(.period)?$", re.IGNORECASE)  # as in freq,unit,geo\TIME_PERIOD
 _INDICATOR = ["indicator_code", "series_code"]
 _BIS_KEY = ["time_period", "series"]
-_EARLY_YEAR = re.compile(r"1[2-6]\d\d")
+_EARLY_YEAR = re.compile(r"1[2-6]\d\d(\.0)?")
 
 
 def read(grid: Grid, context: Context) -> Records | None:
@@ -40,7 +40,7 @@ def _bis(grid: Grid, options: ReadOptions) -> Records | None:
     """The BIS has the key of each series, such as M:GB:628, just before the periods."""
     table = find_table(grid, ["freq", "frequency"], _BIS_KEY)
     name = table and first_present(table, _BIS_KEY)
-    if not (table and name and all(re.fullmatch(r"\w+(:\w+)+", cell) for (cell,) in table.below(name))):
+    if not (table and name and any(re.fullmatch(r"[A-Z](:\w+)+", cell) for (cell,) in table.below(name))):
         return None
     return _by_row(table, "bis", [name], options)
 
@@ -57,7 +57,7 @@ def _by_row(table: TextTable, layout: str, series: list[str], options: ReadOptio
     if not dates:
         return None
     # Anywhere else, 1661 is likelier a price than a year.
-    dates |= {name: Dated(date(int(name), 1, 1), "year") for name in others.values() if _EARLY_YEAR.fullmatch(name)}
+    dates |= {name: Dated(date(int(name[:4]), 1, 1), "year") for name in others.values() if _EARLY_YEAR.fullmatch(name)}
     dated = {column: dates[name] for column, name in others.items() if name in dates}
     unread = [column for column in others if column not in dated]
     if layout != "wide-series":  # these publishers put labels before the periods

@@ -61,14 +61,21 @@ def parquet_grid(path: Path, name: str) -> Grid:
     def frames() -> Iterator[pl.DataFrame]:
         with blaming(name, "Parquet file", pa.ArrowException, OSError), pyarrow.parquet.ParquetFile(path) as file:
             check_cells(name, file.metadata.num_rows, file.metadata.num_columns)
-            groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
-            largest = max((group.total_byte_size for group in groups), default=0)
-            if largest > max(limits.GIB, limits.unpacked_bytes(path.stat().st_size)):
-                raise FileError(f"{name} unpacks past the limit: {limits.EXPANSION} times its size. Split it.")
+            _check_expansion(file, name, path.stat().st_size)
             for batch in file.iter_batches(BATCH_CELLS // max(file.metadata.num_columns, 1)):
                 yield pl.DataFrame(_with_month_names(batch))
 
     return records_grid(name, frames)
+
+
+def _check_expansion(file: pyarrow.parquet.ParquetFile, name: str, size: int) -> None:
+    """Sorted quotes pack very well, so only a huge group of rows counts, or rows that repeat a huge value."""
+    about, allowed = file.metadata, max(limits.GIB, limits.unpacked_bytes(size))
+    unpacked = max((about.row_group(number).total_byte_size for number in range(about.num_row_groups)), default=0)
+    if unpacked <= allowed and (first := next(file.iter_batches(16), None)) and first.nbytes > limits.MIB:
+        unpacked = first.nbytes * about.num_rows // first.num_rows
+    if unpacked > allowed:
+        raise FileError(f"{name} unpacks past the limit: {limits.EXPANSION} times its size. Leave out its long cells.")
 
 
 def _with_month_names(batch: pa.RecordBatch) -> pa.RecordBatch:
