@@ -2,14 +2,18 @@
 -- With $rule NULL, periods are the files' own and so is the rule. Otherwise they are the coarser ones measured.
 
 CREATE OR REPLACE TEMP TABLE pooled AS
-WITH standing AS (
+WITH crowded AS (
+    -- Counting first spares the windows below nearly all the rows of most files.
+    SELECT period_number, item_id, outlet_id FROM store.linked_rows
+    WHERE period_number BETWEEN $first AND $last AND reason IS NULL GROUP BY ALL HAVING count(*) > 1
+), standing AS (
     SELECT
         row_id, period_number, item_id, outlet_id, part_id, CASE WHEN $rule::VARCHAR IS NULL THEN own_number END AS own,
         coalesce(mean_price, price) AS price, coalesce(mean_cost, cost) AS cost, currency, unit,
         CASE WHEN $rule::VARCHAR IS NULL THEN greatest(quantity, 0) END AS sold,
         CASE WHEN $rule::VARCHAR IS NULL THEN repeats WHEN carry_days IS NULL THEN $rule ELSE 'last' END AS part_rule,
         (own_number, stamp, second, part_id, row_number) AS moment
-    FROM store.standing_rows JOIN store.parts USING (part_id)
+    FROM store.standing_rows SEMI JOIN crowded USING (period_number, item_id, outlet_id) JOIN store.parts USING (part_id)
     WHERE period_number BETWEEN $first AND $last AND outcome IS NULL
 ), several AS (
     SELECT
