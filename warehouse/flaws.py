@@ -58,16 +58,14 @@ def index_flaws(values: Values, numbers: list[int], calendar: Calendar) -> list[
     if found := _as_changes(values):
         return [found]
     steps = np.diff(np.log(values))
-    return [
-        Flaw(
-            "fall",
-            at,
-            f"falls {1 - values[at] / values[at - 1]:.0%} in {calendar.label(numbers[at])}, and stays there. If its "
-            "base changed, put the later values in a file of their own, and load that with --link.",
-        )
-        for at in _lasting_jumps(steps, numbers)
-        if steps[at - 1] < -0.15
-    ]
+    falls = [at for at in _lasting_jumps(steps, numbers) if steps[at - 1] < -0.15]
+    worst, second = np.argsort(steps)[:2].tolist()
+    rebound = steps[worst + 1 : worst + 4].sum()
+    if steps[worst] < min(-0.06, 2.5 * steps[second]) and rebound < -0.75 * steps[worst] and worst + 1 not in falls:
+        falls.append(worst + 1)
+    remedy = "If its base changed, put the later values in a file of their own, and load that with --link."
+    sizes = {at: f"{-np.expm1(steps[at - 1]):.0%} in {calendar.label(numbers[at])}" for at in falls}
+    return [Flaw("fall", at, f"falls {size}, far more than it usually does. {remedy}") for at, size in sizes.items()]
 
 
 def changes_of_base(values: Values, numbers: list[int]) -> list[int]:
@@ -165,8 +163,8 @@ def _as_changes(values: Values) -> Flaw | None:
         problem = f"{span} and often falls by over a tenth, as percent changes do. To chain them into an index, "
         return Flaw("changes", 0, problem + remedy.format("percent") + ".")
     par = 100 if middle > 10 else 1
-    hovers = 1 <= middle / par < 1.1 and np.mean(values >= par) > 0.6 and np.log(values).std() < 1.3 * steps.std()
-    if hovers and reverts:
+    hovers = 1 <= middle / par < 1.1 and np.mean(values >= par) > 0.6 and np.log(values).std() < 1.5 * steps.std()
+    if hovers and centred[1:] @ centred[:-1] < 0:
         problem = f"{span} with no trend. If each value is set against the period before, "
         return Flaw("rate", 0, problem + remedy.format("ratio") + ".")
     if middle < 60 and np.median(np.abs(steps)) > 0.025 and np.mean(steps < -0.02) >= 0.2:

@@ -70,21 +70,28 @@ def say(message: str, label: str = "", stderr: bool = True) -> None:
 
 
 def print_notes(notes: Iterable[str]) -> None:
+    """Those that have not just been said as warnings."""
+    handlers = [each for each in logging.getLogger("stickyprices").handlers if isinstance(each, ProgressHandler)]
     for note in notes:
-        say(note, "Note")
+        if not any(note in handler.warned for handler in handlers):
+            say(note, "Note")
 
 
 class ProgressHandler(logging.Handler):
-    """Says each message, unless it repeats the one before, or is `in_result` and so is printed with that."""
+    """Says each message, unless it repeats the last one or a warning, or is `in_result` and is printed with that."""
 
     def __init__(self) -> None:
         super().__init__()
         self.last = ""
+        self.warned: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.getMessage() != self.last and not hasattr(record, "in_result"):
-            self.last = record.getMessage()
-            say(self.last, "Warning" if record.levelno >= logging.WARNING else "")
+        message, is_warning = record.getMessage(), record.levelno >= logging.WARNING
+        if message == self.last or message in self.warned or hasattr(record, "in_result"):
+            return
+        self.last = message
+        self.warned |= {message} if is_warning else set()
+        say(message, "Warning" if is_warning else "")
 
 
 def _print_csv(frame: "pl.DataFrame") -> None:

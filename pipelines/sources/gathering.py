@@ -13,7 +13,7 @@ from ..workspace import Workspace
 
 _UNFINISHED = re.compile(
     r"^[.~]|^_(success|(common_)?metadata|(started|committed)_\d+)$|^(thumbs\.db|desktop\.ini)$|"
-    r"(~|\.part|\.partial|\.tmp|\.crdownload|\.\w+-(wal|shm|journal))$",
+    r"(~|\.part|\.partial|\.tmp|\.crdownload|\.wal|\.\w+-(wal|shm|journal))$",
     re.IGNORECASE,
 )
 _DAY = 86_400

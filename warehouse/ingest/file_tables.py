@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -41,13 +41,19 @@ class Input:
         return found
 
     def identity(self, sha256: str) -> str:
-        """Two days on which no price moved have the same bytes, so what is read from the path counts as content."""
+        """Two days on which no price moved have the same bytes, so what is read from the path counts as content.
+
+        So does the log beside a database that is in use, which has its newest rows.
+        """
         named = named_in(self.options.columns)
         used = {
             key: value
             for key, value in self.constants(self.path.name).items()
             if any(is_called(key, name) for name in named) or self.options.auto
         }
+        for log in (Path(f"{self.path}{ending}") for ending in ("-wal", ".wal")):
+            with suppress(OSError):
+                used |= {"log": f"{status.st_size} {status.st_mtime_ns}"} if (status := log.stat()).st_size else {}
         return hashlib.sha256(f"{sha256} {sorted(used.items())}".encode()).hexdigest() if used else sha256
 
 

@@ -76,7 +76,7 @@ class _Loader:
         if not inputs:
             return
         self.suggestions, new = suggestions.remembered(self.con), []
-        for entry in inputs:
+        for entry in inputs if len(inputs) > 1 else ():
             with suppress(FileError):
                 new += [entry] if self._is_new(self._hash(entry)) else []
         if len(new) > 1:

@@ -142,3 +142,9 @@ def test_findings_of_one_kind_are_gathered_behind_the_warnings(store):
     assert (first, second) == ("warning", "note")
     assert warning.endswith("Likewise 'b'.")
     assert "There are 18 more like this (2021-07, 2021-06, 2021-05, ..., 2020-02)" in note
+
+
+def test_unusual_fall_of_a_price_index_is_a_warning_and_not_a_refusal(store):
+    store.load(table(cpi=INDEX * np.where(AFTER, 0.9, 1)), columns=None)
+    (warning,) = macro.check_series(store.con, "cpi", "month", "prices")
+    assert "falls 10% in 2022-02" in warning

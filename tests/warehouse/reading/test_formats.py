@@ -17,8 +17,11 @@ import rdata
 
 import stickyprices.pipelines as sp
 from stickyprices.warehouse import FileError
+from stickyprices.warehouse.ingest.file_tables import Input
+from stickyprices.warehouse.ingest.loading import load
 from stickyprices.warehouse.reading import limits
 from stickyprices.warehouse.reading.formats.frames import save_frame
+from stickyprices.warehouse.reading.options import ReadOptions
 
 ROLES = "period=date,item=item,outlet=shop,price=price"
 ROWS = [("2024-01", "007", "s", 2.5), ("2024-02", "007", "s", 2.75), ("2024-01", "b", "s", 1.0)]
@@ -319,3 +322,14 @@ def test_parquet_keeps_the_limits_on_size_and_nesting(read, tmp_path):
         pyarrow.parquet.write_table(pa.table({"item": column}), tmp_path / "file", store_schema=False)
         with pytest.raises(FileError, match=cause):
             read((tmp_path / "file").read_bytes(), ROLES)
+
+
+def test_rows_that_are_still_in_a_databases_log_are_loaded(store, tmp_path):
+    entry = Input(tmp_path / "live.db", ReadOptions.of(ROLES))
+    with closing(sqlite3.connect(entry.path, isolation_level=None)) as con:
+        con.executescript("PRAGMA journal_mode = wal; CREATE TABLE quotes (date, item, shop, price)")
+        for run, row in enumerate(ROWS[:2]):
+            con.execute("INSERT INTO quotes VALUES (?, ?, ?, ?)", row)
+            load(store.con, [entry], run, tmp_path)
+    store.measure()
+    assert store.prices() == [2.5, 2.75]
