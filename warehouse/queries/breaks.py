@@ -1,4 +1,4 @@
-"""A break in the basket: a large part of the items ends at once, and nothing takes its place."""
+"""A break in the basket: a large part of the items ends at once, and nothing ever takes its place."""
 
 from dataclasses import dataclass
 
@@ -21,8 +21,9 @@ _ENDINGS = """
         FROM store.item_stats GROUP BY period_number, item_id
     ), endings AS (
         SELECT period_number, count_if(ends) AS items, sum(if(ends, pairs, 0)) / nullif(sum(pairs), 0) AS share,
-            lead(sum(quotes)) OVER (ORDER BY period_number) / sum(quotes) AS left_over
+            max(sum(quotes)) OVER later / sum(quotes) AS left_over
         FROM cells GROUP BY period_number
+        WINDOW later AS (ORDER BY period_number ROWS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING)
     )
     SELECT period_number, label, share FROM endings JOIN store.periods USING (period_number)
     WHERE items >= $fewest AND share >= $least AND left_over <= 1 - $least / 2 ORDER BY period_number DESC LIMIT 1

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-_PARTICULARS = re.compile(r"'[^']*'|\([^)]*\)| and \d+ more period|-?\d[\w.,/-]*")
+_PARTICULARS = re.compile(r"'[^']*'|\((?:[^()]|\([^()]*\))*\)| and \d+ more period|-?\d[\w.,/-]*")
 _NAMED = 4
 
 
