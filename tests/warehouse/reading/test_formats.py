@@ -9,14 +9,19 @@ import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
+import pyarrow.parquet
 import pyreadstat
 import pytest
 import rdata
 
 import stickyprices.pipelines as sp
 from stickyprices.warehouse import FileError
+from stickyprices.warehouse.ingest.file_tables import Input
+from stickyprices.warehouse.ingest.loading import load
 from stickyprices.warehouse.reading import limits
 from stickyprices.warehouse.reading.formats.frames import save_frame
+from stickyprices.warehouse.reading.options import ReadOptions
 
 ROLES = "period=date,item=item,outlet=shop,price=price"
 ROWS = [("2024-01", "007", "s", 2.5), ("2024-02", "007", "s", 2.75), ("2024-01", "b", "s", 1.0)]
@@ -308,3 +313,23 @@ def test_old_stata_files_take_an_encoding(read, tmp_path, version):
     frame = pd.DataFrame({"date": ["2024"], "item": [1], "shop": [as_bytes("Łódź")], "price": 1.5})
     frame.to_stata(tmp_path / "file", version=version, value_labels={"item": {1: as_bytes("masło")}})
     assert read((tmp_path / "file").read_bytes(), ROLES, encoding="cp1250") == [("2024", "masło", "Łódź", 1.5)]
+
+
+def test_parquet_keeps_the_limits_on_size_and_nesting(read, tmp_path):
+    nested = json.loads('{"a":' * 40 + "1" + "}" * 40)
+    repeated = pa.DictionaryArray.from_arrays([0] * 20_000, ["x" * 100_000])
+    for column, cause in (([nested], "nested past the limit"), (repeated, "unpacks past the limit")):
+        pyarrow.parquet.write_table(pa.table({"item": column}), tmp_path / "file", store_schema=False)
+        with pytest.raises(FileError, match=cause):
+            read((tmp_path / "file").read_bytes(), ROLES)
+
+
+def test_rows_that_are_still_in_a_databases_log_are_loaded(store, tmp_path):
+    entry = Input(tmp_path / "live.db", ReadOptions.of(ROLES))
+    with closing(sqlite3.connect(entry.path, isolation_level=None)) as con:
+        con.executescript("PRAGMA journal_mode = wal; CREATE TABLE quotes (date, item, shop, price)")
+        for run, row in enumerate(ROWS[:2]):
+            con.execute("INSERT INTO quotes VALUES (?, ?, ?, ?)", row)
+            load(store.con, [entry], run, tmp_path)
+    store.measure()
+    assert store.prices() == [2.5, 2.75]
