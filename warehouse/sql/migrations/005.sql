@@ -110,3 +110,21 @@ CREATE TABLE inflation_margins (
     size_up DOUBLE,  -- Mean size of the rises.
     size_down DOUBLE  -- Mean size of the cuts.
 );
+
+-- `linked` marks values that are scaled to continue their series in earlier files. `read_value` is the value before that.
+ALTER TABLE store.macro_rows ADD COLUMN linked BOOLEAN;
+ALTER TABLE store.macro_rows ADD COLUMN read_value DOUBLE;
+
+-- What the linking and the checks of macro series found: a 'warning' or a 'note', the part concerned, and the words.
+CREATE TABLE store.series_checks (severity VARCHAR, part_id BIGINT, message VARCHAR);
+
+-- What a price is in, and what it is for, each in one spelling. NULL where the file does not say.
+ALTER TABLE store.full_rows ADD COLUMN currency VARCHAR;
+ALTER TABLE store.full_rows ADD COLUMN unit VARCHAR;
+CREATE OR REPLACE VIEW store.rows AS SELECT *, rowid AS row_id FROM store.full_rows UNION ALL BY NAME FROM store.plain_rows;
+
+-- The quotes, by period and series, that make no pair since their currency or unit is not that of the quote before.
+CREATE TABLE store.unpaired (period_number INTEGER, item_id INTEGER, outlet_id INTEGER);
+
+-- What `--columns auto` took for each header, as JSON, in each run that loaded files by it.
+CREATE TABLE store.suggestions (header VARCHAR, suggestion VARCHAR, run_id INTEGER);
