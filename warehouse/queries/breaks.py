@@ -21,11 +21,11 @@ _ENDINGS = """
         FROM store.item_stats GROUP BY period_number, item_id
     ), endings AS (
         SELECT period_number, count_if(ends) AS items, sum(if(ends, pairs, 0)) / nullif(sum(pairs), 0) AS share,
-            max(sum(quotes)) OVER later / sum(quotes) AS left_over
+            max(sum(quotes)) OVER later / sum(quotes) AS left_over, count(*) OVER later AS since
         FROM cells GROUP BY period_number
         WINDOW later AS (ORDER BY period_number ROWS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING)
     )
-    SELECT period_number, label, share FROM endings JOIN store.periods USING (period_number)
+    SELECT period_number, label, share, since FROM endings JOIN store.periods USING (period_number)
     WHERE items >= $fewest AND share >= $least AND left_over <= 1 - $least / 2 ORDER BY period_number DESC LIMIT 1
 """
 _SIDES = f"""
@@ -64,7 +64,11 @@ def latest_break(con: Connection) -> Break | None:
     if calendar is None or is_finer(calendar.frequency, "month"):
         return None
     found = fetch(con, _ENDINGS, fewest=_FEWEST_ITEMS, least=_LEAST_SHARE)
-    return Break(*found.row(0)) if found.height else None
+    if found.is_empty():
+        return None
+    latest = Break(*found.drop("since").row(0))
+    # One short period may be a file that is not whole, unless it is the break that the ONS announced.
+    return latest if found["since"][0] > 1 or _is_the_ons(con, latest) else None
 
 
 def comparison(con: Connection, found: Break, sample: Sample) -> pl.DataFrame:
