@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats
 
@@ -36,7 +37,7 @@ def rolling_geks(logs: Floats, window: int, splice: str) -> Floats:
     old = levels[:window] = _geks(logs[:window, :window])
     for t in range(window, len(logs)):
         start = t - window + 1
-        new = _geks(logs[start : t + 1, start : t + 1])
+        new = _geks(logs[start : t + 1, start : t + 1], anchor=-1)
         # What each period that the two windows share says of the new one's level.
         through = (
             new[-1]
@@ -48,9 +49,20 @@ def rolling_geks(logs: Floats, window: int, splice: str) -> Floats:
     return levels
 
 
-def _geks(logs: Floats) -> Floats:
-    """Against the first period, by way of every period that links the two."""
-    return _mean(logs[0][:, None] + logs)
+def _geks(logs: Floats, anchor: int = 0) -> Floats:
+    """The levels closest to the bilateral indices, by least squares. With none missing, that is their usual mean.
+
+    The period `anchor` is at 0, and those that no chain of products links to it are NaN.
+    """
+    linked = np.isfinite(logs)
+    if linked.all():
+        return np.asarray(logs.mean(axis=0) - logs[:, anchor].mean())
+    groups = connected_components(linked, directed=False)[1]
+    own = np.ix_(*[groups == groups[anchor]] * 2)
+    laplacian = np.diag(linked[own].sum(axis=0)) - linked[own]
+    levels = np.full(len(logs), np.nan)
+    levels[groups == groups[anchor]] = np.linalg.solve(laplacian + 1.0, np.nansum(logs[own], axis=0))
+    return np.asarray(levels - levels[anchor])
 
 
 def _mean(values: Floats) -> Floats:

@@ -4,26 +4,24 @@ import numpy as np
 import polars as pl
 
 _TINY = 1e-9
+#: The unweighted share of items that rose.
+DIFFUSION = (pl.col("relative") - 1 > _TINY).mean()
 
 
-def ordered_measures(rows: pl.DataFrame, trim: float, percentiles: dict[str, float]) -> pl.DataFrame:
-    """By `number`: the `trimmed_mean` change, each of the `percentiles`, and the `diffusion`.
+def in_the_middle(rows: pl.DataFrame, low: float, high: float) -> pl.DataFrame:
+    """Each period's items between two quantiles of the `relative`, or at one, with their ties.
 
-    An item on the edge of what is trimmed counts for the part of its share that is inside. Diffusion is the unweighted
-    share of items that rose.
+    An item on the edge keeps the part of its `share` that is inside. Their mean is a trimmed mean, or a percentile.
     """
-    change, share = pl.col("relative") - 1, pl.col("share") / pl.sum("share")
-    above = share.cum_sum()
-    inside = above.clip(trim, 1 - trim) - (above - share).clip(trim, 1 - trim)
-    return (
-        rows.sort("number", "relative", "item")
-        .group_by("number", maintain_order=True)
-        .agg(
-            trimmed_mean=(inside * change).sum() / inside.sum(),
-            **{name: change.filter(above >= level - _TINY).first() for name, level in percentiles.items()},
-            diffusion=(change > _TINY).mean(),
-        )
-    )
+    share = pl.col("share") / pl.sum("share")
+    above, relative = share.cum_sum(), pl.col("relative")
+    if low == high:
+        inside = ((above >= low - _TINY).cum_sum() == 1).cast(pl.Float64)
+    else:
+        inside = above.clip(low, high) - (above - share).clip(low, high)
+    rows = rows.sort("number", "relative", "item").with_columns(share=inside.over("number"))
+    kept = relative.filter(pl.col("share") > _TINY)
+    return rows.filter(relative.is_between(kept.min() - _TINY, kept.max() + _TINY).over("number"))
 
 
 def reset_inflation(changes: pl.DataFrame) -> pl.DataFrame:

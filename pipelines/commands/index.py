@@ -5,6 +5,7 @@ from typing import Annotated, Literal, get_args
 
 import polars as pl
 
+from ...models.indices.aggregation import ancestors
 from ...warehouse import WarehouseError
 from ...warehouse.queries.selection import Period, Sample, Selection, check_choice
 from ...warehouse.store.registry import quote_calendar
@@ -12,7 +13,7 @@ from ..analyses.index.indices import PriceIndex
 from ..analyses.index.levels import By
 from ..errors import SettingsError
 from ..options import WHICH_PAIRS, Folder, spelt_out
-from ..settings.indexing import MULTILATERAL, Indexing, Method, Splice
+from ..settings.indexing import MULTILATERAL, WITH_QUANTITIES, Indexing, Method, Splice
 from ..workspace import Workspace
 
 log = logging.getLogger("stickyprices")
@@ -65,7 +66,8 @@ def index(
     Returns:
         For each `period`, the `index`, and as fractions its `change` on the period before and its `annual_rate`. Beside
         the whole are `official` and `official_annual_rate`, if `[costs]` names a price index. An `item` or `category`
-        is `imputed` where it took its parent's change. The official method adds the index `on_january`.
+        is `imputed` where it took its parent's change, and the whole then has the share that was `observed`. The
+        official method adds the index `on_january`.
         Contributions add each part's `contribution` to the annual rate, and `period_contribution` to the change.
         Underlying inflation has a row for each `measure`; for diffusion, `change` is the share of items that rose.
         The margins have `usual`, `seasonal`, `more_rises`, `fewer_cuts` and `larger_changes`, which add up to `change`;
@@ -85,6 +87,10 @@ def index(
     given = {"window": window, "splice": splice, "trim": trim, "percentile": percentile, "sticky_months": sticky_months}
     options = usual.changed(method=method, **given)
     _check(options, direct, by, level, show)
+    if level and level < len(ancestors(category)):
+        raise SettingsError(f"Level {level} is above category '{category}'. Leave out one of the two.")
+    if sample == "regular" and options.method in WITH_QUANTITIES:
+        raise SettingsError(f"Method {options.method} counts all that was sold. Leave out --sample, or choose jevons.")
     with place.reading() as con:
         components = source == "components" or (source is None and quote_calendar(con) is None)
         if components and (method or direct):

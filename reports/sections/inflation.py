@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ...models.indices.aggregation import WELL_OBSERVED
 from ...warehouse.periods import Calendar
 from ..blocks import Block, Figure, Folded, Heading, Paragraph, Table, bold, cautions, keyed, left_out, link, sentences
 from ..charts import index_charts
@@ -20,7 +21,8 @@ _METHODS = {
     "components": "the weighted index of the published components",
 }
 _MEASURES = (
-    "The trimmed mean and the median leave out the items with the largest and smallest changes. Items are sticky or "
+    "The trimmed mean and the median leave out the items with the largest and smallest changes in each period, so they "
+    "run low if prices rise in rare steps. Trimming annual rates avoids that. Items are sticky or "
     "flexible by how often their prices changed before. Reset prices are those that firms would set if all "
     "changed; they rest on the few that do, and are noisy."
 )
@@ -49,7 +51,12 @@ def answer(report: ReportData) -> dict[str, str]:
         headline = f"{when}, " + start + " " + bold(f"{_moved(last['annual_rate'])} on the year") + f"{within}."
     official = last["official_annual_rate"]
     theirs = None if official is None else f"The official index {_moved(official)} on the year."
-    return {"Inflation": sentences(headline, theirs, _drivers(report), _core(report, last))}
+    seen = 1 if last["observed"] is None else last["observed"]
+    part = f"That rests on {percent(seen, 0)} of the basket's weight; the rest is taken to move with it."
+    drivers = _drivers(report) if seen > 0.5 else None  # or they would be mostly imputed
+    return {
+        "Inflation": sentences(headline, part if seen < WELL_OBSERVED else None, theirs, drivers, _core(report, last))
+    }
 
 
 def _label(report: ReportData, row: Row) -> str:
@@ -69,8 +76,12 @@ def _moved(change: float, digits: int = 1) -> str:
 
 
 def _latest_parts(report: ReportData) -> pl.DataFrame:
-    """Of the index's last period, the largest first."""
-    rows = report["category_indices"].filter(period=report["price_index"]["period"][-1]).drop_nulls("contribution")
+    """Of the index's last period, the largest first. Those that are suppressed make one part, which is safe to show."""
+    last = report["price_index"].row(-1, named=True)
+    rows = report["category_indices"].filter(period=last["period"]).drop_nulls("contribution")
+    if rows.height and abs(rest := (last["annual_rate"] or 0) - rows["contribution"].sum()) > 1e-9:
+        hidden = pl.DataFrame({"category": "suppressed categories", "contribution": rest})
+        rows = pl.concat([rows, hidden], how="diagonal")
     return rows.sort(pl.col("contribution").abs(), descending=True, maintain_order=True)
 
 
@@ -87,17 +98,11 @@ def _signed(part: float | None, digits: int = 1) -> str:
 
 
 def _core(report: ReportData, last: Row) -> str | None:
-    """Where most items do not move in a period, a trimmed mean is near 0 whatever inflation is."""
     rows = report["underlying_inflation"]
     rates = dict(rows.filter(period=last["period"]).drop_nulls("annual_rate")["measure", "annual_rate"].rows())
-    medians = rows.filter(measure="median").tail(12)["change"].drop_nulls()
     found = []
-    if (
-        "trimmed_mean" in rates
-        and (medians.abs() > 1e-9).sum() > medians.len() / 2
-        and _differs(rates["trimmed_mean"], last)
-    ):
-        found.append(f"{percent(rates['trimmed_mean'])} by the trimmed mean")
+    if (trimmed := rates.get("trimmed_annual_rates")) is not None and _differs(trimmed, last):
+        found.append(f"{percent(trimmed)} by the trimmed mean of annual rates")
     if {"sticky", "flexible"} <= rates.keys():
         found.append(f"{percent(rates['sticky'])} in sticky prices")
     return f"Underlying inflation is {', and '.join(found)}." if found else None
@@ -139,7 +144,8 @@ def _contributions(report: ReportData) -> list[Block]:
 
 def _underlying(report: ReportData) -> list[Block]:
     last = report["price_index"].row(-1, named=True)
-    found = keyed(report["underlying_inflation"].filter(period=last["period"]).drop_nulls("change"), "measure")
+    known = pl.coalesce("change", "annual_rate").is_not_null()
+    found = keyed(report["underlying_inflation"].filter(known, period=last["period"]), "measure")
     rose = found.pop("diffusion", None)
     if not found:
         return []
@@ -160,6 +166,8 @@ def _margins(report: ReportData) -> list[Block]:
         f"{_signed(last['usual'] + last['seasonal'], 2)}, and: {parts}. Had prices changed only as often as usual, it "
         f"would have been {_signed(last['at_usual_frequency'], 2)}."
     )
+    if not rows["seasonal"].abs().sum():
+        words += " There are too few years to tell what is usual for the season."
     blocks: list[Block] = [Heading("Why it differs from usual", level=3), Paragraph(words)]
     if report.calendar.numbered:
         return blocks

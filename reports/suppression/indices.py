@@ -19,8 +19,8 @@ def over_time(report: ReportData, name: str, hidden: Hidden) -> pl.DataFrame:
         return table
     secret = pl.col("period").is_in([report.calendar.start(n) for n in numbers_of(report.calendar, hidden.periods)])
     if "measure" in table:  # the whole, less one of the two, would give the other
-        thin = hidden.rule.unsafe.any().over("period") & pl.col("measure").is_in(["sticky", "flexible"])
-        secret = secret | thin
+        is_half = pl.col("measure").is_in(["sticky", "flexible"])
+        secret = secret | hidden.rule.unsafe | (is_half & (is_half & hidden.rule.unsafe).any().over("period"))
     series = "measure" if "measure" in table else "run_id"
     table = table.with_columns(secret=secret).with_columns(
         last=pl.when("secret").then("period").forward_fill().over(series)

@@ -15,10 +15,10 @@ from support import month, words
 pytestmark = pytest.mark.usefixtures("undrawn")
 
 
-def indexed(folder, thin_month=None, lone_category=False):
+def indexed(folder, thin_month=None, lone_category=False, gold=1.0):
     """Food rises 1% a month and rent not at all, in six shops. Gives the tables that a report may show."""
     rows = [
-        (month(t), item, shop, 1.01**t if item == "food" else 1.0, item)
+        (month(t), item, shop, {"food": 1.01, "rent": 1.0, "gold": gold}[item] ** t, item)
         for t in range(30)
         for item in ("food", "rent", "gold")
         for shop in range(2 if t == thin_month else 1 if item == "gold" and lone_category else 6)
@@ -60,6 +60,13 @@ def test_a_category_of_one_outlet_is_hidden_with_another(tmp_path):
     shown = indexed(tmp_path, lone_category=True)["category_indices"]
     assert shown.height == 1
     assert "gold" not in shown["category"]
+    assert "suppressed categories" in words(sp.report(workspace=tmp_path))
+
+
+def test_a_median_that_is_one_outlets_change_is_hidden(tmp_path):
+    rows = indexed(tmp_path, lone_category=True, gold=1.005)["underlying_inflation"]
+    assert rows.filter(measure="median").select(pl.col("change", "annual_rate").count()).row(0) == (0, 0)
+    assert rows.filter(measure="trimmed_mean")["change"].count() == 29
 
 
 def test_a_usual_january_raises_no_alarm_but_a_real_rise_does():
@@ -68,3 +75,9 @@ def test_a_usual_january_raises_no_alarm_but_a_real_rise_does():
         assert "steady" in pace(pl.Series(shares[:months]), "month")
         assert "speeding up" in pace(pl.Series(shares[:months] + 0.04 * (np.arange(months) >= months - 3)), "month")
     assert pace(pl.Series(shares[:12]), "month") is None
+
+
+def test_faster_repricing_in_a_larger_sample_is_doubted():
+    shares, joined = pl.Series([0.1] * 22 + [0.2] * 3), pl.Series([100] * 22 + [130] * 3)
+    assert "30% more prices" in pace(shares, "month", joined)
+    assert "But" not in pace(shares, "month", pl.Series([100] * 25))

@@ -9,7 +9,7 @@ from typing import Literal
 import polars as pl
 
 from ..errors import WarehouseError
-from ..store.statements import Connection, fetch, scalar, sql
+from ..store.statements import Connection, fetch, hold, scalar, sql
 from . import basket
 from .selection import IN_SAMPLE, Sample
 
@@ -22,14 +22,14 @@ _CHAINED = f"""
 """
 # A series that is replaced or changes its unit in between is not the same product.
 _ACROSS = f"""
-    WITH spans AS (SELECT unnest($numbers) AS period_number, unnest($earlier) AS since), replaced AS (
+    WITH spans AS ({{spans}}), replaced AS (
         SELECT item_id, outlet_id, period_number AS moment FROM store.quotes
         WHERE store.tier(NULL, flag) = 1 AND $sample != 'all' AND period_number BETWEEN $low_period AND $high_period
         UNION ALL SELECT item_id, outlet_id, period_number FROM store.unpaired
     ), joined AS (
         SELECT b.item_id, b.outlet_id, b.period_number, since, a.price AS previous_price, b.price,
             store.change(a.price, b.price) AS change, store.tier(a.flag, b.flag) AS tier
-        FROM store.quotes b JOIN spans USING (period_number)
+        FROM store.quotes b JOIN spans USING ({{keys}})
         JOIN store.quotes a ON (a.item_id, a.outlet_id, a.period_number) = (b.item_id, b.outlet_id, since)
         WHERE a.period_number BETWEEN $low_period AND $high_period
             AND b.period_number BETWEEN $low_period AND $high_period
@@ -39,6 +39,14 @@ _ACROSS = f"""
         AND moment > since AND moment <= period_number
     WHERE {IN_SAMPLE} AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))
 """
+_ITEM_PERIODS = """
+    SELECT item_id, period_number, lag(period_number) OVER (PARTITION BY item_id ORDER BY period_number) AS since
+    FROM (SELECT DISTINCT item_id, period_number FROM store.quotes WHERE period_number >= $first)
+"""
+_CHOSEN = """item_id IN (
+    SELECT item_id FROM store.items JOIN main.items USING (item)
+    WHERE $categories::VARCHAR[] IS NULL OR list_contains($categories, category)
+)"""
 _MOVES = {
     "rises": "(change > 0)::INT",
     "cuts": "(change < 0)::INT",
@@ -80,7 +88,23 @@ def chained(con: Connection, formula: Formula, sample: Sample) -> pl.DataFrame:
 def across(con: Connection, spans: dict[int, int], formula: Formula, sample: Sample) -> pl.DataFrame:
     """For each period of `spans`, on the earlier one that it names, over the series that have a quote in both."""
     ends = {"low_period": min(spans.values()), "high_period": max(spans)}
-    return _of_pairs(con, _ACROSS, formula, sample, numbers=list(spans), earlier=list(spans.values()), **ends)
+    listed = "SELECT unnest($numbers) AS period_number, unnest($earlier) AS since"
+    pairs = _ACROSS.format(spans=listed, keys="period_number")
+    return _of_pairs(con, pairs, formula, sample, numbers=list(spans), earlier=list(spans.values()), **ends)
+
+
+def across_own_gaps(con: Connection, formula: Formula, sample: Sample) -> pl.DataFrame | None:
+    """Of each item that was unquoted while others were quoted, for at most `bridge_gaps` periods; None if none was."""
+    if not (longest := scalar(con, "SELECT bridge_gaps FROM store.rules")):
+        return None
+    quoted = "FROM store.period_counts p WHERE quotes > 0 AND p.period_number BETWEEN since + 1 AND g.period_number - 1"
+    query = f"FROM ({_ITEM_PERIODS}) g WHERE period_number - since BETWEEN 2 AND $longest + 1 AND EXISTS ({quoted})"
+    if (gaps := fetch(con, query, first=-(2**31), longest=longest)).is_empty():
+        return None
+    hold(con, "item_gaps", gaps)
+    pairs = _ACROSS.format(spans="FROM item_gaps", keys="item_id, period_number")
+    ends = {"low_period": gaps["since"].min(), "high_period": gaps["period_number"].max()}
+    return _of_pairs(con, pairs, formula, sample, **ends).drop(*_MOVES)
 
 
 def _of_pairs(con: Connection, pairs: str, formula: Formula, sample: Sample, **values: object) -> pl.DataFrame:
@@ -134,12 +158,35 @@ def resets(con: Connection, weighted: bool) -> pl.DataFrame:
     return fetch(con, query)
 
 
-def last_changes(con: Connection, first: int, last: int, reach: int) -> pl.DataFrame:
+def returns(con: Connection, sample: Sample, categories: list[str] | None, first: int, last: int) -> pl.DataFrame:
+    """The quotes from `first` to `last` that follow one of their series in the period `since`.
+
+    By `number`, `since`, and whether `across_own_gaps` has them: their `pairs` and summed log `change`.
+    """
+    followed = f"""
+        SELECT item_id, period_number, lag(period_number) OVER own AS since, store.change(lag(price) OVER own, price)
+            AS change, store.tier(lag(flag) OVER own, flag) AS tier, outlet_id
+        FROM store.quotes WHERE period_number BETWEEN $first AND $last AND {_CHOSEN}
+        WINDOW own AS (PARTITION BY item_id, outlet_id ORDER BY period_number)
+    """
+    query = f"""
+        SELECT period_number AS number, f.since, count(*) AS pairs, sum(change) AS change,
+            f.since = i.since AND period_number - f.since <= bridge_gaps + 1 AS bridged
+        FROM ({followed}) f ANTI JOIN store.unpaired USING (item_id, outlet_id, period_number)
+        JOIN ({_ITEM_PERIODS}) i USING (item_id, period_number) CROSS JOIN store.rules
+        WHERE {IN_SAMPLE} AND abs(change) <= ln(outlier_ratio) GROUP BY ALL ORDER BY ALL
+    """
+    return fetch(con, query, sample=sample, categories=categories, first=first, last=last)
+
+
+def last_changes(
+    con: Connection, sample: Sample, categories: list[str] | None, first: int, last: int, reach: int
+) -> pl.DataFrame:
     """By `number` from `first` on: all `pairs` and their summed `change`; and those of series that end within `reach`.
 
     A series has ended if its last pair is `reach` or more periods before the `last`.
     """
-    recent = f"SELECT item_id, outlet_id, period_number, change FROM ({_CHAINED}) WHERE period_number >= $first"
+    recent = f"FROM ({_CHAINED}) WHERE period_number >= $first AND {_CHOSEN}"
     leaving = "ends <= $last - $reach AND period_number > ends - $reach"
     query = f"""
         WITH ends AS (
@@ -151,4 +198,4 @@ def last_changes(con: Connection, first: int, last: int, reach: int) -> pl.DataF
             coalesce(sum(change * change) FILTER ({leaving}), 0) AS their_squares
         FROM ({recent}) JOIN ends USING (item_id, outlet_id) GROUP BY 1 ORDER BY 1
     """
-    return fetch(con, query, sample="comparable", first=first, last=last, reach=reach)
+    return fetch(con, query, sample=sample, categories=categories, first=first, last=last, reach=reach)

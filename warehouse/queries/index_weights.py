@@ -22,12 +22,14 @@ _KEYED = """
 def of_items(con: Connection, calendar: Calendar, links: pl.DataFrame) -> pl.DataFrame:
     """Each `item`'s `category` and `weight`, from each period `number` at which the index is linked.
 
-    An item of `links` has the weight that all other figures give it. A listed item with none keeps its place in a
-    category that has some, and is imputed.
+    An item of `links` has the weight that all other figures give it, unless a whole new table has left it out. A listed
+    item with no links keeps its place in a category that has some, and is imputed. The weights that are kept are the
+    share `covered` of all.
     """
     first = links["number"].to_numpy().min()
     days = fetch(con, "SELECT DISTINCT period FROM item_weights")["period"]
-    starts = pl.Series("start", sorted({first, *(max(calendar.number(day), first) for day in days)}), pl.Int64)
+    begins = {calendar.number(day) + (calendar.start(calendar.number(day)) < day) for day in days}
+    starts = pl.Series("start", sorted({first, *(max(number, first) for number in begins)}), pl.Int64)
     if calendar.numbered:
         starts = starts.head(1)
     priced = links.select("item", start=starts.gather(starts.search_sorted(links["number"], "right") - 1)).unique()
@@ -35,10 +37,25 @@ def of_items(con: Connection, calendar: Calendar, links: pl.DataFrame) -> pl.Dat
     hold(con, "priced", priced.join(dates, "start").rename({"start": "period_number"}).with_columns(w_pairs=1))
     scaled = f"WITH cells AS (FROM priced) FROM ({sql('weighted_cells')})"
     own = f"SELECT period_number AS start, item, scale AS weight FROM ({scaled})"
-    weights = pl.concat([fetch(con, own).drop_nulls(), _listed(fetch(con, _LISTED), dates)], how="vertical_relaxed")
+    every = fetch(con, _LISTED)
+    listed = _listed(every, dates)
+    weights = pl.concat(
+        [_still_in(fetch(con, own).drop_nulls(), listed, every["item"]), listed], how="vertical_relaxed"
+    )
     weights = weights.unique(["start", "item"], keep="first").join(fetch(con, _CATEGORIES), "item", how="left")
     quoted = pl.col("item").is_in(links["item"].unique().implode())
-    return _linked(weights.filter(quoted | (quoted.any().over("category") & pl.col("category").is_not_null())), dates)
+    kept = quoted | (quoted.any().over("category") & pl.col("category").is_not_null())
+    weights = weights.with_columns(kept=kept).sort("start", "item")
+    covered = (pl.col("weight").filter("kept").sum() / pl.sum("weight")).over("start")
+    return _linked(weights.with_columns(covered=covered).filter("kept"), dates)
+
+
+def _still_in(priced: pl.DataFrame, listed: pl.DataFrame, ever_listed: pl.Series) -> pl.DataFrame:
+    """Weights that name most of the priced items are a whole basket. Fewer only amend the last."""
+    marked = priced.join(listed.select("start", "item", named=True), ["start", "item"], "left")
+    is_whole = (pl.col("named").is_not_null().mean() > 0.5).over("start")
+    left_out = is_whole & pl.col("named").is_null() & pl.col("item").is_in(ever_listed.unique().implode())
+    return marked.filter(~left_out).drop("named")
 
 
 def of_components(con: Connection, calendar: Calendar) -> tuple[pl.DataFrame, bool]:
@@ -94,4 +111,4 @@ def _linked(weights: pl.DataFrame, dates: pl.DataFrame) -> pl.DataFrame:
     linked = weights.join(starts, "start", maintain_order="left").unique(
         ["number", "item"], keep="first", maintain_order=True
     )
-    return linked.filter(pl.col("weight") > 0).select("number", "item", "category", "weight")
+    return linked.filter(pl.col("weight") > 0).select("number", "item", "category", "weight", "^covered$")

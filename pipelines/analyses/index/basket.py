@@ -26,7 +26,8 @@ class Basket:
     """`rows` have the period `number`, an `item`, its `category`, `share` and `relative`, and whether it is `imputed`.
 
     A relative is on the period before among the `periods`, or if `direct` on the first. The mean of a period's
-    relatives is `geometric` or arithmetic. In the `breaks`, nothing is known of the change.
+    relatives is `geometric` or arithmetic. In the `breaks`, nothing is known of the change. With weights, the rows also
+    have the share of all weights that is `covered`.
     """
 
     rows: pl.DataFrame
@@ -48,15 +49,28 @@ class Basket:
         else:
             more = links.drop("since", "category", "share", "relative", strict=False)
             rows = price_updated(links, weights, periods).join(more, ["number", "item"], "left", maintain_order="left")
+            if "covered" in weights:
+                covered = weights.unique("number").sort("number").select("number", "covered")
+                rows = rows.join_asof(covered, on="number", check_sortedness=False)
         linked = set(rows.filter(~pl.col("imputed"))["number"].unique())
         breaks = [number for number in periods[1:] if number not in linked]
-        notes = [_HELD.format(listed_periods(calendar, breaks))] if breaks else []
+        notes = [held(calendar, breaks)] if breaks else []
         return cls(rows, calendar, periods, breaks, geometric and weights is None, notes=tuple(notes))
 
     def within(self, category: str) -> Self:
         """The items of that category alone, with shares that add to 1."""
         rows = self.rows.filter(pl.col("category").is_in(members(category, self.rows["category"])))
-        return replace(self, rows=rows.with_columns(pl.col("share") / pl.sum("share").over("number")))
+        rows = rows.with_columns(pl.col("share") / pl.sum("share").over("number")).drop("covered", strict=False)
+        known = set(rows["number"].unique())
+        gaps = [n for n in self.periods if min(known) < n < max(known) and n not in known and not self.direct]
+        notes = [held(self.calendar, gaps)] if set(gaps) - set(self.breaks) else []
+        return replace(self, rows=rows, breaks=sorted({*self.breaks, *gaps}), notes=(*self.notes, *notes))
+
+    def observed(self) -> pl.DataFrame:
+        """By `number`, the share of the weights whose prices were `observed`."""
+        covered = pl.first("covered").fill_null(1) if "covered" in self.rows else 1
+        imputed = pl.col("share").filter("imputed").sum()
+        return self.rows.group_by("number").agg(observed=(1 - imputed).clip(0, 1) * covered)
 
     def links(self, key: pl.Expr) -> pl.DataFrame:
         """The `relative` of each value of `key` in each period, and whether all of it is `imputed`."""
@@ -76,6 +90,10 @@ def members(category: str, categories: pl.Series) -> list[str]:
     raise WarehouseError(f"No prices are in category '{category}'. `stickyprices index --by category` lists them.")
 
 
+def held(calendar: Calendar, breaks: list[int]) -> str:
+    return _HELD.format(listed_periods(calendar, breaks))
+
+
 def listed_periods(calendar: Calendar, numbers: list[int]) -> str:
     more = f" and {len(numbers) - 3} more" if len(numbers) > 3 else ""
     return ", ".join(map(calendar.label, numbers[:3])) + more
@@ -92,15 +110,22 @@ def item_weights(con: Connection, calendar: Calendar, links: pl.DataFrame) -> pl
 def chained(
     con: Connection, formula: Formula = "jevons", sample: Sample = "comparable", bridged: bool = True
 ) -> Basket:
-    """If `bridged`, a period after a gap in all the quotes is compared with the one before that gap."""
+    """If `bridged`, a period after a gap in all the quotes is compared with the one before that gap.
+
+    With weights, an item that is back within `bridge_gaps` is compared with its last prices, undoing its imputation.
+    """
     calendar, periods = require_quotes(con), index_links.periods(con)
     links = index_links.chained(con, formula, sample)
     gaps = {later: earlier for earlier, later in pairwise(periods) if later > earlier + 1 and bridged}
     if gaps:
         links = pl.concat([links, index_links.across(con, gaps, formula, sample)], how="diagonal_relaxed")
-    found = Basket.of_links(
-        links.sort("number", "item"), item_weights(con, calendar, links), calendar, periods, formula == "jevons"
-    )
+    weights = None
+    if statistics.has_item_weights(con):
+        returning = index_links.across_own_gaps(con, formula, sample)
+        with_returns = links if returning is None else pl.concat([links, returning], how="diagonal_relaxed")
+        if (weights := item_weights(con, calendar, with_returns)) is not None:
+            links = with_returns
+    found = Basket.of_links(links.sort("number", "item"), weights, calendar, periods, formula == "jevons")
     crossed = [number for number in gaps if number not in found.breaks]
     return (
         replace(found, notes=(*found.notes, _BRIDGED.format(listed_periods(calendar, crossed)))) if crossed else found
@@ -112,6 +137,11 @@ def direct(con: Connection, formula: Formula, sample: Sample, periods: list[int]
     calendar = require_quotes(con)
     links = index_links.across(con, dict.fromkeys(periods[1:], periods[0]), formula, sample)
     weights = item_weights(con, calendar, links)
+    if weights is not None and periods[0] > index_links.periods(con)[0]:  # prices have moved the weights since
+        then = chained(con, formula, sample).rows.filter(number=periods[1]).rename({"share": "weight"})
+        weights = pl.concat(
+            [then.select(weights.columns), weights.filter(pl.col("number") > periods[1])], how="vertical_relaxed"
+        )
     found = Basket.of_links(links, weights, calendar, periods, formula == "jevons")
     return found if weights is not None else replace(found, direct=True, notes=())
 

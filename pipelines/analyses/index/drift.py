@@ -6,8 +6,10 @@ import polars as pl
 
 from ....warehouse.periods import YEARS, Calendar
 from ....warehouse.queries import index_links
+from ....warehouse.queries.selection import Sample
 from ....warehouse.store.statements import Connection
-from .levels import year_of
+from .basket import Basket
+from .levels import of_basket, year_of
 
 _NOTABLE = 0.005  # a year
 _CLEARANCE_YEARS = 2 / 12
@@ -31,10 +33,33 @@ def chain_drift(chained: pl.DataFrame, steady: pl.DataFrame, calendar: Calendar,
     ]
 
 
-def clearance_drift(con: Connection, calendar: Calendar, last: int) -> list[str]:
+def gap_drift(con: Connection, basket: Basket, sample: Sample, categories: list[str] | None, last: int) -> list[str]:
+    """From series that come back after a gap, in the year to `last`. A chained index misses what they did meanwhile."""
+    calendar = basket.calendar
+    rows = index_links.returns(con, sample, categories, last - year_of(calendar), last)
+    rows = rows.cast({"number": pl.Int64, "since": pl.Int64}).with_columns(all=pl.sum("pairs").over("number"))
+    levels = of_basket(basket).select("number", level=pl.col("index").log(), before=pl.col("number").shift())
+    rows = rows.join(levels, "number").join(levels.select(since="number", then="level"), "since")
+    is_weighted = "covered" in basket.rows or basket.rows["imputed"].any()
+    missed = rows.filter(pl.col("since") < pl.col("before"), ~pl.col("bridged") | (not is_weighted))
+    beyond_others = pl.col("change") - pl.col("pairs") * (pl.col("level") - pl.col("then"))
+    if abs(lost := missed.select((beyond_others / pl.col("all")).sum()).item()) < _NOTABLE:
+        return []
+    return [
+        f"Some series were missing for a while, and came back {'dearer' if lost > 0 else 'cheaper'} than the others "
+        f"had become. A chained index misses that. Counting every series alike, it is about "
+        f"{abs(math.expm1(lost)):.1%} too {'low' if lost > 0 else 'high'} for the year to {calendar.label(last)}. "
+        "Compare --direct. With weights, bridge_gaps under [measurement] links a whole item across its gaps."
+    ]
+
+
+def clearance_drift(
+    con: Connection, calendar: Calendar, sample: Sample, categories: list[str] | None, last: int
+) -> list[str]:
     """From products that are marked down and then leave, in the last year whose leavers are known."""
     reach, year = max(round(_CLEARANCE_YEARS / YEARS[calendar.frequency]), 1), year_of(calendar)
-    rows = index_links.last_changes(con, last - reach - year + 1, last, reach).filter(pl.col("number") <= last - reach)
+    rows = index_links.last_changes(con, sample, categories, last - reach - year + 1, last, reach)
+    rows = rows.filter(pl.col("number") <= last - reach)
     others = ((pl.col("change") - pl.col("their_change")) / (pl.col("pairs") - pl.col("leaving"))).fill_nan(None)
     drift = ((pl.col("their_change") - pl.col("leaving") * others) / pl.col("pairs")).sum()
     error = (pl.col("their_squares") / pl.col("pairs").cast(pl.Float64) ** 2).sum().sqrt()
@@ -43,7 +68,7 @@ def clearance_drift(con: Connection, calendar: Calendar, last: int) -> list[str]
         return []
     return [
         f"Products that left were marked down in their last {reach} {calendar.frequency}(s), and nothing brings the "
-        f"index back up. That took {-100 * found:.1f} points off the unweighted index in the year to "
-        f"{calendar.label(last - reach)}. Link each product to its successor, or flag clearance prices as sales and "
-        "use --sample regular."
+        f"index back up. That took {-math.expm1(found):.1%} off the unweighted Jevons index in the year to "
+        f"{calendar.label(last - reach)}. Link each product to its successor; or flag clearance prices as sales, and "
+        "take that index with --sample regular."
     ]

@@ -5,11 +5,13 @@ from functools import cached_property
 
 import polars as pl
 
+from ....models.indices.aggregation import WELL_OBSERVED
 from ....warehouse import WarehouseError
 from ....warehouse.periods import Calendar
 from ....warehouse.queries import index_links, unit_values
 from ....warehouse.queries.selection import Selection, require_quotes
-from ....warehouse.store.statements import Connection
+from ....warehouse.queries.statistics import has_item_weights
+from ....warehouse.store.statements import Connection, fetch
 from ...settings import Settings
 from ...settings.indexing import MULTILATERAL, WITH_QUANTITIES, Indexing
 from . import basket as baskets
@@ -48,19 +50,21 @@ class PriceIndex:
         found = self._whole_basket()
         if found.rows.is_empty():
             raise WarehouseError("No price is seen in two periods, so there is no index. Load more periods.")
+        found = found if self.category is None else found.within(self.category)
         self.notes += found.notes
         if self.method not in ("components", "official"):
             self.notes += baskets.unweighted_notes(self.con)
-        return found if self.category is None else found.within(self.category)
+        return found
 
     def levels(self, by: By | None = None, level: int | None = None) -> pl.DataFrame:
         if self.method in WITH_QUANTITIES:
             table = self._scanner.levels(self._sales(by, level))
+            self.notes += self._scanner_notes(table)
         else:
             table = levels.of_basket(self.basket, by, level)
         if by is None:
             self.notes += self._drift(table)
-            table = table.drop("imputed", strict=False)
+            table = table if self.method in WITH_QUANTITIES else self._with_observed(table.drop("imputed"))
         if self.method == "official":
             table = table.join(self._on_january(by, level), ["key", "number"], "left", maintain_order="left")
         is_whole = by is None and self.category is None
@@ -86,6 +90,26 @@ class PriceIndex:
         if self.method != "jevons" or self.direct:
             raise WarehouseError("The margins are those of the chained Jevons index of quotes. Leave out the method.")
         return measures.margins(self.basket, self.settings.evidence.selection(self.settings.events))
+
+    def _with_observed(self, table: pl.DataFrame) -> pl.DataFrame:
+        """With the share of the basket that was `observed`, if that is ever less than all."""
+        table = table.join(self.basket.observed(), "number", "left", maintain_order="left")
+        shown = table.filter(pl.col("number").is_between(*self.span.numbers(self.calendar))).drop_nulls("observed")
+        if shown.height and shown["observed"][-1] < WELL_OBSERVED:
+            self.notes.append(
+                f"In {self.calendar.label(shown['number'][-1])}, {shown['observed'][-1]:.0%} of the basket's weight "
+                "has prices. The rest is taken to move with the nearest category that has some."
+            )
+        return table if (table["observed"] < 1 - 1e-9).any() else table.drop("observed")
+
+    def _scanner_notes(self, table: pl.DataFrame) -> list[str]:
+        notes = ["This index weighs by what was sold, and not by the weights that are loaded."] * has_item_weights(
+            self.con
+        )
+        if unlinked := table.filter(pl.col("index").is_null())["number"].unique().sort().to_list():
+            periods = baskets.listed_periods(self.calendar, unlinked)
+            notes.append(f"No product links {periods} to the first period, so there is no index there. Start later.")
+        return notes
 
     def _require_items(self, what: str) -> None:
         if self.method in WITH_QUANTITIES or self.direct:
@@ -136,8 +160,14 @@ class PriceIndex:
     def _drift(self, table: pl.DataFrame) -> list[str]:
         if self.method in ("components", "official"):
             return []
-        notes = [] if self.direct else drift.clearance_drift(self.con, self.calendar, self._periods[-1])
-        if self.direct or self.method in (*MULTILATERAL, "jevons", "dutot"):
+        if self.direct:
+            return []
+        known = fetch(self.con, "SELECT DISTINCT category FROM items")["category"]
+        chosen = self.span.sample, baskets.members(self.category, known) if self.category else None, self._periods[-1]
+        notes = drift.clearance_drift(self.con, self.calendar, *chosen)
+        if self.method not in WITH_QUANTITIES:
+            notes += drift.gap_drift(self.con, self.basket, *chosen)
+        if self.method in (*MULTILATERAL, "jevons", "dutot"):
             return notes
         other = {"carli": "jevons", "fisher": "geks", "tornqvist": "ccdi"}[self.method]
         steady = replace(self, options=Indexing.model_validate({"method": other}), notes=[]).levels()

@@ -7,7 +7,7 @@ import polars as pl
 
 from ....models.indices import margins as parts
 from ....models.indices.aggregation import mean_relative
-from ....models.indices.underlying import ordered_measures, reset_inflation
+from ....models.indices.underlying import DIFFUSION, in_the_middle, reset_inflation
 from ....warehouse import WarehouseError
 from ....warehouse.periods import YEARS
 from ....warehouse.queries import index_links, index_weights
@@ -29,18 +29,44 @@ def underlying(con: Connection, basket: Basket, options: Indexing, resets: Selec
     """Each measure as a `key`. With quotes, reset prices are those of the sample `resets`; components have None."""
     rows = basket.rows.filter(~pl.col("imputed"))
     levels = {"median": 0.5} | ({f"percentile_{p:g}": p / 100} if (p := options.percentile) else {})
-    ordered = ordered_measures(rows, options.trimmed, levels)
-    changes = ordered.drop("diffusion").unpivot(index="number", variable_name="key")
-    links = [changes.select("key", "number", relative=1 + pl.col("value"))]
-    classed = _by_published_counts(con, rows) if resets is None else _by_own_past(con, basket, rows)
-    links.append(_sticky_and_flexible(con, basket, classed, options.sticky))
+    if resets is None:
+        rows, by_item = rows.with_columns(pairs=pl.lit(None, pl.Int64)), False
+        classed = _by_published_counts(con, rows)
+    else:
+        counts, by_item = index_links.frequencies(con).cast({"number": pl.Int64}), seller(con) == "item"
+        rows = rows.join(counts.drop("changes"), ["number", "item"], "left", maintain_order="left")
+        rows = rows.with_columns(pl.col("pairs").fill_null(1))
+        classed = _by_own_past(counts, basket, rows)
+    spans = {"trimmed_mean": (options.trimmed, 1 - options.trimmed)} | {name: (at, at) for name, at in levels.items()}
+    links = [_middle(rows, name, span, by_item) for name, span in spans.items()]
+    links.append(_sticky_and_flexible(basket, classed, options.sticky, by_item))
     if resets is not None:
         with suppress(WarehouseError):  # the sample has no pairs
             links.append(_reset_links(con, basket, resets))
     chained = _chained(pl.concat(links, how="diagonal_relaxed"), basket)
-    spread = ordered.select("number", key=pl.lit("diffusion"), change="diffusion")
+    spread = rows.group_by("number", maintain_order=True).agg(key=pl.lit("diffusion"), change=DIFFUSION)
     spread = spread.filter((pl.col("number") - 1).is_in(basket.periods))
-    return pl.concat([chained, spread], how="diagonal_relaxed")
+    annual = _trimmed_annual_rates(basket, rows, spans["trimmed_mean"], by_item)
+    return pl.concat([chained, annual, spread], how="diagonal_relaxed")
+
+
+def _bounds(by_item: bool) -> dict[str, pl.Expr]:
+    """An outlet has at most one pair of an item in a period, which bounds the `outlets` and the `top_share`."""
+    if by_item:
+        return {"outlets": pl.len().cast(pl.Int64), "top_share": pl.max("pairs") / pl.sum("pairs")}
+    return {"outlets": pl.max("pairs"), "top_share": (pl.count("pairs") / pl.sum("pairs")).fill_nan(None)}
+
+
+def _middle(rows: pl.DataFrame, name: str, span: tuple[float, float], by_item: bool) -> pl.DataFrame:
+    groups = in_the_middle(rows, *span).group_by("number", maintain_order=True)
+    return groups.agg(mean_relative(False), key=pl.lit(name), **_bounds(by_item))
+
+
+def _trimmed_annual_rates(basket: Basket, rows: pl.DataFrame, span: tuple[float, float], by_item: bool) -> pl.DataFrame:
+    """Unlike a chain of each period's trimmed mean, this keeps the items that make a year's rise in one step."""
+    rates = of_basket(basket, "item").select("number", item="key", relative=1 + pl.col("annual_rate")).drop_nulls()
+    found = _middle(rows.drop("relative").join(rates, ["number", "item"]), "trimmed_annual_rates", span, by_item)
+    return found.with_columns(annual_rate=pl.col("relative") - 1).drop("relative")
 
 
 def _chained(links: pl.DataFrame, basket: Basket) -> pl.DataFrame:
@@ -58,35 +84,28 @@ def _chained(links: pl.DataFrame, basket: Basket) -> pl.DataFrame:
     return pl.concat(tables)
 
 
-def _by_own_past(con: Connection, basket: Basket, rows: pl.DataFrame) -> pl.DataFrame:
+def _by_own_past(counts: pl.DataFrame, basket: Basket, rows: pl.DataFrame) -> pl.DataFrame:
     """The `rows` of items that were seen for long enough before, with the `frequency` of their regular changes then."""
-    counts = index_links.frequencies(con).cast({"number": pl.Int64})
     past = counts.select(
         "item",
-        "pairs",
         pl.col("number") + 1,
         frequency=(pl.col("changes").cum_sum() / pl.col("pairs").cum_sum()).over("item"),
         seen=pl.int_range(1, pl.len() + 1).over("item") * YEARS[basket.calendar.frequency],
     )
-    joined = rows.sort("number").join_asof(past.drop("pairs"), on="number", by="item", check_sortedness=False)
-    joined = joined.join(counts.select("number", "item", "pairs"), ["number", "item"], "left", maintain_order="left")
+    joined = rows.sort("number").join_asof(past, on="number", by="item", check_sortedness=False)
     return joined.filter(pl.col("seen") >= _RUN_IN_YEARS - 1e-9).with_columns(period=YEARS[basket.calendar.frequency])
 
 
 def _by_published_counts(con: Connection, rows: pl.DataFrame) -> pl.DataFrame:
     joined = rows.join(index_weights.component_frequencies(con), "item", maintain_order="left")
-    return joined.with_columns(period=YEARS["month"], pairs=pl.lit(None, pl.Int64))
+    return joined.with_columns(period=YEARS["month"])
 
 
-def _sticky_and_flexible(con: Connection, basket: Basket, classed: pl.DataFrame, months: float) -> pl.DataFrame:
-    """An outlet has at most one pair of an item in a period, which bounds the `outlets` and the `top_share`."""
+def _sticky_and_flexible(basket: Basket, classed: pl.DataFrame, months: float, by_item: bool) -> pl.DataFrame:
     is_sticky = pl.col("frequency") < 1 - (-12 * pl.col("period") / months).exp()
     key = pl.when(is_sticky).then(pl.lit("sticky")).otherwise(pl.lit("flexible"))
-    bounds = {"outlets": pl.max("pairs"), "top_share": pl.count("pairs") / pl.sum("pairs")}
-    if classed["pairs"].count() and seller(con) == "item":
-        bounds = {"outlets": pl.count("pairs").cast(pl.Int64), "top_share": pl.max("pairs") / pl.sum("pairs")}
     groups = classed.group_by(key.alias("key"), "number", maintain_order=True)
-    found = groups.agg(mean_relative(basket.geometric), **bounds).fill_nan(None)
+    found = groups.agg(mean_relative(basket.geometric), **_bounds(by_item))
     return found.sort("key", "number", descending=[True, False])
 
 
@@ -111,7 +130,7 @@ def _reset_links(con: Connection, basket: Basket, selection: Selection) -> pl.Da
 
 def margins(basket: Basket, calm: Selection) -> pl.DataFrame:
     """By `number`, of a chained Jevons basket. What is usual is the mean over the periods of `calm`."""
-    observed, calendar = basket.rows.filter(~pl.col("imputed")), basket.calendar
+    observed, calendar = basket.rows.drop_nulls("rises"), basket.calendar
     names = {"freq_up": "rises", "freq_down": "cuts", "up": "up", "down": "down"}
     means = {name: (pl.col("share") * pl.col(own)).sum() / pl.sum("share") for name, own in names.items()}
     rows = of_basket(basket).drop_nulls("change").join(observed.group_by("number").agg(**means), "number")

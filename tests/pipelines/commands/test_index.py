@@ -125,7 +125,7 @@ def test_clearance_prices_are_named(tmp_path, caplog, last_price):
         prices[3 + series % 10, series], prices[4 + series % 10 :, series] = last_price, np.nan
     index = sp.index(workspace=loaded(tmp_path, prices, 3))["index"][-1]
     assert ("Products that left" in caplog.text) == (last_price < 1)
-    assert last_price == 1 or f"took {-100 * math.log(index / 100):.1f} points" in caplog.text
+    assert last_price == 1 or f"took {1 - index / 100:.1%} off" in caplog.text
 
 
 def calvo_firms(chances, costs, seed=0):
@@ -261,3 +261,60 @@ def test_published_counts_class_components_with_no_quotes(tmp_path, caplog):
     assert (last["sticky"], last["flexible"]) == pytest.approx((0.01, 0.03))
     assert sp.index(workspace=tmp_path)["change"][1] == pytest.approx(0.75 * 0.01 + 0.25 * 0.03)
     assert "That is not the CPI" in caplog.text
+
+
+def weigh(folder, *rows, header="year,item,weight"):
+    sp.ingest(write(folder / "weights.csv", header, *rows), workspace=folder)
+
+
+def test_weekly_quotes_take_each_years_weights_in_that_year(tmp_path):
+    weeks = pl.date_range(pl.date(2020, 1, 6), pl.date(2021, 11, 1), "1w", eager=True)
+    rows = [(day, i, 0, 1.1 ** (day.year - 2020 + (day.month > 6)) if i == "b" else 1.0) for day in weeks for i in "ab"]
+    sp.ingest(pl.DataFrame(rows, ["month", "item", "shop", "price"], orient="row"), workspace=tmp_path, columns=COLUMNS)
+    weigh(tmp_path, "2020,a,90", "2020,b,10", "2021,a,10", "2021,b,90")
+    moves = sp.index(workspace=tmp_path).filter(pl.col("change") > 1e-9)["change"]
+    assert moves.to_list() == pytest.approx([0.01, 0.09])
+
+
+def test_a_rise_while_an_item_is_away_is_named_unless_it_is_bridged(tmp_path, caplog):
+    prices = np.ones((14, 12))
+    prices[5, ::2], prices[6:, ::2] = np.nan, 1.2
+    write(tmp_path / "stickyprices.toml", "[measurement]", "bridge_gaps = 1")
+    assert sp.index(workspace=loaded(tmp_path, prices, 2))["index"][-1] == 100
+    assert "about 9.5% too low" in caplog.text  # the root of 1.2
+    caplog.clear()
+    weigh(tmp_path, "i0,1", "i1,1", header="item,weight")
+    index = sp.index(workspace=tmp_path)
+    assert (index["index"][-1], index["observed"][5]) == pytest.approx((110, 0.5))
+    assert "too low" not in caplog.text
+    assert "50% of the basket" not in caplog.text
+    sp.index(workspace=tmp_path, end=month(5))
+    assert "50% of the basket" in caplog.text
+
+
+def test_an_item_that_new_weights_drop_is_out_though_quoted_once_more(tmp_path):
+    prices = np.ones((20, 3))
+    prices[17:, 0], prices[13:, 1] = 1.1, np.nan
+    year = int(month(0)[:4])
+    weigh(loaded(tmp_path, prices, 3), *(f"{year},i{n},1" for n in range(3)), f"{year + 1},i0,1", f"{year + 1},i2,1")
+    assert sp.index(workspace=tmp_path)["change"][17] == pytest.approx(0.05)
+
+
+def test_a_direct_index_from_a_later_period_starts_with_the_weights_of_that_time(tmp_path):
+    prices = np.array([[1, 1], [2, 1], [2, 1], [2.2, 1]])
+    weigh(loaded(tmp_path, prices, 2), "i0,1", "i1,1", header="item,weight")
+    assert sp.index(workspace=tmp_path, direct=True, start=month(1))["index"][-1] == pytest.approx(320 / 3)
+
+
+def test_geks_holds_when_no_product_spans_its_window(tmp_path):
+    age = np.arange(30)[:, None] - np.arange(-3, 30)
+    prices = np.where((age >= 0) & (age < 4), 1.01 ** np.arange(30)[:, None], np.nan)
+    loaded(tmp_path, prices, 33, ",quantity=sold", sold=np.ones(prices.shape))
+    assert sp.index(workspace=tmp_path, method="geks")["index"].to_numpy() == pytest.approx(100 * 1.01 ** np.arange(30))
+
+
+def test_trimming_annual_rates_keeps_rises_that_come_once_a_year(tmp_path):
+    prices = 1.05 ** ((np.arange(25)[:, None] + np.arange(12)) // 12)
+    last = sp.index(workspace=loaded(tmp_path, prices, 12), show="underlying").filter(period=month(24))
+    rates = dict(last["measure", "annual_rate"].rows())
+    assert (rates["trimmed_mean"], rates["trimmed_annual_rates"]) == pytest.approx((0, 0.05))

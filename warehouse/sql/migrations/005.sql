@@ -62,6 +62,7 @@ CREATE TABLE price_index (
     index DOUBLE,  -- The price level, with the first period at 100.
     change DOUBLE,  -- Its ratio to that of the period before, less one.
     annual_rate DOUBLE,  -- Its ratio to that of a year before, less one.
+    observed DOUBLE,  -- Share of the basket's weight that had prices. NULL if all always had.
     official DOUBLE,  -- The series price_index of the settings, scaled to meet it in their first common period.
     official_annual_rate DOUBLE  -- That series' annual rate.
 );
@@ -83,12 +84,12 @@ CREATE TABLE category_indices (
 -- Measures of underlying inflation.
 CREATE TABLE underlying_inflation (
     run_id INTEGER,  -- The run that made this row.
-    measure VARCHAR,  -- 'trimmed_mean', 'median', 'diffusion', 'sticky', 'flexible' or 'reset'.
+    measure VARCHAR,  -- 'trimmed_mean', 'trimmed_annual_rates', 'median', 'diffusion', 'sticky', 'flexible' or 'reset'.
     period DATE,  -- First day of the period.
     index DOUBLE,  -- Its chained level, from 100. NULL for diffusion.
     change DOUBLE,  -- Its change on the period before; for diffusion, the share of items that rose.
     annual_rate DOUBLE,  -- Its change on a year before.
-    outlets BIGINT,  -- For sticky and flexible: at least so many outlets are behind the period's change.
+    outlets BIGINT,  -- At least so many outlets are behind the period's figure. NULL for diffusion and reset.
     top_share DOUBLE  -- At most this share of its pairs is from one of them.
 );
 
