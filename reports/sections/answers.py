@@ -62,7 +62,8 @@ def _pace(report: ReportData, span: Span | None) -> str | None:
     if span or report.calendar.numbered or report.about["unit"] == "day":
         return None
     shares = report["by_period"]["freq_up"] + report["by_period"]["freq_down"]
-    return repricing.pace(shares[: shares.is_not_null().arg_true()[-1] + 1], report.about["unit"])
+    end = shares.is_not_null().arg_true()[-1] + 1
+    return repricing.pace(shares[:end], report.about["unit"], report["by_period"]["pairs"][:end])
 
 
 def _days_since(days: pl.DataFrame) -> str | None:

@@ -10,14 +10,15 @@ from ..blocks import bold, sentences
 from ..wording import percent
 
 _NOTABLE = 0.05  # of the earlier share
+_OTHER_SAMPLE = 0.1  # a change in the count of pairs
 _CLEAR = 2  # standard errors
 
 
-def pace(shares: pl.Series, frequency: Frequency) -> str | None:
+def pace(shares: pl.Series, frequency: Frequency, pairs: pl.Series | None = None) -> str | None:
     """The last quarter against the year before it, in `shares` of consecutive periods, of which the last is known.
 
     Without enough years to find the seasons, it is against the same quarter a year before. With under a year and a
-    quarter it is None.
+    quarter it is None. The counts of `pairs` show whether the sample is the same.
     """
     year = round(1 / YEARS[frequency])
     recent = max(year // 4, 1)
@@ -38,9 +39,15 @@ def pace(shares: pl.Series, frequency: Frequency) -> str | None:
     verdict = bold("speeding up" if latest > earlier else "slowing") if clear else "steady"
     span = "the last three months" if year >= 12 else f"the last {frequency}"
     then = "the same months of last year" if season is None else "the year before, adjusted for seasons"
-    return (
-        sentences("Repricing is")
-        + " "
-        + verdict
-        + f": {percent(latest)} a {frequency} in {span}, against {percent(earlier)} in {then}."
-    )
+    found = f"{percent(latest)} a {frequency} in {span}, against {percent(earlier)} in {then}."
+    earlier_span = slice(-year - recent, -year if season is None else -recent)
+    doubt = _other_sample(pairs.tail(recent), pairs[earlier_span]) if clear and pairs is not None else None
+    return sentences("Repricing is " + verdict + f": {found}", doubt)
+
+
+def _other_sample(now: pl.Series, before: pl.Series) -> str | None:
+    ratio = now.drop_nulls().to_numpy().mean() / before.drop_nulls().to_numpy().mean()
+    if abs(ratio - 1) < _OTHER_SAMPLE:
+        return None
+    side = "more" if ratio > 1 else "fewer"
+    return f"But there are {percent(abs(ratio - 1), 0)} {side} prices, so a new mix of items may explain it."
