@@ -184,4 +184,6 @@ def _doubts(frequency: float, nearly_flexible: bool, ratio: float | None) -> tup
     if ratio is None:
         return ()
     far = f"at least {math.floor(ratio):,} times the highest" if ratio > 1 else f"at most {ratio:.0%} of the lowest"
-    return (f"The slope is {far} of the published estimates. It is that of these prices, and not of a whole economy.",)
+    return (
+        f"The slope is {far} of the published estimates. It is the model's for these prices, not a whole economy's.",
+    )

@@ -83,7 +83,7 @@ def _against_published(report: ReportData, rows: pl.DataFrame) -> str | None:
     if ratios.is_empty() or ratios.has_nulls() or min(ratios) < 1 < max(ratios):
         return f"Published estimates run from {span}."
     far = bold(f"That is far {'above' if min(ratios) > 1 else 'below'} published estimates")
-    return far + f", of {span}: it is the slope of these prices, and not of a whole economy."
+    return far + f", of {span}: it is the model's slope for these prices, and not a whole economy's."
 
 
 def slope_moved(before: ReportData, now: ReportData) -> str | None:
