@@ -47,8 +47,8 @@ def gap_drift(con: Connection, basket: Basket, sample: Sample, categories: list[
         return []
     return [
         f"Some series were missing for a while, and came back {'dearer' if lost > 0 else 'cheaper'} than the others "
-        f"had become. A chained index misses that. Counting every series alike, it is about "
-        f"{abs(math.expm1(lost)):.1%} too {'low' if lost > 0 else 'high'} for the year to {calendar.label(last)}. "
+        f"had become. A chained index misses that. Counting every series alike, it would have moved the index by "
+        f"about {math.expm1(lost):+.1%} in the year to {calendar.label(last)}. "
         "Compare --direct. With weights, bridge_gaps under [measurement] links a whole item across its gaps."
     ]
 

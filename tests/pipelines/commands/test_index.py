@@ -281,12 +281,12 @@ def test_a_rise_while_an_item_is_away_is_named_unless_it_is_bridged(tmp_path, ca
     prices[5, ::2], prices[6:, ::2] = np.nan, 1.2
     write(tmp_path / "stickyprices.toml", "[measurement]", "bridge_gaps = 1")
     assert sp.index(workspace=loaded(tmp_path, prices, 2))["index"][-1] == 100
-    assert "about 9.5% too low" in caplog.text  # the root of 1.2
+    assert "about +9.5%" in caplog.text  # the root of 1.2
     caplog.clear()
     weigh(tmp_path, "i0,1", "i1,1", header="item,weight")
     index = sp.index(workspace=tmp_path)
     assert (index["index"][-1], index["observed"][5]) == pytest.approx((110, 0.5))
-    assert "too low" not in caplog.text
+    assert "came back" not in caplog.text
     assert "50% of the basket" not in caplog.text
     sp.index(workspace=tmp_path, end=month(5))
     assert "50% of the basket" in caplog.text
