@@ -1,12 +1,12 @@
 """How often each asymmetry test rejects at the 5% level, under symmetry and under asymmetry.
 
-    python benchmarks/asymmetry_size.py [--samples 1000]
+    python benchmarks/asymmetry_size.py [--samples 1000] [--states]
 
 Money growth is an AR(1) with coefficient 0.5 and unit innovations e. The outcome is
 y = 0.3 y(-1) + f(e) + 0.5 f(e(-1)) + noise, with unit noise; f(e) is 0.5 e under symmetry. For power, 0.6 is added to
 the slope of positive shocks, or 0.8 to that of large ones. The VAR's samples have money growth itself in place of e,
 and the panel has eight categories whose noise is half common. The Taylor rule's samples are described in `economy`,
-and those of the error-correction test in `fuel`.
+those of the error-correction test in `fuel`, and those of the projections by state in `by_state`.
 """
 
 import argparse
@@ -22,7 +22,7 @@ from scipy.signal import lfilter
 from stickyprices.models.econometrics import shocks
 from stickyprices.models.econometrics.censored_var import censored_var
 from stickyprices.models.econometrics.error_correction import error_correction_test
-from stickyprices.models.econometrics.projections import local_projections
+from stickyprices.models.econometrics.projections import States, local_projections, state_projections
 from stickyprices.models.econometrics.two_stage import two_stage_test
 
 BURN = 50
@@ -78,7 +78,7 @@ def p_values(periods, kink, seed):
     tests, _ = censored_var(growth[BURN:], {"y": outcome(signed(growth), noise)}, 2, True, 6, 199, seed)
     record("VAR, slopes", tests, "slope_test")
     record("VAR, responses", tests, "response_test")
-    return found | error_corrections(periods, kink, seed)
+    return found | error_corrections(periods, kink, seed) | by_state(periods, kink, seed)
 
 
 def error_corrections(periods, kink, seed):
@@ -87,14 +87,37 @@ def error_corrections(periods, kink, seed):
     return {"error correction, mean": mean, "error correction, impact": impact}
 
 
+def by_state(periods, kink, seed):
+    """The state is the outcome's own mean over the four periods before, so it persists and responds to past shocks.
+
+    Noise is half as large again when that mean is positive. For power, 0.6 is then added to the shock's slope.
+    """
+    rng, count = np.random.default_rng([periods, seed, 1]), periods + BURN
+    e, common = rng.standard_normal((2, count))
+    noise = np.vstack([common, (common + rng.standard_normal((8, count))) / 2**0.5])
+    y, state, effect = np.zeros((9, count)), np.zeros(count), np.zeros(count)
+    for t in range(4, count):
+        state[t] = y[0, t - 4 : t].mean()
+        effect[t] = (0.5 + 0.6 * kink * (state[t] > 0)) * e[t]
+        y[:, t] = 0.3 * y[:, t - 1] + effect[t] + 0.5 * effect[t - 1] + (1 + 0.5 * (state[t] > 0)) * noise[:, t]
+    found, states = {}, States(state[BURN:], ("high", "low"))
+    for name, outcomes in (("state", y[0, BURN:]), ("panel state", y[1:, BURN:])):
+        table = state_projections(outcomes, e[BURN:], states, 12, 2)
+        each = table.filter(term="state_difference")["p_value"]
+        found |= {f"{name}, impact": each[0], f"{name}, horizon 4": each[4], f"{name}, mean": table["p_value"][-1]}
+    return found
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--samples", type=int, default=1000)
-    samples, rates = parser.parse_args().samples, {}
+    parser.add_argument("--states", action="store_true", help="only the projections by state")
+    arguments, rates = parser.parse_args(), {}
+    samples, tests = arguments.samples, by_state if arguments.states else p_values
     cases = {"size, 200": (200, 0, samples), "power, 200": (200, 1, samples // 5), "size, 64": (64, 0, samples)}
     with ProcessPoolExecutor(2) as pool:
         for periods, kink, count in cases.values():
-            results = list(pool.map(partial(p_values, periods, kink), range(count), chunksize=10))
+            results = list(pool.map(partial(tests, periods, kink), range(count), chunksize=10))
             for name in results[0]:
                 rates.setdefault(name, []).append(np.mean([result[name] <= 0.05 for result in results]))
     print(f"{'':<30}" + "".join(f"{case:>12}" for case in cases))

@@ -1,11 +1,13 @@
-"""Local projections (Jordà 2005) of an outcome on the two parts of a shock."""
+"""Local projections (Jordà 2005) of an outcome on the two parts of a shock, or on a shock in two states."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from ..arrays import Floats, Mask
+from ..errors import ModelError
 from .regression import (
     Columns,
     Regression,
@@ -20,6 +22,37 @@ from .regression import (
 )
 from .two_stage import DIFFERENCE, Split, checked_parts
 
+_FEWEST_IN_A_STATE = 20
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """`values` are known before each period's shock. The first of the `sides` is above their median."""
+
+    values: Floats
+    sides: tuple[str, str]
+
+    def threshold(self, shock: Floats) -> float:
+        """The median over the periods that have a shock."""
+        known = self.values[np.isfinite(self.values + shock)]
+        if not known.size:
+            raise ModelError("The state is not known in any period of the shock. Load it for the same years.")
+        return float(np.median(known))
+
+    def high(self, shock: Floats) -> Floats:
+        """1 or 0, and NaN where the state or the shock is not known."""
+        known, threshold = np.isfinite(self.values + shock), self.threshold(shock)
+        high = self.values > threshold
+        if not high[known].any():  # a dummy that is mostly 1
+            high = self.values >= threshold
+        for side, count in zip(self.sides, (high[known].sum(), (~high[known]).sum()), strict=True):
+            if count < _FEWEST_IN_A_STATE:
+                raise ModelError(
+                    f"Only {count} periods are in the state '{side}', and each state needs {_FEWEST_IN_A_STATE}. Use "
+                    "a longer sample, or a state that varies more."
+                )
+        return np.where(known, high, np.nan)
+
 
 def local_projections(
     outcome: Floats, shock: Floats, split: Split, horizon: int, lags: int, controls: Columns | None = None
@@ -31,6 +64,25 @@ def local_projections(
     parts = checked_parts(shock, split)
     columns = with_constant(dict(controls or {}) | lags_of({"shock": shock, "outcome": outcome}, 1, lags) | parts)
     return pl.concat(_horizons(outcome, columns, list(parts), DIFFERENCE[split], horizon))
+
+
+def state_projections(
+    outcome: Floats, shock: Floats, states: States, horizon: int, lags: int, controls: Columns | None = None
+) -> pl.DataFrame:
+    """The effect of a unit of the shock in each state, and their difference, at each horizon; then `mean_difference`.
+
+    That is the difference in the outcome's mean over all the horizons. As in Ramey and Zubairy (2018), the constant and
+    the lags differ by state too, or other dynamics in one state would pass for another effect of the shock.
+    """
+    high, past = states.high(shock), lags_of({"shock": shock, "outcome": outcome}, 1, lags)
+    first, second = states.sides
+    shifts = {f"in_{first}": high} | {f"{name}_in_{first}": high * values for name, values in past.items()}
+    parts = {first: high * shock, second: (1 - high) * shock}
+    columns = with_constant(dict(controls or {}) | past | shifts | parts)
+    tables = list(_horizons(outcome, columns, list(parts), "state_difference", horizon))
+    mean = np.mean([lagged(outcome, -ahead) for ahead in range(horizon + 1)], axis=0)
+    overall = next(_horizons(mean, columns, list(parts), "mean_difference", 0)).tail(1)
+    return pl.concat([*tables, overall.with_columns(horizon=horizon)])
 
 
 def _horizons(outcome: Floats, columns: Columns, parts: list[str], contrast: str, last: int) -> Iterator[pl.DataFrame]:

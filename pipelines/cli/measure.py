@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
     from .. import Asymmetry, Hazard, OwnCosts
 
+_GROWING = {"cycle": "output", "inflation": "prices"}
+
 
 def stats(call: "partial[pl.DataFrame]", form: FormatOption = "table") -> None:
     """Show how often prices rise and fall, and by how much."""
@@ -87,5 +89,14 @@ def asymmetry(
 
 
 def projections(call: "partial[pl.DataFrame]", form: FormatOption = "table") -> None:
-    """Follow the two parts of a cost shock into the frequency and size of price changes, by local projections."""
-    print_table(call(), form)
+    """Follow a shock by local projections: by its sign or size, or by the state of the economy."""
+    table = call()
+    if "threshold" not in table or form != "table":
+        print_table(table, form)
+        return
+    overall, shown = table["term"] == "mean_difference", table.drop("threshold", "panel")
+    print_table(shown.filter(~overall), form)
+    print_table(shown.filter(overall), form, aside=True)
+    measure = call.keywords.get("state") or f"the past year's growth of {_GROWING[table['split'][0]]}, in percent,"
+    say(f"The state is '{table['term'][0]}' when {measure} was above {table['threshold'][0]:.3g} before the shock.")
+    say("The last table tests the difference between the states in the mean response over all horizons.")

@@ -19,6 +19,8 @@ if TYPE_CHECKING:  # loading SciPy would slow every command
 
 #: A log change, or a percentage such as "20%".
 Size = float | str
+#: The states of the economy by which projections can part a shock.
+State = Literal["cycle", "inflation"]
 #: In place of a model's name: whichever of those compared fits best.
 BEST = "best"
 GENERALISED = "generalised-hazard"
@@ -135,6 +137,7 @@ class Impulses(Span):
     draws: Annotated[int, Field(ge=19, le=100_000)] = 499
     seasonal: bool = False
     detrend: bool = False
+    states: list[State] | None = None
     source: str | None = None
 
 

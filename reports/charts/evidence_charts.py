@@ -13,6 +13,14 @@ from .style import CUT, DATA, MODEL, RISE, band, chart, in_log_points, in_percen
 _FEWEST_AT_RISK = 30
 _FEWEST_AGES, _MOST_AGES = 12, 60
 _Z90 = 1.645
+_PARTS = {
+    "boom": "shock in a boom",
+    "slump": "shock in a slump",
+    "high_inflation": "shock at high inflation",
+    "low_inflation": "shock at low inflation",
+    "high": "shock in the high state",
+    "low": "shock in the low state",
+}
 
 
 @chart("Share of prices that rise and fall in each season")
@@ -123,7 +131,7 @@ def responses(table: pl.DataFrame, units: str) -> Figure:
     return figure
 
 
-@chart("Local projections on the two parts of a cost shock")
+@chart("Local projections on the two parts of a shock")
 def projections(table: pl.DataFrame) -> Figure:
     figure, axes = _by_outcome(table, "Points")
     parts = table["term"].unique(maintain_order=True).head(2)
@@ -131,7 +139,8 @@ def projections(table: pl.DataFrame) -> Figure:
         for part, colour, style in zip(parts, (RISE, CUT), ("-", "--"), strict=True):
             horizon, estimate, error = rows.filter(term=part).select("horizon", "estimate", "std_error")
             band(panel, horizon, estimate - _Z90 * error, estimate + _Z90 * error, colour)
-            panel.plot(horizon, estimate, style, color=colour, label=f"per point of a {part} shock")
+            shock = _PARTS.get(part, f"{part} shock")
+            panel.plot(horizon, estimate, style, color=colour, label=f"per point of a {shock}")
     legend_below(figure, axes[0])
     return figure
 

@@ -20,6 +20,9 @@ _READING = (
     "tests, one in twenty falls under 0.05 by chance."
 )
 _COINCIDE = "Under symmetry the two lines coincide."
+#: For each state: its heading, and whose growth it goes by.
+_STATES = {"cycle": ("in booms and slumps", "output"), "inflation": ("at high and low inflation", "prices")}
+_BY_STATE = pl.col("split").is_in(list(_STATES))
 
 
 def section(report: ReportData) -> list[Block]:
@@ -32,13 +35,16 @@ def section(report: ReportData) -> list[Block]:
         blocks += _costs(report)
     if tests.filter(~_OF_COSTS).height:
         blocks += _policy(report)
+    blocks += map(_by_state, report["projections"].filter(_BY_STATE).partition_by("impulse", "split"))
+    if not tests.filter(_OF_COSTS).height:  # or the part on costs has said so
+        blocks += left_out(report.why_missing("projections"))
     return blocks + left_out(report.why_missing("asymmetry_tests"))
 
 
 def _costs(report: ReportData) -> list[Block]:
     title = "Cost shocks, in the synthetic data" if report.about["synthetic"] else "Cost shocks"
     blocks: list[Block] = [Heading(title, level=3), _table(report["asymmetry_tests"].filter(_OF_COSTS))]
-    for position, rows in enumerate(report["projections"].filter(_OF_COSTS).partition_by("split", "panel")):
+    for position, rows in enumerate(report["projections"].filter(_OF_COSTS, ~_BY_STATE).partition_by("split", "panel")):
         panel = rows["panel"][0]
         bands = "90% bands from Driscoll-Kraay errors" if panel else "90% bands"
         caption = f"Local projections on surprises in cost growth, with {bands}. {_COINCIDE}"
@@ -46,6 +52,20 @@ def _costs(report: ReportData) -> list[Block]:
         summary = f"Projections by {rows['split'][0]}{', in the panel of categories' if panel else ''}"
         blocks.append(Folded(summary, [figure]) if position else figure)
     return blocks + left_out(report.why_missing("projections")) + _error_correction(report["error_correction"])
+
+
+def _by_state(rows: pl.DataFrame) -> Folded:
+    first, tests = rows.row(0, named=True), rows.filter(term="mean_difference").to_dicts()
+    (title, series), of_costs = _STATES[first["split"]], first["impulse"] == "costs"
+    text = (
+        f"The state is '{in_words(first['term']).lower()}' when {series} grew by more than the median, "
+        f"{number(first['threshold'], 2)}%, in the year before the shock. The test is of its response less that in the "
+        f"other state, averaged over horizons 0 to {tests[0]['horizon']}."
+    )
+    cells: list[list[Cell | str]] = [[in_words(row["outcome"]), estimate(row), significance(row)] for row in tests]
+    figure = Figure(evidence_charts.projections(rows), "Local projections in each state, with 90% bands.", of_costs)
+    summary = f"{'Cost shocks' if of_costs else in_words(first['impulse'])}, {title}"
+    return Folded(summary, [Paragraph(text), Table(["Outcome", "Mean difference", "p"], cells), figure])
 
 
 def _error_correction(table: pl.DataFrame) -> list[Block]:
@@ -111,7 +131,7 @@ def var_caption(responses: pl.DataFrame) -> str:
 
 def significance(row: Row | None) -> Cell:
     """The bootstrap's p-value where there is one, marked if it is under 0.05."""
-    p = row and (row["p_value"] if row["bootstrap_p_value"] is None else row["bootstrap_p_value"])
+    p = row and (row["p_value"] if row.get("bootstrap_p_value") is None else row["bootstrap_p_value"])
     return Cell(p_value(p), look="miss" if p < 0.05 else None) if isinstance(p, float) else Cell("–")
 
 

@@ -63,7 +63,7 @@ TABLES: dict[str, ResultTable] = {
     "shock_equations": ResultTable("evidence", "none", _TESTS),
     "asymmetry_tests": ResultTable("evidence", "none", _TESTS),
     "asymmetry_responses": ResultTable("evidence", "none", _TESTS),
-    "projections": ResultTable("evidence", "none", _TESTS),
+    "projections": ResultTable("evidence", "none", _TESTS | {"series": _OF_COSTS & (pl.col("split") == "inflation")}),
     "error_correction": ResultTable("evidence", "none", _TESTS | {"series": _OF_COSTS}),
     "backtests": ResultTable("backtest", "none", _FORECASTS | {"frequencies": "^.*_freq_up$"}),
     "backtest_forecasts": ResultTable(

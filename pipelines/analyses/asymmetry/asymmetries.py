@@ -1,6 +1,7 @@
 """Run and store asymmetry tests and local projections."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, get_args
 
@@ -11,7 +12,7 @@ from ....models.arrays import Floats
 from ....models.display import Excerpt, Result, View
 from ....models.econometrics.censored_var import censored_var
 from ....models.econometrics.error_correction import error_correction_test
-from ....models.econometrics.projections import local_projections
+from ....models.econometrics.projections import States, local_projections, state_projections
 from ....models.econometrics.regression import Columns, tidy_terms
 from ....models.econometrics.two_stage import Split, two_stage_test
 from ....models.plotting import draw
@@ -23,6 +24,7 @@ from ...settings.analysis import Impulses
 from ...workspace import Run
 from .experiments import NOTHING_TO_TEST
 from .shock_series import Experiment, named_experiment, possible_impulses
+from .states import named_states
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("stickyprices")
 
 _VAR_DRAWS = 199
+_LAGS = 2  # of the outcome and of the shock, in a projection
 _COINTEGRATED = 3.7  # about the 5% point of the adjustment's t ratio with a trend, were the levels unrelated
 
 
@@ -99,6 +102,8 @@ def store_asymmetries(con: Connection, run: Run) -> None:
             results.caution(con, run.run_id, "asymmetry_tests", found.notes)
             if impulse == "costs":
                 _store_projections(con, run, experiment)
+            if impulse in ("costs", impulses[0]):
+                _store_by_state(con, run, experiment)
 
 
 def run_tests(experiment: Experiment, chosen: Impulses, seed: int) -> Asymmetry:
@@ -143,7 +148,7 @@ def _error_correction(experiment: Experiment, chosen: Impulses, notes: list[str]
                 "Prices show no clear return to a level set by costs, so the long run of the error-correction test is "
                 "not to be trusted. A change of tax can do that: name it under [costs], or exclude it."
             )
-        return table.with_columns(frequency=pl.lit(experiment.unit))
+        return table.with_columns(frequency=pl.lit(experiment.grid.unit))
     return pl.DataFrame()
 
 
@@ -172,13 +177,37 @@ def _labelled(table: pl.DataFrame, impulse: str) -> pl.DataFrame:
 
 
 def project(experiment: Experiment, chosen: Impulses, split: Split, panel: bool) -> pl.DataFrame:
+    def fit(outcome: Floats) -> pl.DataFrame:
+        return local_projections(outcome, experiment.shock.values, split, chosen.horizon, _LAGS, experiment.controls)
+
+    return _of_each_outcome(experiment, fit, split, panel)
+
+
+def project_by_state(experiment: Experiment, chosen: Impulses, split: str, states: States, panel: bool) -> pl.DataFrame:
+    def fit(outcome: Floats) -> pl.DataFrame:
+        return state_projections(outcome, experiment.shock.values, states, chosen.horizon, _LAGS, experiment.controls)
+
+    return _of_each_outcome(experiment, fit, split, panel).with_columns(
+        threshold=states.threshold(experiment.shock.values)
+    )
+
+
+def _of_each_outcome(
+    experiment: Experiment, fit: Callable[[Floats], pl.DataFrame], split: str, panel: bool
+) -> pl.DataFrame:
     tables = [
-        local_projections(values, experiment.shock.values, split, chosen.horizon, 2, experiment.controls).with_columns(
-            outcome=pl.lit(name), split=pl.lit(split), panel=panel
-        )
+        fit(values).with_columns(outcome=pl.lit(name), split=pl.lit(split), panel=panel)
         for name, values in (experiment.panels if panel else experiment.outcomes).items()
     ]
     return _labelled(pl.concat(tables), experiment.impulse)
+
+
+def _store_by_state(con: Connection, run: Run, experiment: Experiment) -> None:
+    chosen = run.settings.asymmetry
+    for kind in dict.fromkeys(chosen.states or ()):
+        with omitting(con, run, "projections", f"Projections of '{experiment.impulse}' by {kind}: "):
+            states = named_states(con, kind, experiment, chosen, run.settings)
+            results.save(con, "projections", run.run_id, project_by_state(experiment, chosen, kind, states, False))
 
 
 def _store_projections(con: Connection, run: Run, experiment: Experiment) -> None:

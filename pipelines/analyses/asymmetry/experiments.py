@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ....models.econometrics.projections import States
 from ....warehouse.ingest.series_file import read_series
 from ....warehouse.queries.selection import check_choice
 from ....warehouse.reading.options import ReadOptions
@@ -20,6 +21,7 @@ from .shock_series import (
     named_experiment,
     possible_impulses,
 )
+from .states import column_states, series_states
 
 NOTHING_TO_TEST = (
     "There are no shocks to test. In stickyprices.toml, give cost weights under [costs], or name rate, prices and "
@@ -56,6 +58,13 @@ def chosen_experiments(
         for e in experiments
         if outcome in e.outcomes
     ]
+
+
+def own_states(place: Workspace, file: Location | None, options: Shocked, grid: Grid, name: str) -> States:
+    if file:
+        return column_states(Path(file), name, grid, ReadOptions(**only(Notation, options)))
+    with place.reading() as con:
+        return series_states(con, name, grid)
 
 
 def _own_experiment(

@@ -45,13 +45,13 @@ class Experiment:
     """
 
     impulse: str
+    grid: "Grid"
     shock: Shock
     outcomes: Columns
     controls: Columns = field(default_factory=dict)
     panels: Columns = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     changes: tuple[Floats, Floats] | None = None
-    unit: str = "period"
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ def named_experiment(con: Connection, impulse: str, chosen: Impulses, settings: 
 def given_experiment(grid: Grid, series: Mapping[str, Floats], shock: str, outcome: str, seasonal: bool) -> Experiment:
     """A user's own shock and outcome, taken as they are."""
     outcomes, controls = grid.without_events({outcome: series[outcome]}), grid.seasons() if seasonal else {}
-    return Experiment(shock, Shock(series[shock], series[shock]), outcomes, controls, notes=grid.gaps(series))
+    return Experiment(shock, grid, Shock(series[shock], series[shock]), outcomes, controls, notes=grid.gaps(series))
 
 
 def levels_experiment(grid: Grid, series: Mapping[str, Floats], cost: str, price: str, seasonal: bool) -> Experiment:
@@ -139,7 +139,7 @@ def levels_experiment(grid: Grid, series: Mapping[str, Floats], cost: str, price
         )
     growth = {name: 100 * np.log(values / lagged(values, 1)) for name, values in series.items()}
     found = given_experiment(grid, growth, cost, price, seasonal)
-    return replace(found, changes=(found.outcomes[price], growth[cost]), unit=grid.unit)
+    return replace(found, changes=(found.outcomes[price], growth[cost]))
 
 
 def macro_series(
@@ -183,7 +183,7 @@ def _policy_experiment(con: Connection, impulse: str, chosen: Impulses, settings
     outcomes = {"output_growth": growth["output"], "inflation": growth["prices"]}
     if chosen.detrend:
         outcomes = {name: shocks.without_local_level(values) for name, values in outcomes.items()}
-    return Experiment(impulse, shock, grid.without_events(outcomes), controls, notes=grid.gaps(series))
+    return Experiment(impulse, grid, shock, grid.without_events(outcomes), controls, notes=grid.gaps(series))
 
 
 def _cost_experiment(con: Connection, chosen: Impulses, settings: Settings) -> Experiment:
@@ -216,7 +216,7 @@ def _cost_experiment(con: Connection, chosen: Impulses, settings: Settings) -> E
     changes = None
     with noting(notes, "The error-correction test is"):
         changes = _changes(con, grid, settings)
-    return Experiment("costs", shock, outcomes, controls, panels, tuple(notes), changes, grid.unit)
+    return Experiment("costs", grid, shock, outcomes, controls, panels, tuple(notes), changes)
 
 
 def _cost_index(con: Connection, settings: Settings, calendar: Calendar) -> pl.DataFrame:

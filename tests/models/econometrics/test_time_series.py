@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from stickyprices.models import ModelError
 from stickyprices.models.econometrics import shocks
 from stickyprices.models.econometrics.censored_var import censored_var
-from stickyprices.models.econometrics.projections import local_projections
+from stickyprices.models.econometrics.projections import States, local_projections, state_projections
 from stickyprices.models.econometrics.regression import least_squares
 from stickyprices.models.econometrics.shocks import Shock
 from stickyprices.models.econometrics.two_stage import two_stage_test
@@ -92,6 +92,17 @@ def test_projections_recover_each_side():
     for term, impact in (("positive", 1.1), ("negative", 0.5), ("difference", 0.6)):
         rows = table.filter(term=term)
         assert ((rows["estimate"] - impact * 0.3 ** rows["horizon"]).abs() < 3.5 * rows["std_error"]).all()
+
+
+def test_projections_by_state_are_a_regression_in_each_state():
+    e, y = sample(200)
+    level = np.random.default_rng(3).standard_normal(200)
+    table = state_projections(y, e, States(level, ("high", "low")), 1, 1)
+    data = pd.DataFrame({"y": np.roll(y, -1), "e": e, "e1": np.roll(e, 1), "y1": np.roll(y, 1), "one": 1.0})
+    data = data.assign(mean=(y + data.y) / 2, high=level > np.median(level))[1:-1]
+    for outcome, term in (("y", "state_difference"), ("mean", "mean_difference")):
+        low, high = (sm.OLS(g[outcome], g[["e", "e1", "y1", "one"]]).fit().params["e"] for _, g in data.groupby("high"))
+        assert table.filter(term=term, horizon=1)["estimate"].item() == pytest.approx(high - low)
 
 
 @pytest.mark.parametrize("gap", [0, 30])

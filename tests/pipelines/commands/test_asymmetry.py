@@ -4,7 +4,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.warehouse import FileError
-from support import cli, cli_rows, month, real, rows, write
+from support import cli, cli_rows, month, real, refresh, rows, words, write
 
 E, NOISE = np.random.default_rng(0).standard_normal((2, 300))
 TABLE = pl.DataFrame({"month": map(month, range(300)), "y": np.maximum(E, 0) + 0.2 * E + 0.2 * NOISE, "e": E})
@@ -69,3 +69,41 @@ def test_published_uk_frequencies_against_cost_shocks(tmp_path):
     assert tests["outcome"].to_list() == ["freq_up", "freq_down"]
     panel = sp.projections(workspace=tmp_path, panel=True, horizon=2)
     assert panel["observations"][0] > 8 * tests["observations"][0] > 8 * 250
+
+
+def economy_by_state(quarters=400):
+    """Levels. A shock lowers output's growth by 0.2, and by 0.8 if that was above its median in the year before."""
+    rng, growth = np.random.default_rng(1), np.zeros(quarters)
+    shock, noise, inflation = rng.standard_normal((3, quarters))
+    for t in range(4, quarters):
+        growth[t] = -(0.8 if growth[t - 4 : t].sum() > 0 else 0.2) * shock[t] + 0.3 * noise[t]
+    levels = {"gdp": growth + 0.5, "cpi": 1 + 0.2 * inflation - 0.3 * shock}
+    return pl.DataFrame(
+        {"quarter": [f"{1920 + t // 4}Q{t % 4 + 1}" for t in range(quarters)], "surprise": shock, "growth": growth}
+        | {name: 100 * np.exp(values.cumsum() / 100) for name, values in levels.items()}
+    ).with_columns(booming=(pl.col("growth").rolling_sum(4) > 0).cast(int))
+
+
+def test_projections_find_the_state_that_matters_and_the_report_shows_them(tmp_path, undrawn):
+    economy_by_state().write_csv(file := tmp_path / "macro.csv")
+    roles = ['shock = "surprise"', 'output = "gdp"', 'prices = "cpi"', "horizon = 2", "draws = 19"]
+    write(tmp_path / "stickyprices.toml", "[asymmetry]", *roles, 'states = ["cycle"]')
+    sp.ingest(file, workspace=tmp_path)
+    options = {"workspace": tmp_path, "impulse": "supplied"}
+    cycle = sp.projections(split="cycle", outcome="output_growth", **options)
+    assert cycle["estimate"][:3].to_list() == pytest.approx([-0.8, -0.2, -0.6], abs=0.08)
+    assert cycle["threshold"][0] == pytest.approx(2, abs=0.3)
+    assert cycle.row(-1, named=True)["term"] == "mean_difference" and cycle["p_value"][-1] < 0.01
+    prices = sp.projections(split="inflation", outcome="inflation", **options)
+    assert prices["estimate"][:2].to_list() == pytest.approx([-0.3, -0.3], abs=0.04)
+    own = sp.projections(file, outcome="growth", shock="surprise", state="booming", horizon=1)
+    assert own["estimate"][:2].to_list() == pytest.approx([-0.8, -0.2], abs=0.05)
+    loaded = sp.projections(workspace=tmp_path, outcome="growth", shock="surprise", state="booming", horizon=1)
+    assert loaded["estimate"].to_list() == pytest.approx(own["estimate"].to_list())
+    refresh(tmp_path)
+    text = words(tmp_path / "reports/report.html")
+    assert "Supplied, in booms and slumps" in text and f"{cycle['estimate'][-1]:.3g}".replace("-", "−") in text
+    with pytest.raises(ValueError, match="For a file, give --state"):
+        sp.projections(file, outcome="growth", shock="surprise", split="cycle")
+    with pytest.raises(ValueError, match="each state needs 20"):
+        sp.projections(split="cycle", end=1927, **options)

@@ -1,3 +1,7 @@
+ALTER TABLE projections ADD COLUMN threshold DOUBLE;
+COMMENT ON COLUMN projections.threshold IS 'By state: the median growth in a year, in percent, that parts the two.';
+COMMENT ON COLUMN projections.split IS '''sign'' or ''size'' of the shock; or the state, ''cycle'' or ''inflation''.';
+
 ALTER TABLE calibration_moments ADD COLUMN close BOOLEAN;
 COMMENT ON COLUMN calibration_moments.close IS 'Whether the model is within 5%, whatever the standard error.';
 COMMENT ON COLUMN calibration_fits.verdict IS
