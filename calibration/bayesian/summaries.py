@@ -1,17 +1,21 @@
-"""What is kept of a posterior: each parameter beside its prior, responses, and the shocks' parts in history."""
+"""What is kept of a posterior: each parameter beside its prior, responses, and what each shock accounts for."""
 
 import math
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 import polars as pl
 from scipy.integrate import cumulative_trapezoid
+from scipy.stats import gaussian_kde
 
+from ...models.arrays import Floats
 from ...models.dsge import Solution, smooth
 from .estimation import Posterior
 from .priors import Prior
 
 _TAILS = (0.05, 0.95)
+_HORIZONS = (1, 2, 4, 10, 20, 40)  # as in Lie (2020)
 #: A normal interval overlaps this much with itself moved by 0.58 deviations, or narrowed by 30%.
 _SAME = 0.7
 _R_HAT, _EFFECTIVE_DRAWS = 1.05, 100
@@ -52,19 +56,64 @@ def central_interval(prior: Prior) -> tuple[float, float]:
     return first, last
 
 
-def responses(posterior: Posterior, quarters: int = 20, count: int = 200) -> pl.DataFrame:
-    """Of each observed variable to one deviation of each shock: the median, and a 90% band, over `count` draws."""
-    names, paths = posterior.problem.data.columns, []
-    for solution in map(posterior.problem.solution, posterior.sample(count)):
+def densities(posterior: Posterior) -> pl.DataFrame:
+    """Each parameter's `prior` and `posterior` density at each `value`, on a grid that resolves both."""
+    tables = []
+    for (name, prior), draws in zip(posterior.problem.priors.items(), posterior.draws.values(), strict=True):
+        spans = (central_interval(prior), np.quantile(draws, _TAILS))
+        grid = np.unique([np.linspace(low - (high - low) / 2, high + (high - low) / 2, 41) for low, high in spans])
+        grid = grid[(grid > prior.support[0]) & (grid < prior.support[1])]
+        before, after = np.exp([prior.log_density(x) for x in grid.tolist()]), _smoothed(draws.ravel(), grid, prior)
+        tables.append(pl.DataFrame({"parameter": name, "value": grid, "prior": before, "posterior": after}))
+    return pl.concat(tables).fill_nan(None)
+
+
+def _smoothed(draws: Floats, grid: Floats, prior: Prior) -> Floats:
+    """A kernel density, reflected at the prior's bounds so that no mass lies beyond them."""
+    if not np.ptp(thinned := draws[:: max(draws.size // 1000, 1)]):  # a chain that never moved
+        return np.full(grid.size, np.nan)
+    kernel = gaussian_kde(thinned)
+    return kernel(grid) + sum(kernel(2 * end - grid) for end in prior.support if math.isfinite(end))
+
+
+def responses(solutions: Sequence[Solution], names: Sequence[str], quarters: int = 20) -> pl.DataFrame:
+    """Of each variable to one deviation of each shock: the median, and a 90% band, over the solutions."""
+    middle, lower, upper = np.quantile(_paths(solutions, names, quarters), (0.5, *_TAILS), axis=0).reshape(3, -1)
+    table = _cells(solutions[0], names, "quarter", range(quarters))
+    return _active(table.with_columns(response=middle, lower=lower, upper=upper), solutions[0])
+
+
+def variance_shares(solutions: Sequence[Solution], names: Sequence[str]) -> pl.DataFrame:
+    """Each shock's share of each variable's forecast errors: the mean, and a 90% band, over the solutions."""
+    parts = np.cumsum(_paths(solutions, names, max(_HORIZONS)) ** 2, axis=-1)[..., np.array(_HORIZONS) - 1]
+    shares = parts / parts.sum(axis=1, keepdims=True)
+    lower, upper = np.quantile(shares, _TAILS, axis=0).reshape(2, -1)
+    table = _cells(solutions[0], names, "horizon", _HORIZONS)
+    table = _active(table.with_columns(share=shares.mean(axis=0).ravel(), lower=lower, upper=upper), solutions[0])
+    order = pl.col("variable").cast(pl.Enum(names))
+    return table.select("variable", "horizon", pl.exclude("variable", "horizon")).sort(
+        order, "horizon", maintain_order=True
+    )
+
+
+def _paths(solutions: Sequence[Solution], names: Sequence[str], quarters: int) -> Floats:
+    """Responses, as solutions by shocks by variables by quarters."""
+    paths = []
+    for solution in solutions:
         observed, now, path = solution.indices(names), solution.on_shocks * solution.deviations, []
         for _ in range(quarters):
             path.append(now[observed])
             now = solution.on_states @ now[solution.system.states]
         paths.append(np.transpose(path))
-    middle, lower, upper = np.quantile(paths, (0.5, *_TAILS), axis=0).reshape(3, -1)
-    keys = list(product(solution.system.shocks, names, range(quarters)))
-    table = pl.DataFrame(keys, ["shock", "variable", "quarter"], orient="row")
-    return table.with_columns(response=middle, lower=lower, upper=upper).filter(~pl.col("shock").is_in(_idle(solution)))
+    return np.array(paths)
+
+
+def _cells(solution: Solution, names: Sequence[str], time: str, times: Sequence[int]) -> pl.DataFrame:
+    return pl.DataFrame(list(product(solution.system.shocks, names, times)), ["shock", "variable", time], orient="row")
+
+
+def _active(table: pl.DataFrame, solution: Solution) -> pl.DataFrame:
+    return table.filter(~pl.col("shock").is_in(_idle(solution)))
 
 
 def decomposition(solution: Solution, data: pl.DataFrame, periods: pl.Series) -> pl.DataFrame:

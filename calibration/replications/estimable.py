@@ -32,6 +32,7 @@ class PublishedEconomy:
 
     `defaults` has every parameter that may be held, and `only_held` those of them that the equations are built from.
     `stickiness` is the parameter that sets how often prices change: a Calvo chance, or else the menu cost of `pricing`.
+    `build_twin` builds the economy with fixed hazards, where its own respond to shocks.
     """
 
     build: Callable[[Values], Model | Callable[[Values], Solution]]
@@ -42,6 +43,7 @@ class PublishedEconomy:
     stickiness: str
     pricing: Callable[[Values], DKWPricing] | None = None
     only_held: tuple[str, ...] = ()
+    build_twin: Callable[[Values], Model] | None = None
 
     def problem(
         self, data: pl.DataFrame, priors: Mapping[str, Prior], held: Values, frequency: float | None
@@ -59,12 +61,20 @@ class PublishedEconomy:
             chosen[self.stickiness] = Beta(1 - frequency, min(_QUOTES_DEVIATION, frequency / 2, (1 - frequency) / 2))
             return Problem(self.build(held), chosen, data)
         centre = {**self.defaults, **held, **{name: prior.mean for name, prior in chosen.items()}}
-        cost = menu_cost_for(self.pricing(centre), frequency)
+        cost = menu_cost_for(self.pricing, centre, frequency)
         if usual := chosen.get(self.stickiness):
             chosen[self.stickiness] = Gamma(cost, cost * usual.sd / usual.mean)
         else:
             held = {**held, self.stickiness: cost}
         return Problem(self.build(held), chosen, data)
+
+    def twin(
+        self, data: pl.DataFrame, priors: Mapping[str, Prior], held: Values, frequency: float | None
+    ) -> Problem | None:
+        """The same `problem` without state dependence, if this economy has any."""
+        if self.build_twin is None:
+            return None
+        return replace(self, build=self.build_twin).problem(data, priors, held, frequency)
 
     def _check(self, priors: Mapping[str, Prior], held: Values) -> None:
         for name in (*priors, *held):
@@ -79,14 +89,14 @@ class PublishedEconomy:
                 )
 
 
-def menu_cost_for(pricing: DKWPricing, frequency: float) -> float:
-    """The `menu_cost` at which this share of prices changes in a quarter.
+def menu_cost_for(pricing: Callable[[Values], DKWPricing], values: Values, frequency: float) -> float:
+    """The `menu_cost` at which this share of prices changes in a quarter, at the other `values`.
 
     The share can jump where a vintage is added. One inside such a jump gets the cost at which it happens.
     """
 
     def excess(cost: float) -> float:
-        return float(replace(pricing, menu_cost=cost).vintages.shares[0]) - frequency
+        return float(pricing({**values, "menu_cost": cost}).vintages.shares[0]) - frequency
 
     for upper in (1e-3, 0.01, 0.03, 0.1, 0.3, 1.0):
         try:
@@ -162,7 +172,8 @@ def _lie(stickiness: Stickiness) -> PublishedEconomy:
         return PublishedEconomy(build, observables, "mean", priors, defaults, "theta_h")
     del priors["theta_h"], defaults["theta_h"]
     defaults |= {name: getattr(INDONESIA, name) for name in _LIE_PRICING}
-    return PublishedEconomy(build, observables, "mean", priors, defaults, "menu_cost", _lie_pricing, _LIE_PRICING)
+    twin = partial(_lie_model, "time-dependent")
+    return PublishedEconomy(build, observables, "mean", priors, defaults, "menu_cost", _lie_pricing, _LIE_PRICING, twin)
 
 
 def _igityan() -> PublishedEconomy:

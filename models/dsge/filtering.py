@@ -81,6 +81,15 @@ def smooth(solution: Solution, data: Data, errors: Mapping[str, float] | None = 
     return Smoothed(variables, solution.frame(shocks, names), pl.concat(tables))
 
 
+def last_state(solution: Solution, data: Data) -> tuple[Floats, Floats]:
+    """The mean and covariance of the states' deviations in the last period, given all the data."""
+    from .kalman_kernel import filter_to_end  # Numba is slow to import
+
+    run = _Filter(solution, data, {})
+    mean, covariance = filter_to_end(run.transition, run.impact @ run.impact.T, run.start, run.observed, run.values)
+    return mean[run.states], covariance[np.ix_(run.states, run.states)]
+
+
 @lru_cache(maxsize=64)
 def _places(system: System, observed: tuple[int, ...]) -> tuple[Ints, Ints, Ints, Ints]:
     """The observed variables, and those that the filter keeps; then where the observed and the states are in these."""
@@ -104,10 +113,10 @@ class _Filter:
         self.start = stationary_covariance(self.transition, noise)
         if not np.isfinite(self.start).all():
             raise ModelError("The model has a unit root, so the filter has no starting point. Observe growth rates.")
-        values = np.subtract(np.array(list(series.values())).T, solution.steady[observed], order="C")
+        self.values = np.subtract(np.array(list(series.values())).T, solution.steady[observed], order="C")
         variances = np.array([float(errors.get(name, 0)) ** 2 for name in series])
         self.log_likelihood, self.surprises, self.gains = filter_states(
-            self.transition, noise, self.start, self.observed, variances, values
+            self.transition, noise, self.start, self.observed, variances, self.values
         )
         if not math.isfinite(self.log_likelihood):
             raise ModelError(

@@ -50,6 +50,26 @@ def filter_states(
 
 
 @kernel()
+def filter_to_end(
+    transition: Floats, noise: Floats, start: Floats, observed: Ints, data: Floats
+) -> tuple[Floats, Floats]:
+    """The mean and covariance of the last period's state, given data that have a likelihood and no errors."""
+    mean, gain, covariance = np.zeros(len(start)), np.zeros(len(start)), start.copy()
+    half, turned = np.empty_like(start), transition.T.copy()
+    for t in range(data.shape[0]):
+        mean = np.dot(transition, mean)  # which leaves the stationary start as it is
+        np.dot(np.dot(transition, covariance, half), turned, covariance)
+        covariance += noise
+        for k in range(data.shape[1]):
+            if not math.isnan(data[t, k]):
+                _learn(covariance, observed[k], covariance[observed[k], observed[k]], gain)
+                surprise = data[t, k] - mean[observed[k]]
+                for i in range(len(mean)):
+                    mean[i] += gain[i] * surprise
+    return mean, covariance
+
+
+@kernel()
 def _gains(
     transition: Floats, noise: Floats, start: Floats, observed: Ints, errors: Floats, missing: NDArray[np.bool_]
 ) -> tuple[Floats, Floats]:

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from .. import Estimation, Events, Phillips, PolicyResponse
 
 PhillipsTable = Literal["terms", "inflation", "passthrough", "curve"]
+EstimateTable = Literal[
+    "parameters", "responses", "decomposition", "variances", "priors", "forecast", "comparison", "data"
+]
 
 
 def calibrate(
@@ -119,19 +122,51 @@ def backtest(
 def estimate(
     call: "partial[Estimation]",
     show: Annotated[
-        Literal["parameters", "responses", "decomposition", "data"], Option(help="Which table.")
-    ] = "parameters",
+        EstimateTable | None,
+        Option(help="Which table: by default the parameters, or else the forecast or comparison that is asked for."),
+    ] = None,
     form: FormatOption = "table",
 ) -> None:
-    """Fit a published economy to the warehouse's macro series. A killed run goes on where it was."""
+    """Fit a published economy to the warehouse's macro series, and forecast. A killed run goes on where it was."""
+    asked = call.keywords
+    show = show or ("forecast" if asked.get("given") else "comparison" if asked.get("against") else "parameters")
+    if show == "comparison" and not asked.get("against"):
+        raise SettingsError("A comparison needs another economy. Name it with --against.")
     found = call()
-    table = getattr(found, show)
-    if (show, form) == ("parameters", "table"):
-        table = table.drop("prior", "prior_mean", "mode", "std_error", "overlap")
-        table = table.cast({"effective_size": int}, strict=False)
-    print_table(table, form)
-    print_table(found.diagnostics.drop("quotes_frequency"), form, aside=True)
+    table = getattr(found, "densities" if show == "priors" else show)
+    print_table(_for_reading(table, show) if form == "table" else table, form)
+    if found.odds.height:
+        print_table(found.odds, form, aside=True)
+    elif show == "parameters":
+        print_table(found.diagnostics.drop("quotes_frequency", "data_digest"), form, aside=True)
+    if show == "forecast" and found.surprises.height:
+        print_table(found.surprises.pivot("shock", index="period"), form, aside=True)
+        say("The last table has the shocks that meet the paths, in standard deviations.")
+    if show == "comparison":
+        say(f"The columns that end in _other are those of {asked['against']}.")
     print_notes(found.notes)
+
+
+def _for_reading(table: "pl.DataFrame", show: EstimateTable) -> "pl.DataFrame":
+    """Fewer rows and columns of an estimate's table. CSV and JSON have them all."""
+    if show == "parameters":
+        table = table.drop("prior", "prior_mean", "mode", "std_error", "overlap")
+        return table.cast({"effective_size": int}, strict=False)
+    if show == "variances":
+        return table.pivot("shock", index=["variable", "horizon"], values="share")
+    return _scenarios_across(table) if show == "forecast" else table
+
+
+def _scenarios_across(forecast: "pl.DataFrame") -> "pl.DataFrame":
+    """A column for each scenario, and the band of the last."""
+    import polars as pl
+
+    ahead, keys = forecast.filter(pl.col("scenario") != "observed"), ["variable", "unit", "period"]
+    own = pl.col("pricing") == pl.col("pricing").first()
+    table = ahead.filter(own).pivot("scenario", index=keys, values="forecast")
+    table = table.hstack(ahead.filter(own, scenario=table.columns[-1]).select("lower", "upper"))
+    twins = ahead.filter(~own).with_columns(pl.col("scenario") + "_time_dependent")
+    return table.join(twins.pivot("scenario", index=keys, values="forecast"), keys, "left", maintain_order="left")
 
 
 def events(

@@ -59,6 +59,19 @@ def assignments(flag: str, given: list[str]) -> dict[str, float]:
     return values
 
 
+def _paths(flag: str, given: list[str]) -> dict[str, list[float | None]]:
+    paths = {}
+    for text in given:
+        name, _, values = text.partition("=")
+        try:
+            paths[name.strip()] = [float(value) if value.strip() else None for value in values.split(",")]
+        except ValueError:
+            raise SettingsError(
+                f"Cannot read '{text}' in {flag}. Write NAME=X,X,... and repeat {flag} for each name."
+            ) from None
+    return paths
+
+
 def _listed(flag: str, text: str) -> list[str]:
     return [entry.strip() for entry in text.split(",") if entry.strip()]
 
@@ -88,6 +101,7 @@ _SPELLINGS: dict[object, _Spelling] = {
     Sequence[int]: _Spelling(str, "N,...", partial(_numbers, int, "whole numbers, with commas between")),
     Sequence[float]: _Spelling(str, "X,...", partial(_numbers, float, "numbers such as 0.02,0.1")),
     Mapping[str, float]: _Spelling(list[str], "NAME=X,...", assignments),
+    Mapping[str, Sequence[float | None]]: _Spelling(list[str], "NAME=X,X,...", _paths),
     Mapping[str, Size]: _Spelling(list[str], "SERIES=X,...", _entries),
     str | Mapping[str, str]: _Spelling(str, "ROLE=COL,..."),
     str | Sequence[str]: _Spelling(list[str]),

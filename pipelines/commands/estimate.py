@@ -1,6 +1,7 @@
 """The command `estimate`."""
 
 import logging
+from collections.abc import Sequence
 
 from ...calibration import bayesian
 from ...calibration.bayesian import Prior
@@ -11,8 +12,10 @@ from ...warehouse import WarehouseError
 from ...warehouse.queries import editions
 from ...warehouse.store import database, results
 from ...warehouse.store.statements import Connection
+from ..analyses.estimation.comparison import compared, rival
 from ..analyses.estimation.estimates import Estimation, export, store, summarised
-from ..analyses.estimation.observables import observables
+from ..analyses.estimation.observables import observables, units_of
+from ..analyses.estimation.outlook import Paths, requested
 from ..analyses.fitting.fits import pricing_in_use
 from ..analyses.fitting.in_use import is_calibrated
 from ..errors import SettingsError
@@ -28,33 +31,52 @@ log = logging.getLogger("stickyprices")
 
 
 @spelt_out
-def estimate(economy: str, *, workspace: Folder = ".", draws: int | None = None) -> Estimation:
+def estimate(
+    economy: str,
+    *,
+    workspace: Folder = ".",
+    draws: int | None = None,
+    quarters: int = 12,
+    given: Paths | None = None,
+    shocks: Sequence[str] = (),
+    against: str | None = None,
+) -> Estimation:
     """Fit a published economy to the warehouse's macro series by Bayesian methods, and store the result.
 
     `[estimate.ECONOMY]` in the settings names the series, and may change the priors. A run that is killed, or is given
     more draws, goes on where it was. The model for Dynare, the observables and the draws go to `reports/estimates/`.
+    With its chains saved, it makes no new draws for another forecast or comparison.
 
     Args:
         economy: "baranowski", "baranowski-hybrid", "lie", "lie-calvo" or "igityan".
         draws: how many to keep from each chain, in place of the setting.
+        quarters: how many to forecast.
+        given: paths for a conditional forecast: an observable's values, from the quarter after the data on. Rates are
+            in percent a year, and growth and inflation in percent a quarter. A quarter with no value is free.
+        shocks: those that meet the paths. By default it is e_policy for the policy rate, and all others for the rest.
+        against: another economy, already estimated on the same data, to set beside this one.
 
     Returns:
-        The posterior, with its diagnostics, responses and historical decomposition.
+        The posterior, with its diagnostics, responses, decompositions and forecasts.
 
     Raises:
-        SettingsError: if the economy or an observable is unknown, no series are named, or a prior is impossible.
-        WarehouseError: if a series is missing or too short, or stickiness needs a calibration and there is none.
-        ModelError: if a parameter is unknown, or the economy has no likelihood at the prior means.
+        SettingsError: if an economy or observable is unknown, no series are named, or a prior or path is impossible.
+        WarehouseError: if a series is missing or too short, stickiness needs a calibration and there is none, or the
+            other economy has no estimate on the same data.
+        ModelError: if a parameter is unknown, the economy has no likelihood at the prior means, or the shocks cannot
+            meet the paths.
     """
-    if economy not in ECONOMIES:
-        raise SettingsError(f"There is no economy '{economy}'. Choose from: {', '.join(ECONOMIES)}.")
+    _check_names(economy, against)
     place, published = Workspace.at(workspace), ECONOMIES[economy]()
     settings = place.settings
     chosen = dict[str, Estimating](settings.estimate.items()).get(economy, Estimating()).changed(draws=draws)
     with place.reading() as con:
         data = observables(con, economy, published, chosen, settings.events)
-        frequency = _quarterly_frequency(con, place, chosen)
-    problem = published.problem(data.drop("period"), _priors(economy, chosen), chosen.held, frequency)
+        units = units_of(con, economy, published, chosen, settings.events)
+        frequency, other = _quarterly_frequency(con, place, chosen), rival(con, against, data) if against else None
+    inputs = data.drop("period"), _priors(economy, chosen), chosen.held, frequency
+    problem = published.problem(*inputs)
+    request = requested(units, quarters, given or {}, shocks, published.twin(*inputs))
     posterior = bayesian.estimate(
         problem,
         chosen.draws,
@@ -65,9 +87,10 @@ def estimate(economy: str, *, workspace: Folder = ".", draws: int | None = None)
         checkpoint=database.state_folder(place.warehouse) / f"estimate-{economy}.npz",
         workers=workers_of(settings.parallel),
     )
-    found = summarised(economy, data, posterior, chosen.warmup, frequency)
+    found = summarised(economy, data, posterior, chosen.warmup, frequency, request)
+    options = {"draws": draws, "quarters": quarters, "given": given, "shocks": shocks}
     # The lock is taken only now, so that a long run holds up no refresh. One may have come in between.
-    with place.run("estimate", economy=economy, draws=draws) as run, run.connect() as con:
+    with place.run("estimate", economy=economy, **options) as run, run.connect() as con:
         now = observables(con, economy, published, chosen, settings.events)
         if not now.equals(data) or _quarterly_frequency(con, place, chosen) != frequency:
             raise WarehouseError("The data changed while the chains ran, so nothing was stored. Estimate again.")
@@ -75,7 +98,15 @@ def estimate(economy: str, *, workspace: Folder = ".", draws: int | None = None)
         store(con, run.run_id, found)
         editions.keep(con, run.run_id, place.edition(con))
     log.info("For Dynare: %s", export(found, place.reports / "estimates"))
-    return found
+    return compared(found, other) if other else found
+
+
+def _check_names(economy: str, against: str | None) -> None:
+    for name in (economy, against or economy):
+        if name not in ECONOMIES:
+            raise SettingsError(f"There is no economy '{name}'. Choose from: {', '.join(ECONOMIES)}.")
+    if against == economy:
+        raise SettingsError(f"--against names {economy} itself. Name another economy.")
 
 
 def _priors(economy: str, chosen: Estimating) -> dict[str, Prior]:

@@ -23,7 +23,7 @@ from ..charts import (
 )
 from ..pages.replication import figures
 from ..sections.backtest import ranked
-from ..sections.economies import leading
+from ..sections.economies import leading, leading_shares
 from .figures import figure_of
 from .rows import chosen, on_timeline, only, some, unit_of, with_nulls
 
@@ -115,6 +115,13 @@ def shock_of_economy(responses: pl.DataFrame, shock: str) -> Figure:
 
 def history_of_economy(decomposition: pl.DataFrame) -> Figure:
     return figure_of(economy_charts.shock_history(leading(decomposition)))
+
+
+def result_of_economy(tables: Mapping[str, pl.DataFrame], show: str) -> Figure:
+    rows = some(tables[chosen("show", show, list(tables))], "Estimate the economy again.")
+    if show == "variances":
+        return figure_of(economy_charts.variance_shares(leading_shares(rows)))
+    return figure_of(economy_charts.forecasts(rows) if show == "forecast" else economy_charts.densities(rows))
 
 
 def frame(rows: pl.DataFrame) -> Figure:

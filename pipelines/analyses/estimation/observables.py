@@ -1,6 +1,8 @@
 """Macro series as a published economy observes them: by quarter, in percent, and less their trends."""
 
+import hashlib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -19,12 +21,60 @@ from ...settings.estimating import Estimating, Observed
 
 QUARTERS = Calendar("quarter")
 _FEWEST = 24
+_WORDS = {"growth": "percent a quarter", "log": "percent from trend", "rate": "percent a year", "none": "its own units"}
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """An observable as its user reads it is `scale` times the sum of the model's value and its `trend`.
+
+    `trend` has the seasons too, which `seasons` gives alone for the first four quarters of the data.
+    """
+
+    words: str
+    scale: float
+    trend: Floats
+    seasons: Floats
+
+    def ahead(self, quarters: int) -> Floats:
+        """The trend stays where it was last, and the seasons go on."""
+        last = np.flatnonzero(np.isfinite(self.trend))[-1]
+        return self.trend[last] - self.seasons[last % 4] + self.seasons[(self.trend.size + np.arange(quarters)) % 4]
 
 
 def observables(
     con: Connection, name: str, economy: PublishedEconomy, chosen: Estimating, events: Mapping[str, list[Period]]
 ) -> pl.DataFrame:
     """`period`, with no gap, and a column for each observable. A quarter that is missing or excluded is null."""
+    table = _with_trends(con, name, economy, chosen, events)
+    return table.with_columns(
+        pl.Series(key, detrended(table[key].to_numpy(), each.trend or economy.trend, each.seasonal), nan_to_null=True)
+        for key, each in chosen.observe.items()
+    )
+
+
+def units_of(
+    con: Connection, name: str, economy: PublishedEconomy, chosen: Estimating, events: Mapping[str, list[Period]]
+) -> dict[str, Units]:
+    """A log level stays a gap from its trend."""
+    table, found = _with_trends(con, name, economy, chosen, events), {}
+    for key, each in chosen.observe.items():
+        values, transform = table[key].to_numpy(), each.transform or economy.observables[key]
+        left, seasons = _less_trend(values, each.trend or economy.trend, each.seasonal)
+        trend, seasons = (np.zeros(values.size), np.zeros(4)) if transform == "log" else (values - left, seasons)
+        found[key] = Units(_WORDS[transform], 4 if transform == "rate" else 1, trend, seasons)
+    return found
+
+
+def data_digest(data: pl.DataFrame) -> str:
+    """The same for the same observations, whatever each economy calls them and in whatever order."""
+    columns = sorted(str((np.round(column.to_numpy(), 8) + 0).tolist()) for column in data.drop("period"))
+    return hashlib.sha256(f"{data['period'][0]}{columns}".encode()).hexdigest()
+
+
+def _with_trends(
+    con: Connection, name: str, economy: PublishedEconomy, chosen: Estimating, events: Mapping[str, list[Period]]
+) -> pl.DataFrame:
     _check_names(name, economy, chosen)
     series = {
         key: _transformed(con, key, each, each.transform or economy.observables[key])
@@ -32,7 +82,7 @@ def observables(
     }
     numbers, excluded = _span(series, chosen), set(period_numbers(QUARTERS, chosen.excluded(events)))
     table = {"period": pl.Series([QUARTERS.start(number) for number in numbers], dtype=pl.Date)}
-    for key, each in chosen.observe.items():
+    for key in chosen.observe:
         values = np.array([np.nan if number in excluded else series[key].get(number, np.nan) for number in numbers])
         known = values[np.isfinite(values)]
         if known.size < _FEWEST:
@@ -42,7 +92,7 @@ def observables(
             )
         if np.ptp(known) < 1e-9:
             raise WarehouseError(f"{key} never changes in the span of the estimation. Observe another series.")
-        table[key] = pl.Series(detrended(values, each.trend or economy.trend, each.seasonal), nan_to_null=True)
+        table[key] = pl.Series(values)
     return pl.DataFrame(table)
 
 
@@ -92,6 +142,11 @@ def _span(series: Mapping[str, Mapping[int, float]], chosen: Estimating) -> rang
 
 def detrended(values: Floats, trend: Trend, seasonal: bool) -> Floats:
     """Consecutive quarters, less their trend and their seasonal means. NaN stays, and has no part in either."""
+    return _less_trend(values, trend, seasonal)[0]
+
+
+def _less_trend(values: Floats, trend: Trend, seasonal: bool) -> tuple[Floats, Floats]:
+    """What is left, and the seasonal effect in each of the first four quarters."""
     known = np.flatnonzero(np.isfinite(values))
     left = values.copy()
     if trend == "hp":
@@ -104,4 +159,5 @@ def detrended(values: Floats, trend: Trend, seasonal: bool) -> Floats:
     if trend in ("hp", "none"):
         slopes[0] = 0
     left[known] -= design @ slopes
-    return left
+    effects = np.append(slopes[1:4], 0) if seasonal else np.zeros(4)
+    return left, effects - effects.mean()

@@ -9,16 +9,18 @@ import numpy as np
 import polars as pl
 import pytest
 from scipy import stats
+from typer.testing import CliRunner
 
 import stickyprices.pipelines as sp
 from stickyprices.calibration.bayesian import Beta, Gamma, InverseGamma, Normal, Problem, Uniform
 from stickyprices.calibration.bayesian.problem import scaled_start
 from stickyprices.calibration.bayesian.summaries import central_interval
 from stickyprices.calibration.replications.estimable import ECONOMIES
-from stickyprices.models.dsge import solve
+from stickyprices.models.dsge import smooth, solve
 from stickyprices.models.economies import hybrid_economy
-from stickyprices.models.economies.baranowski import HYBRID_MEANS, pricing_at
-from stickyprices.pipelines.analyses.estimation.observables import detrended, observables
+from stickyprices.models.economies.baranowski import HYBRID_MEANS, STATE_DEPENDENT_MEANS, pricing_at
+from stickyprices.pipelines.analyses.estimation.observables import detrended, observables, units_of
+from stickyprices.pipelines.cli import app
 from stickyprices.pipelines.settings.estimating import Estimating
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.warehouse.queries import editions
@@ -54,6 +56,7 @@ def estimated(tmp_path_factory):
         gdp=(pl.col("gap") / 100 + 0.005 * pl.col("period")).exp(),
         cpi=(pl.col("inflation") / 100 + 0.01).cum_sum().exp(),
         rate=4 * pl.col("rate") + 6,
+        seasonal=pl.Series(np.resize([1.0, 3, 2, 6], QUARTERS)) + 0.1 * pl.col("period"),
         doubling=2.0 ** (pl.col("period") / 8),
     ).write_csv(folder / "macro.csv")
     write(folder / "stickyprices.toml", SETTINGS)
@@ -85,6 +88,82 @@ def test_what_is_stored_adds_up_to_the_data_and_follows_the_model(estimated):
     assert stored.sort("quarter")["response"].to_numpy() == pytest.approx(expected.to_numpy())
     theta = found.tidy().filter(parameter="theta")["estimate"][0]
     assert f"theta = {theta!r};" in (folder / "reports/estimates/baranowski_hybrid.mod").read_text()
+
+
+def test_variance_shares_and_densities_are_near_the_truth_and_the_draws(estimated):
+    found = estimated[1]
+    true = solve(hybrid_economy()).variance_decomposition([1, 4, 40]).rename({"share": "true"})
+    both = found.variances.join(true, ["variable", "horizon", "shock"])
+    assert both.height == 27 and both["share"].to_numpy() == pytest.approx(both["true"].to_numpy(), abs=0.06)
+    value, _, posterior = found.densities.filter(parameter="theta").drop("parameter").to_numpy().T
+    assert np.trapezoid(posterior, value) == pytest.approx(1, abs=0.03)
+    mean = np.trapezoid(value * posterior, value) / np.trapezoid(posterior, value)
+    assert mean == pytest.approx(found.posterior.draws["theta"].mean(), abs=0.003)
+    charts = {show: found.plot(show=show).axes for show in ("priors", "forecast", "variances")}
+    assert np.array_equal(charts["priors"][0].lines[1].get_ydata(), posterior)
+    assert [len(axes) for axes in charts.values()] == [3, 3, 3]
+
+
+def test_forecasts_are_in_the_users_units_and_a_rate_path_is_met_by_policy(estimated, folder):
+    truth, path = solve(hybrid_economy()), estimated[2]
+    baseline = estimated[1].forecast.filter(scenario="baseline", variable="rate")["forecast"]
+    found = sp.estimate(NAME, workspace=folder, given={"rate": [baseline[0] + 1, None]}, quarters=4)
+    rows = found.forecast.pivot("scenario", index=["variable", "period"], values="forecast")
+    assert rows.filter(variable="rate")["observed"][:12].to_numpy() == pytest.approx(4 * path["rate"][-12:] + 6)
+    start = smooth(truth, found.data.drop("period")).variables.select(truth.names).to_numpy()[-1][truth.system.states]
+    expected = truth.frame(truth.path(np.zeros((4, 3)), start))
+    shock = truth.shocks_for({"rate": [0.25]}, ["e_policy"])
+    for name, scale, added in (("rate", 4, 6), ("inflation", 1, 1)):
+        own, mean = rows.filter(variable=name).tail(4), added + scale * path[name][1:].mean()
+        assert own["baseline"].to_numpy() == pytest.approx(mean + scale * expected[name], abs=0.05 * scale)
+        effect = (own["conditional"] - own["baseline"]).to_numpy()
+        assert effect == pytest.approx(scale * truth.simulate(shock, 4)[name], abs=0.03 * scale)
+    held = found.forecast.filter("given").row(0, named=True)
+    assert (str(held["period"]), held["lower"]) == ("2020-01-01", pytest.approx(baseline[0] + 1))
+    assert found.surprises["shock"].to_list() == ["e_policy"]
+    assert "Forecasts, free and on given paths" in words(sp.report(workspace=folder))
+    done = CliRunner().invoke(app, ["estimate", NAME, "-w", str(folder), "--given", "rate=,30", "--quarters", "2"])
+    assert "30" in done.stdout and "do not rely on the conditional forecast" in done.stderr
+
+
+def test_a_trend_stays_where_it_was_last_and_the_seasons_go_on(estimated):
+    observe = {"rate": {"series": "seasonal", "trend": "linear", "seasonal": True}}
+    chosen = Estimating.model_validate({"observe": observe, "from": "1980Q2", "to": "2019Q2"})
+    with Workspace.at(estimated[0]).reading() as con:
+        units = units_of(con, NAME, ECONOMIES[NAME](), chosen, {})["rate"]
+    assert units.scale * units.ahead(5) == pytest.approx(15.7 + np.array([2, 6, 1, 3, 2]))
+
+
+def test_the_true_economy_is_likelier_than_its_rival_on_the_same_data_only(estimated, folder):
+    held = ", ".join(f"{k} = {v}" for k, v in STATE_DEPENDENT_MEANS.items() if k != "sd_e_policy")
+    rival = ["[estimate.baranowski]", "draws = 200", "warmup = 100", "chains = 1", f"set = {{ {held} }}"]
+    observe = [line for line in SETTINGS.splitlines() if line.startswith("observe")][::-1]
+    write(folder / "stickyprices.toml", SETTINGS, *rival, *observe)
+    with pytest.raises(ValueError, match="No estimate of baranowski is stored"):
+        sp.estimate(NAME, workspace=folder, against="baranowski")
+    found = sp.estimate("baranowski", workspace=folder, against=NAME)
+    assert found.odds["economy"].to_list() == [NAME, "baranowski"] and found.odds["probability"][0] > 0.99
+    assert found.odds["log_marginal_likelihood"][0] == estimated[1].posterior.log_marginal_likelihood
+    assert found.comparison.filter(parameter="theta")["estimate_other"].item() == estimated[1].tidy()["estimate"][0]
+    assert f"The data favour {NAME} over baranowski" in words(sp.report(workspace=folder))
+    write(folder / "stickyprices.toml", SETTINGS, *rival, "to = 2018", *observe)
+    with pytest.raises(ValueError, match="cannot be compared"):
+        sp.estimate("baranowski", workspace=folder, against=NAME)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"given": {"bank_rate": [5]}}, "not observed. Choose from: gap, inflation, rate"),
+        ({"given": {"rate": [None]}}, "finite numbers, one a quarter, in percent a year"),
+        ({"shocks": ["e_policy"]}, "Give a path"),
+        ({"quarters": 0}, "1 to 40 quarters"),
+        ({"against": NAME}, "Name another economy"),
+    ],
+)
+def test_a_mistake_in_the_options_is_named(estimated, options, message):
+    with pytest.raises(ValueError, match=message):
+        sp.estimate(NAME, workspace=estimated[0], **options)
 
 
 def test_it_goes_on_from_its_draws_and_owns_up_to_short_chains(estimated, folder, caplog):

@@ -1,3 +1,43 @@
+ALTER TABLE estimations ADD COLUMN data_digest VARCHAR;
+COMMENT ON COLUMN estimations.data_digest IS 'A hash of the observations. Compare likelihoods only where it is the same.';
+
+-- Each shock's share of the errors in forecasting an estimated economy's observables.
+CREATE TABLE posterior_variances (
+    run_id INTEGER,  -- The run that made this row.
+    economy VARCHAR,  -- The published economy.
+    variable VARCHAR,  -- The observable.
+    horizon INTEGER,  -- Quarters ahead; 1 is the impact.
+    shock VARCHAR,  -- The shock.
+    share DOUBLE,  -- Posterior mean of its share of the variance.
+    lower DOUBLE,  -- The 5th percentile.
+    upper DOUBLE  -- The 95th percentile.
+);
+
+-- The prior and posterior densities of each parameter of an estimated economy.
+CREATE TABLE posterior_densities (
+    run_id INTEGER,  -- The run that made this row.
+    economy VARCHAR,  -- The published economy.
+    parameter VARCHAR,  -- The parameter.
+    value DOUBLE,  -- A value of it.
+    prior DOUBLE,  -- The prior density there.
+    posterior DOUBLE  -- A kernel estimate of the posterior density there.
+);
+
+-- An estimated economy's forecasts, with their trends, after the last years of its data.
+CREATE TABLE posterior_forecasts (
+    run_id INTEGER,  -- The run that made this row.
+    economy VARCHAR,  -- The published economy.
+    scenario VARCHAR,  -- 'observed', 'baseline', or 'conditional' on given paths.
+    pricing VARCHAR,  -- 'as estimated', or 'time-dependent' with the hazards fixed; null for what was observed.
+    variable VARCHAR,  -- The observable.
+    period DATE,  -- First day of the quarter.
+    forecast DOUBLE,  -- The mean, over shocks and parameters.
+    lower DOUBLE,  -- The 5th percentile.
+    upper DOUBLE,  -- The 95th percentile.
+    given BOOLEAN,  -- Whether this value was stated as a condition.
+    unit VARCHAR  -- Such as 'percent a year'.
+);
+
 ALTER TABLE projections ADD COLUMN threshold DOUBLE;
 COMMENT ON COLUMN projections.threshold IS 'By state: the median growth in a year, in percent, that parts the two.';
 COMMENT ON COLUMN projections.split IS '''sign'' or ''size'' of the shock; or the state, ''cycle'' or ''inflation''.';
