@@ -1,10 +1,13 @@
 """The models that are compared with Dynare, and the points at which second-order rules are compared."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
 from stickyprices.models.dsge import Model, exp, solve
 from stickyprices.models.economies import armenian_economy, hybrid_economy, small_open_economy, state_dependent_economy
+from stickyprices.models.economies.baranowski import POLAND
 
 HORIZONS = (1, 4, 40)
 
@@ -22,7 +25,7 @@ def long_leads_and_lags():
 MODELS = {
     "lie": small_open_economy,
     "hybrid": hybrid_economy,
-    "state_dependent": state_dependent_economy,
+    "state_dependent": lambda: state_dependent_economy(replace(POLAND, menu_cost=0.023)),  # as Dynare was given it
     "igityan": armenian_economy,
     "long": long_leads_and_lags,
 }

@@ -1,6 +1,7 @@
 """Baranowski and others, sections 3.2 to 3.4: vintages, Phillips curves and responses, over draws of a posterior."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -8,10 +9,12 @@ import polars as pl
 from ...models.dsge import Solution
 from ...models.economies import baranowski as economy
 from ...models.economies.baranowski import PhillipsWeights
-from .comparison import Comparison, Plot, claim
+from .comparison import Comparison, Plot, claim, explained
 
 #: Draws of the parameters, for each model.
 Samples = Mapping[str, list[dict[str, float]]]
+#: The corner of section 3.1's grid at which prices last longest.
+_GRID_CORNER = {"menu_cost": 0.05, "markup": 1.35}
 
 
 def _profiles(samples: Samples) -> dict[str, dict[str, np.ndarray]]:
@@ -47,16 +50,15 @@ def _profiles(samples: Samples) -> dict[str, dict[str, np.ndarray]]:
 def implications(samples: Samples) -> list[Comparison]:
     vintages = [economy.pricing_at(values).vintages for values in samples["state-dependent"]]
     state, hybrid = _profiles(samples).values()
-    counts, ages = np.array([v.shares.size for v in vintages]), float(np.mean([v.mean_age for v in vintages]))
-    capped = (
-        f"Ours is the median. The paper's is a maximum that it imposes; {np.mean(counts > 12):.0%} of draws pass it."
-    )
+    median, ages = np.median([v.shares.size for v in vintages]), float(np.mean([v.mean_age for v in vintages]))
+    count = Comparison("vintages", 12, float(median), 0, "Ours is the median. The paper's is a maximum.")
+    most = replace(count, computed=economy.pricing_at(_GRID_CORNER).vintages.shares.size)
     spell = float(np.mean([v.duration for v in vintages]))
     calvo = float(1 / (1 - np.mean([values["theta"] for values in samples["hybrid"]])))
     leads, lags = state["leads"].sum() / hybrid["leads"].sum(), state["lags"].sum()
     crossing = int(np.argmax(state["hazards"] > hybrid["hazards"]))
     return [
-        Comparison("vintages", 12, float(np.median(counts)), 0, capped),
+        *explained([count], {"read as the most on the paper's grid of menu costs and markups": [most]}),
         Comparison("duration", 4.6, spell, 0.05, f"Ours is the mean spell; the mean age of prices is {ages:.2f}."),
         Comparison("duration, hybrid", 3.6, calvo, 0.05),
         Comparison("summed leads of inflation over the hybrid's", 0.81, leads, 0.005),

@@ -1,6 +1,7 @@
 """Huang and Willis: the dynamic production chain, Tables 1 and 2 and Figure 6, after the static results."""
 
 import logging
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from scipy.stats import sem
 
 from ...models.arrays import Floats
 from ...models.econometrics.shocks import cycle
-from ...models.economies import Chain, ChainEquilibrium, NormalMenuCosts, Resolution, solve_chain
+from ...models.economies import Chain, ChainEquilibrium, MenuCostProcess, NormalMenuCosts, Resolution, solve_chain
 from ...models.economies.chain import forecast
 from . import huang_willis_static
 from .comparison import Comparison, Plot, Replication, claim, curves, explained
@@ -41,6 +42,7 @@ _RULES = {"a": (0.362, -0.032, 0.212, 0.426, 0.738), "b": (-0.007, 0.257, 0.394,
 _RULE_ERRORS = {"a": (0.078, 0.347, 0.164, 0.138, 0.265), "b": (0.146, 0.074, 0.262, 0.155, 0.168)}
 _SIGNS = {"rise": 1, "fall, mirrored": -1}
 _CALMER = f"with retailers' cost shocks of {CALMER_RETAIL}, not {RETAIL[2]} (chosen to give the first frequency)"
+_LOG_NORMAL = "with log-normal costs of the same mean and deviation (which takes two sectors further from the paper)"
 _ABOUT = (
     "Nothing is fitted. Equations 45 and 46 are in logs, where Table 1 would make a reset cost about a quarter's whole "
     "revenue, so they are read in levels: a negative cost is a free reset. The variants with independent costs set the "
@@ -59,6 +61,19 @@ def variants(retail_deviation: float = RETAIL[2]) -> dict[str, Chain]:
     independent = Chain(process(RETAIL[0], 0, retail_deviation), process(WHOLESALE[0], 0, WHOLESALE[2]))
     chains = (persistent, independent, Chain(persistent.retail), Chain(independent.retail))
     return dict(zip(_VARIANTS, chains, strict=True))
+
+
+def log_normal() -> dict[str, Chain]:
+    """The four economies with log-normal costs, each of the long-run mean and deviation that it has in levels."""
+
+    def matched(normal: MenuCostProcess) -> MenuCostProcess:
+        variance = math.log(1 + (normal.spread / normal.median) ** 2)
+        return MenuCostProcess(normal.median * math.exp(-variance / 2), normal.persistence, math.sqrt(variance))
+
+    return {
+        name: Chain(matched(chain.retail), chain.wholesale and matched(chain.wholesale))
+        for name, chain in variants().items()
+    }
 
 
 def control() -> Chain:
@@ -96,10 +111,14 @@ def _solved(name: str, chain: Chain, seeds: Iterable[int], resolution: Resolutio
 def replicate(seed: int = 0) -> Replication:
     static, plots, several = huang_willis_static.replicate()
     found = {name: _solved(name, chain, range(seed, seed + _SOLUTIONS)) for name, chain in variants().items()}
-    calmer = {name: _solved(f"{name}, as a trial", chain, [seed]) for name, chain in variants(CALMER_RETAIL).items()}
+    calmer, skewed = (
+        {name: _solved(f"{name}, as a trial", chain, [seed]) for name, chain in chains.items()}
+        for chains in (variants(CALMER_RETAIL), log_normal())
+    )
     baseline, independent = found[_VARIANTS[0]], found[_VARIANTS[1]]
     responses = {name: 100 * sign * baseline.economy.impulse_response(sign * 0.0125) for name, sign in _SIGNS.items()}
     retail = explained(_table_2("retail_frequency", found), {_CALMER: _table_2("retail_frequency", calmer)})
+    retail[2:] = explained(retail[2:], {_LOG_NORMAL: list(_table_2("retail_frequency", skewed))[2:]})  # one sector
     others = [row for name in _TABLE_2 if name != "retail_frequency" for row in _table_2(name, found)]
     comparisons = (*static, *_orderings(found), *_asymmetries(responses), *retail, *others, *_rules(baseline))
     controls = {"same_distribution": _solved("the control", control(), [seed]), "as_in_table_2": independent}
@@ -110,6 +129,7 @@ def replicate(seed: int = 0) -> Replication:
             {"persistent": baseline, **controls}
         ),
         f"Trial: Table 2 {_CALMER}": _beside(calmer),
+        f"Trial: Table 2 {_LOG_NORMAL}": _beside(skewed),
         "Forecast rules: their fit, and den Haan's errors in log points": pl.concat(
             each.economy.accuracy(seed + _SOLUTIONS).select(pl.lit(name).alias("variant"), pl.all())
             for name, each in found.items()

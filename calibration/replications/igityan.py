@@ -37,7 +37,8 @@ _TABLE_8 = {
 }
 _ABOUT = (
     "At the paper's posterior means, with the misprints of its appendix corrected. No equation there closes the "
-    f"foreign asset position, so a debt premium of {PARAMETERS['chi']} is assumed. Responses are to a shock of one "
+    f"foreign asset position, so a debt premium of {PARAMETERS['chi']} is assumed. Export prices are sticky in foreign "
+    "currency; equation 49, which has them in domestic currency, is a trial. Responses are to a shock of one "
     "point in the quarterly rate, but Table 6 is at the scale of a shock of 1 reported as 1%, which is 100 times "
     "larger. That scale was chosen from Model 1, whose two figures therefore count as targeted."
 )
@@ -76,6 +77,9 @@ def replicate(measured: pl.DataFrame | None, sampling: Sampling) -> Replication:
     economies = {premium: _Economy(solve(model, {"chi": premium})) for premium in _PREMIUMS}
     ours = economies[PARAMETERS["chi"]]
     trials = {f"with a debt premium of {premium}": each for premium, each in economies.items() if each is not ours}
+    trials["with exports priced in domestic currency, as in equation 49"] = _Economy(
+        solve(armenian_economy("domestic"))
+    )
     comparisons = (
         *_directions(ours.asymmetry),
         _importers(economies),

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ...models.arrays import Floats
-from ...models.dsge import Solution
+from ...models.dsge import Solution, solve
 from . import lie_inputs
 from .comparison import Comparison, Plot, Replication, Score, claim, curves, explained
 from .lie_inputs import FOREIGN_TARGETS, TECHNOLOGY_TARGET, Inputs
@@ -189,17 +189,31 @@ def _findings(
     statement = "technology's share of output is at least 90% at every horizon, state-dependent"
     yield claim(statement, round(least) >= 90, f"The least is {least:.2f}. The paper's, 89.80, rounds to 90.")
     change = technology[_STATE]["adjusting"][0]
-    yield claim("more firms adjust after a technology shock", change > 0, f"Their number changes by {change:.0f}%.")
-    for name, more in (("inflation", True), ("output", False)):
+    more = claim("more firms adjust after a technology shock", change > 0, f"Their number changes by {change:.1f}%.")
+    yield replace(more, cause=_contradiction(solution, change))
+    for name, larger in (("inflation", True), ("output", False)):
         ours, twin = policy[_STATE][name][0], policy[_TIME][name][0]
-        text = f"policy moves {name} {'more' if more else 'less'} under state dependence"
-        yield claim(text, (ours > twin) == more, f"{ours:.2f} against {twin:.2f}.")
+        text = f"policy moves {name} {'more' if larger else 'less'} under state dependence"
+        yield claim(text, (ours > twin) == larger, f"{ours:.2f} against {twin:.2f}.")
     yield claim("inflation rises under 5 points after easing, time-dependent", policy[_TIME]["inflation"][0] < 5)
     yield Comparison("inflation after easing, state-dependent", 6, policy[_STATE]["inflation"][0], 0.5)
     state, time, after = technology[_STATE], technology[_TIME], "after a technology shock"
     yield Comparison(f"output {after}, state-dependent", TECHNOLOGY_TARGET, state["output"][0], 0.005, kind="targeted")
     yield Comparison(f"output {after}, time-dependent", 0.5, time["output"][0], 0.05)
     yield Comparison(f"rate {after}, state-dependent", -0.06, state["rate"][0], 0.005)
+
+
+def _contradiction(solution: Solution, change: float) -> str:
+    """Whether the rise in labour supply that equation 26 makes of 1% on technology gives the same `change`."""
+    values = solution.parameters
+    alike, size = solve(solution.model, {**values, "rho_labour_supply": values["rho_technology"]}), 1 + values["varphi"]
+    same = alike.impulse_response("e_labour_supply", 1, size)["adjusting"][0]
+    if same >= 0 or abs(same - change) > abs(change) / 10:
+        return ""
+    return (
+        f"The paper contradicts itself: by equation 26 this shock is nearly a rise of {size:.2f}% in labour supply, "
+        f"which gives {same:.1f}%; and section 4.1.1 says that more firms adjust when labour supply falls."
+    )
 
 
 def _pandemic(

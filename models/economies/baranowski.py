@@ -17,7 +17,6 @@ from ..dsge import Model, Solution, solve
 from .dkw import DKWPricing, tangent_costs
 
 BETA, CAPITAL_SHARE = 0.99, 1 / 3  # assumed: the paper gives neither
-POLAND = DKWPricing.with_costs(tangent_costs)(np.log(1.03), menu_cost=0.023, elasticity=1.23 / 0.23)
 HYBRID_MEANS = {
     "theta": 0.72, "backward": 0.22, "markup": 1.26, "habit": 0.84, "varphi": 2.81, "sigma": 5.94, "phi_pi": 2.0,
     "phi_x": 0.0, "smoothing": 0.84, "rho_demand": 0.48, "sd_e_supply": 0.36, "sd_e_demand": 0.21, "sd_e_policy": 0.25,
@@ -26,6 +25,18 @@ STATE_DEPENDENT_MEANS = {
     "menu_cost": 0.023, "markup": 1.23, "habit": 0.88, "varphi": 1.5, "sigma": 6.0, "phi_pi": 2.0, "phi_x": 0.02,
     "smoothing": 0.85, "rho_demand": 0.37, "sd_e_supply": 0.45, "sd_e_demand": 0.26, "sd_e_policy": 0.25,
 }  # fmt: skip
+
+
+def pricing_at(values: Mapping[str, float]) -> DKWPricing:
+    """The paper's `menu_cost` (B) is paid at the wage, which by equation 9 is the labour share times marginal cost.
+
+    `DKWPricing` pays its own at marginal cost.
+    """
+    cost, markup = (1 - CAPITAL_SHARE) * values["menu_cost"], values["markup"]
+    return DKWPricing.with_costs(tangent_costs)(np.log(1.03), cost, elasticity=markup / (markup - 1))
+
+
+POLAND = pricing_at(STATE_DEPENDENT_MEANS)
 
 
 def _shared(name: str, means: Mapping[str, float]) -> tuple[Model, SimpleNamespace, SimpleNamespace]:
@@ -152,10 +163,6 @@ def _with_vintages(count: int) -> Model:
     ahead += sum(inflation[j] * v.inflation(j) for j in range(1, count))
     model.equation("reset price", prices[0], ahead + (1 - index[0]) / index[0] * v.supply)
     return model
-
-
-def pricing_at(values: Mapping[str, float]) -> DKWPricing:
-    return type(POLAND)(POLAND.inflation, values["menu_cost"], elasticity=values["markup"] / (values["markup"] - 1))
 
 
 _template = cache(_with_vintages)

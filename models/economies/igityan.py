@@ -3,10 +3,13 @@
 Variables are solved in logs, apart from foreign assets, the exogenous processes and the observables.
 """
 
+from functools import partial
 from types import SimpleNamespace
+from typing import Literal
 
 from ..dsge import Model, exp, log
 from ..dsge.model import Expression
+from ..errors import ModelError
 from .igityan_steady import DERIVED, PARAMETERS, POLICY_DEVIATION, PROCESSES, SECTORS, blend, steady_state
 
 #: The blocks whose curvature each of the paper's six models keeps. Block "main" has households and production.
@@ -35,13 +38,22 @@ OBSERVABLES = (
 Names = SimpleNamespace
 
 
-def armenian_economy() -> Model:
+def armenian_economy(export_currency: Literal["foreign", "domestic"] = "foreign") -> Model:
     """The quarterly small open economy of Igityan (2021), at its posterior means, ready for `solve`.
 
     Its equations are in the blocks "main", "capital", "domestic prices", "wages" and "open economy", whose curvature
     `second_order` can keep or drop. The variables named in `OBSERVABLES`, such as `gdp_growth`, `inflation` and
     `interest_rate`, are deviations from the steady state in percent a quarter.
+
+    Args:
+        export_currency: that in which export prices are sticky. The paper's equation 49 has "domestic". The steady
+            state is the same either way.
+
+    Raises:
+        ModelError: if it is neither.
     """
+    if export_currency not in ("foreign", "domestic"):
+        raise ModelError(f"export_currency is '{export_currency}'. Choose from: foreign, domestic.")
     model = Model("Igityan (2021)", steady_state)
     p = Names(
         **{name: model.parameter(name, value) for name, value in (PARAMETERS | dict.fromkeys(DERIVED, 0)).items()}
@@ -53,7 +65,8 @@ def armenian_economy() -> Model:
     v = Names(**{variable.name: variable for variable in model.declare(" ".join(names), log=True)})
     v.assets = model.variable("assets")
     _households_and_firms(model, p, z, v)
-    for name, block in (("capital", _capital), ("wages", _wages), ("open economy", _open_economy)):
+    abroad = partial(_open_economy, export_currency=export_currency)
+    for name, block in (("capital", _capital), ("wages", _wages), ("open economy", abroad)):
         with model.block(name):
             block(model, p, z, v)
     with model.block("domestic prices"):
@@ -131,8 +144,8 @@ def _calvo(model: Model, p: Names, v: Names, sector: str, revenue: Expression) -
     model.equation(f"dispersion, {sector}", spread, stay * spread(-1) + move)
 
 
-def _open_economy(model: Model, p: Names, z: Names, v: Names) -> None:
-    """`q` is the real exchange rate in consumer goods. Exports are priced in foreign currency."""
+def _open_economy(model: Model, p: Names, z: Names, v: Names, export_currency: str) -> None:
+    """`q` is the real exchange rate in consumer goods, and `p_x` the price of exports over that of foreign goods."""
     exchange = [v.q(t) * v.p_c(t) for t in (-1, 0, 1)]
     bundles = {
         "mc": (v.p_c, p.gamma_c, p.eta_c, v.C),
@@ -152,7 +165,8 @@ def _open_economy(model: Model, p: Names, z: Names, v: Names) -> None:
     model.equation("consumer inflation", v.pi_c * v.p_c(-1), v.pi_d * v.p_c)
     model.equation("demand, x", v.Q_x, p.foreign_scale * exp(z.foreign_demand) * v.p_x**-p.eta_f)
     model.equation("marginal cost, x", v.mc_x * exchange[1] * v.p_x, exp(z.markup_x) * v.p_z)
-    model.equation("relative price, x", v.p_x * world[0], v.p_x(-1) * v.pi_x)
+    rivals = world[0] if export_currency == "foreign" else v.pi_d * exchange[1] / exchange[0]
+    model.equation("relative price, x", v.p_x * rivals, v.p_x(-1) * v.pi_x)
     _calvo(model, p, v, "x", exchange[1] * v.p_x * v.Q_x)
     model.equation("imports", v.M, sum(getattr(v, f"dispersion_{s}") * getattr(v, f"Q_{s}") for s in bundles))
     # Assets are real, in foreign goods. A premium that falls with them closes the model.

@@ -45,6 +45,8 @@ def test_lies_fit_gives_numbers_that_it_was_not_fitted_to_and_indexation_closes_
     assert table["quantity"].is_unique().all() and table["quantity"].str.contains("percent more firms").sum() == 1
     assert table.filter(kind="targeted")["published"].to_list() == [9, 0.76, 0.6, 2.93, 1.44]
     assert table.filter(quantity="duration in quarters")["note"][0] == "Before fitting: 2.47."
+    note = table.filter(quantity="more firms adjust after a technology shock")["note"][0]
+    assert all(part in note for part in ("by -17.7%", "contradicts itself", "3.02% in labour supply", "gives -17.6%"))
     shares = table.filter(pl.col("section").str.starts_with("Table"))
     assert shares.height == 3 * 3 * 6 * 7
     assert (shares["computed"] - shares["published"]).abs().mean() < 1.5
@@ -69,6 +71,52 @@ def test_table_1_of_huang_and_willis_in_levels_orders_output_by_the_level_of_cos
     assert [each["retail_frequency"] for each in paper] == pytest.approx([0.57] * 4, abs=0.01)
 
 
+@pytest.mark.long
+def test_huang_and_willis_whole(tmp_path, undrawn):
+    result = sp.replicate("huang-willis", workspace=tmp_path)
+    table, score = result.tidy(), result.score()
+    verdicts(table)
+    assert (score.claims, score.holding, score.numbers, score.near) == (12, 11, 39, 11)
+    notes = table.filter(pl.col("quantity").str.contains("one sector.*retail frequency"))["note"]
+    assert notes.str.contains("Tested cause: with log-normal costs").to_list() == [True, True]
+
+
+@pytest.mark.long
+def test_log_normal_costs_give_the_one_sector_frequencies():
+    chains = list(huang_willis.log_normal().values())[2:]
+    found = [solve_chain(chain, tolerance=1e-5).statistics(60)["retail_frequency"] for chain in chains]
+    assert found == pytest.approx([0.686, 0.768], abs=0.005)  # from an independent calculation
+
+
+@pytest.mark.long
+def test_baranowski_whole_on_polish_data(tmp_path, undrawn):
+    result = sp.replicate("baranowski", workspace=tmp_path, data=real("macro/poland_quarterly.csv"), draws=2000)
+    verdicts(result.tidy())
+    ours = dict(result.tidy().select("quantity", "computed").rows())
+    assert ours["hybrid: theta, mean"] == pytest.approx(0.72, abs=0.08)  # the paper's mean and deviation
+    assert 0.007 < ours["state-dependent: menu_cost, mean"] < 0.042  # and its interval
+    assert ours["duration"] > ours["duration, hybrid"]
+    fits = result.summaries["Log marginal likelihoods"]
+    assert fits["harmonic_mean"].to_list() == pytest.approx(fits["laplace"].to_list(), abs=2)
+
+
+@pytest.mark.long
+def test_igityan_whole(tmp_path, undrawn):
+    result = sp.replicate("igityan", workspace=tmp_path, draws=100)
+    score, ours = result.score(), dict(result.tidy().select("quantity", "computed").rows())
+    verdicts(result.tidy())
+    assert (score.claims, score.holding, score.numbers, score.near, score.targeted) == (4, 3, 44, 10, 2)
+    asymmetries = [ours[f"asymmetry of {name}, Model 1"] for name in ("inflation", "gdp_growth")]
+    assert asymmetries == pytest.approx([0.19, 0.68], abs=0.005)  # from an independent calculation
+
+
+def test_exports_priced_in_domestic_currency_have_the_same_steady_state_and_fall_more():
+    usual, printed = (solve(armenian_economy(currency)) for currency in ("foreign", "domestic"))
+    assert printed.steady == pytest.approx(usual.steady, abs=1e-10)
+    impact = printed.impulse_response("e_policy", 1, 0.01).select("export_growth", "gdp_growth").row(0)
+    assert impact == pytest.approx((-2.556, -1.217), abs=5e-4)  # from an independent calculation
+
+
 def test_huang_and_willis_contradict_themselves_in_two_cells():
     cells = [
         (name, variant) for name in ("cpi_deviation", "gdp_autocorrelation") for variant in huang_willis.variants()
@@ -82,7 +130,12 @@ def test_baranowski_without_data_says_which_file_it_needs(tmp_path):
     assert verdicts(result.tidy())["duration, hybrid"] == "matches"
     ours = dict(result.tidy().select("quantity", "computed").rows())
     assert ours["summed leads of inflation over the hybrid's"] == pytest.approx(0.81, abs=0.01)
-    assert ours["summed lags of inflation exceed 0.5"] == 1  # at the posterior means they add to 0.38
+    assert ours["summed lags of inflation exceed 0.5"] == 1
+    assert (ours["duration"], ours["ages at which the Calvo hazard is the higher"]) == (
+        pytest.approx(5.05, abs=0.005),
+        4,
+    )
+    assert result.tidy()["note"][0].endswith("grid of menu costs and markups, it is 13.")
     assert "Give --data FILE, a quarterly table with" in result.skipped[0]
     assert (tmp_path / "reports/baranowski.html").read_text().count("<figure") == 3
     with pytest.raises(sp.SettingsError, match="takes no --data"):
@@ -95,7 +148,7 @@ def test_a_page_is_never_written_among_source_files(tmp_path, undrawn):
     sp.replicate("baranowski", workspace=tmp_path)
     assert [path.name for path in (tmp_path / "reports").iterdir()] == ["charts.py"]
     page = (tmp_path / "replications/baranowski.html").read_text()
-    assert "Claims that hold: 1 of 1. Numbers within 10%: 2 of 6" in page and ">holds<" in page
+    assert "Claims that hold: 1 of 1. Numbers within 10%: 4 of 6" in page and ">holds<" in page
     sp.init(tmp_path)
     sp.replicate("baranowski", workspace=tmp_path)
     assert (tmp_path / "reports/baranowski.html").exists()

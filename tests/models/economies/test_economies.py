@@ -18,7 +18,8 @@ pytestmark = pytest.mark.xdist_group("dsge")
 def test_vintages_match_independent_calculation():
     found = [replace(INDONESIA, elasticity=elasticity).vintages for elasticity in (10, 8)]
     assert [(v.shares.size, round(v.duration, 2)) for v in found] == [(9, 2.47), (9, 2.52)]
-    assert POLAND.vintages.shares.size == 10
+    assert (POLAND.vintages.shares.size, POLAND.vintages.duration) == (9, pytest.approx(5.424, abs=5e-4))
+    assert POLAND.vintages.hazards[:3] == pytest.approx([0.0376, 0.0993, 0.1445], abs=5e-5)
     with pytest.raises(ModelError, match="Lower menu_cost"):
         _ = replace(POLAND, inflation=1e-4, menu_cost=5).vintages
 
