@@ -63,7 +63,7 @@ TABLES: dict[str, ResultTable] = {
     "shock_equations": ResultTable("evidence", "none", _TESTS),
     "asymmetry_tests": ResultTable("evidence", "none", _TESTS),
     "asymmetry_responses": ResultTable("evidence", "none", _TESTS),
-    "projections": ResultTable("evidence", "none", _TESTS),
+    "projections": ResultTable("evidence", "none", _TESTS | {"series": _OF_COSTS & (pl.col("split") == "inflation")}),
     "error_correction": ResultTable("evidence", "none", _TESTS | {"series": _OF_COSTS}),
     "backtests": ResultTable("backtest", "none", _FORECASTS | {"frequencies": "^.*_freq_up$"}),
     "backtest_forecasts": ResultTable(
@@ -109,6 +109,9 @@ TABLES: dict[str, ResultTable] = {
     "posteriors": ResultTable("estimates", "none"),
     "posterior_responses": ResultTable("estimates", "none"),
     "posterior_decompositions": ResultTable("estimates", "none"),
+    "posterior_variances": ResultTable("estimates", "none"),
+    "posterior_densities": ResultTable("estimates", "none"),
+    "posterior_forecasts": ResultTable("estimates", "none"),
     "by_sample": ResultTable("edition", "totals"),
     "by_period": ResultTable("edition", "period_totals"),
     "by_category": ResultTable("edition", "category_totals"),
