@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .analyses.asymmetry.asymmetries import Asymmetry as Asymmetry
     from .analyses.economy.fitted import FittedEconomy as FittedEconomy
     from .analyses.estimation.estimates import Estimation as Estimation
-    from .analyses.events.predictions import Events as Events
+    from .analyses.events.result import Events as Events
     from .analyses.evidence.cost_response import OwnCosts as OwnCosts
     from .analyses.evidence.hazards import Hazard as Hazard
     from .commands.asymmetry import asymmetry as asymmetry
@@ -54,7 +54,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Asymmetry": "analyses.asymmetry.asymmetries",
     "Estimation": "analyses.estimation.estimates",
-    "Events": "analyses.events.predictions",
+    "Events": "analyses.events.result",
     "FittedEconomy": "analyses.economy.fitted",
     "Hazard": "analyses.evidence.hazards",
     "Ingest": "sources.loading",

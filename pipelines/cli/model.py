@@ -141,8 +141,16 @@ def events(
     ] = "paths",
     form: FormatOption = "table",
 ) -> None:
-    """Set observed beside predicted prices around an event, from a calibration that ends before it."""
+    """Set observed beside predicted prices around an event, or estimate its effect against a control group."""
+    from ..analyses.events.result import main_effects
+
+    if "treated" in call.keywords and show != "paths":
+        raise SettingsError("With --treated there is one table. Leave out --show.")
     found = call()
+    if found.effects.height:
+        print_table(main_effects(found.effects) if form == "table" else found.effects, form)
+        print_notes(found.notes)
+        return
     if show == "one-way":
         print_table(found.one_way, form)
         return

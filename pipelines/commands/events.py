@@ -1,13 +1,18 @@
 """The command `events`."""
 
+from collections.abc import Sequence
 from typing import Unpack
 
 import polars as pl
 
 from ...warehouse.queries.one_way import one_way_periods
-from ...warehouse.queries.selection import Period
+from ...warehouse.queries.selection import Period, require_quotes
 from ...warehouse.reading.dates import parse_period
-from ..analyses.events.predictions import Events, follow_events, named_events
+from ..analyses.economy.foresight import keep
+from ..analyses.events.effects import estimate_effects
+from ..analyses.events.predictions import follow_events, named_events
+from ..analyses.events.result import Events
+from ..analyses.events.stored_costs import stored_terms
 from ..analyses.fitting.fits import with_best_named
 from ..analyses.fitting.in_use import calibration_in_use
 from ..errors import SettingsError
@@ -17,6 +22,7 @@ from ..options import (
     spelt_out,
 )
 from ..parallel import workers_of
+from ..settings import Settings
 from ..workspace import Workspace
 
 _NONE_NAMED = 'No event is named. Give a period, such as 2022-02, or add one under [events]: vat_cut = "2022-02".'
@@ -24,35 +30,47 @@ _NONE_NAMED = 'No event is named. Give a period, such as 2022-02, or add one und
 
 @spelt_out
 def events(
-    event: Period | None = None, *, workspace: Folder = ".", after: int | None = None, **model: Unpack[ModelOptions]
+    event: Period | None = None,
+    *,
+    workspace: Folder = ".",
+    after: int | None = None,
+    treated: Sequence[str] | None = None,
+    before: int | None = None,
+    **model: Unpack[ModelOptions],
 ) -> Events:
-    """Set observed beside predicted prices around an event, from a calibration and a cost side that end before it.
+    """Set observed beside predicted prices around an event, or estimate its effect against a control group.
 
-    The models are given the costs and taxes that came to pass. Calvo's is always beside the one chosen.
+    The calibration and the cost side end before the event, and are given the costs and taxes that came to pass.
+    Calvo's model is always beside the one chosen. With `treated` no model is used, and the result is stored for the
+    report.
 
     Args:
         event: a name under `[events]` or `[taxes]`, or a period. By default, all that the settings name.
         after: periods to follow after the event: by default 6, or 13 weeks, or 28 days.
+        treated: the categories or items that the event covers, to compare with the others. One that it reached at
+            another time is given as "name=2022-05".
+        before: with treated items, periods to compare before the event; by default 6, or 13 weeks, or 28 days.
 
     Returns:
-        The paths of the price level and of both frequencies, and the periods in which most prices moved one way.
+        The paths of prices, and the periods in which most moved one way; or the effects on the treated items.
 
     Raises:
-        SettingsError: if the event is unknown, or `after` is negative.
-        WarehouseError: if there are neither dated prices nor cost series.
+        SettingsError: if the event or a treated name is unknown, or the options do not go together.
+        WarehouseError: if there are neither dated prices nor cost series, or there is no control group.
         ModelError: if no episode has data both before it and in it.
     """
     place = Workspace.at(workspace)
-    settings, chosen = place.settings, named_events(place.settings)
-    if after is not None and after < 0:
-        raise SettingsError(f"after is {after}. Give 0 or more periods.")
-    if event is not None:
-        taxes = {tax: settings.events.get(str(t.period), [t.period]) for tax, t in settings.taxes.items() if t.period}
-        known = taxes | chosen
-        if event not in known and parse_period(str(event)) is None:
-            names = f" Those named are: {', '.join(known)}." if known else " Name it under [events]."
-            raise SettingsError(f"'{event}' is neither a period nor an event.{names}")
-        chosen = {str(event): known.get(str(event), [event])}
+    for option, count in (("after", after), ("before", before)):
+        if count is not None and count < 0:
+            raise SettingsError(f"{option} is {count}. Give 0 or more periods.")
+    if treated is not None:
+        if any(model.values()):
+            raise SettingsError("The effect on treated items needs no pricing model. Leave out the model's options.")
+        return _against_controls(place, event, [treated] if isinstance(treated, str) else treated, before, after)
+    if before is not None:
+        raise SettingsError("`before` is for a comparison with a control group. Add --treated, or leave it out.")
+    settings = place.settings
+    chosen = named_events(settings) if event is None else {str(event): _periods(event, settings)}
     with place.reading() as con:
         if not chosen:
             return Events(pl.DataFrame(), one_way_periods(con, settings.calibration.selection({})), (_NONE_NAMED,))
@@ -60,3 +78,26 @@ def events(
         workers = workers_of(settings.parallel)
         settings = with_best_named(con, calibration_in_use(con, settings, name)[0], workers)
         return follow_events(con, settings, chosen, workers, after)
+
+
+def _periods(event: Period, settings: Settings, numbered: bool = False) -> list[Period]:
+    taxes = {tax: settings.events.get(str(t.period), [t.period]) for tax, t in settings.taxes.items() if t.period}
+    known = taxes | named_events(settings)
+    if event not in known and parse_period(str(event)) is None and not (numbered and str(event).isdecimal()):
+        names = f" Those named are: {', '.join(known)}." if known else " Name it under [events]."
+        raise SettingsError(f"'{event}' is neither a period nor an event.{names}")
+    return known.get(str(event), [event])
+
+
+def _against_controls(
+    place: Workspace, event: Period | None, treated: Sequence[str], before: int | None, after: int | None
+) -> Events:
+    if not treated:
+        raise SettingsError("No treated category or item is named. Name some, or leave out `treated`.")
+    settings = place.settings
+    with place.reading() as con:
+        named = ("", []) if event is None else (str(event), _periods(event, settings, require_quotes(con).numbered))
+        names = list(map(str, treated))
+        table, notes = estimate_effects(con, settings, named, names, (before, after), stored_terms(con, settings))
+    keep(place, settings, "events", {"event_effects": table}, cautions={"event_effects": notes})
+    return Events(pl.DataFrame(), pl.DataFrame(), tuple(notes), table)

@@ -9,9 +9,23 @@ from matplotlib.ticker import MaxNLocator
 
 from .. import model_names
 from .ranges import from_zero
-from .style import COST, DASHES, DATA, FAINT, MODEL, SERIES, chart, in_log_points, in_percent, legend_below, panels
+from .style import (
+    COST,
+    DASHES,
+    DATA,
+    FAINT,
+    MODEL,
+    SERIES,
+    band,
+    chart,
+    in_log_points,
+    in_percent,
+    legend_below,
+    panels,
+)
 
 _MEASURES = {"price_level": "Price level, log points", "freq_up": "Share that rise", "freq_down": "Share that fall"}
+_EFFECTS = {"price_level": "Price level, log points", "freq_up": "Rises, points", "freq_down": "Cuts, points"}
 
 
 @chart("Observed and predicted price level, and shares of prices that rise and fall, around an event")
@@ -19,15 +33,13 @@ def event(paths: pl.DataFrame) -> Figure:
     figure, axes = panels(1, 3, height=2.9)
     models = paths.partition_by("model")
     for panel, (name, title) in zip(axes, _MEASURES.items(), strict=True):
-        panel.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
         observed = models[0][f"observed_{name}"].cast(pl.Float64)
         panel.plot(models[0]["ahead"], observed, "o-", color=DATA, markersize=3, linewidth=1.1, label="observed")
         for rows, colour, dashes in zip(models, (MODEL, COST), DASHES, strict=False):
             panel.plot(
                 rows["ahead"], rows[name], color=colour, linestyle=dashes, label=model_names.name(rows["model"][0])
             )
-        panel.set(title=title, xlabel=f"{paths['frequency'][0].capitalize()}s from the event")
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        _around_event(panel, title, paths)
         if name == "price_level":
             in_log_points(panel.yaxis)
         else:
@@ -35,6 +47,27 @@ def event(paths: pl.DataFrame) -> Figure:
             from_zero(panel)
     legend_below(figure, axes[0])
     return figure
+
+
+@chart("An event's effect on the treated items' price level, and on the shares of their prices that rise and fall")
+def effects(table: pl.DataFrame) -> Figure:
+    figure, axes = panels(1, 3, height=2.9)
+    base = pl.DataFrame({"horizon": -1, "estimate": 0.0, "lower": 0.0, "upper": 0.0})
+    for panel, (name, title) in zip(axes, _EFFECTS.items(), strict=True):
+        rows = pl.concat([table.filter(outcome=name).select(base.columns), base], how="vertical_relaxed")
+        horizon, estimate, lower, upper = rows.sort("horizon").cast(pl.Float64).to_numpy().T
+        panel.plot(horizon, estimate, "o-", color=DATA, markersize=3, linewidth=1.1, label="effect")
+        band(panel, horizon, lower, upper, DATA)
+        panel.axhline(0, color=FAINT, linewidth=0.8, zorder=0)
+        _around_event(panel, title, table)
+        in_log_points(panel.yaxis)
+    return figure
+
+
+def _around_event(panel: Axes, title: str, rows: pl.DataFrame) -> None:
+    panel.axvline(0, color=FAINT, linewidth=0.8, zorder=0)
+    panel.set(title=title, xlabel=f"{rows['frequency'][0].capitalize()}s from the event")
+    panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
 @chart("Frequency of price changes and pass-through of a cost shock, against trend inflation")

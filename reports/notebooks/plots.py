@@ -107,6 +107,10 @@ def event(paths: pl.DataFrame, name: str | None) -> Figure:
     return figure_of(event_charts.event(rows), f"Event {rows['event'][0]}, from {rows['start'][0]}")
 
 
+def event_effects(rows: pl.DataFrame) -> Figure:
+    return figure_of(event_charts.effects(rows), "Treated items against the others, with 90% bands")
+
+
 def shock_of_economy(responses: pl.DataFrame, shock: str) -> Figure:
     return figure_of(
         economy_charts.policy_responses(only(responses, "shock", shock)), f"One standard deviation of {shock}"

@@ -142,6 +142,17 @@ def _rows(report: ReportData, name: str, hidden: Hidden) -> pl.DataFrame:
     return report[name]
 
 
+def _effects(report: ReportData, name: str, hidden: Hidden) -> pl.DataFrame:
+    """All or nothing, since one horizon's price level runs on into the next."""
+    if report[name].filter(hidden.rule.unsafe).height:
+        words = hidden.rule.words(report.about["seller"])
+        report.withhold([name], f"At some horizons, the treated items or the controls have {words}.")
+    if any(category in names for names in report[name]["treated"].unique() for category in hidden.categories):
+        report.withhold([name], "A treated category is suppressed.")
+    withheld = "cost_estimates" in report.withheld
+    return report[name].with_columns(pl.when(not withheld).then("tax_at_once"))
+
+
 def _one_way(report: ReportData, name: str, hidden: Hidden) -> pl.DataFrame:
     labels = map(report.calendar.label, numbers_of(report.calendar, hidden.periods))
     return report[name].filter(~_among("period", labels))
@@ -179,6 +190,7 @@ _RULES: dict[Cells, Callable[[ReportData, str, Hidden], pl.DataFrame]] = {
     "categories": lambda report, name, hidden: report[name].filter(~_among("category", hidden.categories)),
     "category_totals": _category_totals,
     "cost_index": _cost_index,
+    "effects": _effects,
     "facts": _facts,
     "findings": lambda report, name, hidden: discreet(report[name], report.calendar, bool(hidden.periods)),
     "gaps": _gaps,

@@ -35,7 +35,7 @@ def current(con: Connection, title: str, events: Events, settings: Mapping[str, 
     if "by_period" in tables and not published and (found := breaks.latest_break(con)):
         tables["basket"] = breaks.comparison(con, found, tables["by_period"]["sample"][0])
     rows: list[tuple[str, int | None, str | None]] = [(name, run, stale.get(name)) for name, run in runs.items()]
-    rows += [(name, run, None) for name, run in results.requested_runs(con).items() if fitted]
+    rows += [(name, run, None) for name, run in results.requested_runs(con, settings, fitted).items()]
     tables["results"] = pl.DataFrame(rows, _RESULTS, orient="row")
     if (economies := _estimations(con, settings)).height:
         tables["economies"] = economies

@@ -10,14 +10,16 @@ from typing import Literal
 import polars as pl
 
 #: What one run computes together, and so goes stale together. An "edition" describes the data themselves.
-Group = Literal["evidence", "backtest", "fits", "scenarios", "foresight", "equilibrium", "estimates", "edition"]
+Group = Literal[
+    "evidence", "backtest", "fits", "scenarios", "foresight", "equilibrium", "effects", "estimates", "edition"
+]
 #: What is taken from the quotes, and can be confidential: their totals over the span of the "facts" and over that of
 #: the calibration's "moments"; each period's "frequencies"; and the "series" of inflation and taxes.
 Source = Literal["facts", "moments", "frequencies", "series"]
 #: The rules of `reports.suppression`. With "none", the rows are estimates, of which none stands for a few outlets.
 Cells = Literal[
     "none", "ages", "basket", "bins", "categories", "category_totals", "cost_index", "facts", "findings", "gaps",
-    "index", "index_parts",
+    "effects", "index", "index_parts",
     "one_way", "period_totals", "rows", "scenarios", "totals",
 ]  # fmt: skip
 #: The rows that rest on a source, or a pattern for the names of the columns that do.
@@ -31,6 +33,7 @@ NOT_READ: dict[Group, set[str]] = {
     "backtest": {*_NEVER_READ, "index", "evidence", "asymmetry", "passthrough", "scenarios"},
     "fits": {*_NEVER_READ, "index", "evidence", "asymmetry", "backtest", "passthrough", "scenarios"},
     "scenarios": {*_NEVER_READ, "index", "evidence", "asymmetry", "backtest"},
+    "effects": {*_NEVER_READ, "index", "evidence", "asymmetry", "backtest", "passthrough", "scenarios"},
 }
 
 
@@ -73,6 +76,9 @@ TABLES: dict[str, ResultTable] = {
     "forecast_record": ResultTable("backtest", "none", _FORECASTS),
     "forecast_members": ResultTable("backtest", "none", _FORECASTS),
     "event_paths": ResultTable("backtest", "none", _all_on("facts", "moments", "frequencies", "series")),
+    "event_effects": ResultTable(
+        "effects", "effects", {"moments": "^tax_at_once$", "series": pl.col("outcome") == "passthrough"}
+    ),
     "calibration_fits": ResultTable("fits", "categories", _MOMENTS),
     "calibrations": ResultTable("fits", "categories", _MOMENTS),
     "calibration_moments": ResultTable("fits", "categories", _MOMENTS),

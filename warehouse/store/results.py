@@ -7,13 +7,13 @@ from typing import Any, Literal
 
 import polars as pl
 
-from .result_tables import NOT_READ, TABLES, shown
+from .result_tables import NOT_READ, TABLES, Group, shown
 from .statements import Connection, append, fetch, scalar
 
 Result = Literal["evidence", "backtest", "fits", "scenarios"]
 Staleness = Literal["data", "settings"]
 #: The experiments that a refresh does not run.
-REQUESTED = ("foresight", "equilibrium")
+REQUESTED = ("foresight", "equilibrium", "effects")
 _LOADED_HASHES = "(SELECT coalesce(list(sha256 ORDER BY file_id), []) FROM store.files)"
 _MOST_PRICES = 0.8
 _FAR_WORSE = 100  # in distance: as if the shape of changes were missed by half, in all four of its moments
@@ -89,13 +89,22 @@ def latest_runs(con: Connection) -> dict[Result, int | None]:
     return {"evidence": evidence, "backtest": evidence, "fits": analysis, "scenarios": analysis}
 
 
-def requested_runs(con: Connection) -> dict[str, int]:
-    """The last run of each experiment that only a command makes, unless the models have been fitted again since."""
+def requested_runs(con: Connection, settings: Mapping[str, Any], fitted: bool) -> dict[str, int]:
+    """The last run of each experiment that only a command makes, while it holds.
+
+    An event's effects hold until their data or settings change. The others hold while the same models are `fitted`.
+    """
+
+    def holds(name: str, run: int) -> bool:
+        if name == "effects":
+            return staleness(con, "effects", run, settings) is None
+        return fitted and run > (latest_analysis(con) or 0)
+
     last = {name: scalar(con, f"SELECT max(run_id) FROM {shown(name)[0]}") for name in REQUESTED}
-    return {name: run for name, run in last.items() if run is not None and run > (latest_analysis(con) or 0)}
+    return {name: run for name, run in last.items() if run is not None and holds(name, run)}
 
 
-def staleness(con: Connection, result: Result, run_id: int, settings: Mapping[str, Any]) -> Staleness | None:
+def staleness(con: Connection, result: Group, run_id: int, settings: Mapping[str, Any]) -> Staleness | None:
     """Which inputs of a run's `result` are no longer today's. `settings` are today's, in the form that runs record."""
     if data_changed_since(con, run_id):
         return "data"
@@ -103,7 +112,7 @@ def staleness(con: Connection, result: Result, run_id: int, settings: Mapping[st
     return None if then == now else "settings"
 
 
-def _read_by(result: Result, settings: Mapping[str, Any]) -> dict[str, Any]:
+def _read_by(result: Group, settings: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if name not in NOT_READ[result]}
 
 

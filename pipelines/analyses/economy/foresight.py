@@ -1,7 +1,7 @@
 """Experiments with firms who look ahead. They are run on request, and the report shows the last of each kind."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
@@ -62,7 +62,14 @@ def from_today(
     return pl.concat(tables), _for_report(rows, pricing, words, from_today=True)
 
 
-def keep(place: Workspace, settings: Settings, command: str, tables: Tables, tax: TaxChange | None = None) -> None:
+def keep(
+    place: Workspace,
+    settings: Settings,
+    command: str,
+    tables: Tables,
+    tax: TaxChange | None = None,
+    cautions: Mapping[str, Sequence[str]] | None = None,
+) -> None:
     """Store the rows of each table for the report. A user who may only read still gets the answer."""
     try:
         with place.run(command) as run, run.connect() as con:
@@ -71,6 +78,7 @@ def keep(place: Workspace, settings: Settings, command: str, tables: Tables, tax
             record_prices(con, run.run_id, [tax] if tax else [])
             for table, rows in tables.items():
                 results.save(con, table, run.run_id, rows)
+                results.caution(con, run.run_id, table, (cautions or {}).get(table, ()))
             editions.keep(con, run.run_id, place.edition(con))
     except (WarehouseError, OSError) as error:
         log.warning("This result is not stored, so the report will not show it. %s", error)

@@ -1,1 +1,1 @@
-"""Predicted beside observed prices, around events."""
+"""Prices around events: predicted beside observed, and treated items against the others."""

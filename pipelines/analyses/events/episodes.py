@@ -40,6 +40,11 @@ def episodes_of(events: Mapping[str, Sequence[Period]], series: Series) -> list[
     return sorted(found, key=lambda episode: episode.at)
 
 
+def usual_span(calendar: Calendar) -> int:
+    """How many periods an event is followed for: 6, or 13 weeks, or 28 days."""
+    return {"day": 28, "week": 13}.get(calendar.frequency, 6)
+
+
 def event_series(con: Connection, settings: Settings) -> Series:
     """Those of the cost side. With no cost series there are still prices and taxes, and one cost that stands still."""
     if settings.costs.weights:

@@ -2,10 +2,9 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
@@ -20,9 +19,7 @@ from ....calibration.moments.uncertainty import Estimate
 from ....calibration.workers import Workers, attempt
 from ....models import ModelError
 from ....models.arrays import Floats
-from ....models.display import Excerpt, Result, View
 from ....models.inflation.history import History
-from ....models.plotting import draw
 from ....models.pricing import Mixture, model_class
 from ....warehouse import WarehouseError
 from ....warehouse.queries.one_way import one_way_periods
@@ -36,10 +33,8 @@ from ...workspace import Run
 from ..fitting.targets import Targets
 from ..series.cost_series import Series
 from ..series.thin_periods import thin_notes, thin_periods
-from .episodes import Episode, episodes_of, event_series
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .episodes import Episode, episodes_of, event_series, usual_span
+from .result import Events
 
 log = logging.getLogger("stickyprices")
 
@@ -50,48 +45,6 @@ _NO_COSTS = (
     "There are no cost series, so costs are taken to grow at the fitted trend, apart from taxes in the settings."
 )
 _FREQUENCIES = ("freq_up", "freq_down")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Events(Result):
-    """Prices around events.
-
-    Attributes:
-        paths: a row for each `event`, `start` of it, `model` and `period`, which is so many `ahead` of the start and
-            has the length `frequency`. `price_level` is the predicted log price level against the period before the
-            event, and `freq_up` and `freq_down` the shares that rise and fall. Beside each is `observed_price_level`,
-            `observed_freq_up` or `observed_freq_down`.
-        one_way: each exceptional `period` in which most prices moved one way: the `direction`, the `share` that
-            moved, and whether it is among the periods `calibrated` by the settings.
-        notes: what was assumed, and which episodes are left out.
-    """
-
-    paths: pl.DataFrame
-    one_way: pl.DataFrame
-    notes: tuple[str, ...]
-
-    def tidy(self) -> pl.DataFrame:
-        """The `paths`."""
-        return self.paths
-
-    def plot(self, event: str | None = None) -> "Figure":
-        """A figure of observed and predicted prices around one event.
-
-        Args:
-            event: its name, by default the first. If it came more than once, the latest is drawn.
-
-        Raises:
-            WarehouseError: if there are no paths of that event.
-        """
-        return draw("event", self.paths, event)
-
-    def _view(self) -> View:
-        paths = self.paths.drop("start", "frequency", strict=False)
-        tables = [
-            Excerpt("Predicted beside observed", paths, ".paths"),
-            Excerpt("Periods in which most prices moved one way", self.one_way, ".one_way"),
-        ]
-        return View("Prices around events", tables, self.notes)
 
 
 def store_events(con: Connection, run: Run, settings: Settings, workers: Workers) -> None:
@@ -151,12 +104,12 @@ def _title(episode: Episode, series: Series) -> str:
 
 
 def _window(episode: Episode, series: Series, after: int | None) -> range:
-    """By default six periods after the episode, or with weeks and days up to 28; and half as many before."""
+    """By default the usual span after the episode, and half as many before."""
     history = series.history
     if not 0 < episode.at < len(history):
         span = f"{series.label(0)} to {series.label(len(history) - 1)}"
         raise WarehouseError(f"The series run from {span}, and it must fall after their start and by their end.")
-    usual = min(max(history.year // 4, 6), 28)
+    usual = usual_span(series.calendar)
     end = episode.at + episode.length + (usual if after is None else after)
     return range(max(episode.at - usual // 2, 0), min(end, len(history)))
 

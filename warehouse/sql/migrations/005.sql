@@ -128,3 +128,22 @@ CREATE TABLE store.unpaired (period_number INTEGER, item_id INTEGER, outlet_id I
 
 -- What `--columns auto` took for each header, as JSON, in each run that loaded files by it.
 CREATE TABLE store.suggestions (header VARCHAR, suggestion VARCHAR, run_id INTEGER);
+
+-- An event's effect on the items that it treats, against the others, from `events --treated`.
+CREATE TABLE event_effects (
+    run_id INTEGER,  -- The run that made this row.
+    event VARCHAR,  -- Its name or period. Empty if every treated name has its own date.
+    treated VARCHAR,  -- The treated categories and items, as they were given.
+    outcome VARCHAR,  -- 'price_level' in logs, 'freq_up', 'freq_down', or a tax's 'passthrough'.
+    horizon INTEGER,  -- Periods since the treatment began, at which it is 0.
+    estimate DOUBLE,  -- The effect, against horizon -1, by local-projection difference in differences.
+    std_error DOUBLE,  -- Its standard error, clustered by item. NULL if either side has one item.
+    lower DOUBLE,  -- Lower end of its 90% band.
+    upper DOUBLE,  -- Upper end of that band.
+    treated_items INTEGER,  -- Treated items behind it.
+    control_items INTEGER,  -- Items that they are compared with.
+    outlets BIGINT,  -- Outlets behind the thinner of the two sides.
+    top_share DOUBLE,  -- The largest share of either side's pairs that is from one outlet.
+    tax_at_once DOUBLE,  -- Beside pass-through at horizon 0: the model's share of a tax that is in prices at once.
+    frequency VARCHAR  -- The length of a period.
+);
