@@ -216,6 +216,24 @@ class PricingModel(Parametric, ABC):
         """It raises if the cross-section cannot be followed."""
         raise ModelError(f"Model {self.name} gives no transition of its price gaps, so cannot follow observed costs.")
 
+    def _gap_density(self, gaps: Floats) -> Floats:
+        """In the steady state, as firms decide. Here and in the next three, gaps are from the reset point."""
+        raise self._has_no_gaps()
+
+    def _reset_chance(self, gaps: Floats) -> Floats:
+        raise self._has_no_gaps()
+
+    def _gap_bands(self) -> tuple[float, float]:
+        """The gaps beyond which every firm resets."""
+        raise self._has_no_gaps()
+
+    def _gap_span(self) -> tuple[float, float]:
+        """The gaps beyond which there are no firms to speak of."""
+        return self._gap_bands()
+
+    def _has_no_gaps(self) -> ModelError:
+        return ModelError(f"Model {self.name} gives no distribution of price gaps.")
+
     def _decisions(self, period: float, fineness: int = 8) -> int:
         """How often firms who look ahead decide in a period. `fineness` matters only in continuous time."""
         raise self._cannot_look_ahead()

@@ -171,11 +171,24 @@ class DiscreteModel(PricingModel):
         """At each distance from the reset point. Each type counts by how many of its firms are there."""
         there, resetting = np.zeros((2, distances.size))
         for firms, weight in zip(*self._types(), strict=True):
-            stepper = firms._stepper  # type: ignore[attr-defined]
-            gaps = distances + stepper.rule.bands.reset
-            density = weight * (stepper.steady.shares @ stepper.innovations.density(stepper.points, gaps) + 1e-300)
-            there, resetting = there + density, resetting + density * firms.hazard(gaps)  # type: ignore[attr-defined]
+            density = weight * (firms._gap_density(distances) + 1e-300)
+            there, resetting = there + density, resetting + density * firms._reset_chance(distances)
         return resetting / there
+
+    def _gap_density(self, gaps: Floats) -> Floats:
+        stepper = self._stepper
+        return stepper.steady.shares @ stepper.innovations.density(stepper.points, gaps + self.bands.reset)
+
+    def _reset_chance(self, gaps: Floats) -> Floats:
+        return self.hazard(gaps + self.bands.reset)
+
+    def _gap_bands(self) -> tuple[float, float]:
+        return -self.bands.size_up, self.bands.size_down
+
+    def _gap_span(self) -> tuple[float, float]:
+        (lower, upper), innovations = self._gap_bands(), self._innovations
+        reach = 6 * innovations.deviations[-1] + abs(innovations.growth)
+        return lower - reach, upper + reach
 
     def _transitions(self, period: float) -> Transitions:
         stepper, steps = self._over(period)

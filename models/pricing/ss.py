@@ -215,6 +215,16 @@ class SSModel(PricingModel):
         points, weights = quadrature([bands.lower, bands.reset, bands.upper], nodes)
         return Transitions(points, spread, reach, lambda growth: interval(growth).transition(points, weights))
 
+    def _gap_density(self, gaps: Floats) -> Floats:
+        return self.density(gaps + self.bands.reset)
+
+    def _reset_chance(self, gaps: Floats) -> Floats:
+        lower, upper = self._gap_bands()
+        return ((gaps <= lower) | (gaps >= upper)).astype(float)
+
+    def _gap_bands(self) -> tuple[float, float]:
+        return -self.bands.size_up, self.bands.size_down
+
     def _decisions(self, period: float, fineness: int = 8) -> int:
         """So many that a band is `fineness` of their shocks from the middle."""
         needed = sum(self.reset_rates()) * period * fineness**2

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .. import Estimation, Events, Phillips, PolicyResponse
 
 PhillipsTable = Literal["terms", "inflation", "passthrough", "curve"]
+_MOST_SHOCKS = 8
 
 
 def calibrate(
@@ -137,26 +138,27 @@ def estimate(
 def events(
     call: "partial[Events]",
     show: Annotated[
-        Literal["paths", "one-way"], Option(help="The paths, or periods in which most prices moved one way.")
-    ] = "paths",
+        Literal["paths", "gaps", "shocks", "one-way"] | None,
+        Option(help="One table alone: paths, price gaps, large cost shocks, or periods of one-way moves."),
+    ] = None,
     form: FormatOption = "table",
 ) -> None:
     """Set observed beside predicted prices around an event, or estimate its effect against a control group."""
     from ..analyses.events.result import main_effects
 
-    if "treated" in call.keywords and show != "paths":
+    if "treated" in call.keywords and show:
         raise SettingsError("With --treated there is one table. Leave out --show.")
     found = call()
     if found.effects.height:
         print_table(main_effects(found.effects) if form == "table" else found.effects, form)
+    elif show in (None, "paths") and form == "table":
+        _print_events(found, alone=show is not None)
+    else:
+        print_table(getattr(found, (show or "paths").replace("-", "_")), form)
+    if show in (None, "paths"):
+        print_notes(f"In {period}, {share:.0%} of prices {moved}." for period, moved, share, _ in found.one_way.rows())
+    if show != "one-way":
         print_notes(found.notes)
-        return
-    if show == "one-way":
-        print_table(found.one_way, form)
-        return
-    print_table(found.paths.drop("start", "frequency", strict=False) if form == "table" else found.paths, form)
-    print_notes(f"In {period}, {share:.0%} of prices {moved}." for period, moved, share, _ in found.one_way.rows())
-    print_notes(found.notes)
 
 
 def trend(call: "partial[pl.DataFrame]", form: FormatOption = "table") -> None:
@@ -177,6 +179,23 @@ def phillips(
         print_table(found.published, form, aside=True)
         say("A slope is a quarter's inflation, in points, for each 1% of real marginal cost.")
     print_notes(found.notes)
+
+
+def _print_events(found: "Events", alone: bool) -> None:
+    from ..analyses.events.result import main_paths, pushed_shares, sizes
+
+    tables = [main_paths(found.paths), sizes(found.paths)]
+    if not alone and found.gaps.height:
+        tables.append(pushed_shares(found.gaps))
+    if not alone and found.shocks.height:
+        tables.append(found.shocks.top_k(_MOST_SHOCKS, by="times_usual").sort("period").drop("frequency"))
+    for number, table in enumerate(each for each in tables if each.height):
+        print_table(table, "table", aside=number > 0)
+    if not alone and found.gaps.height:
+        say("pushed_share is the model's share of prices that must change for the shock, as that reaches firms.")
+    if not alone and found.shocks.height:
+        more = f" --show shocks lists all {found.shocks.height}." if found.shocks.height > _MOST_SHOCKS else ""
+        say(f"The last table has the largest cost shocks, against the usual size of a price change.{more}")
 
 
 def _print_equilibrium(found: "PolicyResponse", show: str | None, form: Format) -> None:

@@ -5,12 +5,11 @@ from typing import Unpack
 
 import polars as pl
 
-from ...warehouse.queries.one_way import one_way_periods
 from ...warehouse.queries.selection import Period, require_quotes
 from ...warehouse.reading.dates import parse_period
 from ..analyses.economy.foresight import keep
 from ..analyses.events.effects import estimate_effects
-from ..analyses.events.predictions import follow_events, named_events
+from ..analyses.events.predictions import follow_events, named_events, without_events
 from ..analyses.events.result import Events
 from ..analyses.events.stored_costs import stored_terms
 from ..analyses.fitting.fits import with_best_named
@@ -24,8 +23,6 @@ from ..options import (
 from ..parallel import workers_of
 from ..settings import Settings
 from ..workspace import Workspace
-
-_NONE_NAMED = 'No event is named. Give a period, such as 2022-02, or add one under [events]: vat_cut = "2022-02".'
 
 
 @spelt_out
@@ -52,7 +49,8 @@ def events(
         before: with treated items, periods to compare before the event; by default 6, or 13 weeks, or 28 days.
 
     Returns:
-        The paths of prices, and the periods in which most moved one way; or the effects on the treated items.
+        The paths of prices, the gaps that each shock pushes past the bands, the large cost shocks, and the periods in
+        which most prices moved one way; or else the effects on the treated items.
 
     Raises:
         SettingsError: if the event or a treated name is unknown, or the options do not go together.
@@ -72,12 +70,13 @@ def events(
     settings = place.settings
     chosen = named_events(settings) if event is None else {str(event): _periods(event, settings)}
     with place.reading() as con:
+        cost_terms = stored_terms(con, settings)
         if not chosen:
-            return Events(pl.DataFrame(), one_way_periods(con, settings.calibration.selection({})), (_NONE_NAMED,))
+            return without_events(con, settings, cost_terms)
         name = settings.calibration.named(**model) if any(model.values()) else None
         workers = workers_of(settings.parallel)
         settings = with_best_named(con, calibration_in_use(con, settings, name)[0], workers)
-        return follow_events(con, settings, chosen, workers, after)
+        return follow_events(con, settings, chosen, cost_terms, workers, after)
 
 
 def _periods(event: Period, settings: Settings, numbered: bool = False) -> list[Period]:

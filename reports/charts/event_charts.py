@@ -11,10 +11,12 @@ from .. import model_names
 from .ranges import from_zero
 from .style import (
     COST,
+    CUT,
     DASHES,
     DATA,
     FAINT,
     MODEL,
+    RISE,
     SERIES,
     band,
     chart,
@@ -25,28 +27,51 @@ from .style import (
 )
 
 _MEASURES = {"price_level": "Price level, log points", "freq_up": "Share that rise", "freq_down": "Share that fall"}
+_SIZES = {"size_up": "Mean rise, log points", "size_down": "Mean cut, log points"}
 _EFFECTS = {"price_level": "Price level, log points", "freq_up": "Rises, points", "freq_down": "Cuts, points"}
 
 
-@chart("Observed and predicted price level, and shares of prices that rise and fall, around an event")
-def event(paths: pl.DataFrame) -> Figure:
-    figure, axes = panels(1, 3, height=2.9)
-    models = paths.partition_by("model")
-    for panel, (name, title) in zip(axes, _MEASURES.items(), strict=True):
-        observed = models[0][f"observed_{name}"].cast(pl.Float64)
-        panel.plot(models[0]["ahead"], observed, "o-", color=DATA, markersize=3, linewidth=1.1, label="observed")
-        for rows, colour, dashes in zip(models, (MODEL, COST), DASHES, strict=False):
-            panel.plot(
-                rows["ahead"], rows[name], color=colour, linestyle=dashes, label=model_names.name(rows["model"][0])
-            )
-        _around_event(panel, title, paths)
-        if name == "price_level":
-            in_log_points(panel.yaxis)
-        else:
-            in_percent(panel.yaxis)
-            from_zero(panel)
+@chart("Observed and predicted price level, and how many prices rise and fall and by how much, around an event")
+def event(paths: pl.DataFrame, gaps: pl.DataFrame) -> Figure:
+    """`paths` are of one episode, and `gaps` of any."""
+    own = gaps.filter(event=paths["event"][0], start=paths["start"][0]) if gaps.height else gaps
+    sizes = {name: title for name, title in _SIZES.items() if paths[name].count() or paths[f"observed_{name}"].count()}
+    figure, axes = panels(2, 3, height=5.4) if sizes or own.height else panels(1, 3, height=2.9)
+    titles = _MEASURES | sizes
+    for panel, name in zip([*axes[:3], *axes[4:]], titles, strict=False):
+        _path(panel, paths, name)
+        _around_event(panel, titles[name], paths)
+    if own.height:
+        _gaps(axes[3], own)
     legend_below(figure, axes[0])
     return figure
+
+
+def _path(panel: Axes, paths: pl.DataFrame, name: str) -> None:
+    models = paths.partition_by("model")
+    observed = models[0][f"observed_{name}"].cast(pl.Float64)
+    panel.plot(models[0]["ahead"], observed, "o-", color=DATA, markersize=3, linewidth=1.1, label="observed")
+    for rows, colour, dashes in zip(models, (MODEL, COST), DASHES, strict=False):
+        if model := rows["model"][0]:
+            panel.plot(rows["ahead"], rows[name], color=colour, linestyle=dashes, label=model_names.name(model))
+    (in_percent if name.startswith("freq") else in_log_points)(panel.yaxis)
+    if name != "price_level":
+        from_zero(panel)
+
+
+def _gaps(panel: Axes, rows: pl.DataFrame) -> None:
+    gaps, first = rows["gap"], rows.row(0, named=True)
+    colour = RISE if first["shock"] > 0 else CUT
+    panel.plot(gaps, rows["before"], color=FAINT, label="before")
+    panel.plot(gaps, rows["after"], color=colour, label="after")
+    panel.fill_between(gaps, rows["pushed"], color=colour, alpha=0.35, linewidth=0)
+    for edge in (first["lower"], first["upper"]):
+        if edge is not None and gaps[0] < edge < gaps[-1]:
+            panel.axvline(edge, color=DATA, linewidth=0.8, linestyle=":")
+    panel.set(title=f"Gaps: {first['pushed_share']:.0%} pushed to reset", xlabel="Price gap, log points", yticks=[])
+    panel.set_ylim(0, 1.3 * rows.select(pl.max_horizontal("before", "after").max()).item())
+    panel.legend(loc="upper center", ncols=2, fontsize=8.5, handlelength=1.2, columnspacing=1, borderaxespad=0)
+    in_log_points(panel.xaxis)
 
 
 @chart("An event's effect on the treated items' price level, and on the shares of their prices that rise and fall")

@@ -100,11 +100,11 @@ def asymmetry(responses: pl.DataFrame, error_correction: pl.DataFrame, impulse: 
     return figure_of(evidence_charts.responses(rows, "Response"), subject)
 
 
-def event(paths: pl.DataFrame, name: str | None) -> Figure:
+def event(paths: pl.DataFrame, gaps: pl.DataFrame, name: str | None) -> Figure:
     """Of an event that came more than once, the latest."""
     rows = only(paths, "event", name)
     rows = rows.filter(pl.col("start") == pl.col("start").max())
-    return figure_of(event_charts.event(rows), f"Event {rows['event'][0]}, from {rows['start'][0]}")
+    return figure_of(event_charts.event(rows, gaps), f"Event {rows['event'][0]}, from {rows['start'][0]}")
 
 
 def event_effects(rows: pl.DataFrame) -> Figure:

@@ -80,10 +80,11 @@ def of_events(report: ReportData) -> str:
         return f"Most prices moved one way in {counted(moves.height, 'period')}, the last being {moves['period'][-1]}."
     episode = paths.partition_by("event", "start")[-1]
     first = episode.filter(ahead=0).row(0, named=True)
-    return (
-        f"At the last event, {events.title(episode)}, prices moved by {growth(first['observed_price_level'])} at "
-        f"first, where {model_names.the_model(first['model'])} predicted {growth(first['price_level'])}."
-    )
+    moved = growth(first["observed_price_level"])
+    seen = f"At the last event, {events.title(episode)}, prices moved by {moved} at first"
+    if first["model"] is None:
+        return f"{seen}."
+    return f"{seen}, where {model_names.the_model(first['model'])} predicted {growth(first['price_level'])}."
 
 
 def of_responses(report: ReportData) -> str:

@@ -16,9 +16,10 @@ from .selection import IN_SAMPLE, Sample, Selection, period_numbers
 
 #: The label of items that have none, where others have one.
 NO_CATEGORY = "(no category)"
-_MOVES = {"freq_up": "rises", "freq_down": "cuts"}
+_MOVES = {"freq_up": "rises", "freq_down": "cuts", "mean_rise": "up", "mean_cut": "down"}
 _SINGLE_PAIRS = f"""
-    SELECT period_number, share, change, (change > 0)::INT AS rises, (change < 0)::INT AS cuts
+    SELECT period_number, share, change, (change > 0)::INT AS rises, (change < 0)::INT AS cuts,
+        greatest(change, 0) AS up, greatest(-change, 0) AS down
     FROM store.pairs {{shares}} CROSS JOIN store.rules
     WHERE {IN_SAMPLE} AND steps = 1 AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))
 """
@@ -59,7 +60,7 @@ def join_shares(con: Connection) -> str:
 
 
 def by_period(con: Connection, sample: Sample) -> pl.DataFrame:
-    """`freq_up` and `freq_down` in each `period`, among pairs one period apart."""
+    """`freq_up`, `freq_down`, `mean_rise` and `mean_cut` in each `period`, over all pairs one period apart."""
     rows = item_means(cpi_cells(con))
     if scalar(con, "SELECT bridge_gaps FROM store.rules"):  # the stored sums then hold longer pairs too
         rows = _SINGLE_PAIRS.format(shares=join_shares(con))

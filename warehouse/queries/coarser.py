@@ -37,6 +37,8 @@ _TERMS = {
     "inflation": "mean_change",
     "freq_up": "if(counted, (change > 0)::INT, NULL)",
     "freq_down": "if(counted, (change < 0)::INT, NULL)",
+    "mean_rise": "if(counted, greatest(change, 0), NULL)",
+    "mean_cut": "if(counted, greatest(-change, 0), NULL)",
 }
 
 
@@ -46,8 +48,8 @@ def moves_by_span(
     """By item and period `number` of the `longer` calendar, leaving out a first or last one that is covered in part.
 
     `inflation` compares each line's mean log price, as a cost series' mean is taken, and the item counts for its
-    `share` in that. `freq_up` and `freq_down` compare its last prices, and it counts for `counted` in those. The
-    quotes' periods that start on a day in `left_out` are not used.
+    `share` in that. `freq_up`, `freq_down`, `mean_rise` and `mean_cut` compare its last prices, and it counts for
+    `counted` in those. The quotes' periods that start on a day in `left_out` are not used.
     """
 
     def span_of(number: int) -> int:

@@ -51,6 +51,7 @@ def _all_on(*sources: Source, rows: pl.Expr | None = None) -> dict[Source, Part]
 _OF_COSTS = pl.col("impulse") == "costs"  # the other impulses use macro series alone
 _FACTS, _MOMENTS, _ECONOMY = _all_on("facts"), _all_on("moments"), _all_on("moments", "series")
 _FORECASTS, _TESTS = _all_on("facts", "series"), _all_on("facts", "frequencies", rows=_OF_COSTS)
+_EVENTS = _all_on("facts", "moments", "frequencies", "series")
 
 TABLES: dict[str, ResultTable] = {
     "price_index": ResultTable("evidence", "index", _FACTS),
@@ -75,7 +76,9 @@ TABLES: dict[str, ResultTable] = {
     "forecasts": ResultTable("backtest", "none", _FORECASTS | {"frequencies": pl.col("from_quotes").any()}),
     "forecast_record": ResultTable("backtest", "none", _FORECASTS),
     "forecast_members": ResultTable("backtest", "none", _FORECASTS),
-    "event_paths": ResultTable("backtest", "none", _all_on("facts", "moments", "frequencies", "series")),
+    "event_paths": ResultTable("backtest", "none", _EVENTS),
+    "event_gaps": ResultTable("backtest", "none", _EVENTS),
+    "large_shocks": ResultTable("backtest", "none", _EVENTS),
     "event_effects": ResultTable(
         "effects", "effects", {"moments": "^tax_at_once$", "series": pl.col("outcome") == "passthrough"}
     ),

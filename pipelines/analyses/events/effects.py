@@ -183,6 +183,8 @@ def _with_passthrough(
     ]
     if tax.categories and not groups.items.drop_nulls("start")["category"].is_in(tax.categories).fill_null(False).all():
         notes.append("Some treated items are outside the tax's categories, so its pass-through is understated.")
+    if not tax.categories and tax.share is None:
+        notes.append(f"Tax '{name}' has no `categories`. If it covers the controls too, this is not its pass-through.")
     return pl.concat([table, rows], how="diagonal"), notes
 
 

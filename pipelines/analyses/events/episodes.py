@@ -16,7 +16,7 @@ from ....warehouse.store.registry import quote_calendar
 from ....warehouse.store.statements import Connection
 from ...settings import Settings
 from ..series.cost_levels import Levels
-from ..series.cost_series import Series, observed_prices, time_series
+from ..series.cost_series import Series, observed_moves, observed_prices, time_series
 from ..series.taxes import by_period, tax_changes
 from ..series.thin_periods import thin_periods
 
@@ -46,7 +46,7 @@ def usual_span(calendar: Calendar) -> int:
 
 
 def event_series(con: Connection, settings: Settings) -> Series:
-    """Those of the cost side. With no cost series there are still prices and taxes, and one cost that stands still."""
+    """Those of the cost side. With no cost series there are still prices and taxes."""
     if settings.costs.weights:
         return time_series(con, settings)
     thin = thin_periods(con, settings)
@@ -60,9 +60,16 @@ def event_series(con: Connection, settings: Settings) -> Series:
     changes = tuple(tax_changes(con, settings, averaged=False))
     taxes, taxed = by_period(changes, calendar, first, table.height)
     inflation, freq_up, freq_down = table.select("inflation", "freq_up", "freq_down").to_numpy().T.astype(float)
-    still, years = np.zeros((table.height, 1)), YEARS[calendar.frequency]
-    history = History({"trend": 1.0}, still, inflation, freq_up, freq_down, taxes, taxed, first, years)
+    no_costs, years = np.zeros((table.height, 0)), YEARS[calendar.frequency]
+    history = History({}, no_costs, inflation, freq_up, freq_down, taxes, taxed, first, years)
     return Series(history, Levels(table.clear(), calendar, (), {}), table)
+
+
+def moves_in(con: Connection, settings: Settings, series: Series) -> pl.DataFrame:
+    """The observed frequencies and sizes, with a row for each `period` of its history."""
+    periods = series.dates(pl.int_range(len(series.history), eager=True)).to_frame("period")
+    moves = observed_moves(con, series.calendar, settings.calibration.sample, thin_periods(con, settings))
+    return periods.join(moves, "period", "left", maintain_order="left")
 
 
 def _prices(con: Connection, settings: Settings, thin: Sequence[date]) -> tuple[Calendar, pl.DataFrame]:

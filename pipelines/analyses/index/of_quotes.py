@@ -20,9 +20,10 @@ def inflation(con: Connection) -> pl.DataFrame:
 def in_longer_periods(
     con: Connection, own: Calendar, longer: Calendar, sample: Sample, left_out: Collection[date]
 ) -> pl.DataFrame:
-    """`inflation`, `freq_up` and `freq_down` by `number` of the `longer` calendar, as in `moves_by_span`."""
+    """`inflation`, and the frequencies and means of rises and cuts, by `number` of the `longer` calendar."""
     items = moves_by_span(con, own, longer, sample, left_out).cast({"number": pl.Int64})
-    means = {n: (pl.col("counted") * pl.col(n)).sum() / pl.sum("counted") for n in ("freq_up", "freq_down")}
+    names = "freq_up", "freq_down", "mean_rise", "mean_cut"
+    means = {name: (pl.col("counted") * pl.col(name)).sum() / pl.sum("counted") for name in names}
     frequencies = items.group_by("number", maintain_order=True).agg(**means).fill_nan(None)
     links = items.filter(pl.col("share") > 0).select(
         "number", "item", "category", "share", since=pl.col("number") - 1, relative=pl.col("inflation").exp()

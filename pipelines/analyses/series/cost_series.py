@@ -29,6 +29,7 @@ from .thin_periods import keep_thin_periods, thin_key, thin_notes, thin_of, thin
 
 _RUN_UP = timedelta(366)  # of daily or weekly costs, before prices are first seen
 _OBSERVED = ("inflation", "freq_up", "freq_down")
+SIZES = ("size_up", "size_down")
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +165,7 @@ def _read_series(con: Connection, settings: Settings) -> Series:
 def _newer_quotes(con: Connection, settings: Settings, calendar: Calendar, history: History) -> Floats | None:
     if not (settings.costs.price_index and history.seen.size) or (thin := thin_of(con, settings)).too_many:
         return None
-    moves = _observed_moves(con, calendar, settings.calibration.sample, thin.hidden).drop_nulls("inflation")
+    moves = observed_moves(con, calendar, settings.calibration.sample, thin.hidden).drop_nulls("inflation")
     rates = {calendar.number(day) - history.first: rate for day, rate in moves.select("period", "inflation").rows()}
     if not rates or max(rates) <= history.seen[-1]:
         return None
@@ -232,7 +233,7 @@ def observed_prices(
     con: Connection, calendar: Calendar, sample: Sample, index: str | None, thin: Collection[date]
 ) -> pl.DataFrame:
     """What the quotes say but for the `thin` periods, with the `inflation` of the price `index` if one is named."""
-    observed = _observed_moves(con, calendar, sample, thin)
+    observed = observed_moves(con, calendar, sample, thin).drop(SIZES)
     if not index:
         return observed
     logs = _index_levels(con, index, calendar)
@@ -245,17 +246,22 @@ def _index_levels(con: Connection, index: str, calendar: Calendar) -> pl.DataFra
     return over_closed_days(logs) if calendar.frequency == "day" else over_last_gap(logs, calendar)
 
 
-def _observed_moves(con: Connection, calendar: Calendar, sample: Sample, thin: Collection[date]) -> pl.DataFrame:
+def observed_moves(con: Connection, calendar: Calendar, sample: Sample, thin: Collection[date]) -> pl.DataFrame:
     """What the quotes or the published counts say of each `period`. Inflation is that of their price index."""
     own = quote_calendar(con)
     if own == calendar:
         rates = dated(of_quotes.inflation(con), calendar)
         moves = rates.join(basket.by_period(con, sample), on="period", how="full", coalesce=True)
-        return moves.filter(~pl.col("period").is_in(list(thin)))
+        return _with_sizes(moves.filter(~pl.col("period").is_in(list(thin))))
     if own and not own.numbered and is_finer(own.frequency, calendar.frequency):
-        return dated(of_quotes.in_longer_periods(con, own, calendar, sample, thin), calendar)
+        return _with_sizes(dated(of_quotes.in_longer_periods(con, own, calendar, sample, thin), calendar))
     if statistics.default_source(con) == "published" and statistics.published_frequency(con) == calendar.frequency:
         totals = statistics.published_history(con).filter("is_total").group_by("period")
-        measures = {name: statistics.MEASURES[name] for name in _OBSERVED[1:]}
-        return totals.agg(inflation=pl.lit(None, pl.Float64), **measures)
-    return pl.DataFrame(schema={"period": pl.Date} | dict.fromkeys(_OBSERVED, pl.Float64))
+        return totals.agg(inflation=pl.lit(None, pl.Float64), **statistics.MEASURES).fill_nan(None)
+    return pl.DataFrame(schema={"period": pl.Date} | dict.fromkeys([*_OBSERVED, *SIZES], pl.Float64))
+
+
+def _with_sizes(moves: pl.DataFrame) -> pl.DataFrame:
+    """From means over all prices, to means over those that moved."""
+    sizes = {"size_up": pl.col("mean_rise") / pl.col("freq_up"), "size_down": pl.col("mean_cut") / pl.col("freq_down")}
+    return moves.with_columns(**sizes).drop("mean_rise", "mean_cut").with_columns(pl.col(SIZES).fill_nan(None))

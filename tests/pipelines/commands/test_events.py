@@ -32,6 +32,14 @@ def test_true_model_predicts_a_devaluation_that_it_has_not_seen(tmp_path):
     )
     assert ours["price_level"].to_numpy() == pytest.approx(ours["observed_price_level"], abs=0.01)
     assert ours["freq_up"].to_numpy() == pytest.approx(truth.freq_up[46:57], abs=0.03)
+    assert ours["size_up"].to_numpy() == pytest.approx(truth.size_up[46:57], abs=0.01)
+    times = (0.25 - np.median(growth)) / MODEL.moments().size
+    assert found[0].shocks.select("period", "mostly").rows() == [(date(2024, 3, 1), "fx")]
+    assert found[0].shocks["times_usual"][0] == pytest.approx(times, rel=1e-3)
+    jump = 0.25 - MODEL.inflation / 12
+    assert found[0].gaps["shock"][0] == pytest.approx(jump, abs=0.003)
+    more_rises = MODEL.shock_response(jump, 0).freq_up[0] - MODEL.moments().freq_up
+    assert more_rises - MODEL.moments().frequency < found[0].gaps["pushed_share"][0] < more_rises
     assert calvo["freq_up"][3] < ours["freq_up"][3] / 2
     assert "Event 'jump' of 2031-01 is left out" in " ".join(found[0].notes)
     assert found[1].paths["price_level"].equals(found[0].paths["price_level"])
@@ -56,6 +64,8 @@ def test_tax_with_no_cost_series_is_predicted_blind_warned_of_and_reported(tmp_p
     assert "includes 2021-01, when most prices moved one way" in page
     assert "vat cut, 2021-01 Observed" in page
     assert "In the Calvo model" in page
+    assert "A shock of −4.8% to costs pushes the shaded" in page
+    assert "Large cost shocks" in page
     sql = "SELECT freq_down, price_level, observed_freq_down FROM event_paths WHERE ahead = 0 AND model = 'ss'"
     ((predicted, level, observed),) = rows(folder, sql)
     assert predicted == pytest.approx(observed, abs=0.1)
@@ -72,6 +82,20 @@ def test_tax_with_no_cost_series_is_predicted_blind_warned_of_and_reported(tmp_p
     settings = (folder / "stickyprices.toml").read_text()
     write(folder / "stickyprices.toml", settings.replace("0.9", "0.8"))
     assert "predicted and observed Stale." in words(sp.report(workspace=folder))
+
+
+@pytest.mark.parametrize("settings", [(), ("[measurement]", "bridge_gaps = 1")])
+def test_with_no_cost_or_tax_nothing_is_predicted_and_sizes_are_those_of_the_quotes(tmp_path, settings):
+    prices = calvo_prices(np.full(400, 0.2), 15, seed=0)
+    write(tmp_path / "stickyprices.toml", *settings)
+    load(tmp_path, quotes_of(prices, 20))
+    found, changes = sp.events("2021-01", workspace=tmp_path), prices[12] - prices[11]
+    sizes = found.paths.filter(ahead=0).select("observed_size_up", "observed_size_down").rows()
+    assert sizes == [pytest.approx((changes[changes > 0].mean(), -changes[changes < 0].mean()))]
+    assert found.paths.select(pl.col("model", "price_level", "freq_up", "size_up").count()).row(0) == (0, 0, 0, 0)
+    assert found.gaps.is_empty()
+    assert found.shocks.is_empty()
+    assert "is only observed" in found.notes[0]
 
 
 def test_a_suppressed_period_is_not_shown_as_an_event(tmp_path, undrawn):

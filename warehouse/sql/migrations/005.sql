@@ -147,3 +147,43 @@ CREATE TABLE event_effects (
     tax_at_once DOUBLE,  -- Beside pass-through at horizon 0: the model's share of a tax that is in prices at once.
     frequency VARCHAR  -- The length of a period.
 );
+
+ALTER TABLE event_paths ADD COLUMN size_up DOUBLE;
+ALTER TABLE event_paths ADD COLUMN observed_size_up DOUBLE;
+ALTER TABLE event_paths ADD COLUMN size_down DOUBLE;
+ALTER TABLE event_paths ADD COLUMN observed_size_down DOUBLE;
+COMMENT ON COLUMN event_paths.model IS 'The pricing model. NULL if there was no cost series or tax to predict from.';
+COMMENT ON COLUMN event_paths.size_up IS 'Predicted mean log size of the rises.';
+COMMENT ON COLUMN event_paths.observed_size_up IS 'The same, as observed.';
+COMMENT ON COLUMN event_paths.size_down IS 'Predicted mean absolute log size of the cuts.';
+COMMENT ON COLUMN event_paths.observed_size_down IS 'The same, as observed.';
+
+-- The model's distribution of price gaps, before and just after an event's cost shock.
+CREATE TABLE event_gaps (
+    run_id INTEGER,  -- The run that made this row.
+    event VARCHAR,  -- Its name in the settings.
+    start DATE,  -- First day of its first period.
+    model VARCHAR,  -- The pricing model, fitted to what came before.
+    shock DOUBLE,  -- The growth of firms' log costs beyond trend, in the event's period with the most.
+    gap DOUBLE,  -- The log price less the price that the firm would reset to.
+    before DOUBLE,  -- Density of firms at that gap, in the steady state.
+    after DOUBLE,  -- The same just after the shock, before any price has changed.
+    pushed DOUBLE,  -- The part of that density which resets only because of the shock.
+    pushed_share DOUBLE,  -- The share of all firms that do.
+    lower DOUBLE,  -- The gap below which every firm resets. NULL if types of firms differ in it.
+    upper DOUBLE  -- The gap above which every firm resets.
+);
+
+-- Periods in which costs jumped as they seldom do, and by a quarter or more of the usual size of a price change.
+CREATE TABLE large_shocks (
+    run_id INTEGER,  -- The run that made this row.
+    period DATE,  -- First day of the period.
+    shock DOUBLE,  -- The growth of log costs beyond their median, with taxes.
+    mostly VARCHAR,  -- The cost series that added most to it, or '(taxes)'.
+    usual_size DOUBLE,  -- The median over periods of the mean absolute log price change.
+    times_usual DOUBLE,  -- The size of the shock over that.
+    inflation DOUBLE,  -- Observed log change of prices in the period.
+    freq_up DOUBLE,  -- Observed share of prices that rose.
+    freq_down DOUBLE,  -- Observed share that fell.
+    frequency VARCHAR  -- The length of a period.
+);
