@@ -48,6 +48,11 @@ class ReportData:
         return self["about"].row(0, named=True)
 
     @property
+    def is_survey(self) -> bool:
+        """The editions of earlier releases do not say."""
+        return bool(self.about.get("survey"))
+
+    @property
     def costs(self) -> Row:
         return self.settings.get("costs", {})
 

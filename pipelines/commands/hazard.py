@@ -6,6 +6,7 @@ from typing import Unpack, get_args
 from ...models.econometrics.hazard_regression import Link
 from ...warehouse.queries.chosen_pairs import choose
 from ...warehouse.queries.selection import check_choice
+from ...warehouse.store.registry import survey_calendar
 from ..analyses.evidence.hazard_design import Outcome
 from ..analyses.evidence.hazards import USUAL_REGRESSIONS, Hazard, hazard_tables
 from ..options import (
@@ -53,7 +54,8 @@ def hazard(
     asked = [(outcome or "change", link or "logit", e) for e in (False, True) if item_effects in (None, e)]
     particular = any(option is not None for option in (outcome, link, item_effects))
     with place.reading() as con:
-        choose(con, chosen.selection(place.settings.events))
+        if not survey_calendar(con):
+            choose(con, chosen.selection(place.settings.events))
         return hazard_tables(
             con, place.settings, chosen, asked if particular else USUAL_REGRESSIONS, particular or terms is not None
         )

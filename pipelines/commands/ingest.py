@@ -44,9 +44,10 @@ def ingest(
     Args:
         files: files, folders, or Polars or pandas frames. Later ones revise earlier ones.
         columns: the column of each role, as a mapping or as "period=date,item=code,price=price". The roles are period,
-            item, outlet, price, quantity, per, cost, weight, sale, category, currency and unit; for weights, item and
-            weight; for macro series, period, series and value. "a+b" joins columns, "@file" is the file's path, and
-            "auto" takes the suggestion. Known layouts need none.
+            item, outlet, price, quantity, per, cost, weight, sale, category, currency and unit; for a survey of ups
+            and downs, direction in place of price; for weights, item and weight; for macro series, period, series and
+            value. "a+b" joins columns, "@file" is the file's path, and "auto" takes the suggestion.
+            Known layouts need none.
         wide: whether there is one column for each date.
         encoding: the code page of text that is not Unicode.
         sheet: the one sheet of a workbook, table of a database, or data frame of an R file, to read.

@@ -9,6 +9,7 @@ from ...warehouse.ingest.measuring import rules_changed
 from ...warehouse.queries import statistics
 from ...warehouse.queries.chosen_pairs import choose
 from ...warehouse.queries.selection import Sample, check_choice
+from ...warehouse.store.registry import survey_calendar
 from ..options import (
     WHICH_PAIRS,
     FilteredSpan,
@@ -60,4 +61,6 @@ def stats(
         if by in ("period", "year") and basket == "all" and source != "published":
             for (message,) in con.execute("SELECT message FROM store.checks WHERE kind = 'basket'").fetchall():
                 log.warning(message)
+        if survey_calendar(con):
+            log.info("Sizes are left out, since the survey says only up, down or unchanged. Each answer is a pair.")
         return statistics.price_stats(con, selection, by, weights, source, basket)

@@ -21,9 +21,9 @@ class Status(Result):
 
     Attributes:
         summary: one row. It counts `quotes`, rows `set_aside`, `pairs`, `items`, `macro_series`, `weighted_items`,
-            `published_periods`, `files` and those `quarantined`. It gives the quotes' `frequency`, `first_period` and
-            `last_period`; the `last_load` and `last_refresh` in UTC, and `days_since_load`; whether the data are
-            `synthetic`; and the `format_version`.
+            `published_periods`, `survey_answers`, `files` and those `quarantined`. It gives the quotes' `frequency`,
+            `first_period` and `last_period`; the `last_load` and `last_refresh` in UTC, and `days_since_load`;
+            whether the data are `synthetic`; and the `format_version`.
         files: the warehouse's view `files`.
         findings: its view `findings`, warnings first.
     """

@@ -19,8 +19,9 @@ def byline(about: Row, kept: Row | None) -> str:
     """`kept` is the run that kept this report."""
     quotes = f"{about['quotes']:,} {'synthetic quotes' if about['synthetic'] else 'quotes'}"
     held = f"{quotes} of {counted(about['items'], 'item')}, {about['first_period']} to {about['last_period']}."
+    surveyed = f"{counted(about['survey_answers'], 'answer')} to a survey." if about.get("survey") else None
     made = f"Run {kept['run_id']}, {kept['started_at']:%Y-%m-%d}." if kept else "A draft, which is not kept."
-    return sentences(held if about["quotes"] else None, made)
+    return sentences(held if about["quotes"] else surveyed, made)
 
 
 def how_often(report: ReportData, rule: Rule) -> str:

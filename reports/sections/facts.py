@@ -75,7 +75,7 @@ def _by_group(heading: str, facts: pl.DataFrame, names: list[str]) -> Table:
 
 
 def hazards(report: ReportData) -> list[Block]:
-    if report["facts"].is_empty():
+    if report["facts"].is_empty() and not report.is_survey:
         return []
     blocks: list[Block] = [Heading("When prices change", "hazards")]
     ages, gaps, unit = report["hazards"], report["gap_hazards"], report.about["unit"]

@@ -65,12 +65,14 @@ def latest(report: ReportData) -> Row | None:
 def basis(report: ReportData) -> str:
     """What the figures by period and by category are of."""
     if report.about["published"]:
-        return "published counts"
+        return "a survey's answers" if report.is_survey else "published counts"
     row = report["by_period"].row(0, named=True)
     return f"sample {_sample(row)}, {'with CPI weights' if row['weights'] == 'cpi' else 'unweighted'}"
 
 
 def note(report: ReportData) -> str:
+    if report.is_survey:
+        return "Each pair is one answer, and nothing is weighted. There are no sizes: the survey does not ask for them."
     sizes = "Sizes are mean log changes, times 100."
     if report.about["published"]:
         return sizes

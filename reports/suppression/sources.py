@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import Any, get_args
 
 import polars as pl
 
@@ -45,6 +45,9 @@ def withhold_unsafe_totals(report: ReportData, rule: Rule) -> None:
         withhold(report, "moments", reason)
     if report["facts"].filter(rule.unsafe, dimension="all").height:
         withhold(report, "facts", reason)
+    if report.is_survey and report["by_sample"].filter(rule.unsafe).height:  # its fits count no outlets of their own
+        for source in get_args(Source):
+            withhold(report, source, reason)
 
 
 def withhold_series(report: ReportData, hidden: Hidden) -> None:

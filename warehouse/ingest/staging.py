@@ -17,7 +17,13 @@ _FLUSH_ROWS = 1_000_000  # enough to keep every core busy
 _HELD_ROWS = 3_000_000  # past this, the rest of a long file waits in DuckDB, which can spill to disk
 _OVERFLOW = f"FROM more UNION ALL BY NAME SELECT {', '.join(WHERE_GIVEN)} FROM store.full_rows"
 _NEARLY_ALL = 0.8
-_TABLES = {"macro": "macro_rows", "weights": "weight_rows", "categories": "label_rows", "published": "published_rows"}
+_TABLES = {
+    "macro": "macro_rows",
+    "weights": "weight_rows",
+    "categories": "label_rows",
+    "published": "published_rows",
+    "survey": "survey_rows",
+}
 
 
 @dataclass

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..errors import Caution, FileError, NotATableError
 from ..reading.grid import Grid
 from ..reading.options import ReadOptions
-from . import item_tables, named_quotes, ons_quotes, ons_series, published
+from . import item_tables, named_quotes, ons_quotes, ons_series, published, survey
 from .base import Context, Reading, Records
 from .guessing.suggest import header_of, suggest, unknown_layout
 from .macro import changes, destatis, stacked, tidy, wide, year_grid
@@ -54,6 +54,8 @@ def _read(grid: Grid, context: Context) -> Reading:
 
 
 def _named(options: ReadOptions) -> Reader:
+    if "direction" in options.columns:
+        return survey.read_named
     if options.is_macro:
         return wide.read_named if options.wide else stacked.read_named
     return item_tables.read_named if options.is_of_items else named_quotes.read

@@ -67,7 +67,7 @@ class Quotes:
 class Records:
     """Any other table, whole, with the columns of the table that stores its kind."""
 
-    kind: Literal["macro", "weights", "categories", "published"]
+    kind: Literal["macro", "weights", "categories", "published", "survey"]
     layout: str
     rows: pl.DataFrame
 

@@ -15,6 +15,7 @@ from ..reading.options import DecimalMark, ReadOptions
 from ..reading.prices import to_prices
 from ..reading.table import TextTable
 from ..reading.timeline import largest_first
+from . import survey
 from .attributes import attributes
 from .base import Context, QuoteBatch, Quotes, Roles, named_table
 from .guessing.suggest import conflict_remedy
@@ -33,6 +34,9 @@ def check_roles(options: ReadOptions) -> None:
     columns = options.columns
     if options.auto or options.is_of_items or (not columns and not options.wide):
         return
+    if "direction" in columns:
+        _check_survey(options)
+        return
     if options.wide:
         if not columns.keys() & {"item", "outlet", "series"}:
             raise WarehouseError(
@@ -48,6 +52,15 @@ def check_roles(options: ReadOptions) -> None:
             f"The columns do not say which is the {missing[0]}. Add {missing[0]}=COLUMN; "
             f"this kind of table needs {', '.join(needed)}."
         )
+
+
+def _check_survey(options: ReadOptions) -> None:
+    if "period" not in options.columns or options.wide:
+        raise WarehouseError("A survey needs a row for each answer, and period=COLUMN. Reshape it if it is wide.")
+    extra = [f"{role}=" for role in options.columns if role not in survey.ROLES]
+    extra += [option for option in ("repeats", "carry_forward") if getattr(options, option)]
+    if extra:
+        raise WarehouseError(f"A survey has only the roles {', '.join(survey.ROLES)}. Leave out {extra[0]}.")
 
 
 def read(grid: Grid, context: Context) -> Quotes | None:

@@ -9,7 +9,7 @@ import polars as pl
 from ..errors import WarehouseError
 from ..periods import Calendar
 from ..store import results
-from ..store.registry import quote_calendar
+from ..store.registry import quote_calendar, survey_calendar
 from ..store.statements import Connection, fetch, scalar
 from . import breaks, overview, report_cells, statistics
 from .grouping import Events, seller
@@ -45,6 +45,7 @@ def current(con: Connection, title: str, events: Events, settings: Mapping[str, 
         "evidence_run": runs["evidence"],
         "stale": any(stale.values()),
         "published": published,
+        "survey": survey_calendar(con) is not None,
         "unit": calendar.frequency if calendar else "period",
         "seller": seller(con),
     }

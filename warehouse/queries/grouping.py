@@ -98,7 +98,8 @@ def seller(con: Connection) -> Literal["outlet", "item"]:
     """Where the quotes name no outlets, each item is taken to have its own."""
     # `store.outlets` keeps the names of files that were removed, so ask the pairs.
     named = "SELECT 1 FROM store.matches SEMI JOIN (FROM store.outlets WHERE outlet != '') USING (outlet_id) LIMIT 1"
-    return "outlet" if scalar(con, named) else "item"
+    surveyed = "SELECT 1 FROM store.used_answers WHERE outlet != '' LIMIT 1"
+    return "outlet" if scalar(con, named) or scalar(con, surveyed) else "item"
 
 
 def grouped(

@@ -24,6 +24,7 @@ _OVERVIEW = """
         (SELECT count(DISTINCT series) FROM store.macro_rows) AS macro_series,
         (SELECT count(DISTINCT item) FROM store.weight_rows) AS weighted_items,
         (SELECT count(DISTINCT period) FROM store.published_rows) AS published_periods,
+        (SELECT count(*) FROM survey_answers) AS survey_answers,
         (SELECT count(*) FROM store.files) AS files,
         (SELECT count(*) FROM store.refused_files WHERE status = 'quarantined') AS quarantined,
         (SELECT max(started_at) FROM runs JOIN store.files USING (run_id)) AS last_load,

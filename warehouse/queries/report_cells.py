@@ -8,8 +8,9 @@ import polars as pl
 
 from ..errors import WarehouseError
 from ..periods import Calendar
+from ..store.registry import survey_calendar
 from ..store.statements import Connection, fetch, scalar
-from . import basket, statistics
+from . import basket, statistics, survey
 from .chosen_pairs import choose
 from .selection import Sample, Selection, period_numbers
 from .sellers import OUTLETS, Sellers
@@ -48,7 +49,7 @@ class _Source:
 
     def cells(self, chosen: Selection, by: By) -> pl.DataFrame:
         """A selection with a filter must have been given to `choose`."""
-        if self.published:
+        if self.published and not survey_calendar(self.con):
             table = statistics.price_stats(self.con, chosen, by)
             table = table.with_columns(outlets=pl.lit(None, pl.Int64), top_share=pl.lit(None, pl.Float64))
         else:
@@ -89,6 +90,8 @@ class _Source:
         return fetch(self.con, query, **chosen.values(self.con))
 
     def _outlets(self, chosen: Selection, by: By) -> pl.DataFrame:
+        if self.published:
+            return survey.respondents(self.con, _KEYS[by])
         if chosen.filter == "none":
             return self._sellers.behind(chosen.sample, by)
         pairs = f"{self._filtered} WHERE scale > 0"
@@ -118,9 +121,15 @@ def tables(con: Connection, calendar: Calendar, chosen: Selection, published: bo
         "by_sample": pl.concat(t.select(pl.lit(each.sample).alias("sample"), pl.all()) for each, t in totals.items()),
         "by_period": source.timeline(chosen, calendar),
     }
-    if published or scalar(con, "SELECT count(category) FROM items"):
+    if _has_categories(con, published):
         found["by_category"] = source.cells(chosen, "category")
     return found
+
+
+def _has_categories(con: Connection, published: bool) -> bool:
+    if survey_calendar(con):
+        return bool(scalar(con, "SELECT count(category) FROM survey_answers"))
+    return published or bool(scalar(con, "SELECT count(category) FROM items"))
 
 
 def periods(con: Connection, calendar: Calendar, chosen: Selection) -> pl.DataFrame:

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 from ..errors import WarehouseError
 from ..periods import Calendar
 from ..reading.dates import Dated, parse_period
-from ..store.registry import quote_calendar
+from ..store.registry import quote_calendar, survey_calendar
 from ..store.statements import Connection
 
 Sample = Literal["all", "comparable", "regular"]
@@ -88,6 +88,11 @@ def period_numbers(calendar: Calendar, periods: Iterable[Period]) -> list[int]:
 def require_quotes(con: Connection) -> Calendar:
     if calendar := quote_calendar(con):
         return calendar
+    if survey_calendar(con):
+        raise WarehouseError(
+            "This needs prices or the sizes of their changes, and the survey says only up, down or unchanged. "
+            "`stickyprices stats` gives its frequencies, and `stickyprices hazard` its hazards."
+        )
     raise WarehouseError("The warehouse holds no price quotes. Load some with `stickyprices ingest`.")
 
 

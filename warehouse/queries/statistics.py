@@ -7,8 +7,9 @@ import polars as pl
 
 from ..errors import WarehouseError
 from ..periods import Calendar, Frequency
-from ..store.registry import quote_calendar
+from ..store.registry import quote_calendar, survey_calendar
 from ..store.statements import Connection, fetch, scalar, sql
+from . import survey
 from .breaks import latest_break
 from .overview import overview
 from .selection import Selection, check_choice, require_quotes
@@ -32,8 +33,8 @@ _KEYS = {"period": "label", "year": "year(period)", "item": "item", "category": 
 
 
 def default_source(con: Connection) -> Source:
-    """Quotes, unless the warehouse has only published counts."""
-    only_published = quote_calendar(con) is None and scalar(con, "SELECT count(*) FROM store.published_rows")
+    """Quotes, unless the warehouse has only published counts, or a survey, whose counts serve as those."""
+    only_published = quote_calendar(con) is None and scalar(con, "SELECT count(*) FROM published_stats")
     return "published" if only_published else "quotes"
 
 
@@ -50,6 +51,11 @@ def price_stats(
     check_choice("weights", weights, get_args(Weights))
     check_choice("source", source, (None, *get_args(Source)))
     check_choice("basket", basket, get_args(Basket))
+    if source != "quotes" and survey_calendar(con):
+        if weights != "none" or basket != "all":
+            raise WarehouseError("A survey's answers have no weights and no common basket. Leave those out.")
+        survey.choose(con, selection)
+        return fetch(con, _summary(survey.CELLS, by, weighted=False))
     if (source or default_source(con)) == "published":
         if basket != "all":
             raise WarehouseError("Published counts have no items, so they have no common basket. Leave it out.")

@@ -12,7 +12,7 @@ from . import limits
 
 ROLES = (
     "period", "item", "outlet", "price", "quantity", "per", "cost", "weight", "sale", "category", "currency", "unit",
-    "series", "value",
+    "direction", "series", "value",
 )  # fmt: skip
 CARRY_DAYS = 366
 Repeats = Literal["conflict", "first", "last", "mode", "mean"]

@@ -190,8 +190,36 @@ JOIN store.periods USING (period_number) JOIN store.items USING (item_id) JOIN m
 JOIN (SELECT period_number, run_id FROM store.period_counts) USING (period_number)
 WHERE pairs > 0;
 
--- Published counts of price changes. Rows with no category are totals, so do not add them to the others.
+CREATE OR REPLACE VIEW store.standing_answers AS
+FROM store.survey_rows QUALIFY part_id = max(part_id) OVER (PARTITION BY item, outlet, frequency, period);
+
+-- A survey is analysed only in a warehouse with no quotes and no published counts.
+CREATE OR REPLACE VIEW store.used_answers AS
+FROM store.standing_answers WHERE NOT EXISTS (FROM store.parts WHERE kind IN ('quotes', 'published'));
+
+-- The answers to a survey that asks only which way a price moved. A later file revises an earlier one.
+CREATE OR REPLACE VIEW survey_answers AS
+SELECT
+    period,  -- First day of the period.
+    a.frequency,  -- Length of the period.
+    item,  -- Code of the item.
+    outlet,  -- Code of the respondent. Empty where there is none.
+    category,  -- The category given with the answer.
+    direction,  -- 'up', 'down' or 'unchanged', against the period before.
+    name AS file  -- The file it came from.
+FROM store.standing_answers a JOIN store.parts USING (part_id);
+
+-- Published counts of price changes, or those of a survey. Rows with no category are totals, so do not add them to the others.
 CREATE OR REPLACE VIEW published_stats AS
+WITH counts AS (
+    FROM store.published_rows
+    UNION ALL BY NAME
+    SELECT
+        max(part_id) AS part_id, category, frequency, period, count(*) AS pairs,
+        count_if(direction = 'up')::BIGINT AS increases, count_if(direction = 'down')::BIGINT AS decreases
+    FROM store.used_answers GROUP BY GROUPING SETS ((frequency, period), (frequency, period, category))
+    HAVING category IS NOT NULL OR grouping(category) = 1
+)
 SELECT
     period,  -- First day of the period.
     r.frequency,  -- Length of the period.
@@ -204,7 +232,7 @@ SELECT
     size_up,  -- Mean log size of the increases, if published.
     size_down,  -- Mean absolute log size of the decreases, if published.
     name AS file  -- The file it came from.
-FROM store.published_rows r JOIN store.parts USING (part_id)
+FROM counts r JOIN store.parts USING (part_id)
 QUALIFY part_id = max(part_id) OVER (PARTITION BY r.frequency, period, category);
 
 -- Tables of weights by ONS segment. Format 1 stored them as item weights, and there their codes give them away.
@@ -258,7 +286,7 @@ SELECT
     file_id AS load_order,  -- A file revises those with a lower number.
     name AS file,  -- Name of the file.
     'loaded' AS status,  -- 'loaded', 'quarantined' or 'removed'.
-    kind,  -- What it holds: quotes, macro, weights, categories or published.
+    kind,  -- What it holds: quotes, macro, weights, categories, published or survey.
     layout,  -- The layout it was read as.
     rows_read,  -- Quotes or values read from it.
     NULL::VARCHAR AS reason,  -- Why it is quarantined.
@@ -323,6 +351,9 @@ UNION ALL
 SELECT 'reading', 'warning', name, unnest(cautions) FROM store.files
 UNION ALL
 SELECT kind, 'warning', NULL, message FROM store.checks
+UNION ALL
+SELECT 'reading', 'warning', name, name || ': a survey is not used beside quotes or published counts. Load it into a workspace of its own.'
+FROM store.parts WHERE kind = 'survey' AND EXISTS (FROM store.parts WHERE kind IN ('quotes', 'published'))
 UNION ALL
 SELECT 'series', severity, f.name, p.name || ': ' || message
 FROM store.series_checks JOIN store.parts p USING (part_id) JOIN store.files f USING (file_id)

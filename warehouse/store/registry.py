@@ -21,6 +21,7 @@ _PART_TABLES = (
     "weight_rows",
     "macro_rows",
     "published_rows",
+    "survey_rows",
     "parts",
 )
 
@@ -42,6 +43,13 @@ def loaded_files(con: Connection) -> list[LoadedFile]:
 def quote_calendar(con: Connection) -> Calendar | None:
     """How the loaded quotes count time, or None if there are none."""
     rows = con.execute("SELECT frequency, numbered FROM store.parts WHERE kind = 'quotes' LIMIT 1").fetchall()
+    return Calendar(*rows[0]) if rows else None
+
+
+def survey_calendar(con: Connection) -> Calendar | None:
+    """How a survey counts time, or None unless one stands in for quotes."""
+    commonest = "SELECT frequency FROM store.used_answers GROUP BY ALL ORDER BY count(*) DESC, frequency LIMIT 1"
+    rows = con.execute(commonest).fetchall()
     return Calendar(*rows[0]) if rows else None
 
 

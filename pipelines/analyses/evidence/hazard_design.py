@@ -15,6 +15,7 @@ from ....models.econometrics.regression import tidy_terms
 from ....warehouse import WarehouseError
 from ....warehouse.queries import macro
 from ....warehouse.queries.selection import require_quotes
+from ....warehouse.store.registry import survey_calendar
 from ....warehouse.store.statements import Connection
 from ...settings.analysis import Costs, Evidence
 from ..index import of_quotes
@@ -39,7 +40,8 @@ class Design:
             raise WarehouseError(
                 "No price was seen after a change, so none has a known age. Load more periods, or widen the sample."
             )
-        self.con, self.costs, self.evidence, self.calendar = con, costs, evidence, require_quotes(con)
+        self.con, self.costs, self.evidence = con, costs, evidence
+        self.calendar = survey_calendar(con) or require_quotes(con)
         self.risks = {column.name: column.to_numpy() for column in risks}
         period, age = self.risks["period"], self.risks["age"]
         ends = (risks if span is None else span).select(
@@ -139,6 +141,8 @@ class Design:
         return held(table) if self.calendar.frequency == "day" else table
 
     def _level_of_quotes(self) -> Floats:
+        if survey_calendar(self.con):
+            raise WarehouseError("A survey gives no inflation of its own. Name a price_index under [costs].")
         rates = of_quotes.inflation(self.con)
         return np.nancumsum(self._on_grid(rates["number"].to_list(), rates["inflation"]))
 

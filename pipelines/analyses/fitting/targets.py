@@ -20,7 +20,7 @@ from ....warehouse.queries.chosen_pairs import choose, narrow
 from ....warehouse.queries.grouping import Grouping, grouped
 from ....warehouse.queries.selection import Selection, require_quotes
 from ....warehouse.queries.unit_costs import cost_volatilities
-from ....warehouse.store.registry import quote_calendar
+from ....warehouse.store.registry import quote_calendar, survey_calendar
 from ....warehouse.store.statements import Connection
 from ...errors import SettingsError
 from ...settings import Settings
@@ -63,8 +63,10 @@ class Targets:
         self._outlets: dict[Grouping, dict[str, dict[str, float | None]]] = {}
 
     def __str__(self) -> str:
-        if self.source != "quotes":
-            return "typed moments" if self.source == "typed" else "published counts"
+        if self.source == "typed":
+            return "typed moments"
+        if self.source == "published":
+            return "survey answers" if survey_calendar(self.con) else "published counts"
         pairs = f"{self.selection}, with CPI weights" if self.weighted else str(self.selection)
         return f"{pairs}, with the volatility of outlets' costs" if self.fitting.cost_volatility else pairs
 
@@ -174,7 +176,7 @@ class Targets:
         if self.source == "published" and "inflation" not in assumed and "size_up" not in self.target(category).values:
             if index is None:
                 raise WarehouseError(
-                    "The published counts have no sizes, so they cannot give the trend of prices. Name a price_index "
+                    f"The {self} have no sizes, so they cannot give the trend of prices. Name a price_index "
                     "under [costs], or add --set inflation=X."
                 )
             assumed["inflation"] = self._trend(index)
@@ -200,7 +202,7 @@ class Targets:
         growth = macro.growth(logs["period"], logs[index], self.calendar.frequency)
         shared = growth.filter(logs["period"].is_in(self._published()["period"].implode())).drop_nulls()
         if shared.is_empty():
-            raise WarehouseError(f"'{index}' and the published counts share no period. Add --set inflation=X.")
+            raise WarehouseError(f"'{index}' and the {self} share no period. Add --set inflation=X.")
         return float(shared.to_numpy().mean()) / YEARS[self.calendar.frequency]
 
     @cached_property
@@ -214,7 +216,7 @@ class Targets:
             *(~pl.col("period").is_between(*span) for span in spans),
         )
         if rows.is_empty():
-            raise WarehouseError("There are no published counts in the periods chosen. Widen them.")
+            raise WarehouseError(f"There are no {self} in the periods chosen. Widen them.")
         return rows
 
     def _cluster_sums(self, category: str | None) -> Sums:
@@ -257,6 +259,6 @@ def _last_typed(con: Connection) -> dict[str, float]:
     typed = """
         SELECT moment, data_value FROM calibration_moments
         WHERE run_id = (SELECT max(run_id) FROM calibration_fits WHERE target = 'typed moments')
-            AND data_value IS NOT NULL AND NOT EXISTS (FROM store.published_rows) ORDER BY rowid
+            AND data_value IS NOT NULL AND NOT EXISTS (FROM published_stats) ORDER BY rowid
     """
     return dict(con.execute(typed).fetchall())

@@ -187,3 +187,8 @@ CREATE TABLE large_shocks (
     freq_down DOUBLE,  -- Observed share that fell.
     frequency VARCHAR  -- The length of a period.
 );
+
+-- A survey's answers, as read. `direction` is 'up', 'down' or 'unchanged'.
+CREATE TABLE store.survey_rows (
+    part_id BIGINT, item VARCHAR, outlet VARCHAR, category VARCHAR, frequency VARCHAR, period DATE, direction VARCHAR
+);
