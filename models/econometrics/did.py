@@ -73,7 +73,7 @@ class Comparison:
             values - (np.bincount(period, weight * values) / np.bincount(period, weight))[period]
             for values in (self.treated.astype(float), self.change)
         )
-        spread = weight @ treated**2
+        spread = float(weight @ treated**2)
         estimate = float(weight @ (treated * change) / spread)
         if min(self.units) < 2:
             return estimate, math.nan

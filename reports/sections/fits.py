@@ -69,7 +69,7 @@ def introduction(fits: pl.DataFrame) -> str:
         f"{subject} is read once a {fit['frequency']}, as the data are, and fitted to {fit['target']}{pairs}.",
         _RANKED if fits.height > 1 else None,
         "Misses are marked. Sizes are log changes, times 100.",
-        _WITHIN_ITEMS if fit["pairs"] and fit["target"] not in ("published counts", "survey answers") else None,
+        _WITHIN_ITEMS if fit["pairs"] and fit["target"] != "published counts" else None,
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, get_args
+from typing import Any
 
 import polars as pl
 
@@ -43,11 +43,9 @@ def withhold_unsafe_totals(report: ReportData, rule: Rule) -> None:
     reason = f"The data have {rule.words(report.about['seller'])}. To show this, see min_outlets under [report]."
     if report.fits.filter(rule.unsafe).height:
         withhold(report, "moments", reason)
-    if report["facts"].filter(rule.unsafe, dimension="all").height:
+    totals = report["by_sample"] if report.is_survey else report["facts"].filter(dimension="all")
+    if totals.filter(rule.unsafe).height:
         withhold(report, "facts", reason)
-    if report.is_survey and report["by_sample"].filter(rule.unsafe).height:  # its fits count no outlets of their own
-        for source in get_args(Source):
-            withhold(report, source, reason)
 
 
 def withhold_series(report: ReportData, hidden: Hidden) -> None:

@@ -115,7 +115,7 @@ def _effects(panel: ItemPanel, groups: Assignment, horizons: list[int], names: l
 
 def _outlets(panel: ItemPanel, groups: Assignment, samples: dict[int, Comparison], is_level: bool) -> pl.DataFrame:
     """By `horizon`, those of its thinner side, in the periods that it adds to the nearer horizons."""
-    cells, horizons, ids = [], [], groups.items["item_id"].to_numpy()
+    cells, horizons, ids = [], list[int](), groups.items["item_id"].to_numpy()
     for horizon, sample in samples.items():
         for step in [horizon if horizon >= 0 else horizon + 1] if is_level else [horizon, -1]:
             keys = {"key": len(horizons) + sample.treated, "item_id": ids[sample.unit]}

@@ -32,7 +32,7 @@ from ...omissions import noting, omitting
 from ...settings import Settings
 from ...settings.analysis import Costs
 from ...workspace import Run
-from ..fitting.targets import Targets
+from ..fitting.targets import NO_SIZES, Targets
 from ..series.cost_series import SIZES, Series
 from ..series.thin_periods import thin_notes, thin_periods
 from .episodes import Episode, episodes_of, event_series, moves_in, usual_span
@@ -47,7 +47,6 @@ _RUN_UP = 60  # periods of costs that firms have been through when an event come
 _NONE_NAMED = 'No event is named. Give a period, such as 2022-02, or add one under [events]: vat_cut = "2022-02".'
 _TYPED = "The typed moments are used for every event. If they include it, the pricing models know something of it."
 _TAX_ALONE = "There are no cost series, so only taxes are predicted. Firms' other costs keep the model's own trend."
-_UNPREDICTED = "is only observed. To predict it, give cost series under [costs], or describe it under [taxes]."
 _FREQUENCIES = ("freq_up", "freq_down")
 
 
@@ -128,22 +127,28 @@ def _predictions(
     workers: Workers,
     notes: list[str],
 ) -> Iterator[tuple[Episode, range, str | None, _Prediction | None]]:
-    """Each episode's window, model and prediction. With no cost or tax behind it, there is no model to ask."""
+    """Each episode's window, model and prediction. One that cannot be predicted has neither of those."""
     jobs = {}
     for episode in episodes:
         with noting(notes, f"{_title(episode, series)} is"):
             window = _window(episode, series, after)
-            if settings.costs.weights or series.history.taxes[episode.at : window.stop].any():
-                for name in dict.fromkeys([settings.calibration.model, "calvo"]):
-                    jobs[episode, window, name] = _job(settings, data, series, episode, window.stop, name)
-            else:
-                notes.append(f"{_title(episode, series)} {_UNPREDICTED}")
+            if why := _why_unpredicted(settings, data, series.history.taxes[episode.at : window.stop]):
+                notes.append(f"{_title(episode, series)} is only observed. {why}")
                 yield episode, window, None, None
+                continue
+            for name in dict.fromkeys([settings.calibration.model, "calvo"]):
+                jobs[episode, window, name] = _job(settings, data, series, episode, window.stop, name)
     for (episode, window, name), found in zip(jobs, workers(list(jobs.values())), strict=True):
         if isinstance(found, ModelError):
             notes.append(f"{_title(episode, series)} is left out. {found}")
         else:
             yield episode, window, name, found
+
+
+def _why_unpredicted(settings: Settings, data: Targets, taxes: Floats) -> str | None:
+    if not (settings.costs.weights or taxes.any()):
+        return "To predict it, give cost series under [costs], or describe it under [taxes]."
+    return NO_SIZES if data.lacks_sizes else None
 
 
 def _title(episode: Episode, series: Series) -> str:

@@ -81,7 +81,8 @@ def main_paths(paths: pl.DataFrame) -> pl.DataFrame:
 
 
 def sizes(paths: pl.DataFrame) -> pl.DataFrame:
-    return paths.select("^(event|model|period|ahead|.*size_.*)$")
+    known = any(column.count() for column in paths if "size_" in column.name)
+    return paths.select("^(event|model|period|ahead|.*size_.*)$") if known else paths.clear()
 
 
 def pushed_shares(gaps: pl.DataFrame) -> pl.DataFrame:

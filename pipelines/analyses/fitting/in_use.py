@@ -98,8 +98,7 @@ def _is_stale(con: Connection, fit: dict[str, Any], recorded: dict[str, Any], to
         changed,
         [*map(str, then.excluded(recorded["events"]))] != [*map(str, now.excluded(today.events))],
         recorded["seed"] != today.seed,
-        fit["target"] in ("published counts", "survey answers")
-        and recorded["costs"]["price_index"] != today.costs.price_index,
+        fit["target"] == "published counts" and recorded["costs"]["price_index"] != today.costs.price_index,
     ]
     inputs = "data" if results.data_changed_since(con, fit["run_id"]) else "settings" if any(differences) else None
     if inputs:

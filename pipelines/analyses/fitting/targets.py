@@ -34,6 +34,10 @@ _SALES = (
     'seem more flexible than they are. To take them out, set filter = "v"{} under [calibration].'
 )
 _NO_WEIGHTS = "None of these items has a CPI weight. Load their weights, or set weights to none."
+NO_SIZES = (
+    "A pricing model needs the sizes of changes, and the survey says only up, down or unchanged. Give its frequencies "
+    "with sizes from elsewhere, as --moments or as `moments` under [calibration]."
+)
 _OUTLIERS = "{:,} price(s) that moved by a factor of over {:.3g} are left out as outliers."
 
 
@@ -55,6 +59,7 @@ class Targets:
             raise SettingsError("Published counts have no items to weight. Leave out `weights`.")
         if fitting.cost_volatility and (self.source != "quotes" or "volatility" in fitting.assumed):
             raise SettingsError("cost_volatility needs quotes, and no other value set for volatility. Leave one out.")
+        self.lacks_sizes = self.source == "published" and survey_calendar(con) is not None
         self.ages = AGES if fitting.hazard else 0
         self._logs: dict[str, pl.DataFrame] = {}
         self._block_name, self._cautions = "", tuple[str, ...]()
@@ -63,10 +68,8 @@ class Targets:
         self._outlets: dict[Grouping, dict[str, dict[str, float | None]]] = {}
 
     def __str__(self) -> str:
-        if self.source == "typed":
-            return "typed moments"
-        if self.source == "published":
-            return "survey answers" if survey_calendar(self.con) else "published counts"
+        if self.source != "quotes":
+            return "typed moments" if self.source == "typed" else "published counts"
         pairs = f"{self.selection}, with CPI weights" if self.weighted else str(self.selection)
         return f"{pairs}, with the volatility of outlets' costs" if self.fitting.cost_volatility else pairs
 
@@ -134,6 +137,8 @@ class Targets:
         period = YEARS[self.calendar.frequency]
         if self.source == "typed":
             return partial(typed_target, self.typed or {}, self.fitting.histogram)
+        if self.lacks_sizes:
+            raise WarehouseError(NO_SIZES)
         if self.source == "published":
             rows = self._published().filter(pl.col("is_total") if category is None else pl.col("category") == category)
             values = rows.select(**statistics.MEASURES).fill_nan(None).row(0, named=True)
@@ -176,7 +181,7 @@ class Targets:
         if self.source == "published" and "inflation" not in assumed and "size_up" not in self.target(category).values:
             if index is None:
                 raise WarehouseError(
-                    f"The {self} have no sizes, so they cannot give the trend of prices. Name a price_index "
+                    "The published counts have no sizes, so they cannot give the trend of prices. Name a price_index "
                     "under [costs], or add --set inflation=X."
                 )
             assumed["inflation"] = self._trend(index)
@@ -202,7 +207,7 @@ class Targets:
         growth = macro.growth(logs["period"], logs[index], self.calendar.frequency)
         shared = growth.filter(logs["period"].is_in(self._published()["period"].implode())).drop_nulls()
         if shared.is_empty():
-            raise WarehouseError(f"'{index}' and the {self} share no period. Add --set inflation=X.")
+            raise WarehouseError(f"'{index}' and the published counts share no period. Add --set inflation=X.")
         return float(shared.to_numpy().mean()) / YEARS[self.calendar.frequency]
 
     @cached_property
@@ -216,7 +221,7 @@ class Targets:
             *(~pl.col("period").is_between(*span) for span in spans),
         )
         if rows.is_empty():
-            raise WarehouseError(f"There are no {self} in the periods chosen. Widen them.")
+            raise WarehouseError("There are no published counts in the periods chosen. Widen them.")
         return rows
 
     def _cluster_sums(self, category: str | None) -> Sums:
@@ -259,6 +264,6 @@ def _last_typed(con: Connection) -> dict[str, float]:
     typed = """
         SELECT moment, data_value FROM calibration_moments
         WHERE run_id = (SELECT max(run_id) FROM calibration_fits WHERE target = 'typed moments')
-            AND data_value IS NOT NULL AND NOT EXISTS (FROM published_stats) ORDER BY rowid
+            AND data_value IS NOT NULL AND NOT EXISTS (FROM store.published_rows) ORDER BY rowid
     """
     return dict(con.execute(typed).fetchall())

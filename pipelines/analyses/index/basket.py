@@ -12,6 +12,7 @@ from ....warehouse.periods import Calendar
 from ....warehouse.queries import basket, index_links, index_weights, macro, statistics
 from ....warehouse.queries.index_links import Formula
 from ....warehouse.queries.selection import Sample, require_quotes
+from ....warehouse.store.registry import survey_calendar
 from ....warehouse.store.statements import Connection, fetch
 
 _BRIDGED = "There are no pairs in {}, so the index there is linked to the period before the gap by the series in both."
@@ -152,6 +153,8 @@ def official(con: Connection) -> Basket:
 def components(con: Connection) -> Basket:
     """Published series, with the weights that are loaded under their names."""
     names = index_weights.of_components(con, Calendar("year"))[0]["item"].unique().sort().to_list()
+    if not names and survey_calendar(con):
+        raise WarehouseError("An index needs prices, and the survey says only up, down or unchanged.")
     if not names:
         raise WarehouseError(
             "There are no components to add up. Load quotes; or load price indices as macro series, and a table with "

@@ -33,9 +33,10 @@ def test_true_model_predicts_a_devaluation_that_it_has_not_seen(tmp_path):
     assert ours["price_level"].to_numpy() == pytest.approx(ours["observed_price_level"], abs=0.01)
     assert ours["freq_up"].to_numpy() == pytest.approx(truth.freq_up[46:57], abs=0.03)
     assert ours["size_up"].to_numpy() == pytest.approx(truth.size_up[46:57], abs=0.01)
-    times = (0.25 - np.median(growth)) / MODEL.moments().size
-    assert found[0].shocks.select("period", "mostly").rows() == [(date(2024, 3, 1), "fx")]
-    assert found[0].shocks["times_usual"][0] == pytest.approx(times, rel=1e-3)
+    beyond, usual = np.abs(growth - np.median(growth)), MODEL.moments().size
+    large = (beyond >= usual / 4) & (beyond >= 3 * 1.4826 * np.median(beyond))
+    assert found[0].shocks["times_usual"].to_numpy() == pytest.approx(beyond[large] / usual, rel=1e-3)
+    assert found[0].shocks.select("period", "mostly").row(-1) == (date(2024, 3, 1), "fx")
     jump = 0.25 - MODEL.inflation / 12
     assert found[0].gaps["shock"][0] == pytest.approx(jump, abs=0.003)
     more_rises = MODEL.shock_response(jump, 0).freq_up[0] - MODEL.moments().freq_up

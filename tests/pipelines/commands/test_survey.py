@@ -45,10 +45,13 @@ def test_a_survey_gives_the_frequencies_and_hazards_of_the_prices_behind_it(tmp_
 def test_a_report_has_the_hazards_and_hides_a_month_of_two_firms(tmp_path, undrawn):
     answers = answers_of(quotes_of(calvo_prices(np.full(60, 0.25), 12, seed=0), 1))
     load(tmp_path, answers.filter((pl.col("month") != "2020-12") | (pl.col("shop") < "002")), columns=ROLES)
+    write(tmp_path / "stickyprices.toml", "[taxes.vat]", 'period = "2020-06"', 'from = "0%"', 'to = "5%"')
+    assert sp.events(workspace=tmp_path).paths["model"].to_list() == [None] * 10
     page = words(refresh(tmp_path).report)
     assert "602 answers to a survey" in page
     assert "At least half of new prices have changed within" in page
     assert "Sizes, quantiles, kurtosis and margins need prices" in page
+    assert "A pricing model needs the sizes of changes" in page
     assert "In 2020-11," in page
     assert "In 2020-12," not in page
 
