@@ -43,7 +43,8 @@ def withhold_unsafe_totals(report: ReportData, rule: Rule) -> None:
     reason = f"The data have {rule.words(report.about['seller'])}. To show this, see min_outlets under [report]."
     if report.fits.filter(rule.unsafe).height:
         withhold(report, "moments", reason)
-    if report["facts"].filter(rule.unsafe, dimension="all").height:
+    totals = report["by_sample"] if report.is_survey else report["facts"].filter(dimension="all")
+    if totals.filter(rule.unsafe).height:
         withhold(report, "facts", reason)
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from ..errors import WarehouseError
 from ..periods import Calendar
 from ..store import results
-from ..store.registry import quote_calendar
+from ..store.registry import quote_calendar, survey_calendar
 from ..store.statements import Connection, fetch, scalar
 from . import breaks, overview, report_cells, statistics
 from .grouping import Events, seller
@@ -35,7 +35,7 @@ def current(con: Connection, title: str, events: Events, settings: Mapping[str, 
     if "by_period" in tables and not published and (found := breaks.latest_break(con)):
         tables["basket"] = breaks.comparison(con, found, tables["by_period"]["sample"][0])
     rows: list[tuple[str, int | None, str | None]] = [(name, run, stale.get(name)) for name, run in runs.items()]
-    rows += [(name, run, None) for name, run in results.requested_runs(con).items() if fitted]
+    rows += [(name, run, None) for name, run in results.requested_runs(con, settings, fitted).items()]
     tables["results"] = pl.DataFrame(rows, _RESULTS, orient="row")
     if (economies := _estimations(con, settings)).height:
         tables["economies"] = economies
@@ -45,6 +45,7 @@ def current(con: Connection, title: str, events: Events, settings: Mapping[str, 
         "evidence_run": runs["evidence"],
         "stale": any(stale.values()),
         "published": published,
+        "survey": survey_calendar(con) is not None,
         "unit": calendar.frequency if calendar else "period",
         "seller": seller(con),
     }

@@ -20,7 +20,7 @@ from ....warehouse.queries.chosen_pairs import choose, narrow
 from ....warehouse.queries.grouping import Grouping, grouped
 from ....warehouse.queries.selection import Selection, require_quotes
 from ....warehouse.queries.unit_costs import cost_volatilities
-from ....warehouse.store.registry import quote_calendar
+from ....warehouse.store.registry import quote_calendar, survey_calendar
 from ....warehouse.store.statements import Connection
 from ...errors import SettingsError
 from ...settings import Settings
@@ -34,6 +34,10 @@ _SALES = (
     'seem more flexible than they are. To take them out, set filter = "v"{} under [calibration].'
 )
 _NO_WEIGHTS = "None of these items has a CPI weight. Load their weights, or set weights to none."
+NO_SIZES = (
+    "A pricing model needs the sizes of changes, and the survey says only up, down or unchanged. Give its frequencies "
+    "with sizes from elsewhere, as --moments or as `moments` under [calibration]."
+)
 _OUTLIERS = "{:,} price(s) that moved by a factor of over {:.3g} are left out as outliers."
 
 
@@ -55,6 +59,7 @@ class Targets:
             raise SettingsError("Published counts have no items to weight. Leave out `weights`.")
         if fitting.cost_volatility and (self.source != "quotes" or "volatility" in fitting.assumed):
             raise SettingsError("cost_volatility needs quotes, and no other value set for volatility. Leave one out.")
+        self.lacks_sizes = self.source == "published" and survey_calendar(con) is not None
         self.ages = AGES if fitting.hazard else 0
         self._logs: dict[str, pl.DataFrame] = {}
         self._block_name, self._cautions = "", tuple[str, ...]()
@@ -132,6 +137,8 @@ class Targets:
         period = YEARS[self.calendar.frequency]
         if self.source == "typed":
             return partial(typed_target, self.typed or {}, self.fitting.histogram)
+        if self.lacks_sizes:
+            raise WarehouseError(NO_SIZES)
         if self.source == "published":
             rows = self._published().filter(pl.col("is_total") if category is None else pl.col("category") == category)
             values = rows.select(**statistics.MEASURES).fill_nan(None).row(0, named=True)
