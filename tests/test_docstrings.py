@@ -21,7 +21,7 @@ def undocumented(thing):
     if not inspect.isclass(thing):
         return unnamed([each.name for each in arguments(thing)], thing.__doc__)
     fields = [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
-    missing = unnamed(fields, *(base.__doc__ for base in thing.__mro__))
+    missing = unnamed([name for name in fields if not name.startswith("_")], *(base.__doc__ for base in thing.__mro__))
     for name, member in members(thing):
         texts = [getattr(base, name).__doc__ for base in thing.__mro__ if name in vars(base)]
         if not any(texts):

@@ -43,10 +43,10 @@ class GeneralisedHazardModel(HazardShape):
     parameters of type 1, as are `bands` and `hazard`; but `inflation` is the mean over all types.
 
     Attributes:
-        weight_2: the share of prices that are of type 2; 0 if there is none. Types 3 and 4 have the same parameters.
-        scale_2: its gaps and changes are so many times as large as those of type 1.
-        pace_2: its clock runs so many times as fast, for shocks and resets alike.
-        trend_2: the yearly growth of its costs, less `inflation`.
+        weight_2: the share of prices that are of type 2; 0 if there is none. Likewise `weight_3` and `weight_4`.
+        scale_2: its gaps and changes are so many times as large as those of type 1. Likewise `scale_3` and `scale_4`.
+        pace_2: its clock runs so many times as fast, for shocks and resets alike. Likewise `pace_3` and `pace_4`.
+        trend_2: the yearly growth of its costs, less `inflation`. Likewise `trend_3` and `trend_4`.
     """
 
     _: KW_ONLY

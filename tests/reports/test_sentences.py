@@ -162,7 +162,9 @@ def test_first_screen_speaks_of_the_model_in_use_though_another_fits_better():
     assert "in use is the fixed menu cost model (by category)." in plain(answers.which_model(report))
     assert "the Calvo model fits better" in answers.which_model(report)
     assert "40% of it is in prices at once" in answers.still_to_come(report)
-    assert "a slope of 2 a quarter" in plain(phillips.answer(report)["Phillips curve"])
+    assert "a slope of 1 a quarter in the Calvo model, which alone fits" in plain(
+        phillips.answer(report)["Phillips curve"]
+    )
 
 
 def test_a_fit_is_described_by_what_it_had():
@@ -210,7 +212,9 @@ def scores(ours, p_values, best_rival="calvo"):
 )
 def test_a_win_or_a_loss_needs_significance(columns, expected):
     report = shown(backtests=columns)
-    assert expected in plain(answers.which_model(report))
+    assert expected in plain(backtest.contest(report["backtests"]).sentence())
+    standing = "better than" if "beats" in expected else "worse than" if "loses" in expected else "about as well as"
+    assert f"did {standing} the best rival" in plain(answers.which_model(report))
     assert ("forecast worse" in said(report)) == ("loses" in expected)
 
 
@@ -226,7 +230,9 @@ def test_the_forecast_is_judged_on_summed_inflation_and_menu_costs_against_calvo
     columns = {"model": ["forecast", "ss", "calvo"], "role": ["combination", "menu cost", "rival"], "horizon": 12}
     columns |= {"rmse": [2.0, 1, 1], "rmse_cumulative": [0.8, to_calvo, 1], "ratio_cumulative": [0.8, to_calvo, 1]}
     columns |= {"best_rival_cumulative": "calvo", "p_value_cumulative": [0.01, p, None]}
-    text = plain(backtest.summary(table("backtests", **columns, ratio_to_calvo=to_calvo, p_value_to_calvo=p), "ss"))
+    found = table("backtests", **columns, ratio_to_calvo=to_calvo, p_value_to_calvo=p)
+    contests = backtest.contest(found, "combination"), backtest.against_calvo(found, "ss", "the model in use")
+    text = " ".join(plain(each.sentence()) for each in contests)
     assert "the forecast beats the best rival, Calvo, with errors 20% smaller" in text
     assert expected in text
 

@@ -103,7 +103,9 @@ def test_inflation_of_the_quotes_weighs_items_and_quotes_as_the_cpi_does(tmp_pat
     load(tmp_path, levels(fx=np.full(11, 0.01)), "fx.csv", columns=None)
     sp.ingest(write(tmp_path / "weights.csv", "item,weight", "000,1", "001,4"), workspace=tmp_path)
     history = series_of(tmp_path).history
-    assert history.inflation / (12 * history.period) == pytest.approx(0.2 * 0.75 * 0.04 + 0.8 * 0.01)
+    months = np.arange(0, 12, round(12 * history.period))
+    basket = 0.2 * np.exp(0.75 * 0.04 * months) + 0.8 * np.exp(0.01 * months)
+    assert history.inflation == pytest.approx(np.diff(np.log(basket)))
     assert history.freq_up == pytest.approx(0.2 * 0.75 + 0.8)
 
 

@@ -36,7 +36,8 @@ def test_reference_statistics_and_every_row_accounted_for(tmp_path, file, sample
     assert stats.select(pl.col("size_up", "size_down").round(5)).row(0) == sizes
     both = "SELECT (SELECT count(*) FROM quotes) + (SELECT count(*) FROM rejected_quotes)"
     assert rows(tmp_path, both) == [(loaded.files["rows_read"][0],)]
-    assert sp.calibrate(workspace=tmp_path, sample=sample).moments()["data_value"][0] == counts[1] / counts[0]
+    fitted = sp.calibrate(workspace=tmp_path, sample=sample).moments()["data_value"][0]
+    assert fitted == pytest.approx(counts[1] / counts[0], rel=0.01)  # a fit leaves out the few outliers
 
 
 def test_olive_oil_span_and_cpi_weights(tmp_path):
