@@ -6,10 +6,10 @@ from matplotlib.figure import Figure
 
 from ...warehouse.periods import YEARS, Frequency
 from .ranges import tame
-from .style import COST, CUT, DATA, MODEL, RISE, chart, in_percent, legend_above, panels, with_dates
+from .style import COST, CUT, DATA, MODEL, RISE, chart, in_percent, legend_below, panels, with_dates
 from .time_charts import line, over_time
 
-_CORE = {"trimmed_mean": (CUT, "trimmed mean"), "sticky": (MODEL, "sticky prices")}
+_CORE = {"trimmed_annual_rates": (CUT, "trimmed"), "sticky": (MODEL, "sticky")}
 _MOST_BARS = 36
 
 
@@ -58,5 +58,5 @@ def margins(rows: pl.DataFrame, parts: dict[str, str], frequency: Frequency) -> 
     axes.use_sticky_edges = False
     in_percent(axes.yaxis)
     with_dates(axes)
-    legend_above(axes)
+    legend_below(figure, axes)
     return figure

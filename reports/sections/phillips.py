@@ -60,6 +60,10 @@ def _shown(report: ReportData) -> tuple[pl.DataFrame, str]:
         return report.in_use("phillips_curves"), "" if credible else " in the model in use, which misses the data"
     names = rows["model"].unique(maintain_order=True)
     fit = of_credible_models(rows, fits.with_columns(pl.col("verdict").replace("cannot be rejected", ""))).height
+    shown = names.str.strip_suffix(" by category").implode()
+    if report.fits.filter(~pl.col("model").is_in(shown), verdict="fits").height:  # but with far worse sizes of changes
+        best = f" in {model_names.the_model(names[0])}, which fits far the best"
+        return rows, f" over the {names.len()} models that fit best" if names.len() > 1 else best
     if names.len() > 1:
         return rows, f" over the {names.len()} models that {'fit' if fit else 'cannot be rejected'}"
     if curves["model"].n_unique() == 1:
@@ -112,7 +116,7 @@ def section(report: ReportData) -> list[Block]:
 
 def _row(report: ReportData, model: str, terms: dict[str, Row]) -> list[Cell | str]:
     values = {name: row["estimate"] for name, row in terms.items()}
-    verdict = next(iter(report.fits.filter(model=model)["verdict"]), "by category")
+    verdict = next(iter(report.fits.filter(model=model)["verdict"]), "–")  # each category has its own
     return [
         model_names.label(model),
         Cell(verdict, look="miss" if verdict == "does not fit" else None),

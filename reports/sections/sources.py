@@ -25,9 +25,11 @@ _METHODS: list[Block] = [
             "2019). <i>Calvo</i> firms (<code>calvo</code>) get free chances at random, and no others. <i>Calvo plus "
             "menu cost</i> (<code>calvo-plus</code>) has both, and a <i>random menu cost</i> "
             "(<code>random-menu-cost</code>) is drawn afresh each time. <i>Fat tails</i> (the suffix "
-            "<code>-fat</code>) add rare large shocks. The names in brackets are for <code>--model</code>. Each is "
-            "fitted by simulated moments, with errors from a clustered bootstrap. A model fits if each frequency and "
-            "size is within 5% or two standard errors."
+            "<code>-fat</code>) add rare large shocks. The <i>generalised hazard</i> (<code>generalised-hazard</code>) "
+            "takes the chance of a reset at each gap from the data, for up to four types of item. The names in "
+            "brackets are for <code>--model</code>. Each is fitted by simulated moments, with errors from a clustered "
+            "bootstrap. A model fits if each frequency and size is within 5%. If some are only within two standard "
+            "errors, it cannot be rejected."
         )
     ),
     Paragraph(

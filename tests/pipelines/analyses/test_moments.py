@@ -75,11 +75,14 @@ def test_cpi_weights_give_the_weighted_moments_and_a_refresh_uses_them(tmp_path)
     fit = sp.calibrate(workspace=tmp_path, weights="cpi")
     for name in ("freq_up", "freq_down", "size_up", "size_down"):
         assert fit.target.values[name] == stored[name] == pytest.approx(weighted[name], rel=1e-9)
+    within_items = "abs(change) / avg(abs(change)) OVER (PARTITION BY item)"
     changes = sp.query(
-        "SELECT abs(change), if(item = '000', 9, 1) FROM price_changes WHERE change != 0", workspace=tmp_path
+        f"SELECT {within_items}, if(item = '000', 9, 1), abs(change) FROM price_changes WHERE change != 0",
+        workspace=tmp_path,
     )
     median = np.quantile(changes[:, 0], 0.5, weights=changes[:, 1], method="inverted_cdf")
-    assert fit.target.values["size_p50"] == pytest.approx(median, abs=1e-4)
+    mean = np.average(changes[:, 2], weights=changes[:, 1])
+    assert fit.target.values["size_p50"] == pytest.approx(median * mean, rel=0.03)  # its scales are from other periods
     assert sp.calibrate(workspace=tmp_path).target.moments.frequency == pytest.approx(0.35, abs=0.02)
 
 
