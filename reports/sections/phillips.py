@@ -62,7 +62,7 @@ def _shown(report: ReportData) -> tuple[pl.DataFrame, str]:
     fit = of_credible_models(rows, fits.with_columns(pl.col("verdict").replace("cannot be rejected", ""))).height
     shown = names.str.strip_suffix(" by category").implode()
     if report.fits.filter(~pl.col("model").is_in(shown), verdict="fits").height:  # but with far worse sizes of changes
-        best = f" in {model_names.the_model(names[0])}, which fits far the best"
+        best = f" in {model_names.the_model(names[0])}, which fits best"
         return rows, f" over the {names.len()} models that fit best" if names.len() > 1 else best
     if names.len() > 1:
         return rows, f" over the {names.len()} models that {'fit' if fit else 'cannot be rejected'}"

@@ -162,7 +162,7 @@ def test_first_screen_speaks_of_the_model_in_use_though_another_fits_better():
     assert "in use is the fixed menu cost model (by category)." in plain(answers.which_model(report))
     assert "the Calvo model fits better" in answers.which_model(report)
     assert "40% of it is in prices at once" in answers.still_to_come(report)
-    assert "a slope of 1 a quarter in the Calvo model, which alone fits" in plain(
+    assert "a slope of 1 a quarter in the Calvo model, which fits best" in plain(
         phillips.answer(report)["Phillips curve"]
     )
 

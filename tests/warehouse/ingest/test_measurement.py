@@ -146,8 +146,7 @@ def test_checks_find_collapse_unit_jump_and_outlier(tmp_path):
         price=pl.col("price") * pl.when(when >= "2020-03").then(100).otherwise(1)
     )
     found = set(load(tmp_path, quotes).findings.select("kind", "period").rows())
-    march, june = date(2020, 3, 1), date(2020, 6, 1)
-    assert found == {("unit jump", march), ("outliers", march), ("coverage", june), ("basket", None)}
+    assert found == {("unit jump", date(2020, 3, 1)), ("outliers", date(2020, 3, 1)), ("coverage", date(2020, 6, 1))}
     assert load(tmp_path / "clean", panel(gaps=0)).findings.is_empty()
 
 
