@@ -47,7 +47,9 @@ def standing(fits: pl.DataFrame) -> str:
     if fits.height == 1:
         return "No other was fitted."
     if best != fits["model"][0]:
-        better = f"Of {fits.height} models, {model_names.the_model(best)} fits better; "
+        closer = fits.filter(model=best)["distance"][0] <= fits["distance"][0]
+        how = "fits better" if closer else "does nearly as well with fewer parameters"
+        better = f"Of {fits.height} models, {model_names.the_model(best)} {how}; "
         return better + code('model = "best"') + " under " + code("[calibration]") + " would use it."
     return f"It is the best of {fits.height}" + ("." if best == closest else ", after a penalty for parameters.")
 
