@@ -9,7 +9,7 @@ from .selection import IN_SAMPLE, Sample
 from .sellers import OUTLETS
 
 _PAIRS = f"""
-    SELECT item_id, outlet_id, period_number, share, change
+    SELECT item_id, outlet_id, period_number, share, change, previous_price
     FROM (FROM store.pairs WHERE period_number BETWEEN $since AND $until) {{shares}} CROSS JOIN store.rules
     WHERE {IN_SAMPLE} AND steps = 1 AND share > 0 AND NOT (trim_outliers AND abs(change) > ln(outlier_ratio))
 """
@@ -33,6 +33,13 @@ class ItemPanel:
         columns = f"item_id, period_number, {basket.total('share')} AS total, {basket.means(_TERMS)}"
         rows = fetch(self.con, f"SELECT {columns} FROM ({self.pairs}) GROUP BY 1, 2 ORDER BY 1, 2", **self.values)
         return rows.rename({"total": "share"})
+
+    def prices_before(self, cells: pl.DataFrame) -> pl.DataFrame:
+        """Each `price` from which the pairs of those `cells` start, with its `share`."""
+        hold(self.con, "panel_cells", cells)
+        joined = f"({self.pairs}) JOIN panel_cells USING (item_id, period_number)"
+        query = f"SELECT previous_price AS price, {basket.total('share')} AS total FROM {joined} GROUP BY 1 ORDER BY 1"
+        return fetch(self.con, query, **self.values).rename({"total": "share"})
 
     def outlets(self, cells: pl.DataFrame) -> pl.DataFrame:
         """`outlets` and `top_share` for each `key` of the `cells`, which have an `item_id` and a `period_number`."""

@@ -14,7 +14,7 @@ from ....warehouse import WarehouseError
 from ....warehouse.periods import Calendar
 from ....warehouse.queries import item_panel
 from ....warehouse.queries.item_panel import ItemPanel
-from ....warehouse.queries.selection import Period, require_quotes
+from ....warehouse.queries.selection import Period, period_numbers, require_quotes
 from ....warehouse.store.statements import Connection
 from ...settings import Settings
 from ...settings.taxes import Tax
@@ -41,10 +41,11 @@ def estimate_effects(
     """The table and its notes. `event` is a name with its periods, and `span` the periods before and after it."""
     calendar, (name, periods) = require_quotes(con), event
     groups, tax = assign(item_panel.labels(con), treated, periods, calendar), _tax_of(name, settings)
-    groups, notes = _without_taxed_controls(groups, tax[1]) if tax else (groups, [])
+    before, after = (usual_span(calendar) if each is None else each for each in span)
+    window = range(groups.starts[0] - before + 1, groups.starts[-1] + after + 1)
+    groups, notes = _without_taxed_controls(groups, _taxes_in(window, settings, calendar), tax)
     if not groups.items["start"].has_nulls() and len(groups.starts) == 1:
         raise WarehouseError(_NO_CONTROLS)
-    before, after = (usual_span(calendar) if each is None else each for each in span)
     horizons = [horizon for horizon in range(-before, after + 1) if horizon != -1]
     table = _table(con, settings, groups, horizons, calendar)
     notes += _cautions(table, groups, calendar)
@@ -63,12 +64,24 @@ def _tax_of(event: str, settings: Settings) -> tuple[str, Tax] | None:
     return found[0] if len(found) == 1 else None
 
 
-def _without_taxed_controls(groups: Assignment, tax: Tax) -> tuple[Assignment, list[str]]:
-    taxed = pl.col("category").is_in(tax.categories).fill_null(False) & pl.col("start").is_null()
-    if not groups.items.filter(taxed).height:
-        return groups, []
-    note = "Items that the tax covers, and that are not named as treated, are left out of the control group."
-    return replace(groups, items=groups.items.filter(~taxed)), [note]
+def _taxes_in(window: range, settings: Settings, calendar: Calendar) -> dict[str, Tax]:
+    dated = {name: tax for name, tax in settings.taxes.items() if tax.period is not None}
+    return {name: tax for name, tax in dated.items() if min(period_numbers(calendar, [str(tax.period)])) in window}
+
+
+def _without_taxed_controls(
+    groups: Assignment, nearby: dict[str, Tax], own: tuple[str, Tax] | None
+) -> tuple[Assignment, list[str]]:
+    """Its `own` tax and those `nearby` in time spoil a control. Another tax on treated items can only be named."""
+    notes, is_control = [], pl.col("start").is_null()
+    for name, tax in (nearby | dict([own] if own else [])).items():
+        taxed = groups.within(tax.categories)
+        if groups.items.filter(taxed & is_control).height:
+            groups = replace(groups, items=groups.items.filter(~(taxed & is_control)))
+            notes.append(f"Untreated items that tax '{name}' covers are left out of the control group.")
+        if (own is None or name != own[0]) and groups.items.filter(taxed).height:
+            notes.append(f"Tax '{name}' also changes on treated items in {tax.period}, and counts in the effect.")
+    return groups, notes
 
 
 def _table(
@@ -96,11 +109,13 @@ def _freedom(table: pl.DataFrame) -> Floats:
 
 
 def _effects(panel: ItemPanel, groups: Assignment, horizons: list[int], names: list[str]) -> Iterator[pl.DataFrame]:
-    """A table for each of those outcomes that can be estimated. An item counts by its mean share of prices."""
+    """A table for each of those outcomes that can be estimated. An item counts by its share of prices beforehand."""
     means = panel.means().join(groups.items.with_row_index("unit"), "item_id", maintain_order="left")
     unit, place = means["unit"].to_numpy(), means["period_number"].to_numpy() - panel.periods[0]
     count, starts = groups.items.height, (groups.items["start"] - panel.periods[0]).cast(pl.Float64).fill_null(np.inf)
-    weights = np.bincount(unit, means["share"].to_numpy(), count) / np.maximum(np.bincount(unit, None, count), 1)
+    early = pl.col("share").filter(pl.col("period_number") < groups.starts[0])
+    shares = means.group_by("unit").agg(share=early.mean().fill_null(pl.first("share")))
+    weights = np.bincount(shares["unit"].to_numpy(), shares["share"].to_numpy(), count)
     for name in names:
         is_level, values = name == "price_level", np.full((count, len(panel.periods)), np.nan)
         values[unit, place] = means["change" if is_level else name].to_numpy()
@@ -127,7 +142,7 @@ def _outlets(panel: ItemPanel, groups: Assignment, samples: dict[int, Comparison
 
 
 def _cautions(table: pl.DataFrame, groups: Assignment, calendar: Calendar) -> Iterator[str]:
-    yield _ERRORS
+    yield f"Horizon 0 is {', '.join(map(calendar.label, groups.starts))}. {_ERRORS}"
     levels = table.filter(outcome="price_level")
     earlier, later = levels.filter(pl.col("horizon") < 0), levels.filter(pl.col("horizon") >= 0)
     treated, controls = later.select("treated_items", "control_items").row(0)
@@ -165,7 +180,12 @@ def _with_passthrough(
     (name, tax), calendar = named, require_quotes(con)
     if tax.per_unit and tax.price is None and not tax.categories:
         return table, [f"Pass-through is left out. Tax '{name}' is an amount per unit: give its `price`."]
-    if not (size := tax_change(con, name, tax, calendar.start(groups.starts[0])).size):
+    size = tax_change(con, name, tax, calendar.start(groups.starts[0])).size
+    if tax.per_unit and tax.price is None:  # an amount is more of a cheap price than of a dear one
+        panel = ItemPanel(con, "comparable", range(groups.starts[0], groups.starts[-1] + 1))
+        prices = panel.prices_before(groups.items.drop_nulls("start").select("item_id", period_number="start"))
+        size = np.average([tax.log_change(price) for price in prices["price"]], weights=prices["share"].to_numpy())
+    if not size:
         return table, [f"Pass-through is left out, as tax '{name}' changes nothing."]
     at_once, source = _tax_at_once(settings, cost_terms)
     ends = pl.col("lower") / size, pl.col("upper") / size
@@ -181,9 +201,9 @@ def _with_passthrough(
         f"Pass-through is the effect on the price level over the log change of tax '{name}'. The model's tax_at_once "
         f"is {source}. It counts only prices that are changed for the tax: the usual changes pass on more."
     ]
-    if tax.categories and not groups.items.drop_nulls("start")["category"].is_in(tax.categories).fill_null(False).all():
+    if tax.categories and groups.items.drop_nulls("start").filter(~groups.within(tax.categories)).height:
         notes.append("Some treated items are outside the tax's categories, so its pass-through is understated.")
-    if not tax.categories and tax.share is None:
+    if not tax.categories and tax.share in (None, 1):
         notes.append(f"Tax '{name}' has no `categories`. If it covers the controls too, this is not its pass-through.")
     return pl.concat([table, rows], how="diagonal"), notes
 

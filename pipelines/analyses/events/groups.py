@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 import polars as pl
 
+from ....models.indices.aggregation import ancestors
 from ....warehouse.periods import Calendar
 from ....warehouse.queries.selection import Period, period_numbers
 from ...errors import SettingsError
@@ -22,13 +23,20 @@ class Assignment:
     def starts(self) -> list[int]:
         return self.items["start"].drop_nulls().unique().sort().to_list()
 
+    def within(self, categories: Sequence[str]) -> pl.Expr:
+        """Whether an item is in one of the `categories`, or below it."""
+        own = [name for name in self.items["category"].drop_nulls().unique() if set(ancestors(name)) & set(categories)]
+        return pl.col("category").is_in(own).fill_null(False)
+
 
 def assign(items: pl.DataFrame, treated: Sequence[str], periods: Sequence[Period], calendar: Calendar) -> Assignment:
     """Each of `treated` is a category or an item, from the first of the event's `periods` or, after "=", its own.
 
-    An item that is named twice is treated from the earlier date.
+    An item takes the date of the narrowest name that covers it, and the earlier of two for one name.
     """
-    known = {*items["item"], *items["category"].drop_nulls()}
+    paths = {category: ancestors(category) for category in items["category"].drop_nulls().unique()}
+    categories = {name for path in paths.values() for name in path}
+    known = {*items["item"], *categories}
     entries, rows = list(_rejoined(treated, known)), []
     for entry in entries:
         name, own = _split(entry, known)
@@ -42,12 +50,13 @@ def assign(items: pl.DataFrame, treated: Sequence[str], periods: Sequence[Period
         rows.append((name, min(period_numbers(calendar, [own] if own else periods))))
     dates = dict(sorted(rows, key=lambda row: -row[1]))
     # A name that is both a category and an item's code means the category.
-    of_items = {name: start for name, start in dates.items() if name not in items["category"]}
+    of_items = {name: start for name, start in dates.items() if name not in categories}
+    of_categories = {own: dates[name] for own, path in paths.items() for name in path if name in dates}
     starts = (
         pl.col(column).replace_strict(given, default=None, return_dtype=pl.Int64)
-        for column, given in (("category", dates), ("item", of_items))
+        for column, given in (("item", of_items), ("category", of_categories))
     )
-    return Assignment(items.with_columns(start=pl.min_horizontal(starts)), tuple(entries))
+    return Assignment(items.with_columns(start=pl.coalesce(starts)), tuple(entries))
 
 
 def _split(entry: str, known: set[str]) -> tuple[str, str]:

@@ -79,3 +79,34 @@ def test_mistakes_and_the_lack_of_controls_are_explained_and_thin_groups_are_not
     page = words(sp.report(workspace=tmp_path))
     assert "the treated items or the controls have fewer than 3 outlets" in page
     assert "treated prices moved" not in page
+
+
+def taxed(folder, prices, *taxes):
+    """Each category has three items at three shops. `prices` gives its price before and from 2020-07."""
+    quotes = [
+        (f"2020-{t + 1:02}", f"{name}{item}", shop, both[t >= 6], name)
+        for name, both in prices.items()
+        for t, item, shop in np.ndindex(10, 3, 3)
+    ]
+    (folder / "stickyprices.toml").write_text("\n".join(taxes))
+    table = pl.DataFrame(quotes, ["m", "i", "s", "p", "c"], orient="row")
+    sp.ingest(table, workspace=folder, columns="period=m,item=i,outlet=s,price=p,category=c")
+    return folder
+
+
+def passed_on(folder, *treated):
+    effects = sp.events("t", workspace=folder, treated=list(treated), after=1).effects
+    return effects.filter(outcome="passthrough", horizon=0)["estimate"].item()
+
+
+def test_a_duty_passed_on_in_full_to_cheap_and_dear_goods_has_a_passthrough_of_one(tmp_path):
+    duty = ["[taxes.t]", 'period = "2020-07"', "per_unit = 0.5", 'categories = ["beer", "wine"]']
+    taxed(tmp_path, {"beer": (2.0, 2.5), "wine": (18.0, 18.5), "food": (5.0, 5.0)}, *duty)
+    assert (passed_on(tmp_path, "beer"), passed_on(tmp_path, "beer", "wine")) == pytest.approx((1, 1))
+
+
+def test_subcategories_and_items_under_another_tax_are_no_controls(tmp_path):
+    rise = ['period = "2020-07"', 'from = "0%"', 'to = "10%"']
+    taxes = ["[taxes.t]", *rise, 'categories = ["Food"]', "[taxes.u]", *rise, 'categories = ["Fuel"]']
+    prices = dict.fromkeys(["Food", "Food > Bread", "Fuel"], (10.0, 11.0)) | {"Rent": (10.0, 10.0)}
+    assert passed_on(taxed(tmp_path, prices, *taxes), "Food") == pytest.approx(1)
