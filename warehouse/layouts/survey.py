@@ -16,6 +16,7 @@ _ANSWERS = {
     "down": r"^([-−]1([.,]0+)?|down|lower|lowered|decreased?|fall|fell|fallen|cut|reduced)$",
     "unchanged": r"^(0([.,]0+)?|=|unchanged|same|the same|no[ _]change|stable|constant)$",
 }
+_DASHES = ["-", "−", "–"]
 _NO_ANSWER = r"^(don.?t know|do not know|dk|no answer|not applicable|refused)$"
 _UNCLEAR = (
     "is not an answer. Write up, down or unchanged; or 1, -1 and 0. If it stands for no answer, name it with --missing."
@@ -42,6 +43,8 @@ def read_named(grid: Grid, context: Context) -> Records | None:
     for role in named.keys() - {"category"}:
         nameless = (named[role] == "") & answers["direction"].is_not_null()
         table.refuse(rows, nameless, table.text(rows, column), f"is an answer with no {role}. Mend the row.")
+    if options.frequency in ("quarter", "year"):  # one wave is dated by its month, which shows no spacing
+        answers = answers.with_columns(pl.col("unit").replace("month", "day"))
     answers = with_periods(answers, options.frequency).drop_nulls("direction")
     remedy = "Keep one, or name more columns as the item or the outlet."
     return Records("survey", "survey", once_each(table, answers, ["item", "outlet", "period"], remedy))
@@ -51,7 +54,10 @@ def _answers(table: TextTable, rows: pl.DataFrame, column: str, missing: tuple[s
     """Null where there is none. Codes such as 1, 2 and 3 are refused, since surveys differ in which is up."""
     written = table.text(rows, column)
     directions = _directions(written).set(written.is_in(list(missing)), None)
-    blank = is_missing(written) | written.is_in(list(missing)) | written.str.to_lowercase().str.contains(_NO_ANSWER)
+    text = written.str.to_lowercase()
+    # "None" may mean no change; and a dash may be a fall, unless falls or rises are written in another way.
+    doubtful = text.is_in(["none", *(() if directions.is_in(["up", "down"]).any() else _DASHES)])
+    blank = (is_missing(written) & ~doubtful) | written.is_in(list(missing)) | text.str.contains(_NO_ANSWER)
     table.refuse(rows, directions.is_null() & ~blank, written, f"in column '{column}' {_UNCLEAR}")
     if not directions.count():
         raise FileError(f"{table.name}: column '{column}' has no answers. Name the column that says up or down.")
@@ -64,5 +70,5 @@ def _directions(written: pl.Series) -> pl.Series:
     """A lone dash is a fall among answers that are signs, and otherwise a blank."""
     text = pl.lit(written).str.to_lowercase()
     found = [pl.when(text.str.contains(pattern)).then(pl.lit(name)) for name, pattern in _ANSWERS.items()]
-    dash = pl.when(text.is_in(["-", "−", "–"]) & text.is_in(["+", "="]).any()).then(pl.lit("down"))
+    dash = pl.when(text.is_in(_DASHES) & text.is_in(["+", "="]).any()).then(pl.lit("down"))
     return pl.select(pl.coalesce(*found, dash)).to_series()

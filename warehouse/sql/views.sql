@@ -355,6 +355,13 @@ UNION ALL
 SELECT 'reading', 'warning', name, name || ': a survey is not used beside quotes or published counts. Load it into a workspace of its own.'
 FROM store.parts WHERE kind = 'survey' AND EXISTS (FROM store.parts WHERE kind IN ('quotes', 'published'))
 UNION ALL
+SELECT 'reading', 'warning', arg_max(name, part_id), format(
+    'The survey has answers by {}, and only the commonest are used. Load the other files again with --frequency.',
+    string_agg(DISTINCT frequency, ' and by ' ORDER BY frequency)
+)
+FROM (SELECT DISTINCT part_id, frequency FROM store.survey_rows) JOIN (SELECT part_id, name FROM store.parts) USING (part_id)
+HAVING count(DISTINCT frequency) > 1
+UNION ALL
 SELECT 'series', severity, f.name, p.name || ': ' || message
 FROM store.series_checks JOIN store.parts p USING (part_id) JOIN store.files f USING (file_id)
 UNION ALL

@@ -75,3 +75,15 @@ def test_signs_are_read_and_unclear_answers_are_refused(tmp_path):
         ("down",),
         ("unchanged",),
     ]
+
+
+def test_a_wave_in_its_own_file_is_warned_of_until_its_frequency_is_given(tmp_path):
+    def load(name, *months, **options):
+        (tmp_path / name).write_text("\n".join(["month,firm,answer", *(f"{month},a,up" for month in months)]))
+        columns = "period=month,outlet=firm,direction=answer"
+        return sp.ingest(tmp_path / name, workspace=tmp_path, columns=columns, **options)
+
+    load("year.csv", "2020-01", "2020-04", "2020-07", "2020-10")
+    load("next.csv", "2021-01", frequency="quarter")
+    assert sp.stats(workspace=tmp_path)["pairs"][0] == 5
+    assert "by month and by quarter" in " ".join(load("last.csv", "2021-04").findings["message"])
