@@ -25,7 +25,7 @@ _NEAR = 12  # observations on either side that say what is usual
 class Flaw:
     """`position` counts the series' observations. `problem` follows its name in a sentence."""
 
-    kind: Literal["placeholder", "slip", "base", "fall", "changes", "rate"]
+    kind: Literal["placeholder", "slip", "base", "fall", "changes", "rate", "stray"]
     position: int
     problem: str
 
@@ -37,18 +37,43 @@ def flaws(values: Values, numbers: list[int], calendar: Calendar) -> list[Flaw]:
     """What is wrong whatever the series measures. `numbers` are those of its periods."""
     if values.size < _FEWEST:
         return []
+    return [*_misread(values, numbers, calendar), *_strays(numbers, calendar)]
+
+
+def _misread(values: Values, numbers: list[int], calendar: Calendar) -> list[Flaw]:
     if found := list(_placeholders(values, numbers, calendar)):
         return found
     if values.min() <= 0:
         return []
     found = list(_slips(values, numbers, calendar))
-    for at in changes_of_base(values, numbers):
-        problem = (
-            f"goes from {values[at - 1]:g} to {values[at]:g} in {calendar.label(numbers[at])}, as if its base or unit "
-            f"changed. To join the two parts, load the later one again and {how_to_set('link')}."
-        )
-        found.append(Flaw("base", at, problem))
-    return found
+    return found + [_new_base(values, at, calendar.label(numbers[at])) for at in changes_of_base(values, numbers)]
+
+
+def _new_base(values: Values, at: int, period: str) -> Flaw:
+    move, link = f"goes from {values[at - 1]:g} to {values[at]:g} in {period}", how_to_set("link")
+    if at == values.size - 1 and is_power_of_ten(np.log(values[at] / values[at - 1])):
+        remedy = f"If that is a slip, mend it and load the file again. Only if its unit changed, {link}."
+        return Flaw("slip", at, f"{move}, its newest value. {remedy}")
+    remedy = f"To join the two parts, load the later one again and {link}."
+    return Flaw("base", at, f"{move}, as if its base or unit changed. {remedy}")
+
+
+def _strays(numbers: list[int], calendar: Calendar) -> Iterator[Flaw]:
+    """A first or last period that lies years from all the others, as when 2052 is typed for 2025."""
+    for at, beside in ((0, 1), (len(numbers) - 1, len(numbers) - 2)):
+        days = abs(calendar.start(numbers[at]) - calendar.start(numbers[beside])).days
+        if days > 2 * 365 and abs(numbers[at] - numbers[beside]) > 8 * np.median(np.diff(numbers)):
+            problem = (
+                f"has a value for {calendar.label(numbers[at])}, but the nearest other is for "
+                f"{calendar.label(numbers[beside])}. If the year is mistyped, remove the file, mend it and load it."
+            )
+            yield Flaw("stray", at, problem)
+
+
+def is_power_of_ten(step: float) -> bool:
+    """Whether a log change is near enough that of a moved decimal mark."""
+    powers = float(step / np.log(10))
+    return round(powers) != 0 and abs(powers - round(powers)) < 0.08
 
 
 def index_flaws(values: Values, numbers: list[int], calendar: Calendar) -> list[Flaw]:
@@ -58,6 +83,13 @@ def index_flaws(values: Values, numbers: list[int], calendar: Calendar) -> list[
     if found := _as_changes(values):
         return [found]
     steps = np.diff(np.log(values))
+    if tenfold := [at for at in _lasting_jumps(steps, numbers) if is_power_of_ten(steps[at - 1])]:
+        at = tenfold[0]  # a currency may lose so much at a stroke, but prices do not follow and then go on as before
+        problem = (
+            f"goes from {values[at - 1]:g} to {values[at]:g} in {calendar.label(numbers[at])}. Mend any slip; or, if "
+            "its base changed, put the later values in a file of their own, and load that with --link."
+        )
+        return [Flaw("base", at, problem)]
     falls = [at for at in _lasting_jumps(steps, numbers) if steps[at - 1] < -0.15]
     worst, second = np.argsort(steps)[:2].tolist()
     rebound = steps[worst + 1 : worst + 4].sum()

@@ -122,8 +122,8 @@ def check_series(con: Connection, name: str, frequency: Frequency, use: Use = "l
     rows, calendar = _nearest(_observations(con, name), frequency)
     values, numbers = rows["value"].to_numpy(), list(map(calendar.number, rows["period"]))
     found = flaws(values, numbers, calendar)
-    if use == "prices" and not found and values.min() > 0:
-        found = index_flaws(values, numbers, calendar)
+    if use == "prices" and all(flaw.kind == "stray" for flaw in found) and values.min() > 0:
+        found += index_flaws(values, numbers, calendar)
     if worst := next((flaw for flaw in found if flaw.kind in _SURE[use]), None):
         raise WarehouseError(worst.message(name))
     for flaw in found:

@@ -351,7 +351,7 @@ SELECT 'revision', 'warning', f.name, format(
 FROM store.macro_rows later JOIN store.macro_rows earlier USING (series, frequency, period)
 JOIN store.parts p ON p.part_id = later.part_id JOIN store.parts o ON o.part_id = earlier.part_id
 JOIN store.files f ON f.file_id = p.file_id
-WHERE later.part_id > earlier.part_id
+WHERE later.part_id > earlier.part_id AND (later.chained AND earlier.chained) IS NOT TRUE
 GROUP BY f.name, p.name, o.name, series HAVING sum(abs(later.value - earlier.value)) > 0.1 * sum(abs(earlier.value))
 UNION ALL
 SELECT 'revision', 'note', f.name, format('{}: {:,} quote(s) revised by a later file.', p.name, count(*))

@@ -148,3 +148,61 @@ def test_unusual_fall_of_a_price_index_is_a_warning_and_not_a_refusal(store):
     store.load(table(cpi=INDEX * np.where(AFTER, 0.9, 1)), columns=None)
     (warning,) = macro.check_series(store.con, "cpi", "month", "prices")
     assert "falls 10% in 2022-02" in warning
+
+
+def percents(store):
+    return 100 * (values(store)[1:] / values(store)[:-1] - 1)
+
+
+def test_revised_change_leaves_the_others_and_a_real_fall_alone(store):
+    given = [0.9, 1.1, 0.8, 1.2] * 5 + [-16, 0.5, 0.7]
+    store.load(table(cpi=given), table(5, cpi=[2]), columns=None, changes="percent")
+    assert percents(store) == pytest.approx(changed(given, 5, 2))
+
+
+def test_gap_between_files_of_changes_is_named_until_it_is_filled(store):
+    store.load(table(4, cpi=[1, 1]), table(cpi=[2, 2, 2]), columns=None, changes="percent")
+    assert percents(store) == pytest.approx([2, 2, 2, 2, 1, 1])
+    assert "no change for 1 period(s) from 2020-04" in store.warnings()
+    store.load(table(3, cpi=[5]), columns=None, changes="percent")
+    assert (percents(store), store.warnings()) == (pytest.approx([2, 2, 2, 5, 1, 1]), "")
+
+
+def test_linked_values_follow_a_revision_of_the_old_base(store):
+    store.load(table(cpi=INDEX[:25]), columns=None)
+    store.load(table(24, cpi=INDEX[24:] / 1.3), columns=None, link=True)
+    store.load(table(cpi=INDEX[:25] * 1.02), columns=None)
+    assert values(store) == pytest.approx(INDEX * 1.02)
+    store.load(table(39, cpi=INDEX[39:] / 1.3 * 1.01), columns=None, link=True)
+    assert "If it is a revision" in store.warnings()
+
+
+def test_link_takes_a_small_change_of_base_and_spares_a_devaluation(store):
+    store.load(table(cpi=INDEX[:25] / 1.26, fx=INDEX[:25] / 10), columns=None)
+    store.load(table(25, cpi=INDEX[25:] / 1.32, fx=INDEX[25:] * 0.15), columns=None, link=True)
+    assert values(store) == pytest.approx(INDEX / 1.26, rel=3e-3)
+    assert values(store, "fx")[25:] == pytest.approx(INDEX[25:] * 0.15)
+
+
+def test_tenfold_rise_is_refused_only_in_prices_and_the_newest_value_may_be_a_slip(store):
+    store.load(table(a=INDEX * np.where(AFTER, 10, 1), b=changed(INDEX, 39, INDEX[39] / 10)), columns=None)
+    assert "its newest value. If that is a slip" in store.warnings()
+    assert macro.check_series(store.con, "a", "month") == []
+    with pytest.raises(WarehouseError, match="in 2022-02"):
+        macro.check_series(store.con, "a", "month", "prices")
+
+
+def test_stray_year_is_named(store):
+    store.load(table(cpi=INDEX).replace("2023-04", "2032-04"), columns=None)
+    assert "has a value for 2032-04" in store.warnings()
+
+
+def test_fred_changes_on_a_year_before_are_not_chained(read):
+    rows = '[{"date": "2020-01-01", "value": "2"}, {"date": "2020-02-01", "value": "3"}]'
+    with pytest.raises(FileError, match=r"table_PC1.*units=lin"):
+        read(f'{{"count": 2, "offset": 0, "units": "pc1", "observations": {rows}}}', changes="percent")
+
+
+def test_high_yearly_ratios_are_chained_beside_mild_ones(read):
+    found = read("year,a,b / 2020,120,101 / 2021,118,102 / 2022,117,101", changes="ratio")
+    assert found["a"]["2021"] == pytest.approx(141.6)

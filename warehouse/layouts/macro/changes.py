@@ -9,10 +9,12 @@ from ...periods import Calendar
 from ...reading.grid import Grid, header_key
 from ...reading.options import ReadOptions
 
+_NOT_CHANGES = ("_PC1", "_PCA", "_CH1", "_CHG", "_CCA")
+
 
 def chained(rows: pl.DataFrame, grid: Grid, options: ReadOptions) -> pl.DataFrame:
     """The `rows` of a table, marked as `linked` where they are to continue what is loaded, as changes always are."""
-    rows = rows.with_columns(linked=pl.lit(options.link))
+    rows = rows.with_columns(linked=pl.lit(options.link), chained=False)
     if not options.changes:
         return rows
     series = rows.sort("period").partition_by("series", "frequency")
@@ -31,7 +33,7 @@ def _forms(series: list[pl.DataFrame], grid: Grid, given: dict[str, str]) -> dic
         if absent := [name for name in given if name not in names]:
             grid.notes.append(Caution(f"{grid.name} has no series '{absent[0]}', which `changes` names."))
         return given
-    levels = {one["series"][0] for one in series if _is_level(one["value"], given[""])} - given.keys()
+    levels = {one["series"][0] for one in series if _is_level(one, given[""])} - given.keys()
     if len(levels) <= len(names) // 20 or len(levels) == len(names):  # among many changes, a few are steady by chance
         return dict.fromkeys(names, given[""]) | given
     grid.notes.append(
@@ -43,10 +45,13 @@ def _forms(series: list[pl.DataFrame], grid: Grid, given: dict[str, str]) -> dic
     return {name: given[""] for name in names if name not in levels} | given
 
 
-def _is_level(values: pl.Series, form: str) -> bool:
+def _is_level(rows: pl.DataFrame, form: str) -> bool:
+    values = rows["value"]
     if form == "percent":
         return looks_like_levels(values.to_numpy())
-    return not 0.95 < np.median(_factors(values, form)) < 1.15
+    # A year's inflation may be high, but it often slows, whereas a level seldom falls.
+    wavers = rows["frequency"][0] == "year" and 3 * (values.diff() < 0).sum() >= len(values)
+    return not 0.95 < np.median(_factors(values, form)) < (2 if wavers else 1.15)
 
 
 def _factors(values: pl.Series, form: str) -> pl.Series:
@@ -59,6 +64,11 @@ def _factors(values: pl.Series, form: str) -> pl.Series:
 def _levels(rows: pl.DataFrame, form: str, grid: Grid) -> pl.DataFrame:
     name, calendar = rows["series"][0], Calendar(rows["frequency"][0])
     numbers, factors = pl.Series(map(calendar.number, rows["period"])), _factors(rows["value"], form)
+    if name.endswith(_NOT_CHANGES) and not (name.endswith(("_PC1", "_PCA")) and calendar.frequency == "year"):
+        raise FileError(
+            f"{grid.name}: by FRED's units, {name} is no percent change on the period before, so it cannot be "
+            "chained. Download it with units=lin or pch."
+        )
     if len(bad := (factors <= 0).arg_true()):
         raise FileError(
             f"{grid.name}: {name} is {rows['value'][bad[0]]:g} in {calendar.label(numbers[bad[0]])}, which leaves no "
@@ -75,4 +85,4 @@ def _levels(rows: pl.DataFrame, form: str, grid: Grid) -> pl.DataFrame:
         f"{calendar.label(base)}."
     )
     start = rows.head(1).with_columns(period=calendar.start(base), value=100.0)
-    return pl.concat([start, rows.with_columns(value=100 * factors.cum_prod())]).with_columns(linked=True)
+    return pl.concat([start, rows.with_columns(value=100 * factors.cum_prod())]).with_columns(linked=True, chained=True)

@@ -38,6 +38,8 @@ def observations(document: Any, default_name: str) -> Callable[[], Iterator[Reco
     match document:
         case {"observations": list(entries), "count": _, "offset": _}:
             name = document.get("series_id", default_name)  # FRED's reply does not name its series
+            if (units := f"_{document.get('units', 'lin')}".upper()) != "_LIN":  # as its CSV files are headed
+                name = name.removesuffix(units) + units
             return lambda: (entry | {"series": name} for entry in entries)
         case {"series": {"docs": list(entries)}}:
             return lambda: (record for entry in entries for record in _dbnomics(entry))

@@ -129,3 +129,6 @@ CREATE TABLE store.unpaired (period_number INTEGER, item_id INTEGER, outlet_id I
 
 -- What `--columns auto` took for each header, as JSON, in each run that loaded files by it.
 CREATE TABLE store.suggestions (header VARCHAR, suggestion VARCHAR, run_id INTEGER);
+
+-- Marks levels that were chained from changes. A part's first is an arbitrary 100, in the period before its first change.
+ALTER TABLE store.macro_rows ADD COLUMN chained BOOLEAN;
