@@ -79,6 +79,8 @@ def _amounts(cells: pl.Series, mark: DecimalMark) -> dict[str, pl.Series]:
     sizes = to_numbers(cells, mark)
     if (sizes.is_null() & (cells != "")).any():
         units = by_spelling(cells, lambda spellings: to_sizes(spellings, mark)["unit"])
+        if (units != "each").any():  # a bare 500 among weights is in a unit that is not known
+            sizes = sizes.set((sizes > _LARGEST_BUNDLE).fill_null(False), None)
         sizes = by_spelling(cells, lambda spellings: to_sizes(spellings, mark)["size"]).fill_null(sizes)
         found = {"unit": units} if units.count() else {}
     in_pieces = "unit" not in found or (found["unit"] == "each").all()

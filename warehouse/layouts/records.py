@@ -14,6 +14,8 @@ from ..reading.table import RAGGED, TextTable
 from ..reading.timeline import read_dates
 from .years import check_order, with_years
 
+WORD_AND_YEAR = r"^[^\W\d]+\W+(19|20)\d\d$"
+UNKNOWN_MONTH = "is not a period in any language that is known. Write months as 2024-01."
 _GLANCE = 2000  # rows
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
@@ -40,6 +42,9 @@ def dated_rows(table: TextTable, period: list[str], values: list[str], options: 
         inside = dated.cum_sum().is_between(1, dated.sum() - 1)
         mistyped = cells.str.contains(r"^[\d\W]*\d[\d\W]*$") & ~rows["ragged"]
         table.refuse(rows, ~dated & has_number & (inside | mistyped), cells, "is not a period. Mend or delete the row.")
+        named = ~dated & has_number & cells.str.contains(WORD_AND_YEAR)
+        if cells.filter(named).str.replace_all(r"[\d\W]", "").n_unique() > 2:  # one or two may be totals
+            table.refuse(rows, named, cells, UNKNOWN_MONTH)
         note_skipped(table, rows.filter(~dated & has_number), "no period")
     table.refuse(rows, dated & rows["ragged"], cells, RAGGED)
     check_order(table, rows.filter(dated), (cells.str.len_chars() > written.str.len_chars()).filter(dated))

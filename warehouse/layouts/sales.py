@@ -24,12 +24,15 @@ def sale_flags(table: TextTable, batch: pl.DataFrame, column: str, mark: Decimal
     """Any code marks a sale, unless it is blank, zero, a word for no, or plainly the code of the usual price."""
     cells, zero = table.raw(batch, column), table.grid.zeros.get(table.header[int(table.column(column)[1:])])
 
+    opening = next(table.batches()).filter(~pl.col("ragged"))  # so that every batch is read one way
+    written = table.text(opening, column)
+    marks = ["r", "R"] if _only_marks_with_r(written) else []
+
     def is_sale(codes: pl.Series) -> pl.Series:
         none = codes.str.to_lowercase().str.contains(_NO) | (to_numbers(codes, mark) == 0).fill_null(False)
-        return _is_yes(codes) | ~(none | is_missing(codes) | codes.eq_missing(zero))
+        return _is_yes(codes) | codes.is_in(marks) | ~(none | is_missing(codes) | codes.eq_missing(zero))
 
-    opening = next(table.batches()).filter(~pl.col("ragged"))  # so that every batch is read one way
-    usual = None if zero else _usual_code(table.text(opening, column), by_spelling(table.raw(opening, column), is_sale))
+    usual = None if zero else _usual_code(written, by_spelling(table.raw(opening, column), is_sale))
     on_sale = by_spelling(cells, lambda codes: is_sale(codes) & codes.ne_missing(usual))
     codes = table.text(batch.filter(on_sale & data), column).unique().sort()
     listed = ", ".join(f"'{code[:20]}'" for code in codes.head(8))
@@ -49,6 +52,12 @@ def sale_flags(table: TextTable, batch: pl.DataFrame, column: str, mark: Decimal
     return on_sale.replace_strict({True: "S"}, default=None, return_dtype=pl.String)
 
 
+def _only_marks_with_r(cells: pl.Series) -> bool:
+    """R is "regular" beside other codes, but "reduced" or "rebaja" as the one mark in a column that is mostly blank."""
+    filled = cells.filter(cells != "")
+    return 2 * len(filled) < len(cells) and filled.is_in(["r", "R"]).all()
+
+
 def _is_yes(codes: pl.Series) -> pl.Series:
     return codes.str.to_lowercase().str.contains(_YES)
 
@@ -60,4 +69,5 @@ def _usual_code(cells: pl.Series, on_sale: pl.Series) -> str | None:
         return None
     yes = _is_yes(counts["code"])
     lone_number = counts.height == 1 and to_numbers(counts["code"]).count() == 1
-    return counts["code"][0] if not (yes[0] or lone_number) and (on_sale.all() or yes.any()) else None
+    nearly_all = on_sale.all() or (counts.height > 1 and on_sale.sum() > 0.8 * len(cells))  # a few may be blank
+    return counts["code"][0] if not (yes[0] or lone_number) and (nearly_all or yes.any()) else None

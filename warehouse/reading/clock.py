@@ -7,7 +7,7 @@ from typing import Literal
 
 import polars as pl
 
-from ..errors import FileError
+from ..errors import Caution, FileError
 from ..periods import Calendar, Frequency, is_finer
 from .cadence import plausible_frequencies
 from .dates import Dated, without_time
@@ -58,7 +58,11 @@ def read_clock(
         dates, counts = {text: read[week] for text, week in weeks.items()}, {}
         note(f"{name}: periods were read as a year and a week, so that {min(weeks)} is {weeks[min(weeks)]}.")
     if len(counts.keys() - dates) > len(dates):
-        return Clock(_numbered_calendar(name, columns, options, loaded, max(counts.values())), counts)
+        calendar = _numbered_calendar(name, columns, options, loaded, max(counts.values()))
+        if calendar.frequency == "week" and all(1000 < n < 5000 and 0 < n % 100 <= 53 for n in counts.values()):
+            remedy = "If they are a year and a week, write 1452 as 2014w52, or no pair will cross a new year."
+            note(Caution(f"{name}: periods such as {min(counts)} were read as a count of weeks. {remedy}"))
+        return Clock(calendar, counts)
     if not dates:
         raise FileError(
             f"{name}: '{spellings[-1][:40]}' in column '{'+'.join(columns)}' is not a period, nor is any other "

@@ -1,7 +1,9 @@
 """Month names in the official languages of all countries, from Babel. They take a moment to load, so ask seldom."""
 
+import pickle
 from collections.abc import Collection
 from functools import cache
+from pathlib import Path
 
 from .grid import header_key
 
@@ -22,6 +24,11 @@ def foreign_months(words: Collection[str]) -> dict[str, int]:
     }
 
 
+def is_ambiguous(word: str) -> bool:
+    """Whether a header key names one month in one language, and another in another."""
+    return len({months[word] for months in _languages() if word in months}) > 1
+
+
 @cache
 def _languages() -> list[dict[str, int]]:
     from babel import localedata
@@ -33,7 +40,9 @@ def _languages() -> list[dict[str, int]]:
         for language, about in spoken.items()
         if about.get("official_status") in ("official", "de_facto_official") and localedata.exists(language)
     }
-    calendars = (localedata.load(language, merge_inherited=False).get("months", {}) for language in sorted(official))
+    # Not by `localedata.load`, whose cache would mix these unmerged data with those of Babel's other users.
+    files = (Path(localedata.resolve_locale_filename(language)) for language in sorted(official))
+    calendars = (pickle.loads(file.read_bytes()).get("months", {}) for file in files)
     return [
         {
             header_key(name.split()[-1].rpartition("’")[2]): month  # Catalan has "de gener", and an elided "de"

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
+from ..errors import FileError
 from .dates import is_period
 from .grid import header_key
+from .languages import is_ambiguous
 
 FILE = "@file"
 #: `period=@file` reads this column, which has the date in the path. Under any other role, `@file` is the rest.
@@ -19,14 +21,23 @@ _DATES = [  # the most exact first
     for pattern, after in (
         (rf"{_YEAR}[-_./]?{_MONTH}[-_./]?{_DAY}", _TIME),
         (rf"\d\d?[-_.]\d\d?[-_.]{_YEAR}", ""),
+        (rf"{_YEAR}(?P<mark>[-_./])\d\d?(?P=mark)\d\d?", _TIME),
         (rf"\d\d?[-_ ]?[^\W\d_]{{3,}}[-_ ]?{_YEAR}", ""),
         (rf"{_YEAR}[-_/ ]?(?:w\d\d?|q[1-4]|m?{_MONTH})", ""),
         (rf"(?:{_MONTH}|q[1-4])[-_.]{_YEAR}", ""),
         (rf"[^\W\d_]{{3,}}[-_ ]?{_YEAR}", ""),
         (rf"{_YEAR}[-_/ ][^\W\d_]{{3,}}", ""),
+        (rf"{_YEAR}[-_/]m?[1-9]", ""),
         (_YEAR, ""),
     )
 ]
+_ENGLISH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
+#: Names that say what a file holds and not whose it is.
+_GENERIC = re.compile(
+    r"(price|quote|export|product|precio|pre[cç]o)s?|price[-_ ]?list|data|"
+    r"prix|preise|prezzi|prijzen|priser|ceny|cijene",
+    re.IGNORECASE,
+)
 _ENDINGS = re.compile(r"(\.[a-z][a-z0-9]{1,7})+(?=/|$)", re.IGNORECASE)
 
 
@@ -49,6 +60,7 @@ def file_columns(path: Path, within: Path, name: str) -> dict[str, str]:
     found = {FILE: next(filter(None, map(_undated, places)), "")}
     if dates := [match for place in reversed(places) if (match := _date_in(place))]:
         found[FILE_PERIOD] = re.sub("[_/]", "-", _likeliest(dates)[1])
+        _require_plain_month(found[FILE_PERIOD], name)
     return found
 
 
@@ -66,6 +78,13 @@ def is_called(column: str, name: str) -> bool:
     return column == name or ("@" not in column + name and header_key(column) == header_key(name))
 
 
+def _require_plain_month(written: str, name: str) -> None:
+    """A path has one month's name, with no others to tell its language by."""
+    for word in map(header_key, re.findall(r"[^\W\d_]{3,}", written)):
+        if not _ENGLISH.match(word) and is_ambiguous(word):
+            raise FileError(f"{name}: which month '{word}' is depends on the language. Write it as in 2024-10.")
+
+
 def _date_in(place: str) -> re.Match[str] | None:
     """The last of the most exact kind."""
     for pattern in _DATES:
@@ -81,7 +100,13 @@ def _likeliest(dates: list[re.Match[str]]) -> re.Match[str]:
 
 
 def _undated(place: str) -> str:
+    """Without its date, and folders that repeat it. Any other number may be a shop's, even 11 or 2001."""
+    year = None
     while match := _date_in(place):
-        place = place[: match.start()] + place[match.end() :]
+        before, after, own = place[: match.start()], place[match.end() :], re.findall(_YEAR, match[1])[:1]
+        is_in_a_name = (before[-1:] + after[:1]).strip("/")
+        if year and match[0] in own and (own != year or is_in_a_name):
+            break
+        place, year = before + after, year or own
     parts = (part.strip("-_. ") for part in place.split("/"))
-    return "/".join(part for part in parts if re.search(r"[^\W_]", part) and not re.fullmatch(r"\d\d", part))
+    return "/".join(part for part in parts if re.search(r"[^\W_]", part) and not _GENERIC.fullmatch(part))

@@ -13,7 +13,26 @@ _UNIT = rf"(?i)\s*(?:(?:/|per |por |par |pro |je |za )\s*({_EACH}|{_MEASURE}|\p{
 _BUNDLE = (
     rf"^(?i:any |buy )?(\d{{1,2}}) ?(?i:for|por|pour|für|za|/) ?({CURRENCY}.*|.*\d ?(?:{CURRENCY}|p)|\d+[.,]\d\d)$"
 )
-_ONE_CURRENCY = r"(€|£|[A-Z]{3})"  # $ and kr are many
+_SIGN = r"(\p{Sc}|[A-Z]{3}|TL|(?i:zł|zl|kr|kč|ft|lei|rs|rp|руб|грн|лв|円|元|원|euro))"
+_CODES = {
+    sign: code
+    for code, signs in {
+        "EUR": "€ EURO",
+        "GBP": "£",
+        "PLN": "ZŁ ZL",
+        "CZK": "KČ",
+        "BGN": "ЛВ",
+        "HUF": "FT",
+        "TRY": "TL ₺",
+        "RUB": "РУБ ₽",
+        "UAH": "ГРН ₴",
+        "INR": "₹",
+        "IDR": "RP",
+        "KRW": "원 ₩",
+        "¥": "円 元",
+    }.items()
+    for sign in signs.split()
+}
 _SMALL_CHANGE = r"^(?:¢ ?([\d.,]+)|([\d.,]+) ?(?:p|¢|c|ct|cts|cents?|gr))$"
 
 
@@ -30,12 +49,7 @@ def to_prices(cells: pl.Series, mark: DecimalMark) -> pl.DataFrame:
 
 
 def currency_codes(signs: pl.Series) -> pl.Series:
-    return (
-        signs.str.normalize("NFKC")
-        .str.strip_chars(".")
-        .str.to_uppercase()
-        .replace({"€": "EUR", "EURO": "EUR", "£": "GBP", "ZŁ": "PLN", "KČ": "CZK"})
-    )
+    return signs.str.normalize("NFKC").str.strip_chars(".").str.to_uppercase().replace(_CODES)
 
 
 def _read(text: pl.Series, mark: DecimalMark) -> pl.DataFrame:
@@ -46,5 +60,5 @@ def _read(text: pl.Series, mark: DecimalMark) -> pl.DataFrame:
     amount = text.str.replace(_BUNDLE, "$2")
     parts = amount.str.contains(_SMALL_CHANGE).replace_strict({True: 100, False: 1})
     prices = to_numbers(amount.str.replace(_SMALL_CHANGE, "$1$2"), mark) / parts / count
-    currency = currency_codes(text.str.extract(_ONE_CURRENCY)).set(prices.is_null(), None)
+    currency = currency_codes(text.str.extract(_SIGN)).set(prices.is_null(), None)
     return pl.DataFrame({"price": prices.set(count == 0, None), "unit": unit, "currency": currency})

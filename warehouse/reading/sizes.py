@@ -38,11 +38,18 @@ _SIZE = r"^(?:per |/ ?)?(?:(\d+) ?[x×*] ?)?(\d[\d.,]*)?[ -]?(\p{L}[\p{L}. ]*)$"
 
 def to_sizes(cells: pl.Series, mark: DecimalMark) -> pl.DataFrame:
     """The `size` of each trimmed cell in kilos, litres, metres or pieces, and that `unit`; or nulls."""
-    packs, amount, word = cells.str.to_lowercase().str.extract_groups(_SIZE).struct.unnest()
+    text = cells.str.to_lowercase().str.replace(r"^(\d[\d.,]* ?\p{L}+) ?[x×*] ?(\d+)$", "${2} x ${1}")
+    packs, amount, word = text.str.extract_groups(_SIZE).struct.unnest()
     word = word.str.replace_all(r"[. ]", "")
     other: DecimalMark = "comma" if mark == "point" else "point"  # labels need not follow the file's prices
     number = to_numbers(amount.fill_null("1"), mark).fill_null(to_numbers(amount.fill_null("1"), other))
     scale = word.replace_strict({w: size for w, _, size in _SPELLINGS}, default=None, return_dtype=pl.Float64)
+    # Whatever the mark, nobody sells 1.000 ml as one millilitre, or 1,500 kg as a tonne and a half.
+    digits = amount.str.extract(r"^(\d{1,3}[.,]\d{3})$").str.replace("[.,]", "").cast(pl.Float64, strict=False)
+    metric = word.is_in(f"{_UNITS['kg'][1]} {_UNITS['l'][1]}".split()) | amount.str.starts_with("0")
+    number = pl.select(
+        pl.when(metric).then(digits / 1000).when(scale == 1e-3).then(digits).fill_null(number)
+    ).to_series()
     size = (packs.cast(pl.Float64, strict=False).fill_null(1) * number * scale).round_sig_figs(12)
     unit = word.replace_strict({w: unit for w, unit, _ in _SPELLINGS}, default=None, return_dtype=pl.String)
     return pl.DataFrame({"size": size, "unit": unit.set(size.is_null(), None)})

@@ -13,7 +13,7 @@ from ...reading.table import TextTable
 from ...reading.timeline import largest_first, named_unit
 from ..base import Context, Records, first_present
 from ..names import USUAL
-from ..records import dated_rows, number_columns, once_each, with_periods
+from ..records import UNKNOWN_MONTH, WORD_AND_YEAR, dated_rows, number_columns, once_each, with_periods
 from ..years import is_part_of_year, with_years
 
 _PANEL_ROWS = 20_000
@@ -98,10 +98,19 @@ def find_periods(grid: Grid) -> tuple[TextTable, list[str]] | None:
             return table, period
         below = next((row for row in grid.head[number + 1 :] if any(row) and not _are_units(row)), [""])
         if is_period(below[0]) and not is_part_of_year(table.header[0]):
+            _refuse_data_as_header(table)
             table.name_blanks()
             if table.header.count(table.header[0]) == 1:
                 return table, _with_months(table, table.header[0])
     return None
+
+
+def _refuse_data_as_header(table: TextTable) -> None:
+    """A row such as "Ebrill 2023, 104" is data, whose month is not understood."""
+    first, *rest = table.header
+    numbers = all(re.fullmatch(r"[-\d., ]*", cell) for cell in rest)
+    if table.grid.header is None and numbers and re.search(WORD_AND_YEAR, first):
+        raise FileError(f"{table.name}: '{first}' {UNKNOWN_MONTH}")
 
 
 def period_names(table: TextTable) -> list[str] | None:
