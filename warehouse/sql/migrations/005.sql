@@ -237,3 +237,5 @@ CREATE TABLE large_shocks (
 CREATE TABLE store.survey_rows (
     part_id BIGINT, item VARCHAR, outlet VARCHAR, category VARCHAR, frequency VARCHAR, period DATE, direction VARCHAR
 );
+-- Marks levels that were chained from changes. A part's first is an arbitrary 100, in the period before its first change.
+ALTER TABLE store.macro_rows ADD COLUMN chained BOOLEAN;
