@@ -98,6 +98,8 @@ def render_report(
             **inflation.answer(report),
             "How often prices change": answers.how_often(report, rule),
             "Still to come": answers.still_to_come(report),
+        },
+        "background": {
             **phillips.answer(report),
             "Which model": answers.which_model(report),
             "Since the last refresh": answers.since(report, _last_refresh(con, run_id, rule)),

@@ -58,7 +58,8 @@ def test_page_is_offline_silent_and_fits(demo, browser, name, width):
     assert page.evaluate(UNREADABLE) == []
     assert page.locator("svg:visible").count() == page.locator("figure, .panel").count()
     if name == "report.html":
-        assert page.locator("dt").last.bounding_box()["y"] < 844
+        assert page.locator("dt", has_text="What to distrust").bounding_box()["y"] < 844
+        assert width < 844 or page.locator("dt", has_text="Which model").bounding_box()["y"] < 844
     page.close()
 
 
