@@ -11,8 +11,6 @@ import polars as pl
 
 from ..arrays import Floats, Ints
 
-WELL_OBSERVED = 0.9  # with less of its weight observed, an index is given with a caution
-
 
 def ancestors(category: str | None) -> list[str]:
     """From the top level down to the category itself: "01.1.2" is within "01.1", and "Food > Bread" within "Food"."""

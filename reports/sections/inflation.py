@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from ...models.indices.aggregation import WELL_OBSERVED
 from ...warehouse.periods import Calendar
+from ...warehouse.queries.basket import WELL_OBSERVED
 from ..blocks import Block, Figure, Folded, Heading, Paragraph, Table, bold, cautions, keyed, left_out, link, sentences
 from ..charts import index_charts
 from ..report_data import ReportData, Row

@@ -16,6 +16,7 @@ from .selection import IN_SAMPLE, Sample, Selection, period_numbers
 
 #: The label of items that have none, where others have one.
 NO_CATEGORY = "(no category)"
+WELL_OBSERVED = 0.9  # with less of its weight observed, an index is given with a caution
 _MOVES = {"freq_up": "rises", "freq_down": "cuts", "mean_rise": "up", "mean_cut": "down"}
 _SINGLE_PAIRS = f"""
     SELECT period_number, share, change, (change > 0)::INT AS rises, (change < 0)::INT AS cuts,

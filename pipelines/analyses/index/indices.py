@@ -5,10 +5,10 @@ from functools import cached_property
 
 import polars as pl
 
-from ....models.indices.aggregation import WELL_OBSERVED
 from ....warehouse import WarehouseError
 from ....warehouse.periods import Calendar
 from ....warehouse.queries import index_links, unit_values
+from ....warehouse.queries.basket import WELL_OBSERVED
 from ....warehouse.queries.selection import Selection, require_quotes
 from ....warehouse.queries.statistics import has_item_weights
 from ....warehouse.store.statements import Connection, fetch
