@@ -81,7 +81,7 @@ def _fortnights(con: Connection, every: int) -> Iterator[str]:
     gap = scalar(
         con,
         "SELECT median(gap) FROM (SELECT period_number - lag(period_number) OVER (PARTITION BY item_id, outlet_id "
-        "ORDER BY period_number) AS gap FROM store.quotes WHERE hash(item_id, outlet_id) % $every = 0)",
+        "ORDER BY period_number) AS gap FROM store.quotes WHERE hash(item_id, outlet_id) % $every::UBIGINT = 0)",
         every=every,
     )
     if gap and 10 <= gap * (7 if calendar.frequency == "week" else 1) <= 21:
@@ -102,7 +102,7 @@ def _change_log(con: Connection, every: int) -> Iterator[str]:
         FROM (
             SELECT price, lag(price) OVER series AS before, period_number - lag(period_number) OVER series AS gap
             FROM store.read_quotes JOIN store.parts USING (part_id)
-            WHERE carry_days IS NULL AND repeats != 'mean' AND hash(item_id, outlet_id) % ? = 0
+            WHERE carry_days IS NULL AND repeats != 'mean' AND hash(item_id, outlet_id) % ?::UBIGINT = 0
             WINDOW series AS (PARTITION BY item_id, outlet_id ORDER BY period_number)
         ) WHERE gap IS NOT NULL
         """,

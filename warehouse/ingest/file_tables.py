@@ -1,11 +1,13 @@
 """Read one file into typed tables. Nothing here touches the database, so files can be read side by side."""
 
 import hashlib
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+
+import polars as pl
 
 from ..errors import FileError, NotATableError
 from ..layouts import recognise
@@ -78,7 +80,11 @@ def grids_in(entry: Input, scratch: Path) -> Generator[Opener, None, None]:
 
 
 def read_tables(
-    entry: Input, calendar: Calendar | None, scratch: Path, suggestions: dict[str, Suggestion] | None = None
+    entry: Input,
+    calendar: Calendar | None,
+    scratch: Path,
+    suggestions: dict[str, Suggestion] | None = None,
+    only_small: bool = False,
 ) -> Generator[FileTable, None, None]:
     """Each table in turn. Its quotes must be used up before the next is asked for."""
     name, any_read = entry.path.name, False
@@ -89,7 +95,7 @@ def read_tables(
             if number >= limits.PARTS:
                 raise FileError(f"{name} holds more than the limit of {limits.PARTS:,} tables. Split it.")
             try:
-                grid = open_table()
+                grid = _limited(open_table()) if only_small else open_table()
                 reading = recognise(grid, replace(context, calendar=calendar))
             except NotATableError as error:
                 skipped.append(error)
@@ -103,6 +109,22 @@ def read_tables(
         raise max(skipped, key=lambda error: len(str(error)), default=FileError(f"{name} is empty. Get a fresh copy."))
 
 
+class _TooLarge(Exception):
+    pass
+
+
+def _limited(grid: Grid) -> Grid:
+    """So that a file which is small only because it is packed is given up before its dates are all read."""
+
+    def body(skip: int) -> Iterator[pl.DataFrame]:
+        for batch in grid.body(skip):
+            if batch.height and batch["row"][-1] > _SMALL_ROWS:
+                raise _TooLarge
+            yield batch
+
+    return grid.with_body(body)
+
+
 def read_if_small(
     entry: Input, calendar: Calendar | None, scratch: Path, suggestions: dict[str, Suggestion]
 ) -> list[FileTable] | None:
@@ -111,7 +133,7 @@ def read_if_small(
         return None
     held, rows = [], 0
     try:
-        with closing(read_tables(entry, calendar, scratch, suggestions)) as tables:
+        with closing(read_tables(entry, calendar, scratch, suggestions, only_small=True)) as tables:
             for table in tables:
                 if not isinstance(table.reading, Quotes):
                     held.append(table)
@@ -123,6 +145,6 @@ def read_if_small(
                     if rows > _SMALL_ROWS:
                         return None
                 held.append(replace(table, reading=replace(table.reading, batches=batches)))
-    except FileError:
+    except (FileError, _TooLarge):
         return None
     return held

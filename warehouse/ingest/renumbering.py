@@ -52,7 +52,7 @@ def held_calendar(con: Connection, apart_from: int | None = None) -> Held | None
     else:
         visits = fetch(
             con,
-            f"SELECT hash(item_id, outlet_id) AS series, stamp FROM {rows} AND series % $every = 0 "
+            f"SELECT hash(item_id, outlet_id) AS series, stamp FROM {rows} AND series % $every::UBIGINT = 0 "
             "UNION ALL SELECT NULL, unnest($stamps)",
             file=apart_from,
             every=int(parts["rows_read"].sum()) // _SAMPLE_ROWS + 1,

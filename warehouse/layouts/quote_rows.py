@@ -27,8 +27,7 @@ WHERE_GIVEN = ("cost", "quantity", "stamp", "second", "currency", "unit")
 
 def table_clock(table: TextTable, columns: list[str], context: Context) -> Clock:
     spellings: set[str] = set()
-    for batch in table.batches():
-        written = distinct(pl.DataFrame([table.raw(batch, name) for name in columns]))
+    for written in table.distinct_rows(columns):
         spellings.update(without_time(table.text(written, *columns, separator=" ")).unique())
     return read_clock(spellings, table.name, columns, context.options, context.calendar, table.notes.append)
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import polars as pl
 
@@ -59,4 +58,4 @@ def fill_years(table: TextTable, period: list[str]) -> None:
             above = known[-1] if len(known) else above
             yield batch.with_columns(known.zip_with(batch[part].str.strip_chars() != "", batch[year]))
 
-    table.grid = replace(table.grid, body=filled)
+    table.grid = table.grid.with_body(filled)

@@ -88,7 +88,7 @@ def v_shaped_share(con: Connection, window: int) -> float:
     query = """
         SELECT 2 * count(*) FILTER (change < 0 AND abs(change + undone) < 1e-5 AND after <= $window) / count(*) FROM (
             SELECT change, lead(change) OVER series AS undone, lead(period_number) OVER series - period_number AS after
-            FROM chosen WHERE change != 0 AND hash(item_no, outlet_no) % $one_in = 0
+            FROM chosen WHERE change != 0 AND hash(item_no, outlet_no) % $one_in::UBIGINT = 0
             WINDOW series AS (PARTITION BY item_no, outlet_no ORDER BY period_number)
         ) HAVING count(*) > 0
     """

@@ -23,6 +23,9 @@ class Grid:
 
     A batch has the columns `c0`, `c1`, ... (text, never null), `row` (the number a user would look for) and
     `fields` (how many the row really had).
+
+    A format that is stored by column may have `distinct`. Given the places of some columns, it yields their distinct
+    rows of text below the first, without reading the others.
     """
 
     name: str
@@ -33,6 +36,7 @@ class Grid:
     header: int | None = None  # the row of `head` that has the column names, if that is known
     constants: dict[str, str] = field(default_factory=dict)  # more columns, which the file's path gives
     zeros: dict[str, str] = field(default_factory=dict)  # by column, the label that stands for the code 0
+    distinct: Callable[[list[int]], Iterator[pl.DataFrame]] | None = None
 
     def __post_init__(self) -> None:
         if max(map(len, self.head), default=0) > limits.COLUMNS:
@@ -44,6 +48,9 @@ class Grid:
         rows = range(min(len(self.head), _HEADER_ROWS)) if self.header is None else [self.header]
         return {row: set(map(header_key, self.head[row])) for row in rows}
 
+    def with_body(self, body: Callable[[int], Iterator[pl.DataFrame]]) -> "Grid":
+        return replace(self, body=body, distinct=None)
+
     def with_header(self, row: int | None) -> "Grid":
         """This grid with its header in `row`, counted from 1. With 0, the columns are called 1, 2, 3."""
         if row is None:
@@ -53,7 +60,7 @@ class Grid:
         if row > 0:
             return replace(self, header=row - 1)
         names = [str(number + 1) for number in range(len(self.head[0]) or max(map(len, self.head)))]
-        return replace(self, head=[names, *self.head], body=lambda skip: self.body(skip - 1), header=0)
+        return replace(self.with_body(lambda skip: self.body(skip - 1)), head=[names, *self.head], header=0)
 
 
 def numbered(cells: pl.DataFrame, first_row: int) -> pl.DataFrame:

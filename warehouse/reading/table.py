@@ -24,6 +24,7 @@ class TextTable:
         self.preamble = header_row + 1  # rows before the data
         self.width = len(self.header)  # of the file's own columns
         self._constants: list[str] = []
+        self._after_opening: Iterator[pl.DataFrame] | None = None
 
     def add_constants(self, names: Iterable[str]) -> None:
         """Add those of the grid's constants as columns, unless the file has its own. Do so before reading any row."""
@@ -68,7 +69,19 @@ class TextTable:
     def batches(self) -> Iterator[pl.DataFrame]:
         """The rows under the header, blank ones apart. `ragged` marks those with too few or too many fields."""
         opening = self._opening
-        return iter(opening) if len(opening) < 2 else chain(opening, islice(self._read(), 2, None))
+        return iter(opening) if len(opening) < 2 else chain(opening, self._later_batches())
+
+    def _later_batches(self) -> Iterator[pl.DataFrame]:
+        """The first to ask goes on from where the opening stopped."""
+        waiting, self._after_opening = self._after_opening, None
+        yield from waiting or islice(self._read(), 2, None)
+
+    def distinct_rows(self, names: list[str]) -> Iterator[pl.DataFrame]:
+        """Those of some columns, batch by batch."""
+        places = [int(self.column(name)[1:]) for name in names]
+        if self.is_one_batch or self.grid.distinct is None or self.header_row or max(places) >= self.width:
+            return (distinct(batch.select(map(self.column, names))) for batch in self.batches())
+        return self.grid.distinct(places)
 
     @property
     def is_one_batch(self) -> bool:
@@ -80,7 +93,9 @@ class TextTable:
     @cached_property
     def _opening(self) -> list[pl.DataFrame]:
         """The first two batches. Most files have only one, and so are parsed once however often they are read."""
-        if batches := list(islice(self._read(), 2)):
+        reader = self._read()
+        if batches := list(islice(reader, 2)):
+            self._after_opening = reader
             return batches
         raise FileError(f"{self.name} has a header but no rows. Export or download it again.")
 

@@ -2,9 +2,15 @@
 -- With $rule NULL, periods are the files' own and so is the rule. Otherwise they are the coarser ones measured.
 
 CREATE OR REPLACE TEMP TABLE pooled AS
-WITH crowded AS (
+WITH mixed AS (
+    -- Loading has left one row of a series for each date of a file, unless the file has a rule for repeats.
+    SELECT period_number FROM store.rows JOIN store.parts USING (part_id)
+    WHERE period_number BETWEEN $first AND $last GROUP BY period_number
+    HAVING min(part_id) < max(part_id) OR min(stamp) < max(stamp) OR min(own_number) < max(own_number)
+        OR bool_or(repeats != 'conflict' OR layout = 'ons-segments')
+), crowded AS (
     -- Counting first spares the windows below nearly all the rows of most files.
-    SELECT period_number, item_id, outlet_id FROM store.linked_rows
+    SELECT period_number, item_id, outlet_id FROM store.linked_rows SEMI JOIN mixed USING (period_number)
     WHERE period_number BETWEEN $first AND $last AND reason IS NULL GROUP BY ALL HAVING count(*) > 1
 ), standing AS (
     SELECT

@@ -49,7 +49,7 @@ def _ids_alone(grid: Grid) -> Grid:
         return grid
     ids = pl.col(r"^c\d+$").str.replace(r"^\s*([\w-]+):\s.*", "$1")
     head = [*grid.head[:row], [cell.partition(":")[0] for cell in grid.head[row]], *grid.head[row + 1 :]]
-    return replace(grid, head=head, body=lambda skip: (batch.with_columns(ids) for batch in grid.body(skip)))
+    return replace(grid.with_body(lambda skip: (batch.with_columns(ids) for batch in grid.body(skip))), head=head)
 
 
 def _dimensions(table: TextTable) -> list[str]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -58,14 +59,21 @@ def _sheet_grid(book: fastexcel.ExcelReader, sheet: str, name: str, head_rows: i
 
 
 def parquet_grid(path: Path, name: str) -> Grid:
-    def frames() -> Iterator[pl.DataFrame]:
+    def frames(columns: list[str] | None = None, rows: int | None = None) -> Iterator[pl.DataFrame]:
         with blaming(name, "Parquet file", pa.ArrowException, OSError), pyarrow.parquet.ParquetFile(path) as file:
             check_cells(name, file.metadata.num_rows, file.metadata.num_columns)
             _check_expansion(file, name, path.stat().st_size)
-            for batch in file.iter_batches(BATCH_CELLS // max(file.metadata.num_columns, 1)):
+            for batch in file.iter_batches(rows or BATCH_CELLS // max(file.metadata.num_columns, 1), columns=columns):
                 yield pl.DataFrame(_with_month_names(batch))
 
-    return records_grid(name, frames)
+    def distinct(places: list[int]) -> Iterator[pl.DataFrame]:
+        names = {grid.head[0][place]: f"c{place}" for place in places}
+        return (_as_text(frame.unique(), name).rename(names).fill_null("") for frame in frames(list(names)))
+
+    first = next(frames(rows=HEAD_ROWS), pl.DataFrame())
+    grid = records_grid(name, frames, first)
+    is_flat = not any(kind.is_nested() for kind in first.dtypes) and not any("." in each for each in first.columns)
+    return replace(grid, distinct=distinct) if is_flat else grid
 
 
 def _check_expansion(file: pyarrow.parquet.ParquetFile, name: str, size: int) -> None:
@@ -97,8 +105,8 @@ def check_cells(name: str, rows: int, columns: int) -> None:
         raise FileError(f"{name} is over the limit of {limits.FILE_BYTES // 4:,} cells. Split it.")
 
 
-def records_grid(name: str, frames: Callable[[], Iterator[pl.DataFrame]]) -> Grid:
-    """A format with named columns. Row 1 is its first record."""
+def records_grid(name: str, frames: Callable[[], Iterator[pl.DataFrame]], first: pl.DataFrame | None = None) -> Grid:
+    """A format with named columns. Row 1 is its first record. Give the `first` rows if they can be had cheaply."""
 
     def body(skip: int) -> Iterator[pl.DataFrame]:
         done = 0
@@ -106,8 +114,8 @@ def records_grid(name: str, frames: Callable[[], Iterator[pl.DataFrame]]) -> Gri
             yield numbered(_as_text(frame, name), done + 1).filter(pl.col("row") >= skip)
             done += frame.height
 
-    first = next(frames(), None)
-    if first is None or first.is_empty():
+    first = next(frames(), pl.DataFrame()) if first is None else first
+    if first.is_empty():
         raise NotATableError(f"{name} has no rows. Export or download it again.")
     head = _as_text(first.head(HEAD_ROWS), name).fill_null("")
     return Grid(name, [head.columns, *map(list, head.rows())], body)
@@ -151,6 +159,9 @@ def _as_text(frame: pl.DataFrame, file: str) -> pl.DataFrame:
             return pl.repeat("", frame.height).alias(name)
         if kind.is_float():  # a code stored as 210102.0 is the code 210102
             return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        if kind == pl.Date:  # there are few, and each is slow to write
+            days = frame[name].unique().drop_nulls()
+            return column.replace_strict(days, days.cast(pl.String), default=None, return_dtype=pl.String)
         return column.cast(pl.String)
 
     return frame.select(text(name, kind) for name, kind in frame.schema.items())
