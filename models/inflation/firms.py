@@ -6,6 +6,7 @@ are tabulated over cost growth. The response stays nonlinear, and is the model's
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Self
@@ -48,30 +49,35 @@ def firms_of(model: PricingModel, period: float) -> ReducedFirms:
     moves, trend = model._transitions(period), model.inflation * period
     edge = math.asinh(min(moves.reach, _FARTHEST) / moves.spread)
     growths = trend + moves.spread * np.sinh(np.linspace(-edge, edge, 2 * math.ceil(edge / _GRID_STEP) + 1))
-    matrices, resets = (np.array(each) for each in zip(*map(moves.step, growths), strict=True))
+    matrices, firsts = zip(*map(moves.step, growths), strict=True)
+    resets = np.array(firsts)
     periods, steady = _Periods(matrices, moves.repeats), _steady(matrices[growths.size // 2])
     gaps = moves.points - steady @ moves.points
     # Far-off growth is rare, so it counts for less in the choice of directions.
     likely = 1 / (1 + ((growths - trend) / moves.spread / 4) ** 2)
     basis, measures = _directions(periods, resets * moves.spread, likely, steady, gaps, period)
     states = np.vstack([basis, steady])
-    steps = np.concatenate([periods.after(states) @ measures, states @ resets.transpose(0, 2, 1)], axis=2)
+    steps = np.concatenate([periods.after_each(states) @ measures, states @ resets.transpose(0, 2, 1)], axis=2)
     if moves.staying:
         return ReducedFirms(growths, _with_exact_gap(steps, growths - trend, *moves.staying), 1 - moves.staying[1])
-    nudged = _Periods(moves.step(trend + 1e-5)[0], moves.repeats)
-    return ReducedFirms(growths, steps, 1 + float(nudged.after(steady) @ gaps) / 1e-5)
+    nudged = _Periods([moves.step(trend + 1e-5)[0]], moves.repeats)
+    return ReducedFirms(growths, steps, 1 + float(nudged.after(steady, 0) @ gaps) / 1e-5)
 
 
 class _Periods(NamedTuple):
     """For each rate of cost growth, a matrix by which firms move so many times in a period."""
 
-    matrices: Floats
+    matrices: Sequence[Floats]
     repeats: int
 
-    def after(self, rows: Floats, which: int | slice = slice(None)) -> Floats:
+    def after(self, rows: Floats, which: int) -> Floats:
         for _ in range(self.repeats):
             rows = rows @ self.matrices[which]
         return rows
+
+    def after_each(self, rows: Floats) -> Floats:
+        """One matrix at a time, which then stays in the processor's cache."""
+        return np.array([self.after(rows, which) for which in range(len(self.matrices))])
 
 
 def _with_exact_gap(steps: Floats, excess: Floats, staying: float, unpassed: float) -> Floats:
@@ -94,9 +100,9 @@ def _directions(
     calm = [np.linalg.matrix_power(periods.matrices[likely.size // 2], periods.repeats)]
     while len(calm) < doublings:  # of the number of calm periods
         calm.append(calm[-1] @ calm[-1])
-    reached = _spanned((periods.after(steady[None])[:, 0] - steady) * likely[:, None], periods, likely, calm)
+    reached = _spanned((periods.after_each(steady) - steady) * likely[:, None], periods, likely, calm)
     outputs = np.vstack([gaps, *resets[:: max(likely.size // 8, 1)] / 4])
-    backward = periods._replace(matrices=periods.matrices.transpose(0, 2, 1))
+    backward = periods._replace(matrices=[matrix.T for matrix in periods.matrices])
     seen = _spanned(outputs, backward, likely, [power.T for power in calm], centre=steady)
     left, strengths, right = np.linalg.svd(reached @ seen.T, full_matrices=False)
     count = min(int((strengths > _NEGLIGIBLE * strengths[0]).sum()), _MOST_DIRECTIONS)

@@ -56,14 +56,19 @@ def spread(problem: Problem, source: Floats, shift: float, out: Floats) -> None:
             z = ((first + k) * spacing - shift) / deviation
             if abs(z) < 2 * _TAIL:
                 taps[k] += height * math.exp(-z * z / 2)
-    for i in range(size):
-        out[i] = 0.0
-    for i in range(size):
-        start, end, amount = max(i + first, 0), min(i + first + taps.size, size), source[i]
-        if amount != 0 and start < end:
-            target, weights = out[start:end], taps[start - i - first :]
-            for k in range(end - start):
-                target[k] += amount * weights[k]
+    low, high = 0, size
+    while low < high and source[low] == 0:
+        low += 1
+    while low < high and source[high - 1] == 0:
+        high -= 1
+    out[:] = 0.0
+    for k in range(taps.size):  # one tap at a time, since long loops are vectorised best
+        move, tap = first + k, taps[k]
+        start, end = max(low, -move), min(high, size - move)
+        if start < end:
+            target, amounts = out[start + move : end + move], source[start:end]
+            for i in range(end - start):
+                target[i] += tap * amounts[i]
 
 
 @kernel()
@@ -148,7 +153,9 @@ def backward(problem: Problem, waiting: Floats, growths: Floats, stays: Floats, 
             if kept == 0 or math.isinf(problem.shape):
                 stay[i], waiting[i] = kept, kept * (highest - loss)
             else:
-                paying = (max(loss, 0.0) / highest) ** problem.shape
+                paying = max(loss, 0.0) / highest
+                if problem.shape != 1:
+                    paying **= problem.shape
                 stay[i] = kept * (1 - paying)
                 waiting[i] = kept * (highest - loss - (highest - loss * paying) / (problem.shape + 1))
 

@@ -92,7 +92,10 @@ class DiscreteModel(PricingModel):
 
     def observed_changes(self, period: float = MONTH) -> tuple[Floats, Floats]:
         stepper, steps = self._over(period)
-        return stepper.changes(stepper.steady.shares, stepper.innovations.growth, steps)
+        if steps == 1:
+            return stepper.steady_changes()
+        trend = stepper.innovations.growth
+        return stepper.changes(stepper.steady.shares, trend, steps, stepper.landing(trend))
 
     def age_hazards(self, ages: int, period: float = MONTH) -> Floats:
         stepper, steps = self._over(period)
@@ -232,8 +235,9 @@ class DiscreteModel(PricingModel):
 
 
 def _moments(stepper: Stepper, shares: Floats, growth: float, steps: int, landing: Floats) -> Moments:
-    changes = stepper.rough_changes(shares, growth, landing) if steps == 1 else stepper.changes(shares, growth, steps)
-    return Moments.of_changes(*changes)
+    if steps == 1:
+        return Moments.of_changes(*stepper.rough_changes(shares, growth, landing))
+    return Moments.of_changes(*stepper.changes(shares, growth, steps, landing))
 
 
 def _after_shock(stepper: Stepper, shock: float) -> Iterator[tuple[float, Floats]]:

@@ -8,18 +8,33 @@ from ..arrays import Floats
 from ..compiled import kernel
 
 _NEGLIGIBLE = -45.0  # an exponent whose power is lost in any sum of densities
+_SERIES = tuple(math.exp(-0.35) / math.factorial(n) for n in range(13, -1, -1))  # Taylor's, about -0.35
 
 
-@kernel()
+@kernel(fastmath={"contract"}, inline="always")
+def _decayed(exponent: float) -> float:
+    """exp, from `_NEGLIGIBLE` to 0, within 1e-14 of itself. Unlike the library's, it works on eight numbers at once."""
+    x = exponent / 64 + 0.35
+    power = _SERIES[0]
+    for coefficient in _SERIES[1:]:
+        power = power * x + coefficient
+    for _ in range(6):
+        power *= power
+    return power
+
+
+@kernel(fastmath={"contract"})
 def mixture_density(starts: Floats, ends: Floats, chances: Floats, deviations: Floats) -> Floats:
     """Of a move from each start (rows) to each end (columns, ascending), by a normal shock of one of `deviations`."""
     density = np.zeros((starts.size, ends.size))
-    for k in range(chances.size):
-        decay, height = -0.5 / deviations[k] ** 2, chances[k] / deviations[k] / math.sqrt(2 * math.pi)
-        reach = math.sqrt(_NEGLIGIBLE / decay)
-        for i in range(starts.size):
-            for j in range(np.searchsorted(ends, starts[i] - reach), np.searchsorted(ends, starts[i] + reach)):
-                density[i, j] += height * math.exp(decay * (starts[i] - ends[j]) ** 2)
+    for i, start in enumerate(starts):
+        for k in range(chances.size):
+            decay, height = -0.5 / deviations[k] ** 2, chances[k] / deviations[k] / math.sqrt(2 * math.pi)
+            reach = math.sqrt(_NEGLIGIBLE / decay)
+            first, last = np.searchsorted(ends, start - reach), np.searchsorted(ends, start + reach)
+            row, near = density[i, first:last], ends[first:last]
+            for j in range(row.size):  # counted from 0, this loop is vectorised
+                row[j] += height * _decayed(decay * (start - near[j]) ** 2)
     return density
 
 
@@ -57,7 +72,7 @@ def accumulated(
     return np.linalg.solve(np.eye(ends.size) - staying, flows)
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", fastmath={"contract"})
 def _eliminated(
     starts: Floats,
     ends: Floats,
@@ -80,7 +95,7 @@ def _eliminated(
         system[i, i] += 1
         for k in range(first, i):
             factor, row, pivot = system[i, k] / system[k, k], system[i, k + 1 : last[k]], system[k, k + 1 : last[k]]
-            for j in range(row.size):  # counted from 0, this loop is vectorised
+            for j in range(row.size):
                 row[j] -= factor * pivot[j]
             for column in range(flows.shape[1]):
                 flows[i, column] -= factor * flows[k, column]

@@ -33,13 +33,16 @@ class Stepper:
 
     @cached_property
     def _at_trend(self) -> Floats:
-        return self.innovations.density(self.points, self._nodes[0]) * self._nodes[1]
+        return self._landing(self.innovations)
 
     def landing(self, growth: float) -> Floats:
         """The chance of going from each point to each node, before the decision."""
-        if growth == self.innovations.growth:
-            return self._at_trend
-        return self.innovations.at(growth).density(self.points, self._nodes[0]) * self._nodes[1]
+        return self._at_trend if growth == self.innovations.growth else self._landing(self.innovations.at(growth))
+
+    def _landing(self, innovations: Innovations) -> Floats:
+        chances = innovations.density(self.points, self._nodes[0])
+        chances *= self._nodes[1]
+        return chances
 
     def staying(self, shares: Floats, landing: Floats) -> Floats:
         """Where the firms that do not reset are after a step."""
@@ -66,13 +69,15 @@ class Stepper:
     def transition(self, growth: float, steps: int) -> tuple[Floats, Floats]:
         """The chance of a step from each point to each; and that the first reset in `steps` steps rises or falls."""
         (nodes, _, hazards), bands, landing = self._nodes, self.rule.bands, self.landing(growth)
-        staying = landing * (1 - hazards)
+        moves = np.empty((self.points.size, self.points.size))
+        staying = np.multiply(landing, 1 - hazards, out=moves[:, :-1])
+        moves[:, -1] = 1 - staying.sum(axis=1)
         rises = landing @ np.where(nodes < bands.reset, hazards, 0)
         rises += self.innovations.at(growth).beyond(self.points, bands.lower, -1)[0]
-        first = at_once = np.column_stack([rises, 1 - staying.sum(axis=1) - rises])
+        first = at_once = np.column_stack([rises, moves[:, -1] - rises])
         for _ in range(steps - 1):
             first = at_once + staying @ first[:-1]
-        return np.column_stack([staying, 1 - staying.sum(axis=1)]), first.T
+        return moves, first.T
 
     def rough_changes(self, shares: Floats, growth: float, landing: Floats) -> tuple[Floats, Floats]:
         """One step's changes, with those beyond each band lumped at their mean. Exact for frequencies and sizes."""
@@ -84,15 +89,21 @@ class Stepper:
             moved.append(np.array([chance]))
         return bands.reset - np.concatenate(gaps), np.concatenate(moved)
 
-    def changes(self, shares: Floats, growth: float, steps: int) -> tuple[Floats, Floats]:
-        """Net price changes over `steps` steps with cost growth `growth` in each, and their shares."""
-        landing = self.landing(growth)
-        sizes, resetting = self._resets(growth, landing)
-        if steps == 1:
-            return sizes, shares @ resetting
-        fresh = np.eye(1, self.points.size, self.points.size - 1)[0]
-        first, later = (self._survivors(start, landing, steps) for start in (shares, fresh))
-        return _net_changes(sizes, first[:-1] @ resetting, later[:-1] @ resetting, later.sum(axis=1))
+    def changes(self, shares: Floats, growth: float, steps: int, landing: Floats) -> tuple[Floats, Floats]:
+        """Net price changes over two or more `steps` with cost growth `growth` in each, and their shares."""
+        (nodes, _, hazards), innovations = self._nodes, self.innovations.at(growth)
+        outside, spans = np.hstack([self._outside(growth, side) for side in (-1, 1)])
+        sizes, beyond = self.rule.bands.reset - np.append(nodes, outside), innovations.density(self.points, outside)
+        # Two groups that have had no reset since: those of `shares`, and those that start at the reset point.
+        waiting, resets, lasting = np.zeros((2, shares.size)), [], [1.0]
+        waiting[0], waiting[1, -1] = shares, 1
+        for _ in range(steps):
+            landed = waiting @ landing
+            resets.append(np.hstack([landed * hazards, waiting @ beyond * spans]))
+            waiting[:, :-1], waiting[:, -1] = landed * (1 - hazards), 0
+            lasting.append(waiting[1].sum())
+        first, again = np.stack(resets, axis=1)
+        return _net_changes(sizes, first, again, np.array(lasting))
 
     def steady_changes(self) -> tuple[Floats, Floats]:
         """One step's changes in the steady state, and their shares. A search asks for these a thousand times."""
@@ -126,15 +137,6 @@ class Stepper:
             rows.append(self.staying(rows[-1], landing))
         return np.array(rows)
 
-    def _resets(self, growth: float, landing: Floats) -> tuple[Floats, Floats]:
-        """Sizes of reset, and the chance of each from each point."""
-        (nodes, _, hazards), bands, innovations = self._nodes, self.rule.bands, self.innovations.at(growth)
-        gaps, chances = [nodes], [landing * hazards]
-        for outside, weights in (self._outside(growth, side) for side in (-1, 1)):
-            gaps.append(outside)
-            chances.append(innovations.density(self.points, outside) * weights)
-        return bands.reset - np.concatenate(gaps), np.hstack(chances)
-
     def _outside(self, growth: float, side: int) -> tuple[Floats, Floats]:
         """Quadrature for the gaps that a step can reach below (`side` -1) or above (1) the bands."""
         deviations, edge = self.innovations.deviations, self.rule.bands.upper if side > 0 else self.rule.bands.lower
@@ -153,9 +155,8 @@ def _net_changes(sizes: Floats, first: Floats, again: Floats, lasting: Floats) -
     steps, possible = len(first), (first + again).max(axis=0) > 1e-12
     reach = np.abs(sizes[possible]).max() + abs(steps * first[0] @ sizes) + 6 * math.sqrt(steps * first[0] @ sizes**2)
     grid = fft.fftfreq(_BINS, 1 / (2 * reach))
-    first, again = (
-        fft.rfft([_binned(sizes[possible] / grid[1], row[possible]) for row in rows]) for rows in (first, again)
-    )
+    spectra = fft.rfft(_binned(sizes[possible] / grid[1], np.vstack([first, again[:-1]])[:, possible]))
+    first, again = spectra[:steps], spectra[steps:]
     for t in range(1, steps):
         first[t] += np.einsum("ij,ij->j", first[:t], again[t - 1 :: -1][:t])
     shares = np.maximum(fft.irfft(lasting[steps - 1 :: -1] @ first), 0)
@@ -163,8 +164,9 @@ def _net_changes(sizes: Floats, first: Floats, again: Floats, lasting: Floats) -
     return np.concatenate([[grid[1] / 4], grid[1:], [-grid[1] / 4]]), np.append(shares, shares[0])
 
 
-def _binned(positions: Floats, shares: Floats) -> Floats:
-    """Shares split between the two nearest bins, which keeps their mean."""
-    below = np.floor(positions).astype(int)
-    upper = shares * (positions - below)
-    return np.bincount(below % _BINS, shares - upper, _BINS) + np.bincount((below + 1) % _BINS, upper, _BINS)
+def _binned(positions: Floats, rows: Floats) -> Floats:
+    """Each row's shares split between the two nearest bins, which keeps their mean."""
+    below, starts = np.floor(positions).astype(int), _BINS * np.arange(len(rows))[:, None]
+    upper = rows * (positions - below)
+    bins = np.hstack([starts + below % _BINS, starts + (below + 1) % _BINS])
+    return np.bincount(bins.ravel(), np.hstack([rows - upper, upper]).ravel(), _BINS * len(rows)).reshape(-1, _BINS)
