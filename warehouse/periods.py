@@ -24,6 +24,11 @@ class Calendar:
     frequency: Frequency
     numbered: bool = False
 
+    @property
+    def year(self) -> int:
+        """The periods in a year, which is taken to have 52 weeks, or 365 days."""
+        return round(1 / YEARS[self.frequency])
+
     def number(self, day: date) -> int:
         """The period that holds `day`. Weeks run from Monday."""
         if self.frequency in _A_YEAR:

@@ -15,6 +15,7 @@ from ..moments.fit import calibrate
 from ..moments.target import Target
 from ..workers import Workers
 from .origins import Origin
+from .structural import Stretch, Structural
 
 log = logging.getLogger("stickyprices")
 
@@ -48,13 +49,23 @@ Calibrated = dict[int, dict[str, Sectors] | ModelError]
 
 
 class Memory:
-    """Calibrations from earlier runs, by the number of periods that had passed. This one holds none."""
+    """What earlier runs found. This one holds nothing.
+
+    Calibrations are known by the number of periods that had passed, and forecasts by the stretches behind them.
+    """
 
     def recall(self, at: int) -> dict[str, Sectors] | None:
         return None
 
     def keep(self, at: int, sectors: dict[str, Sectors]) -> None:
         """Take note of one that is in use."""
+
+    def recall_forecasts(self, stretches: Sequence[Stretch]) -> list[Structural]:
+        """Those of the first stretches, as far as they are known."""
+        return []
+
+    def keep_forecasts(self, stretches: Sequence[Stretch], found: Sequence[Structural]) -> None:
+        """Take note of those that are in use."""
 
 
 def calibrated_blocks(

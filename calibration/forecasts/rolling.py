@@ -25,7 +25,7 @@ from .forecast import Forecast
 from .nowcast import Nowcast, nowcast
 from .origins import KNOWN, Origin, Paths, origin_at, stride_of
 from .record import outcomes
-from .structural import Structural, structural
+from .structural import Stretch, Structural, stretches_of, structural
 
 log = logging.getLogger("stickyprices")
 
@@ -129,13 +129,11 @@ def rolling_forecasts(
     dates = history.seen[training - 1 :] + 1
     dates = np.union1d(dates[dates >= plan.earliest][:: stride_of(history)], dates[-1:])
     origins = [origin_at(history, at) for at in dates.tolist()]
-    calibrate_at = partial(calibrations, vintages, history.period, plan.options, workers, memory or Memory())
+    memory = memory or Memory()
+    calibrate_at = partial(calibrations, vintages, history.period, plan.options, workers, memory)
     blocks = calibrated_blocks(origins, training, calibrate_at, plan.worth_fitting)
-    origins, jobs = [origin for block, _ in blocks for origin in block], _jobs(history, blocks, plan)
-    found = {}
-    for name, result in zip(jobs, workers(list(jobs.values())), strict=True):
-        log.info("Forecast with %s from %d origins", name, len(origins))
-        found[name] = result
+    origins = [origin for block, _ in blocks for origin in block]
+    found = _of_each_model(history, blocks, plan, workers, memory)
     paths = {name: result.paths if isinstance(result, Structural) else result for name, result in found.items()}
     members = np.stack([paths[name].inflation for name in (plan.model, PARTNER)], axis=-1)
     actual = outcomes(history.inflation, origins)
@@ -151,16 +149,35 @@ def rolling_forecasts(
     return RollingForecasts(history, origins, {COMBINED: Paths.of_inflation(combined)} | paths, named, scales, notes)
 
 
-def _jobs(history: History, blocks: Sequence[Block], plan: Plan) -> dict[str, Callable[[], Any]]:
-    grouped, seasonal = [block for block, _ in blocks], plan.options.seasonal
-    origins = [origin for block in grouped for origin in block]
+def _of_each_model(
+    history: History, blocks: Sequence[Block], plan: Plan, workers: Workers, memory: Memory
+) -> dict[str, Any]:
+    """A `Structural` for each pricing model, and `Paths` for each rival."""
+    stretches, found = _stretches(history, blocks, plan), {}
+    jobs: dict[str, Callable[[], Any]] = {
+        name: partial(structural, own, memory.recall_forecasts(own)) for name, own in stretches.items()
+    }
+    jobs |= _rival_jobs(history, blocks, plan)
+    for name, result in zip(jobs, workers(list(jobs.values())), strict=True):
+        log.info("Forecast with %s from %d origins", name, sum(len(block) for block, _ in blocks))
+        if name in stretches:
+            memory.keep_forecasts(stretches[name], result)
+        found[name] = Structural.joined(result) if name in stretches else result
+    return found
+
+
+def _stretches(history: History, blocks: Sequence[Block], plan: Plan) -> dict[str, list[Stretch]]:
+    origins = [origin for block, _ in blocks for origin in block]
     sectors = {name: [own[name] for block, own in blocks for _ in block] for name in blocks[0][1]}
     if plan.with_rivals:
         sectors["flexible"] = [Sectors.flexible(history.period)] * len(origins)
-    jobs: dict[str, Callable[[], Any]] = {
-        name: partial(structural, history, origins, each, plan.options) for name, each in sectors.items()
-    }
-    jobs[PARTNER] = partial(bayesian_lags, history, origins, seasonal)
+    return {name: stretches_of(history, origins, each, plan.options) for name, each in sectors.items()}
+
+
+def _rival_jobs(history: History, blocks: Sequence[Block], plan: Plan) -> dict[str, Callable[[], Paths]]:
+    grouped, seasonal = [block for block, _ in blocks], plan.options.seasonal
+    origins = [origin for block in grouped for origin in block]
+    jobs: dict[str, Callable[[], Paths]] = {PARTNER: partial(bayesian_lags, history, origins, seasonal)}
     if plan.with_rivals:
         jobs["distributed-lag"] = partial(rivals.regressions, history, grouped, True, seasonal)
         jobs["error-correction"] = partial(error_correction, history, grouped, seasonal)

@@ -1,7 +1,9 @@
 """The cost side as it would have been estimated at each origin, and the forecasts that it would have given."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Self
 
 import numpy as np
 
@@ -21,57 +23,99 @@ _SMALL_GAIN = 1.0  # one step from this near the mode is as good as a search
 _LARGE_GAIN = 10.0  # news this large may belong to another mode
 _ECHOES = (0.0, 0.3, 0.6)  # how much of a passing error in a frequency may last a period
 _WINDOW = 24  # origins for which one set of slopes is computed
+_STRETCH = 48  # origins at most, which bounds what a new period makes a refresh do again
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Consecutive `origins` that have the same calibration, with the `history` that the last of them knew."""
+
+    history: History
+    origins: list[Origin]
+    sectors: Sectors
+    options: CostOptions
 
 
 @dataclass(frozen=True, eq=False)
 class Structural:
-    """For each origin: the `paths`, the filter's `variance` of one period's miss, and the long-run `passthrough`."""
+    """For each origin: the `paths`, the filter's `variance` of one period's miss, and the long-run `passthrough`.
+
+    `estimate` is the last origin's, by the name of each parameter.
+    """
 
     paths: Paths
     variance: Floats
     passthrough: Floats
     unconverged: int
+    estimate: dict[str, float]
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(
+            Paths(*map(np.concatenate, zip(*(part.paths for part in parts), strict=True))),
+            np.concatenate([part.variance for part in parts]),
+            np.concatenate([part.passthrough for part in parts]),
+            sum(part.unconverged for part in parts),
+            parts[-1].estimate,
+        )
 
 
-def structural(
+def stretches_of(
     history: History, origins: Sequence[Origin], sectors: Sequence[Sectors], options: CostOptions
-) -> Structural:
-    """`sectors` are those calibrated by each origin."""
-    chain, rows = _Chain(history, options), []
-    for origin, (economy, steps, state) in zip(origins, chain.over(origins, sectors), strict=True):
-        past = history.known_to(origin.at)
+) -> list[Stretch]:
+    """`sectors` are those calibrated by each origin. No stretch depends on what came after it, so it can be kept."""
+    found = []
+    for own, pairs in groupby(zip(origins, sectors, strict=True), key=lambda pair: pair[1]):
+        served = [origin for origin, _ in pairs]
+        for start in range(0, len(served), _STRETCH):
+            some = served[start : start + _STRETCH]
+            known = replace(history.known_to(some[-1].at), later_taxes=np.zeros((2, 0)))
+            found.append(Stretch(known, some, own, options))
+    return found
+
+
+def structural(stretches: Sequence[Stretch], done: Sequence[Structural] = ()) -> list[Structural]:
+    """The forecasts of each stretch, of which the first are `done` already. Each starts from the last estimate."""
+    found = list(done)
+    for stretch in stretches[len(done) :]:
+        found.append(_forecasts(stretch, found[-1].estimate if found else {}))
+    return found
+
+
+def _forecasts(stretch: Stretch, start: dict[str, float]) -> Structural:
+    chain, options, rows = _Chain(stretch, start), stretch.options, []
+    for origin, (economy, steps, state) in zip(stretch.origins, chain, strict=True):
+        past = stretch.history.known_to(origin.at)
         found = [economy.forecast(state, growth, origin.taxes, origin.season) for growth in origin.costs]
         errors = _usual_errors(steps, past, origin, options)
         moves = [_with_taxes(np.clip(path[1:] + errors, 0, 1), steps, past, origin, options) for path in found]
         variance = np.median(steps.variance[past.seen[-3:]])
         rows.append(([path[0] for path in found], moves, variance, economy.side.long_run_passthrough))
     inflation, both, variances, passthrough = (np.array(column) for column in zip(*rows, strict=True))
-    paths = Paths(inflation, both[:, :, 0], both[:, :, 1]) if sectors[0].models else Paths.of_inflation(inflation)
-    return Structural(paths, variances, passthrough, chain.unconverged)
+    paths = Paths(inflation, both[:, :, 0], both[:, :, 1]) if stretch.sectors.models else Paths.of_inflation(inflation)
+    return Structural(paths, variances, passthrough, chain.unconverged, chain.estimate)
 
 
 class _Chain:
     """Each origin's estimate is one scoring step from the last mode, until the step is large enough to search again."""
 
-    def __init__(self, history: History, options: CostOptions) -> None:
-        self.history, self.options, self.unconverged = history, options, 0
+    def __init__(self, stretch: Stretch, start: dict[str, float]) -> None:
+        self.stretch, self.history, self.estimate, self.unconverged = stretch, stretch.history, start, 0
         self.slopes: Slopes | None = None
-        self.basis: object = None
         self.until = 0
 
-    def over(
-        self, origins: Sequence[Origin], sectors: Sequence[Sectors]
-    ) -> Iterator[tuple[InflationModel, Steps, State]]:
-        posterior, point = None, None
-        for origin, own in zip(origins, sectors, strict=True):
+    def __iter__(self) -> Iterator[tuple[InflationModel, Steps, State]]:
+        sectors, posterior, last_basis = self.stretch.sectors, None, None
+        for origin in self.stretch.origins:
             past = self.history.known_to(origin.at)
-            basis = (own, past.is_lumpy, past.taxes.any(), indexation_of(past))  # all that priors read
-            if posterior is None or basis != self.basis:
-                priors = Priors(own, past, self.options)
-                point = point if posterior and priors.names == posterior.priors.names else None
-                posterior, self.slopes, self.basis = Posterior(own, priors), None, basis
-            point = self._estimate(posterior, point, past)
-            economy = posterior.economy(point)
+            basis = (past.is_lumpy, past.taxes.any(), indexation_of(past))  # all that priors read
+            if posterior is None or basis != last_basis:
+                posterior = Posterior(sectors, Priors(sectors, past, self.stretch.options))
+                self.slopes, last_basis = None, basis
+            names = posterior.priors.names
+            last = np.array(list(self.estimate.values())) if list(self.estimate) == names else None
+            point = self._estimate(posterior, last, past)
+            self.estimate, economy = dict(zip(names, point.tolist(), strict=True)), posterior.economy(point)
             yield economy, *economy.follow(past)
 
     def _estimate(self, posterior: Posterior, last: Floats | None, past: History) -> Floats:

@@ -79,7 +79,7 @@ class Layout:
         clusters = self.clusters if related is None else np.where(related, 0, self.clusters)
         with np.errstate(all="ignore"):
             by_cluster, by_block, by_cell = (
-                _squares(_fixed(influence, float), *level, self.count) * parts / (parts - 1)
+                _squares(fixed(influence, float), *level, self.count) * parts / (parts - 1)
                 for level, parts in zip(self._levels, self._sizes, strict=True)
             )
         has_clusters, has_blocks = clusters >= FEWEST_CLUSTERS, self.blocks >= self.fewest_blocks
@@ -151,11 +151,11 @@ def linearised(
         for name, values in stepped.items():
             for total, slopes in zip(totals, np.array(values.imag * 1e30, order="C"), strict=True):
                 if np.nan_to_num(slopes).any():
-                    _add_effect(effects[name], slopes, _fixed(rows, np.int64), _fixed(moves[total], float))
+                    _add_effect(effects[name], slopes, fixed(rows, np.int64), fixed(moves[total], float))
     return effects
 
 
-def _fixed(values: Any, kind: type) -> Any:
+def fixed(values: Any, kind: type) -> Any:
     """Read-only and contiguous, since a kernel is compiled again for each sort of array that it is given."""
     view: Any = np.ascontiguousarray(values, kind).view()
     view.flags.writeable = False

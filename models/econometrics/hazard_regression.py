@@ -6,15 +6,14 @@ eliminates them from each step. Coefficients and clustered errors are those of t
 
 import warnings
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
-from scipy import sparse
-from scipy.special import expit
 
 from ..arrays import Floats, Ints, Mask
 from ..errors import ModelError
-from .clustered import covariance_of, ranked
+from .clustered import covariance_of, fixed, ranked
+from .hazard_kernels import LINKS, Risks, derivatives, largest_move, summed_scores
 from .regression import Columns, Regression, check_rank
 
 Link = Literal["linear", "logit", "cloglog"]
@@ -80,29 +79,41 @@ def _pooled(cells: Cells, design: Floats, names: list[str], link: Link) -> tuple
     return fit.params[0], fit.params[1:]
 
 
+class _Derivatives(NamedTuple):
+    """Of the log likelihood. `gradient` and `information` are in the slopes, once the intercepts are fitted.
+
+    Each cell has its `score`. Each group has its sum of those, its weight in `totals`, and its `means` of regressors.
+    """
+
+    score: Floats
+    by_group: Floats
+    totals: Floats
+    means: Floats
+    gradient: Floats
+    information: Floats
+
+
 class _Absorbing:
     """The likelihood with an intercept for each group, which is profiled out of every derivative."""
 
     def __init__(self, cells: Cells, design: Floats, link: Link, group: Ints) -> None:
-        self.cells, self.design, self.link = cells, design, link
-        distinct, self.group = ranked(group)
-        self.groups = distinct.size
+        distinct, group = ranked(group)
+        self.cells, self.design, self.link, self.groups = cells, design, link, distinct.size
+        counts = fixed(cells.at_risk, float), fixed(cells.events, float)
+        self.risks = Risks(fixed(cells.row, np.int64), fixed(group, np.int64), *counts, fixed(design, float))
 
     def check_rank(self, names: list[str]) -> None:
-        within = self._information(self.cells.at_risk)[0]
+        within = self._derivatives(np.zeros(self.groups), np.zeros(len(names)), "linear").information
         values, vectors = np.linalg.eigh(within)
-        sizes = np.sqrt(np.bincount(self.cells.row, self.cells.at_risk, len(self.design)) @ self.design**2)
+        sizes = np.sqrt(np.bincount(self.risks.row, self.risks.at_risk, len(self.design)) @ self.design**2)
         check_rank((vectors * np.sqrt(np.maximum(values, 0))).T, names, 10 * sizes)
 
     def maximise(self, effects: Floats, slopes: Floats) -> tuple[Floats, Floats]:
         for _ in range(60):
-            score, weight = self._derivatives(effects, slopes)
-            information, means, totals = self._information(weight)
-            by_group = np.bincount(self.group, score)
-            gradient = np.bincount(self.cells.row, score, len(self.design)) @ self.design - by_group @ means
-            step = np.linalg.lstsq(information, gradient)[0]
-            shift = by_group / totals - means @ step
-            moves = np.abs((self.design @ step)[self.cells.row] + shift[self.group]).max()
+            found = self._derivatives(effects, slopes, self.link)
+            step = np.linalg.lstsq(found.information, found.gradient)[0]
+            shift = found.by_group / found.totals - found.means @ step
+            moves = largest_move(self.risks, self.design @ step, shift)
             damping = min(1, 2 / max(moves, 1e-300))  # far from the maximum a full step can overshoot
             effects, slopes = effects + damping * shift, slopes + damping * step
             if moves < 1e-7:
@@ -110,13 +121,12 @@ class _Absorbing:
         raise ModelError(_NO_MAXIMUM)
 
     def regression(self, names: list[str], effects: Floats, slopes: Floats, with_constant: bool) -> Regression:
-        score, weight = self._derivatives(effects, slopes)
-        information, means, totals = self._information(weight)
+        score, _, totals, means, _, information = self._derivatives(effects, slopes, self.link)
         bread, count = np.linalg.inv(information), int(self.cells.at_risk.sum())
 
         def influence(by: Ints) -> Floats:
-            scores = _summed(by, self.cells.row, score, self.design) - _summed(by, self.group, score, means)
-            return np.column_stack([np.bincount(by, score) / totals[0], scores @ bread])
+            sums = summed_scores(self.risks, score, means, fixed(by, np.int64))
+            return np.column_stack([sums[:, 0] / totals[0], sums[:, 1:] @ bread])
 
         covariance, clustering = covariance_of(influence, self.cells.cluster, self.cells.block)
         if covariance is not None:
@@ -134,27 +144,10 @@ class _Absorbing:
         covariance = uncentre @ covariance @ uncentre.T
         return Regression(["constant", *names], np.append(effects, slopes), covariance, count, freedom)
 
-    def _derivatives(self, effects: Floats, slopes: Floats) -> tuple[Floats, Floats]:
-        """Of each cell's log likelihood in its index: the first, and minus the second."""
-        index = (self.design @ slopes)[self.cells.row] + effects[self.group]
-        at_risk, events = self.cells.at_risk, self.cells.events
-        if self.link == "linear":
-            return events - at_risk * index, at_risk
-        if self.link == "logit":
-            chance = expit(index)
-            return events - at_risk * chance, at_risk * chance * (1 - chance)
-        rate = np.exp(np.clip(index, -40, 6))
-        odds = rate / np.expm1(rate)
-        return events * odds - (at_risk - events) * rate, events * odds * (odds + rate - 1) + (at_risk - events) * rate
-
-    def _information(self, weight: Floats) -> tuple[Floats, Floats, Floats]:
-        """The information in the slopes once the intercepts are fitted; each group's mean regressors, and weight."""
-        totals = np.maximum(np.bincount(self.group, weight), 1e-300)
-        means = _summed(self.group, self.cells.row, weight, self.design) / totals[:, None]
-        whole = self.design.T * np.bincount(self.cells.row, weight, len(self.design)) @ self.design
-        return whole - means.T * totals @ means, means, totals
-
-
-def _summed(by: Ints, index: Ints, weight: Floats, table: Floats) -> Floats:
-    """For each value of `by`, the weighted sum of the rows of `table` that its cells point to."""
-    return sparse.coo_array((weight, (by, index)), shape=(by.max() + 1, len(table))) @ table
+    def _derivatives(self, effects: Floats, slopes: Floats, link: Link) -> _Derivatives:
+        score, of_rows, of_groups = derivatives(self.risks, LINKS.index(link), self.design @ slopes, effects)
+        by_group, totals = of_groups[:, 0], np.maximum(of_groups[:, 1], 1e-300)
+        means = of_groups[:, 2:] / totals[:, None]
+        gradient = of_rows[:, 0] @ self.design - by_group @ means
+        information = self.design.T * of_rows[:, 1] @ self.design - means.T * totals @ means
+        return _Derivatives(score, by_group, totals, means, gradient, information)

@@ -3,6 +3,7 @@
 It is kept as JSON and not pickled, since opening a colleague's warehouse must not run their code.
 """
 
+import base64
 import hashlib
 import json
 from collections.abc import Mapping
@@ -53,6 +54,8 @@ def _plain(value: Any) -> Any:
         return ["mapping", {key: _plain(each) for key, each in value.items()}]
     if isinstance(value, tuple | list):
         return ["tuple", [_plain(each) for each in value]]
+    if isinstance(value, np.ndarray) and value.dtype == np.float64:  # digits are slow to write
+        return ["floats", value.shape, base64.b64encode(value.astype("<f8").tobytes()).decode()]
     if isinstance(value, np.ndarray):
         return ["array", value.tolist()]
     if isinstance(value, pl.DataFrame):
@@ -66,6 +69,8 @@ def _rebuilt(value: Any, classes: Mapping[str, type]) -> Any:
     match value:
         case ["tuple", parts]:
             return tuple(_rebuilt(part, classes) for part in parts)
+        case ["floats", shape, text]:
+            return np.frombuffer(base64.b64decode(text), "<f8").astype(float).reshape(shape)
         case ["array", rows]:
             return np.array(rows)
         case ["frame", columns]:

@@ -4,7 +4,7 @@ import math
 
 import polars as pl
 
-from ...warehouse.periods import YEARS, Frequency
+from ...warehouse.periods import Calendar, Frequency
 from ...warehouse.seasons import seasonal_part
 from ..blocks import bold, sentences
 from ..wording import percent
@@ -20,7 +20,7 @@ def pace(shares: pl.Series, frequency: Frequency, pairs: pl.Series | None = None
     Without enough years to find the seasons, it is against the same quarter a year before. With under a year and a
     quarter it is None. The counts of `pairs` show whether the sample is the same.
     """
-    year = round(1 / YEARS[frequency])
+    year = Calendar(frequency).year
     recent = max(year // 4, 1)
     if frequency == "year" or shares.len() < year + recent:
         return None

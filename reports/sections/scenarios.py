@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...warehouse.periods import YEARS, Calendar
+from ...warehouse.periods import Calendar
 from .. import model_names, spans
 from ..blocks import Block, Figure, Heading, Paragraph, Table, keyed, left_out, sentences
 from ..charts import time_charts
@@ -19,7 +19,7 @@ def section(report: ReportData) -> list[Block]:
     if report["scenarios"].is_empty():
         return blocks + left_out(report.why_missing("scenarios", otherwise=_NEEDS))
     unit = report["cost_index"]["frequency"][0]
-    recent = report["cost_index"].drop_nulls("cost_growth").tail(round(1 / YEARS[unit]) + 1)
+    recent = report["cost_index"].drop_nulls("cost_growth").tail(Calendar(unit).year + 1)
     recent = recent.join(history.observed_frequencies(report, unit), "period", "left", maintain_order="left")
     start = f"Firms and their suppliers start where costs up to {today(report)} have left them."
     blocks.append(Paragraph(f"{start} The shocks come in the next {unit}; otherwise costs grow as in the forecast."))

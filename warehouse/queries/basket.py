@@ -81,8 +81,9 @@ def item_means(cpi: str | None) -> str:
 
 
 def total(term: str) -> str:
-    """Decimal sums do not depend on the order of rows."""
-    return f"sum(({term})::DECIMAL(38, 18))::DOUBLE"
+    """Decimal sums do not depend on the order of rows. The cast is slow, and most terms are 0 or 1."""
+    zero, one, other = (f"({value})::DECIMAL(38, 18)" for value in (0, 1, term))
+    return f"sum(CASE {term} WHEN 0 THEN {zero} WHEN 1 THEN {one} ELSE {other} END)::DOUBLE"
 
 
 class Categories:

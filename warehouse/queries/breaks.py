@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ..periods import YEARS, is_finer
+from ..periods import is_finer
 from ..store.registry import quote_calendar
 from ..store.statements import Connection, fetch, scalar
 from .grouping import OUTLET_COUNTS, seller
@@ -77,7 +77,7 @@ def comparison(con: Connection, found: Break, sample: Sample) -> pl.DataFrame:
     `outlets` and `top_share` are the worst of those two cells and that of the other items, which subtraction gives.
     """
     calendar = quote_calendar(con)
-    year = round(1 / YEARS[calendar.frequency]) if calendar else 1
+    year = calendar.year if calendar else 1
     query = _SIDES.format(common=found.common_items, seller=seller(con))
     sides = fetch(con, query, last=found.last, year=year, sample=sample)
     return sides.select(

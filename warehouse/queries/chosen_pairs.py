@@ -37,8 +37,6 @@ def choose(
         **vars(tables),
     )
     run_text(con, script, **values)
-    if ages:
-        run(con, "peers")
     narrow(con, selection)
 
 

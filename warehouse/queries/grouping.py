@@ -10,7 +10,7 @@ import polars as pl
 
 from ..errors import WarehouseError
 from ..periods import Calendar
-from ..store.statements import Connection, counting_densely, fetch, hold, scalar, sql
+from ..store.statements import Connection, counting_densely, fetch, hold, run, scalar, sql
 from . import time_blocks
 from .selection import Period, check_choice, period_numbers, require_quotes
 from .time_blocks import Blocks
@@ -37,7 +37,7 @@ class Groups:
 
     Each is in a `block` of periods, which is 0 throughout if time is not clustered. `pooled` is the same in far fewer
     rows: where items are the clusters, a row stands for so many unchanged `pairs`, with no outlet or age. `gaps` is SQL
-    for the pairs that have a price gap, with its `bin`.
+    for the pairs that have a price gap, with its `bin`, once it is said which gap is meant.
 
     A pair's group is the `item_grp` of its item in `items`, plus the `period_grp` of its period in `periods`.
     """
@@ -49,8 +49,8 @@ class Groups:
     periods: pl.DataFrame
     rows: str
     pooled: str
-    gaps: str
     block_name: str
+    gaps: str = ""
 
     def only(self, label: str) -> "Groups":
         """For its `risks`."""
@@ -59,6 +59,11 @@ class Groups:
                 f"No prices are in {self.by} '{label}'. `stickyprices stats --by {self.by}` lists them."
             )
         return replace(self, rows=f"FROM ({self.rows}) WHERE grp = {self.labels.index(label)}")
+
+    def by_peer_gap(self) -> "Groups":
+        """With the `gaps` that the other outlets of an item imply."""
+        run(self.con, "peers")
+        return replace(self, gaps=sql("gaps").format(grouped=self.rows))
 
     def risks(self, *more: str) -> pl.DataFrame:
         """Prices of known age, and how many of them rose and fell, by item, cluster, period, age and `more`.
@@ -127,7 +132,7 @@ def grouped(
     hold(con, "item_groups", items.drop("pairs"))
     hold(con, "period_groups", periods)
     rows, pooled = _rows(weighted, items["by_outlet"].any())
-    return Groups(con, by, labels, items, periods, rows, pooled, sql("gaps").format(grouped=rows), block_name)
+    return Groups(con, by, labels, items, periods, rows, pooled, block_name)
 
 
 def _with_clusters(con: Connection, items: pl.DataFrame) -> pl.DataFrame:

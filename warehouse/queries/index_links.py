@@ -158,6 +158,15 @@ def resets(con: Connection, weighted: bool) -> pl.DataFrame:
     return fetch(con, query)
 
 
+def any_gap(con: Connection, first: int, last: int) -> bool:
+    """Whether a series is missing between two of its quotes from `first` to `last`."""
+    query = (
+        "SELECT 1 FROM store.quotes WHERE period_number BETWEEN $first AND $last GROUP BY item_id, outlet_id "
+        "HAVING count(*) <= max(period_number) - min(period_number) LIMIT 1"
+    )
+    return bool(scalar(con, query, first=first, last=last))
+
+
 def returns(con: Connection, sample: Sample, categories: list[str] | None, first: int, last: int) -> pl.DataFrame:
     """The quotes from `first` to `last` that follow one of their series in the period `since`.
 

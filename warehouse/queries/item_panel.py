@@ -36,14 +36,16 @@ class ItemPanel:
 
     def prices_before(self, cells: pl.DataFrame) -> pl.DataFrame:
         """Each `price` from which the pairs of those `cells` start, with its `share`."""
-        hold(self.con, "panel_cells", cells)
-        joined = f"({self.pairs}) JOIN panel_cells USING (item_id, period_number)"
+        joined = self._within(cells)
         query = f"SELECT previous_price AS price, {basket.total('share')} AS total FROM {joined} GROUP BY 1 ORDER BY 1"
         return fetch(self.con, query, **self.values).rename({"total": "share"})
 
     def outlets(self, cells: pl.DataFrame) -> pl.DataFrame:
         """`outlets` and `top_share` for each `key` of the `cells`, which have an `item_id` and a `period_number`."""
-        hold(self.con, "panel_cells", cells)
-        joined = f"({self.pairs}) JOIN panel_cells USING (item_id, period_number)"
+        joined = self._within(cells)
         counts = f"SELECT key, count(*) AS n FROM {joined} GROUP BY key, {seller(self.con)}_id"
         return fetch(self.con, OUTLETS.format(counts=counts), **self.values)
+
+    def _within(self, cells: pl.DataFrame) -> str:
+        hold(self.con, "panel_cells", cells)
+        return f"({self.pairs}) JOIN panel_cells USING (item_id, period_number)"

@@ -12,7 +12,7 @@ from ..store.statements import Connection, fetch, scalar, sql
 from . import survey
 from .breaks import latest_break
 from .overview import overview
-from .selection import Selection, check_choice, require_quotes
+from .selection import IN_SAMPLE, Selection, check_choice, require_quotes
 
 log = logging.getLogger("stickyprices")
 
@@ -30,6 +30,11 @@ MEASURES = {
     "size_down": pl.sum("sum_down") / (pl.col("decreases") * pl.col("sum_down").is_not_null()).sum(),
 }
 _KEYS = {"period": "label", "year": "year(period)", "item": "item", "category": "category"}
+# Without weights, an item's tiers need not be added up first.
+_BY_TIER = f"""(
+    FROM (FROM store.item_stats WHERE {IN_SAMPLE} AND period_number BETWEEN $first AND $last AND pairs > 0)
+    JOIN store.periods USING (period_number) JOIN store.items USING (item_id) JOIN main.items USING (item)
+)"""
 
 
 def default_source(con: Connection) -> Source:
@@ -66,7 +71,7 @@ def price_stats(
     if selection.needs_choosing:
         rows, values = f"({sql('chosen_cells')})", {}
     else:
-        rows = weighted_cells(con, values) if weights == "cpi" else f"({sql('cells')})"
+        rows = weighted_cells(con, values) if weights == "cpi" else _BY_TIER
     if basket == "common":
         rows = _of_common_items(con, rows)
     stats = fetch(con, _summary(rows, by, weighted=weights == "cpi"), **values)

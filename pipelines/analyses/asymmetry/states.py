@@ -10,7 +10,7 @@ from ....models.econometrics.projections import States
 from ....models.econometrics.regression import lagged
 from ....warehouse import WarehouseError
 from ....warehouse.ingest.series_file import read_series
-from ....warehouse.periods import YEARS, Calendar
+from ....warehouse.periods import Calendar
 from ....warehouse.queries import macro
 from ....warehouse.reading.options import ReadOptions
 from ....warehouse.store.statements import Connection
@@ -35,7 +35,7 @@ def named_states(con: Connection, kind: State, experiment: Experiment, chosen: I
         growth = pl.Series(logs - lagged(logs, 1))
     else:
         raise WarehouseError(f"The split by {kind} needs a series. Name {role} under [asymmetry], or give --state.")
-    year = round(1 / YEARS[calendar.frequency])
+    year = calendar.year
     yearly = year * growth.fill_nan(None).rolling_mean(year, min_samples=year // 2 + 1)
     return States(_just_before(experiment.grid, calendar, first, yearly.to_numpy()), sides)
 

@@ -1,6 +1,6 @@
 """The cost side behind a calibration: as a run kept it, or fitted now."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -26,14 +26,16 @@ def cost_side_of(con: Connection, settings: Settings, pricing: Pricing, series: 
     classes = CostFit, InflationModel, CostSide, Sectors, History, type(pricing.pooled.estimate.model), LikeFirms
     if kept := keeping.recall(con, _key(settings, pricing), *classes):
         return replace(kept, history=series.history)
-    return run_job(cost_side_job(con, settings, pricing, series))
+    return run_job(cost_side_jobs(con, settings, [pricing], series)[0])
 
 
-def cost_side_job(con: Connection, settings: Settings, pricing: Pricing, series: Series) -> Callable[[], CostFit]:
-    """What fits it, with no need of the warehouse."""
+def cost_side_jobs(
+    con: Connection, settings: Settings, pricings: Sequence[Pricing], series: Series
+) -> list[Callable[[], CostFit]]:
+    """What fits that of each model, with no need of the warehouse."""
     selection = settings.calibration.selection(settings.events)
     categories = Categories(con, selection.sample).frequencies(selection)
-    return partial(cost_side, pricing.mixture, categories, series.history, settings.costs.options())
+    return [partial(cost_side, each.mixture, categories, series.history, settings.costs.options()) for each in pricings]
 
 
 def keep_cost_side(con: Connection, run_id: int, settings: Settings, pricing: Pricing, fit: CostFit) -> None:

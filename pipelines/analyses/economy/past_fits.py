@@ -1,11 +1,13 @@
-"""The calibrations of a backtest, kept from one refresh to the next. A new month changes none of the earlier ones."""
+"""A backtest's calibrations and forecasts, kept from one refresh to the next. A new month changes only the last."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from itertools import takewhile
 
 import polars as pl
 
 from ....calibration.forecasts.calibrations import Memory
+from ....calibration.forecasts.structural import Stretch, Structural
 from ....models.inflation.sectors import Sectors
 from ....models.pricing import model_class
 from ....models.pricing.reset_hazard import LikeFirms
@@ -19,10 +21,11 @@ from ..series.cost_series import Series
 
 
 class PastFits(Memory):
-    """Each is known by a digest of its settings, its date, and the categories and weights until then.
+    """A calibration is known by a digest of its settings, its date, and the categories and weights until then.
 
     A change to the quotes themselves deletes the fits that saw them, when their periods are measured again. Only fits
     to quotes are kept, and not those with the volatility of costs, whose outliers are judged on all periods.
+    Forecasts are known by a digest of all that they were made from.
     """
 
     def __init__(
@@ -55,6 +58,14 @@ class PastFits(Memory):
                 (self._digest(name, at), self._last(at), keeping.encoded(each)) for name, each in sectors.items()
             ]
 
+    def recall_forecasts(self, stretches: Sequence[Stretch]) -> list[Structural]:
+        known = takewhile(self.stored.__contains__, _digests(stretches))
+        return [keeping.decoded(self.stored[digest], Structural) for digest in known]
+
+    def keep_forecasts(self, stretches: Sequence[Stretch], found: Sequence[Structural]) -> None:
+        for digest, stretch, forecasts in zip(_digests(stretches), stretches, found, strict=True):
+            self.used.append((digest, self._last(stretch.origins[-1].at), keeping.encoded(forecasts)))
+
     def store(self) -> None:
         """Those that were used, in place of all others."""
         kept.replace_fits(self.con, self.used)
@@ -68,3 +79,11 @@ class PastFits(Memory):
     def _digest(self, model: str, at: int) -> str:
         labels = self.labels.filter(pl.col("period_number") <= self._last(at)).rows()
         return keeping.digest((model, self._day(at), self.about, labels))
+
+
+def _digests(stretches: Sequence[Stretch]) -> Iterator[str]:
+    """Each stretch starts from the estimate of the one before, so its digest takes in that one's."""
+    digest = ""
+    for stretch in stretches:
+        digest = keeping.digest((digest, keeping.encoded(stretch)))
+        yield digest

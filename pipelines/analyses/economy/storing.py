@@ -27,7 +27,7 @@ from ..fitting.rivals import store_complementarity, with_complementarity
 from ..fitting.trends import trend_table
 from ..series.cost_series import Series, time_series
 from ..series.taxes import record_prices, tax_next_period
-from .cost_sides import cost_side_job, feedback_of, keep_cost_side, sources_of
+from .cost_sides import cost_side_jobs, feedback_of, keep_cost_side, sources_of
 from .scenarios import by_sector, in_words, scenario_table
 from .shock_grids import store_shock_grids
 
@@ -35,17 +35,21 @@ log = logging.getLogger("stickyprices")
 
 
 def store_economies(con: Connection, run: Run, settings: Settings, workers: Workers) -> None:
-    """`settings` have the options of the run's calibration. Only the model in use, which is first, has scenarios."""
+    """`settings` have the options of the run's calibration.
+
+    Only the model in use, which is first, has scenarios, and bands on its pass-through and its path.
+    """
     log.info("Simulating cost shocks")
     pricings, fits = list(stored_pricing(con, run.run_id).values()), dict[str, CostFit]()
     store_complementarity(con, run.run_id, settings)
     settings = with_complementarity(con, settings, run.run_id)
-    _store_responses(con, run, pricings, settings.costs.complementarity or 0, workers)
+    followed = pricings[:1] + [pricing.without_errors() for pricing in pricings[1:]]
+    _store_responses(con, run, followed, settings.costs.complementarity or 0, workers)
     with omitting(con, run, "cost_index"):
         series = time_series(con, settings)
         results.save(con, "cost_index", run.run_id, series.table)
         results.caution(con, run.run_id, "cost_index", series.notes)
-        fits = _store_cost_sides(con, run, settings, pricings, series, workers)
+        fits = _store_cost_sides(con, run, settings, followed, series, workers)
     if not pricings:
         return
     if fit := fits.get(pricings[0].name):
@@ -79,7 +83,8 @@ def _responses(pricing: Pricing, asked: Shocks, rivals: float) -> pl.DataFrame:
 def _store_cost_sides(
     con: Connection, run: Run, settings: Settings, pricings: Sequence[Pricing], series: Series, workers: Workers
 ) -> dict[str, CostFit]:
-    jobs = [partial(attempt, _followed, cost_side_job(con, settings, p, series), p.pooled.estimate) for p in pricings]
+    fitting = zip(cost_side_jobs(con, settings, pricings, series), pricings, strict=True)
+    jobs = [partial(attempt, _followed, job, pricing.pooled.estimate) for job, pricing in fitting]
     fits = {}
     for pricing, found in zip(pricings, workers(jobs), strict=True):
         if isinstance(found, ModelError):

@@ -80,5 +80,6 @@ def _prices(con: Connection, settings: Settings, thin: Sequence[date]) -> tuple[
         raise WarehouseError(
             "To follow an event, load dated quotes or published counts, or give weights under [costs]."
         )
-    observed = observed_prices(con, calendar, settings.calibration.sample, settings.costs.price_index, thin)
+    moves = observed_moves(con, calendar, settings.calibration.sample, thin)
+    observed = observed_prices(con, calendar, moves, settings.costs.price_index)
     return calendar, observed.filter(pl.col("freq_up").is_not_null() | pl.col("period").is_in(thin))

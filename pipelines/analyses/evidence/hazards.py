@@ -157,7 +157,7 @@ def hazard_tables(
 
 
 def _of_pairs(con: Connection, chosen: Evidence) -> _AtRisk:
-    groups = grouped(con, blocks=chosen.blocks())
+    groups = grouped(con, blocks=chosen.blocks()).by_peer_gap()
     risks, gaps = _risks(groups, chosen), pl.DataFrame()
     if (by_gap := groups.gap_risks(chosen.gap_width)).height:
         gaps = hazards_by(by_gap, "gap").join(groups.outlets("gap", chosen.gap_width), "gap", maintain_order="left")

@@ -1,5 +1,6 @@
 """The basket behind an index: what each item counted for in each period, and how its price moved."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
@@ -120,17 +121,17 @@ def chained(
     gaps = {later: earlier for earlier, later in pairwise(periods) if later > earlier + 1 and bridged}
     if gaps:
         links = pl.concat([links, index_links.across(con, gaps, formula, sample)], how="diagonal_relaxed")
-    weights = None
-    if statistics.has_item_weights(con):
-        returning = index_links.across_own_gaps(con, formula, sample)
-        with_returns = links if returning is None else pl.concat([links, returning], how="diagonal_relaxed")
-        if (weights := item_weights(con, calendar, with_returns)) is not None:
-            links = with_returns
-    found = Basket.of_links(links.sort("number", "item"), weights, calendar, periods, formula == "jevons")
-    crossed = [number for number in gaps if number not in found.breaks]
-    return (
-        replace(found, notes=(*found.notes, _BRIDGED.format(listed_periods(calendar, crossed)))) if crossed else found
-    )
+    returning = index_links.across_own_gaps(con, formula, sample) if statistics.has_item_weights(con) else None
+    with_returns = links if returning is None else pl.concat([links, returning], how="diagonal_relaxed")
+    weights = item_weights(con, calendar, with_returns)
+    links = (links if weights is None else with_returns).sort("number", "item")
+    return _noting_gaps(Basket.of_links(links, weights, calendar, periods, formula == "jevons"), gaps)
+
+
+def _noting_gaps(found: Basket, gaps: Iterable[int]) -> Basket:
+    if not (crossed := [number for number in gaps if number not in found.breaks]):
+        return found
+    return replace(found, notes=(*found.notes, _BRIDGED.format(listed_periods(found.calendar, crossed))))
 
 
 def direct(con: Connection, formula: Formula, sample: Sample, periods: list[int]) -> Basket:
@@ -175,9 +176,7 @@ def official(con: Connection) -> Basket:
         weights = levels.unique("item").select("item", "category", number=periods[0], weight=1.0)
         notes += ["No item weights are loaded, so the items count equally."] if weights.height > 1 else []
     found = Basket.of_links(links, weights, calendar, periods, geometric=False)
-    if crossed := [number for number in gaps if number not in found.breaks]:
-        notes.append(_BRIDGED.format(listed_periods(calendar, crossed)))
-    return replace(found, notes=(*found.notes, *notes))
+    return _noting_gaps(replace(found, notes=(*found.notes, *notes)), gaps)
 
 
 def components(con: Connection) -> Basket:

@@ -9,7 +9,6 @@ from ....warehouse.queries import index_links
 from ....warehouse.queries.selection import Sample
 from ....warehouse.store.statements import Connection
 from .basket import Basket
-from .levels import of_basket, year_of
 
 _NOTABLE = 0.005  # a year
 _CLEARANCE_YEARS = 2 / 12
@@ -33,12 +32,16 @@ def chain_drift(chained: pl.DataFrame, steady: pl.DataFrame, calendar: Calendar,
     ]
 
 
-def gap_drift(con: Connection, basket: Basket, sample: Sample, categories: list[str] | None, last: int) -> list[str]:
+def gap_drift(
+    con: Connection, basket: Basket, whole: pl.DataFrame, sample: Sample, categories: list[str] | None, last: int
+) -> list[str]:
     """From series that come back after a gap, in the year to `last`. A chained index misses what they did meanwhile."""
     calendar = basket.calendar
-    rows = index_links.returns(con, sample, categories, last - year_of(calendar), last)
+    if not index_links.any_gap(con, first := last - calendar.year, last):
+        return []
+    rows = index_links.returns(con, sample, categories, first, last)
     rows = rows.cast({"number": pl.Int64, "since": pl.Int64}).with_columns(all=pl.sum("pairs").over("number"))
-    levels = of_basket(basket).select("number", level=pl.col("index").log(), before=pl.col("number").shift())
+    levels = whole.select("number", level=pl.col("index").log(), before=pl.col("number").shift())
     rows = rows.join(levels, "number").join(levels.select(since="number", then="level"), "since")
     is_weighted = "covered" in basket.rows or basket.rows["imputed"].any()
     missed = rows.filter(pl.col("since") < pl.col("before"), ~pl.col("bridged") | (not is_weighted))
@@ -57,7 +60,7 @@ def clearance_drift(
     con: Connection, calendar: Calendar, sample: Sample, categories: list[str] | None, last: int
 ) -> list[str]:
     """From products that are marked down and then leave, in the last year whose leavers are known."""
-    reach, year = max(round(_CLEARANCE_YEARS / YEARS[calendar.frequency]), 1), year_of(calendar)
+    reach, year = max(round(_CLEARANCE_YEARS / YEARS[calendar.frequency]), 1), calendar.year
     rows = index_links.last_changes(con, sample, categories, last - reach - year + 1, last, reach)
     rows = rows.filter(pl.col("number") <= last - reach)
     others = ((pl.col("change") - pl.col("their_change")) / (pl.col("pairs") - pl.col("leaving"))).fill_nan(None)

@@ -57,11 +57,7 @@ class PriceIndex:
         return found
 
     def levels(self, by: By | None = None, level: int | None = None) -> pl.DataFrame:
-        if self.method in WITH_QUANTITIES:
-            table = self._scanner.levels(self._sales(by, level))
-            self.notes += self._scanner_notes(table)
-        else:
-            table = levels.of_basket(self.basket, by, level)
+        table = self._levels(by, level)
         if by is None:
             self.notes += self._drift(table)
             table = table if self.method in WITH_QUANTITIES else self._with_observed(table.drop("imputed"))
@@ -90,6 +86,13 @@ class PriceIndex:
         if self.method != "jevons" or self.direct:
             raise WarehouseError("The margins are those of the chained Jevons index of quotes. Leave out the method.")
         return measures.margins(self.basket, self.settings.evidence.selection(self.settings.events))
+
+    def _levels(self, by: By | None = None, level: int | None = None) -> pl.DataFrame:
+        if self.method not in WITH_QUANTITIES:
+            return levels.of_basket(self.basket, by, level)
+        table = self._scanner.levels(self._sales(by, level))
+        self.notes += self._scanner_notes(table)
+        return table
 
     def _with_observed(self, table: pl.DataFrame) -> pl.DataFrame:
         """With the share of the basket that was `observed`, if that is ever less than all."""
@@ -158,17 +161,15 @@ class PriceIndex:
         return rows.select("number", "series", "price", "quantity", key=key)
 
     def _drift(self, table: pl.DataFrame) -> list[str]:
-        if self.method in ("components", "official"):
-            return []
-        if self.direct:
+        if self.method in ("components", "official") or self.direct:
             return []
         known = fetch(self.con, "SELECT DISTINCT category FROM items")["category"]
         chosen = self.span.sample, baskets.members(self.category, known) if self.category else None, self._periods[-1]
         notes = drift.clearance_drift(self.con, self.calendar, *chosen)
         if self.method not in WITH_QUANTITIES:
-            notes += drift.gap_drift(self.con, self.basket, *chosen)
+            notes += drift.gap_drift(self.con, self.basket, table, *chosen)
         if self.method in (*MULTILATERAL, "jevons", "dutot"):
             return notes
         other = {"carli": "jevons", "fisher": "geks", "tornqvist": "ccdi"}[self.method]
-        steady = replace(self, options=Indexing.model_validate({"method": other}), notes=[]).levels()
+        steady = replace(self, options=Indexing.model_validate({"method": other}), notes=[])._levels()
         return [*drift.chain_drift(table, steady, self.calendar, other), *notes]

@@ -6,7 +6,7 @@ import polars as pl
 
 from ....models.indices.aggregation import ancestors, annual_contributions, part_of_change
 from ....warehouse import WarehouseError
-from ....warehouse.periods import YEARS, Calendar
+from ....warehouse.periods import Calendar
 from ....warehouse.queries import macro
 from ....warehouse.queries.basket import NO_CATEGORY
 from ....warehouse.store.statements import Connection
@@ -14,11 +14,6 @@ from .basket import Basket
 
 By = Literal["item", "category"]
 WHOLE = pl.lit("")
-
-
-def year_of(calendar: Calendar) -> int:
-    """A year of weeks is taken as 52, and one of days as 365."""
-    return round(1 / YEARS[calendar.frequency])
 
 
 def dated(table: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
@@ -87,7 +82,7 @@ def _from_parents(links: pl.DataFrame, basket: Basket, key: pl.Expr, level: int 
 def with_rates(levels: pl.DataFrame, calendar: Calendar, breaks: list[int]) -> pl.DataFrame:
     """Add the `change` and `annual_rate` of the `index`, where no break lies between the two periods."""
     levels = levels.with_columns(stretch=pl.Series(breaks, dtype=pl.Int64).search_sorted(levels["number"], "right"))
-    for name, periods in {"change": 1, "annual_rate": year_of(calendar)}.items():
+    for name, periods in {"change": 1, "annual_rate": calendar.year}.items():
         earlier = levels.select("key", "stretch", pl.col("number") + periods, earlier="index")
         levels = levels.join(earlier, ["key", "stretch", "number"], "left", maintain_order="left")
         levels = levels.with_columns((pl.col("index") / pl.col("earlier") - 1).alias(name)).drop("earlier")
@@ -99,7 +94,7 @@ def contributions(basket: Basket, by: By, level: int | None) -> pl.DataFrame:
     whole = of_basket(basket)
     rows = basket.rows.select("number", key=key_of(basket, by, level), part=part_of_change(basket.geometric))
     parts = rows.group_by("key", "number", maintain_order=True).agg(pl.sum("part"))
-    found = annual_contributions(parts, whole, year_of(basket.calendar))
+    found = annual_contributions(parts, whole, basket.calendar.year)
     found = found.join(whole.select("number", "change", "annual_rate"), "number", maintain_order="left").select(
         "key",
         "number",

@@ -11,7 +11,7 @@ from ....models.indices.multilateral import bilateral, rolling_geks
 from ....warehouse import WarehouseError
 from ....warehouse.periods import Calendar
 from ...settings.indexing import Splice
-from .levels import with_rates, year_of
+from .levels import with_rates
 
 _CELLS = 4_000_000  # of one block of periods and products
 
@@ -37,7 +37,7 @@ class Scanner:
         numbers = sales["number"].unique().sort().cast(pl.Int64)
         logs = bilateral(_blocks(sales, numbers), tornqvist=self.method in ("tornqvist", "ccdi"))
         if self.method in ("geks", "ccdi"):
-            levels = rolling_geks(logs, self.window or 2 * year_of(self.calendar) + 1, self.splice)
+            levels = rolling_geks(logs, self.window or 2 * self.calendar.year + 1, self.splice)
         else:
             levels = logs[0] if self.direct else np.append(0, np.cumsum(np.diag(logs, 1)))
         return pl.DataFrame([numbers, pl.Series("index", 100 * np.exp(levels), nan_to_null=True)])

@@ -17,7 +17,7 @@ from ...omissions import omitting
 from ...settings.indexing import WITH_QUANTITIES
 from ...workspace import Run
 from .indices import PriceIndex
-from .levels import dated, year_of
+from .levels import dated
 
 log = logging.getLogger("stickyprices")
 
@@ -53,7 +53,7 @@ def _categories(index: PriceIndex) -> pl.DataFrame:
         return index.contributions()
     table = index.levels("category") if index.method in WITH_QUANTITIES else index.contributions("category")
     last = table["number"].to_numpy().max()
-    sellers = Sellers(index.con, cpi_cells(index.con), since=int(last) - year_of(index.calendar) + 1)
+    sellers = Sellers(index.con, cpi_cells(index.con), since=int(last) - index.calendar.year + 1)
     counts = sellers.behind("comparable", "category", bridged=False)
     counts = counts.with_columns(pl.col("key").fill_null(NO_CATEGORY), number=pl.lit(last, pl.Int64))
     return table.drop("imputed", strict=False).join(counts, ["key", "number"], "left", maintain_order="left")

@@ -1,9 +1,10 @@
 """The cost series of the settings, beside observed inflation."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cache, partial
 
 import numpy as np
 import polars as pl
@@ -135,7 +136,8 @@ def series_key(settings: Settings) -> object:
 
 def _read_series(con: Connection, settings: Settings) -> Series:
     costs, thin = settings.costs, thin_periods(con, settings) if settings.costs.weights else ()
-    whole, levels = costs_and_prices(con, costs, settings.calibration.sample, thin)
+    moves = cache(partial(observed_moves, con, sample=settings.calibration.sample, thin=thin))
+    whole, levels = _costs_beside(con, costs, moves)
     table, calendar = latest_stretch(whole), levels.calendar
     if is_finer(calendar.frequency, "month") and table["inflation"].count():  # each period takes time to follow
         table = table.filter(pl.col("period") >= table.drop_nulls("inflation")["period"][0] - _RUN_UP)
@@ -155,18 +157,20 @@ def _read_series(con: Connection, settings: Settings) -> Series:
         later_taxes=taxes[:, count:],
     )
     notes = *levels.notes, *tax_notes(changes, calendar, first), *_unseen_notes(history, calendar)
-    quoted = _newer_quotes(con, settings, calendar, history)
+    quoted = _newer_quotes(con, settings, calendar, history, moves(calendar))
     notes += thin_notes(con, thin) + _stale_notes(costs.price_index, history, levels, quoted)
     if costs.price_index:
         notes += last_gap_notes(macro.log_levels(con, [costs.price_index], calendar.frequency), calendar)
     return Series(history, levels, whole, notes, changes, quoted)
 
 
-def _newer_quotes(con: Connection, settings: Settings, calendar: Calendar, history: History) -> Floats | None:
-    if not (settings.costs.price_index and history.seen.size) or (thin := thin_of(con, settings)).too_many:
+def _newer_quotes(
+    con: Connection, settings: Settings, calendar: Calendar, history: History, moves: pl.DataFrame
+) -> Floats | None:
+    if not (settings.costs.price_index and history.seen.size) or thin_of(con, settings).too_many:
         return None
-    moves = observed_moves(con, calendar, settings.calibration.sample, thin.hidden).drop_nulls("inflation")
-    rates = {calendar.number(day) - history.first: rate for day, rate in moves.select("period", "inflation").rows()}
+    seen = moves.select("period", "inflation").drop_nulls()
+    rates = {calendar.number(day) - history.first: rate for day, rate in seen.rows()}
     if not rates or max(rates) <= history.seen[-1]:
         return None
     return np.array([rates.get(position, np.nan) for position in range(max(rates) + 1)])
@@ -210,8 +214,13 @@ def _unseen_notes(history: History, calendar: Calendar) -> list[str]:
     ]
 
 
-def costs_and_prices(
-    con: Connection, costs: Costs, sample: Sample = "regular", thin: Collection[date] = ()
+def costs_and_prices(con: Connection, costs: Costs) -> tuple[pl.DataFrame, Levels]:
+    """With what the regular pairs of all periods say."""
+    return _costs_beside(con, costs, partial(observed_moves, con, sample="regular", thin=()))
+
+
+def _costs_beside(
+    con: Connection, costs: Costs, moves: Callable[[Calendar], pl.DataFrame]
 ) -> tuple[pl.DataFrame, Levels]:
     calendar = cost_calendar(con, costs)
     doubts = [
@@ -221,7 +230,7 @@ def costs_and_prices(
             con, name, calendar.frequency, "prices" if name == costs.price_index else "level"
         )
     ]
-    observed = observed_prices(con, calendar, sample, costs.price_index, thin)
+    observed = observed_prices(con, calendar, moves(calendar), costs.price_index)
     last: date | None = max(observed.drop_nulls("inflation")["period"], default=None)
     levels = cost_levels(con, list(costs.weights), calendar, last)
     index = macro.index_of(levels.logs, costs.weights, costs.invert, calendar.frequency)
@@ -229,11 +238,9 @@ def costs_and_prices(
     return history.with_columns(frequency=pl.lit(calendar.frequency)), replace(levels, notes=(*doubts, *levels.notes))
 
 
-def observed_prices(
-    con: Connection, calendar: Calendar, sample: Sample, index: str | None, thin: Collection[date]
-) -> pl.DataFrame:
-    """What the quotes say but for the `thin` periods, with the `inflation` of the price `index` if one is named."""
-    observed = observed_moves(con, calendar, sample, thin).drop(SIZES)
+def observed_prices(con: Connection, calendar: Calendar, moves: pl.DataFrame, index: str | None) -> pl.DataFrame:
+    """The `observed_moves`, with the `inflation` of the price `index` if one is named."""
+    observed = moves.drop(SIZES)
     if not index:
         return observed
     logs = _index_levels(con, index, calendar)
