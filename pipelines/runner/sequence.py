@@ -2,13 +2,16 @@
 
 import logging
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import polars as pl
+from threadpoolctl import threadpool_limits
 
-from ...calibration.workers import Workers, in_turn
+from ...calibration.workers import Workers, core_count, in_turn
 from ...models.display import Excerpt, Result, View
 from ...warehouse.ingest.loading import Outcome
 from ...warehouse.ingest.measuring import measure
@@ -30,6 +33,8 @@ from ..sources.gathering import Gathered, gather, quarantined
 from ..workspace import Run, Workspace
 
 log = logging.getLogger("stickyprices")
+
+Wrap = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,10 +74,7 @@ def _directly(step: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def run_refresh(
-    workspace: Workspace,
-    rebuild: bool = False,
-    wrap: Callable[[Callable[..., Any]], Callable[..., Any]] = _directly,
-    workers: Workers = in_turn,
+    workspace: Workspace, rebuild: bool = False, wrap: Wrap = _directly, workers: Workers = in_turn
 ) -> Refresh:
     """All steps change one draft, which becomes the warehouse only after the last. `wrap` makes a step a task."""
     with database.locked(workspace.warehouse):
@@ -85,13 +87,29 @@ def run_refresh(
                 loaded = loading.summarise(con, run, outcomes)
             if due:
                 wrap(follow_prices)(run)
-                wrap(gather_evidence)(run)
-                wrap(calibrate_model)(run, workers)
-                wrap(simulate_costs)(run, workers)
-                wrap(forecast_inflation)(run, workers)
+                _analyse(run, wrap, workers)
             drawn = wrap(draw_report)(run, workers)
         report = drawn.write()
     return Refresh(run.run_id, loaded.files, loaded.findings, measured, loaded.problems + gathered.problems, report)
+
+
+def _analyse(run: Run, wrap: Wrap, workers: Workers) -> None:
+    """The models mostly wait for workers, and need none of the evidence, so it is gathered meanwhile."""
+    import statsmodels.regression.linear_model  # noqa: F401  (its circular imports are not safe in two threads)
+
+    with (
+        database.sharing(run.draft.path, run.settings.memory_limit),
+        threadpool_limits(1),  # as in jobs, which set that for the whole process
+        ThreadPoolExecutor(1) as thread,
+    ):
+        evidence = thread.submit(copy_context().run, wrap(gather_evidence), run)
+        if core_count(run.settings.parallel.cores) == 1:
+            evidence.result()
+        for step in (calibrate_model, simulate_costs, forecast_inflation):
+            wrap(step)(run, workers)
+        evidence.result()
+    with run.connect() as con:
+        results.sort_notes(con, run.run_id)
 
 
 def gather_sources(run: Run) -> Gathered:

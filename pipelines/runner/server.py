@@ -1,5 +1,6 @@
 """A Prefect server on loopback, in a child process that ends with its parent, however the parent ends."""
 
+import gc
 import os
 import socket
 import subprocess
@@ -43,7 +44,7 @@ def local_server(home: Path, port: int = 0, *, scheduling: bool = False) -> Iter
             command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment, cwd=home, start_new_session=True
         )
     try:
-        import prefect.flows  # noqa: F401  (slow, so do it while the server starts)
+        from . import flow  # noqa: F401  (slow, so do it while the server starts)
 
         _wait_until_up(address, child, home / "server.log")
         yield address
@@ -93,10 +94,12 @@ def _wait_until_up(address: str, child: "subprocess.Popen[bytes]", log: Path) ->
 
 
 def _serve(port: int, scheduling: bool) -> None:
+    gc.disable()  # a quarter of the start would go on looking for garbage
     import uvicorn
     from prefect.server.api.server import create_app
 
     app = create_app(ephemeral=not scheduling, final=True)
+    gc.enable()
     server = uvicorn.Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="warning"))
 
     def stop_with_parent() -> None:

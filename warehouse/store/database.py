@@ -28,6 +28,7 @@ log = logging.getLogger("stickyprices")
 LOCK_WAIT_SECONDS = 3600.0
 _STORAGE = "v1.2.0"  # the oldest DuckDB client that can open the file
 _NO_ROOM = re.compile("No space left|File too large|quota exceeded|not enough space", re.IGNORECASE)
+_shared: dict[Path, Connection] = {}
 
 
 @dataclass
@@ -116,11 +117,28 @@ def drafting(warehouse: Path) -> Iterator[Draft]:
 @contextmanager
 def writing(draft: Path, memory_limit: str = "2GB") -> Iterator[Connection]:
     """A connection to a draft. A crash drops the whole draft, so it needs no write-ahead log."""
+    if draft in _shared:
+        with _shared[draft].cursor() as con:
+            con.execute("USE warehouse")
+            _hide_progress(con)
+            yield con
+        return
     with _connect(draft.parent, memory_limit=memory_limit) as con:
         version = "" if draft.exists() else f", STORAGE_VERSION '{_STORAGE}'"
         _attach(con, draft, f"RECOVERY_MODE 'no_wal_writes'{version}")
         yield con
         con.execute("CHECKPOINT warehouse")  # closing would do it too, but would swallow a failure
+
+
+@contextmanager
+def sharing(draft: Path, memory_limit: str) -> Iterator[None]:
+    """Let several threads be `writing` to a draft at once. Each has temporary tables of its own."""
+    with writing(draft, memory_limit) as con:
+        _shared[draft] = con
+        try:
+            yield
+        finally:
+            del _shared[draft]
 
 
 @contextmanager
@@ -195,10 +213,14 @@ def _connect(scratch: Path, **settings: str) -> Connection:
     # Attaching to a fresh instance avoids DuckDB's cache, which would serve a file that has since been replaced.
     offline = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
     con = duckdb.connect(config={**offline, "temp_directory": str(scratch / "spill"), **settings})
+    _hide_progress(con)
+    return con
+
+
+def _hide_progress(con: Connection) -> None:
     # In Jupyter without ipywidgets the bar is off already, and DuckDB refuses any change to it.
     if con.execute("SELECT current_setting('enable_progress_bar')").fetchall() == [(True,)]:
         con.execute("SET enable_progress_bar = false")
-    return con
 
 
 def _attach(con: Connection, path: Path, options: str) -> None:

@@ -48,6 +48,14 @@ def caution(con: Connection, run_id: int, result: str, cautions: Iterable[str]) 
         con.execute("INSERT INTO cautions VALUES (?, ?, ?)", [run_id, result, text])
 
 
+def sort_notes(con: Connection, run_id: int) -> None:
+    """By the result that they concern, so that steps which ran side by side leave them in one order."""
+    for table in ("omissions", "cautions"):
+        rows = stored(con, table, run_id).sort("result", maintain_order=True)
+        con.execute(f"DELETE FROM {table} WHERE run_id = ?", [run_id])
+        append(con, table, rows)
+
+
 def notes(con: Connection, table: str, run_id: int | None) -> dict[str, list[str]]:
     """A run's omissions or cautions, by the result that they concern."""
     return {result: rows[:, -1].to_list() for (result,), rows in stored(con, table, run_id).group_by("result")}

@@ -16,6 +16,7 @@ from ....calibration.policy.slopes import TRENDS, Phillips, distance_notes, phil
 from ....calibration.trend import RATES
 from ....calibration.workers import Workers, attempt
 from ....models import ModelError
+from ....models.pricing.base import MONTH
 from ....warehouse.store import results
 from ....warehouse.store.statements import Connection
 from ...omissions import omitting
@@ -33,6 +34,11 @@ from .shock_grids import store_shock_grids
 
 log = logging.getLogger("stickyprices")
 
+_NOT_FOLLOWED = (
+    "Model {0} is not among those that fit best, and is slow to follow in steps of under a month, so it has no cost "
+    "side. `stickyprices calibrate --model {0}` gives it one."
+)
+
 
 def store_economies(con: Connection, run: Run, settings: Settings, workers: Workers) -> None:
     """`settings` have the options of the run's calibration.
@@ -43,12 +49,16 @@ def store_economies(con: Connection, run: Run, settings: Settings, workers: Work
     pricings, fits = list(stored_pricing(con, run.run_id).values()), dict[str, CostFit]()
     store_complementarity(con, run.run_id, settings)
     settings = with_complementarity(con, settings, run.run_id)
-    followed = pricings[:1] + [pricing.without_errors() for pricing in pricings[1:]]
-    _store_responses(con, run, followed, settings.costs.complementarity or 0, workers)
+    unbanded = pricings[:1] + [pricing.without_errors() for pricing in pricings[1:]]
+    passed_over = _passed_over(con, run, pricings)
+    _store_responses(con, run, unbanded, settings.costs.complementarity or 0, workers)
     with omitting(con, run, "cost_index"):
         series = time_series(con, settings)
         results.save(con, "cost_index", run.run_id, series.table)
         results.caution(con, run.run_id, "cost_index", series.notes)
+        for name in passed_over:
+            results.omit(con, run.run_id, "compared_cost_paths", _NOT_FOLLOWED.format(name))
+        followed = [pricing for pricing in unbanded if pricing.name not in passed_over]
         fits = _store_cost_sides(con, run, settings, followed, series, workers)
     if not pricings:
         return
@@ -58,10 +68,21 @@ def store_economies(con: Connection, run: Run, settings: Settings, workers: Work
     elif settings.costs.weights:
         reasons = results.notes(con, "omissions", run.run_id)
         results.omit(con, run.run_id, "scenarios", (reasons.get("cost_index") or reasons["cost_path"])[0])
-    _store_slopes(con, run, pricings, fits, settings.costs.complementarity or 0, workers)
+    sloped = [pricing.without_errors() if pricing.name in passed_over else pricing for pricing in pricings]
+    _store_slopes(con, run, sloped, fits, settings.costs.complementarity or 0, workers)
     with omitting(con, run, "trend_responses"):
         models = [pricing.pooled.estimate.model for pricing in pricings]
         results.save(con, "trend_responses", run.run_id, trend_table(models, pricings[0].period, RATES, workers))
+
+
+def _passed_over(con: Connection, run: Run, pricings: Sequence[Pricing]) -> list[str]:
+    """The weekly or daily models that are neither in use, nor quoted by the report as credible."""
+    compared = [pricing for pricing in pricings[1:] if pricing.period < MONTH]
+    if not compared:
+        return []
+    labels = pl.DataFrame({"model": [pricing.label for pricing in pricings]})
+    credible = results.of_credible_models(labels, results.stored(con, "calibration_fits", run.run_id))["model"]
+    return [pricing.name for pricing in compared if pricing.label not in credible]
 
 
 def _store_responses(con: Connection, run: Run, pricings: Sequence[Pricing], rivals: float, workers: Workers) -> None:
