@@ -28,11 +28,11 @@ class Closure:
         risk_aversion: the inverse of the elasticity of spending to the real rate (sigma).
         labour_curvature: the inverse of the Frisch elasticity (phi).
         wage_months: the mean life of a wage; 1 for flexible wages.
-        wage_elasticity: of the demand for one kind of labour, which flattens the wage curve (Erceg, Henderson and
-            Levin 2000).
-        import_share: of imported inputs in costs (m).
-        inflation_response: of the policy rate (a); above 1.
-        output_response: of the yearly policy rate (b).
+        wage_elasticity: the elasticity of demand for one kind of labour (epsilon). The slope of the wage curve
+            (kappa) is Calvo's slope over 1 + phi epsilon (Erceg, Henderson and Levin 2000).
+        import_share: the share of imported inputs in costs (m).
+        inflation_response: the policy rate's response to inflation (a); above 1.
+        output_response: the yearly policy rate's response to output (b).
         smoothing: the weight of the rate a quarter before (rho cubed).
         discount: households' discount rate a year.
     """

@@ -28,6 +28,8 @@ _HEADING = b"# The stickyprices demo. "  # how the settings of every release's d
 def demo(directory: Location = "demo") -> Refresh:
     """Make a workspace of synthetic quotes and cost series, and refresh it.
 
+    An earlier demo keeps any changes to its settings. For other random numbers, change `seed` there and run it again.
+
     Args:
         directory: a new folder, or that of an earlier demo. If that holds other data, of another release or seed, it
             is moved whole into a folder inside it, such as `earlier-1`.

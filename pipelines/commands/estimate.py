@@ -47,6 +47,26 @@ def estimate(
     more draws, goes on where it was. The model for Dynare, the observables and the draws go to `reports/estimates/`.
     With its chains saved, it makes no new draws for another forecast or comparison.
 
+    The economies are:
+
+    - `baranowski`: menu costs, with the vintages of prices solved at each draw. It has 11 estimated parameters, of
+      which `menu_cost` sets stickiness.
+    - `baranowski-hybrid`: Calvo, with some firms that look back; 13 parameters, with `theta`.
+    - `lie`: menu costs, held with their vintages at the paper's values for Indonesia and its 4% inflation; 27
+      parameters.
+    - `lie-calvo`: Calvo; 28 parameters, with `theta_h`.
+    - `igityan`: five Calvo sectors and sticky wages; 47 parameters, with `theta_d`.
+
+    Each may observe any of its own observables. Give levels, and interest rates in percent a year; finer series are
+    averaged over the quarter. Growth is real, and a rise of the exchange rate is a depreciation.
+
+    - Baranowski's: `gap`, `inflation`, `rate`.
+    - Lie's: `gdp_growth`, `consumption_growth`, `cpi_inflation`, `interest_rate`, `currency_depreciation` (nominal),
+      `foreign_growth`, `world_inflation`, `world_rate`.
+    - Igityan's: `gdp_growth`, `consumption_growth`, `investment_growth`, `export_growth`, `import_growth`,
+      `wage_growth`, `exchange_growth`, `government_growth`, `foreign_growth`, `interest_rate`, `inflation`,
+      `gdp_inflation`, `investment_inflation`, `world_inflation`, `world_rate`.
+
     Args:
         economy: "baranowski", "baranowski-hybrid", "lie", "lie-calvo" or "igityan".
         draws: how many to keep from each chain, in place of the setting.
@@ -58,6 +78,11 @@ def estimate(
 
     Returns:
         The posterior, with its diagnostics, responses, decompositions and forecasts.
+
+        Each parameter has its posterior mean, its 90% highest posterior density interval, and a `verdict`. That is
+        "unsettled" if R-hat is 1.05 or more, or there are under 100 effective draws: take more draws. It is "prior" if
+        the central 90% intervals of prior and posterior share 70% or more of all that they span, and otherwise "data".
+        Forecasts include their trends, and `gap` is in percent from its trend.
 
     Raises:
         SettingsError: if an economy or observable is unknown, no series are named, or a prior or path is impossible.

@@ -44,13 +44,29 @@ def events(
     Args:
         event: a name under `[events]` or `[taxes]`, or a period. By default, all that the settings name.
         after: periods to follow after the event: by default 6, or 13 weeks, or 28 days.
-        treated: the categories or items that the event covers, to compare with the others. One that it reached at
-            another time is given as "name=2022-05".
+        treated: the categories or items that the event covers, to compare with the others. A category includes those
+            below it. One that the event reached at another time is given as "name=2022-05".
         before: with treated items, periods to compare before the event; by default 6, or 13 weeks, or 28 days.
 
     Returns:
         The paths of prices, the gaps that each shock pushes past the bands, the large cost shocks, and the periods in
         which most prices moved one way; or else the effects on the treated items.
+
+        - Paths set `price_level`, the log level against the period before the event, and the frequencies and sizes of
+          rises and cuts, beside their observed values. A refresh stores the latest six episodes.
+        - Gaps are the model's, in its steady state and just after the episode's largest growth of costs beyond trend,
+          taken to come at once. `pushed_share` is the share of prices that change only because of that shock, apart
+          from `tax_at_once`. Calvo's firms ignore their gaps, so that model has none.
+        - A large shock is a move in costs of a quarter or more of the usual size of a price change, and of three or
+          more robust standard deviations; `times_usual` is its ratio to that size. It is the growth of the cost series
+          beyond their medians, plus taxes. Each series counts by its estimated share of all costs; with no calibration,
+          by its weight, which overstates shocks if the series are only part of costs.
+        - A one-way period has 30 pairs or more, of which over half rise or over half fall, and that share is at least
+          0.25 above its median. If over three periods qualify, and over two a year, as with chains of fuel stations,
+          one counts only if its mean change is five times the median among them.
+        - Effects are on `price_level`, chained from each item's mean change in the comparable sample; on `freq_up` and
+          `freq_down`, in the sample of `[calibration]` with no sales filter; and for a tax on `passthrough`, the price
+          level over the tax's log change. Horizon 0 is the event's period, and -1 is the base. Bands are 90%.
 
     Raises:
         SettingsError: if the event or a treated name is unknown, or the options do not go together.

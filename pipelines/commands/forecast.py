@@ -23,12 +23,20 @@ def forecast(
 
     It combines a pricing model with a Bayesian distributed lag, by weights learnt from their past errors.
 
+    A `path` may be in any layout of macro series, and names its series as `[costs]` does. Periods between those given
+    are interpolated. A level for a longer period, such as a year, is its mean, and is placed in the middle of what is
+    left of it, so after a sudden change the path has that mean only roughly; one that is half over is not used. If the
+    file has another base or unit, include a period that has been observed whole, so that the two can be joined.
+
     Args:
         path: a file of future levels of the cost series, such as a futures curve. Series and periods that it leaves
             out are forecast, and the bands are wider for that.
 
     Returns:
         The forecast, and the weights of its members.
+
+        An `annual_rate` is prices over those of a year before, less one. In logs it moves each month by the new
+        `inflation`, and by the `base_effect`: minus the inflation of the month that drops out.
 
     Raises:
         WarehouseError: if there is no cost index, nothing to calibrate to, or `path` cannot be used.

@@ -32,6 +32,17 @@ def hazard(
     There are eight regressions, unless `outcome`, `link` or `item_effects` single some out. Options left out come from
     `[evidence]` in the settings.
 
+    The terms of a regression are:
+
+    - `age`, `log_age`: the age of the price, or its log.
+    - `age_dummies`: one for each age from 2 to 12, and one for the rest.
+    - `inflation`: the growth of `price_index` since the last change, or else that of the quotes' own index.
+    - `costs`, `own_cost`, or a macro series: the growth since then of the cost index, of the outlet's own cost, or of
+      that series. With daily quotes, a series of business days holds its value over weekends and over gaps of up to
+      five days; at its end, or before a longer gap, only over the weekend.
+    - `huang-willis`: the nine regressors of equation 64 of Huang and Willis. Their regression has the linear link and
+      no item effects.
+
     Args:
         terms: the regressors: "age", "log_age", "age_dummies", "inflation", "costs", "own_cost", "huang-willis" or
             macro series.

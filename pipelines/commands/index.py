@@ -46,6 +46,16 @@ def index(
 
     Options left out come from `[index]` in the settings.
 
+    The methods are:
+
+    - `jevons`: the geometric mean of price relatives.
+    - `dutot`: the ratio of mean prices, which needs items in like units.
+    - `carli`: the arithmetic mean of relatives. Chained, it drifts upwards.
+    - `official`: the ONS's method, for its quote files. It is geometric within strata on January's base prices,
+      arithmetic across them, and chained each January.
+    - `fisher`, `tornqvist`: over the series sold in both periods. They need the role `quantity`.
+    - `geks`, `ccdi`: the mean of those two over every route between two periods, within the window.
+
     Args:
         method: "jevons", the default, "dutot" or "carli"; "official", as the ONS computes it; or with quantities
             "fisher", "tornqvist", "geks" or "ccdi".
@@ -54,7 +64,9 @@ def index(
         level: of the hierarchy of categories, from 1 for the top; by default the lowest.
         category: the one category to take as the whole basket.
         window: of "geks" and "ccdi", in periods; by default two years and a period.
-        splice: how those add a period to a full window; by default "mean".
+        splice: how those add a period to a full window, revising nothing: through the last period ("movement"), the
+            first ("window"), the middle one ("half"), or all of them ("mean", the default). The two that end in
+            "-published" link to the published levels.
         show: "contributions", "underlying" or "margins" gives that table instead.
         trim: the share of the basket that the trimmed mean leaves out on each side; by default 0.2.
         percentile: another to give beside the median, such as 55.
@@ -73,6 +85,17 @@ def index(
         The margins have `usual`, `seasonal`, `more_rises`, `fewer_cuts` and `larger_changes`, which add up to `change`;
         the change `at_usual_frequency`; and `frequency`, `adjusted_frequency`, `freq_up`, `freq_down`, `size_up` and
         `size_down`.
+
+        A year is 52 weeks or 365 days. The measures of underlying inflation are:
+
+        - `trimmed_mean`: the weighted mean change of items, without `trim` of the basket on each side.
+        - `trimmed_annual_rates`: the same of the items' annual rates, which the report's first screen gives.
+        - `median`: the weighted median change.
+        - `diffusion`: the unweighted share of items that rose.
+        - `sticky`, `flexible`: the index of items whose regular prices had lasted over `sticky_months`, or under, by
+          their frequency up to the period before. An item needs half a year of history.
+        - `reset`: the growth of the prices that firms would set if all reset (Bils, Klenow and Malin 2012), within
+          categories, from the sample of `[evidence]`.
 
     Raises:
         WarehouseError: if the warehouse lacks the quotes, quantities, base prices or weights that are needed.

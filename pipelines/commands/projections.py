@@ -36,6 +36,10 @@ def projections(
 ) -> pl.DataFrame:
     """Local projections on the two parts of a shock, by default that to costs.
 
+    The cycle is that of the series `output`. Inflation is that of `prices`, or for cost shocks that of the price index
+    of `[costs]`. Each state needs 20 periods, and has its own constant and lags. The mean over all horizons has more
+    power with a short horizon.
+
     Args:
         file: a table with a row for each period. Without it, the warehouse is used.
         split: part the shock by "sign" or "size"; by the "cycle", into booms and slumps; or by high and low

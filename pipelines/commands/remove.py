@@ -18,6 +18,8 @@ from ..workspace import Location, Workspace
 def remove(file: Location, *, workspace: Folder = ".") -> pl.DataFrame:
     """Unload a file, or dismiss a quarantined one. Quotes that it had revised come back.
 
+    A refresh then skips that content, and `ingest` loads it again. Deleting a file from the inbox unloads nothing.
+
     Args:
         file: its name, or at least eight characters from the start of its hash.
 

@@ -75,12 +75,23 @@ def replicate(
 
     Args:
         name: "alvarez-neumeyer", "lie", "baranowski", "igityan" or "huang-willis".
-        data: a file of the real data that parts of it need. Without it, they come from the warehouse if they can.
+        data: a file of the real data that parts of it need: monthly core_cpi, regulated_prices, exchange_rate and wages
+            for "alvarez-neumeyer", or quarterly real_gdp, cpi and interest_rate for "baranowski". Without it, they come
+            from the warehouse if they can.
         series: for "baranowski", your own series of real output, prices and the interest rate.
         draws: from each posterior chain, where there are any.
 
     Returns:
         The comparisons, and the data behind the figures.
+
+        Each published figure has a `kind`: a "claim" in words, with 1 for yes; "targeted", if an input was fitted or
+        chosen to give it; or any other "number". Its `tolerance` is half the last digit printed, and the `verdict` is
+        "matches" if ours is that near. A `simulation_error` never widens the tolerance. A printed 0 has no
+        `relative_error`, and counts as within 10% only if it matches.
+
+        The `note` gives one of four reasons for a miss. A tested cause is one input whose change, in a trial run,
+        closed two thirds of the gap and brought its rows nearer as a whole; it could be the cause, and need not be.
+        Otherwise the miss is within two simulation errors, or the paper contradicts itself, or it is unexplained.
 
     Raises:
         SettingsError: if the name is unknown, the paper takes no such option, or the file lacks a series.

@@ -21,8 +21,16 @@ log = logging.getLogger("stickyprices")
 def report(*, workspace: Folder = ".", run: int | None = None, export: Sequence[str] = ()) -> Path:
     """Write the HTML report from stored results.
 
+    The latest report is `reports/report.html`. Each refresh or calibration that changes anything also keeps its own in
+    `reports/archive/`, which `reports/index.html` lists. Between an `ingest` and the next `refresh`, this draws a
+    draft, which is not kept.
+
+    Exported tables are tidy and unrounded, in logs, with the columns of the warehouse. An export replaces the earlier
+    files of its run's folder. A .tex file is a `tabular` for the package booktabs, to four digits. Greek, mathematical
+    signs and accented Latin letters need no other package, and pdfLaTeX prints other scripts as `[U+98DF]`.
+
     Args:
-        run: an earlier run, whose report is drawn again.
+        run: an earlier run, whose report is drawn again, whatever has been loaded or removed since.
         export: "csv", "xlsx" and "tex" for its tables, "svg" and "pdf" for its figures, or "all". They go to
             `reports/exports/`.
 

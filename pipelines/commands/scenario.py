@@ -33,10 +33,17 @@ def scenario(
 
     Given a course, firms foresee it, and the result is stored for the report.
 
+    Firms believe the news in full, and foresee the feedback from prices to costs. But their suppliers do not look
+    ahead, and other costs still come as surprises. A tax follows the same course; its share `tax_at_once` is in prices
+    on the day, and is left out of the frequencies. With quarterly costs, `announced` and `lasting` are rounded up to
+    whole quarters, and a jump is spread over its quarter.
+
     Args:
-        shocks: the jump of each cost series next period: a log change, or a percentage such as "20%".
-        tax: the name of a tax under `[taxes]`, to come next period too. One that is scheduled for later is
-            brought forward, and the baseline is without it.
+        shocks: the jump of each cost series next period, in its published units: a log change, or a percentage such as
+            "20%". A fall of sterling in dollars per pound is "-20%".
+        tax: the name of a tax under `[taxes]`, to come next period too. It falls on its own categories where those are
+            calibrated as sectors, and otherwise on all prices. One that is scheduled for later is brought forward, and
+            the baseline is without it.
 
     Returns:
         A row for each `sector` and `period`, so many periods `ahead`. `inflation`, `freq_up` and `freq_down` are with

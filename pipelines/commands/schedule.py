@@ -19,6 +19,11 @@ log = logging.getLogger("stickyprices")
 def schedule(cron: str, *, workspace: Folder = ".", timezone: str = "UTC", port: int = 0) -> None:
     """Refresh on a schedule, until interrupted.
 
+    It uses the Prefect server at the environment variable `PREFECT_API_URL`, with any `user:password` in
+    `PREFECT_API_AUTH_STRING`. Otherwise it starts one on loopback and prints its address. That server ignores Prefect's
+    other settings, and keeps its history in `.stickyprices/`. Other users of the machine can reach it, unless
+    `PREFECT_SERVER_API_AUTH_STRING` sets a password.
+
     Args:
         cron: when, in five fields: "0 7 * * 3" is Wednesdays at 07:00.
         timezone: that of the schedule, such as "Europe/London".

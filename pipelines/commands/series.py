@@ -23,6 +23,9 @@ def series(
 ) -> pl.DataFrame:
     """Macro series side by side at one frequency; with no names, a list of those loaded.
 
+    A series is taken as published if it exists at that frequency. Otherwise a finer one is combined over whole periods
+    only, or a coarser one is interpolated by straight lines between the middles of its periods.
+
     Args:
         names: the series. "FILE:SERIES" reaches one whose name another file uses too.
         frequency: by default the finest that all of them have.

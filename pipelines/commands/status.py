@@ -49,6 +49,20 @@ class Status(Result):
 def status(*, workspace: Folder = ".") -> Status:
     """What is loaded, how fresh it is, and what the checks found.
 
+    The checks on the quotes are:
+
+    - Coverage: a period is missing, quotes fall by more than `coverage_drop`, or under half of a period's quotes
+      continue an earlier series.
+    - Basket: in monthly or longer quotes, items with a fifth of the pairs end at once, and stay away for two periods or
+      more.
+    - Unit jump: most prices, or nine in ten of an item's regular prices, move one way by a factor over 1.5, as when
+      pounds become pence.
+    - Outliers: a price moves by more than `outlier_ratio`.
+    - Unit change: a series changes its currency or unit, and so makes no pair.
+    - Rhythm: quotes come once a fortnight, and so make few pairs.
+
+    A macro series is checked for placeholders, slips and changes of base.
+
     Returns:
         A summary, the files, and the findings.
 

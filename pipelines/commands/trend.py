@@ -31,6 +31,8 @@ def trend(
 ) -> pl.DataFrame:
     """Frequency and pass-through at other rates of trend inflation, in a calibrated model and in Calvo's.
 
+    Every other parameter is held as it was fitted.
+
     Args:
         rates: of inflation a year, continuously compounded; by default five from 0 to 0.5.
 

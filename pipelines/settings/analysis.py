@@ -40,18 +40,43 @@ def log_change(size: Size) -> float:
 
 
 class Costs(Section):
+    """The cost series, and how they are linked to inflation.
+
+    Attributes:
+        weights: macro series and their weights in the cost index, as in `{ wages = 0.6, oil = 0.4 }`. They must add to
+            1. The fit takes them as a first guess.
+        invert: series that fall when costs rise, such as dollars per pound.
+        price_index: the series of observed prices; by default, the chained Jevons index of the quotes.
+        frequency: the period of the cost side, scenarios and forecasts; by default a month, or longer if the data are.
+            Finer series and quotes are averaged over each period, and a price has risen if it ends the period higher
+            than the one before. A series of business days keeps its value over weekends and holidays.
+        estimate: whether to estimate the cost side. If false, the weights pass through in full.
+        upstream: whether the series reach retailers through suppliers with sticky prices; or a list of those that do.
+        feedback: whether the costs that no series measures may follow past prices; by default, yes.
+        seasonal: whether inflation has seasonal effects; by default, the data decide. They are for days of the week
+            with daily data, and for runs of four weeks with weekly data.
+        taxes: known changes in log costs, by period or event, as in `{ "2011-01" = 0.0105 }`. Each is assumed to cover
+            half of prices.
+        tax_at_once: the share of covered prices that pass a tax on at once. By default it is estimated, and is a half
+            until the data include a tax change.
+        measured_share: the share of all costs that the series measure, if you know it; 1 says that they cover all, as
+            wages and import prices together may. By default it is estimated.
+        complementarity: the weight on rivals' prices, from 0 to 0.9. By default it is estimated from outlets' own
+            costs, and without those it is 0.
+    """
+
     weights: dict[str, PositiveFloat] = {}
     invert: list[str] = []
     price_index: str | None = None
     frequency: Literal["day", "week", "month", "quarter"] | None = None
     estimate: bool = True
     upstream: bool | list[str] = True
-    feedback: bool | None = None  # unset is true
+    feedback: bool | None = None
     seasonal: bool | None = None
     taxes: dict[str, Annotated[float, Field(gt=-0.5, lt=0.5)]] = {}
     tax_at_once: Annotated[float | None, Field(ge=0, le=1)] = None
     measured_share: Annotated[float | None, Field(gt=0, le=1)] = None
-    complementarity: Annotated[float | None, Field(ge=0, le=0.9)] = None  # unset: estimated from own costs, or 0
+    complementarity: Annotated[float | None, Field(ge=0, le=0.9)] = None
 
     @model_validator(mode="after")
     def _check_weights(self) -> Self:
@@ -81,6 +106,14 @@ class Costs(Section):
 
 
 class Span(Section):
+    """The periods to use.
+
+    Attributes:
+        start: the first period to use, such as "2015-01".
+        end: the last period to use.
+        exclude: periods, or names under `[events]`, to leave out.
+    """
+
     start: Annotated[Period | None, Field(alias="from")] = None
     end: Annotated[Period | None, Field(alias="to")] = None
     exclude: list[Period] = []
@@ -94,10 +127,25 @@ class Span(Section):
 
 
 class Pairs(Span):
+    """The pairs of quotes to use, and how their errors are clustered.
+
+    Attributes:
+        sample: which pairs count.
+        filter: how to take out sales that have no flags. With "v", a price that falls and is back at its old level
+            within `window` periods has not moved. With "reference", each price becomes the commonest within `window`
+            periods on either side. Both use later prices, so the last periods' figures can change when new data arrive.
+        window: the reach of the sales filter, in periods.
+        cluster_time: whether errors are also clustered by time; by default, wherever there are enough periods. It
+            changes no estimate.
+        block_periods: the periods in a block of time. By default a block lasts the cube root of the sample's months,
+            rounded down, and less if that would leave under twelve blocks: 3 months in three years of data. Set it
+            longer if you expect shocks to outlast a block.
+    """
+
     sample: Sample = "regular"
     filter: Filter = "none"
     window: Annotated[int, Field(ge=1, le=60)] = 3
-    cluster_time: bool | None = None  # unset: wherever there are enough periods
+    cluster_time: bool | None = None
     block_periods: PositiveInt | None = None
 
     def blocks(self) -> Blocks | None:
@@ -111,6 +159,20 @@ class Pairs(Span):
 
 
 class Evidence(Pairs):
+    """How facts and hazards are computed.
+
+    Attributes:
+        small: a log change under this size counts as small.
+        gap_width: the width of a bin of price gaps.
+        terms: the regressors of the hazard regressions, as in the command `hazard`; by default log age, inflation,
+            costs and own cost, where the data have them.
+        horizons: those of the pass-through of outlets' own costs, in periods. By default they are 1, 7, 30 and 91 days;
+            1, 4, 13 and 26 weeks; 1, 3, 6 and 12 months; or else 1, 2 and 4.
+        producer_prices: the series of producer prices, for the term "huang-willis".
+        money: the series of money, for that term. It also drives the model "chain".
+        demand: the series of demand, for that term.
+    """
+
     small: PositiveFloat = 0.025
     gap_width: PositiveFloat = 0.02
     terms: list[str] | None = None
@@ -121,7 +183,29 @@ class Evidence(Pairs):
 
 
 class Impulses(Span):
-    """The macro series of the asymmetry tests, and how those are run."""
+    """The macro series of the asymmetry tests, and how those are run.
+
+    Attributes:
+        rate: the series of the policy rate, in percent a year.
+        prices: the series of the price level.
+        output: the series of the level of output.
+        money: the series of the stock of money.
+        shock: a series of your own shocks.
+        instruments: more series whose growth enters the Taylor rule's instruments and the money equation, such as the
+            fiscal and labour-market predictors of Cover (1992).
+        frequency: that at which the series are tested; by default the finest that all have.
+        lags: the last lag of the shock in the second stage, and the number of lags of costs in the error-correction
+            test.
+        first_lag: the earliest lag of the shock that may affect the outcome: by default 1 for measures of the interest
+            rate, and otherwise 0.
+        var_lags: the lags of the censored VAR.
+        horizon: the periods for which responses are followed.
+        draws: bootstrap draws. The VAR takes at most 199.
+        seasonal: whether to add seasonal dummies. Tests of cost shocks have them anyway, given eight years of data.
+        detrend: whether to take a local level out of the outcomes, as Igityan (2021) does.
+        states: the projections by state that a refresh stores, for cost shocks and for the first monetary impulse.
+        source: a line about the data, for the report.
+    """
 
     rate: str | None = None
     prices: str | None = None
@@ -142,11 +226,29 @@ class Impulses(Span):
 
 
 class Fitting(Pairs):
+    """Which pricing models are fitted, and to which data.
+
+    Attributes:
+        model: the pricing model in use: that of the scenarios, the forecast and the report. "best" takes the best fit
+            of those compared.
+        compare: more models that a refresh fits. They are ranked after a penalty for parameters.
+        moments: monthly moments to fit in place of those of the quotes, such as `freq_up` and `size_up`.
+        histogram: pairs of a bin's centre, as a log change, and its share of changes. `moments` is then just the
+            `frequency`.
+        weights: whether moments are weighted as the CPI is. By default a refresh and the backtest use CPI weights where
+            they are loaded, and `calibrate` uses none.
+        hazard: whether to fit the hazards at ages 1 to 6 too.
+        draws: bootstrap draws.
+        by_category: whether to fit `model` to each category too.
+        cost_volatility: whether to hold `volatility` at that of outlets' own costs; by default, no.
+        assumed: parameters to hold at given values, as in `{ elasticity = 7 }`.
+    """
+
     model: str = "ss"
     compare: list[str] = ["ss", "calvo", "calvo-plus", "random-menu-cost", "random-menu-cost-fat", GENERALISED]
     moments: dict[str, float] | None = None
-    histogram: list[tuple[float, float]] | None = None  # each bin's centre and share; `moments` then has the frequency
-    weights: Weights | None = None  # unset: a refresh uses CPI weights where they are loaded
+    histogram: list[tuple[float, float]] | None = None
+    weights: Weights | None = None
     hazard: bool = False
     draws: Annotated[int, Field(ge=20, le=10_000)] = 200
     by_category: bool = False
@@ -169,12 +271,24 @@ class Fitting(Pairs):
 
 
 class Backtesting(Section):
-    """The backtest. With no `models`, a refresh runs none."""
+    """The backtest.
+
+    Attributes:
+        models: the pricing models to test. With an empty list, a refresh forecasts but runs no backtest.
+        training: periods of data before the first forecast, at least 24; by default 36, or a year of days or weeks.
+    """
 
     models: list[str] = ["ss", "calvo-plus", "random-menu-cost"]
     training: Annotated[int | None, Field(ge=24)] = None
 
 
 class Shocks(Section):
+    """The responses that a refresh computes.
+
+    Attributes:
+        shocks: the changes in log costs that the report shows.
+        months: months to follow.
+    """
+
     shocks: Annotated[list[float], Field(min_length=1)] = [0.01, 0.1, -0.1]
     months: Annotated[int, Field(ge=1, le=600)] = 24

@@ -13,7 +13,16 @@ WITH_QUANTITIES = ("fisher", "tornqvist", *MULTILATERAL)
 
 
 class Indexing(Section):
-    """All are unset by default, so that what an earlier release stored is not stale for lacking them."""
+    """All are unset by default, so that what an earlier release stored is not stale for lacking them.
+
+    Attributes:
+        method: the formula, as in the command `index`; by default "jevons".
+        window: that of "geks" and "ccdi", in periods; by default two years and a period.
+        splice: how those add a period to a full window; by default "mean".
+        trim: the share of the basket that the trimmed mean leaves out on each side; by default 0.2.
+        percentile: another percentile to store beside the median, such as 55.
+        sticky_months: how long an item's prices must last to be sticky; by default 4.3, as in Bryan and Meyer (2010).
+    """
 
     method: Method | None = None
     window: Annotated[int | None, Field(ge=2)] = None

@@ -41,6 +41,22 @@ class Reading(Section):
 
 
 class Source(Reading):
+    """A place from which a refresh fetches files.
+
+    Attributes:
+        folder: a folder, relative to the workspace. Hidden files and names such as `*.part` are skipped.
+        url: the address of one file. `${NAME}` in an address stands for that environment variable, such as a key.
+        page: the address of a page of links. Only links to its own site are followed.
+        series: a series of a provider, such as "fred:CPIAUCSL".
+        server: a mirror to ask for that series, in place of the provider's own server.
+        pattern: a regular expression that a link, or a path in the folder, must contain; by default, any data file is
+            taken.
+        pause: seconds between requests to one host. A named series takes its provider's by default: 2 for the ONS, 5
+            for the OECD, and otherwise 1.
+        timeout: seconds to wait for the server.
+        recheck: how many links from the top of the page are checked at each refresh for a newer file; by default, all.
+    """
+
     folder: str | None = None
     url: str | None = None
     page: str | None = None
@@ -66,6 +82,18 @@ class Source(Reading):
 
 
 class Measurement(Section):
+    """How quotes become pairs.
+
+    Attributes:
+        bridge_gaps: the missing periods that a pair may span.
+        outlier_ratio: a price that moves by more than this factor is flagged.
+        trim_outliers: whether to leave flagged pairs out of the statistics.
+        coverage_drop: warn when the number of quotes falls by more than this share.
+        frequency: measure by this longer period, without loading the quotes again; by default, by their own. A week
+            belongs to the month of its Monday.
+        repeats: the quote that stands for that longer period.
+    """
+
     bridge_gaps: Annotated[int, Field(ge=0, le=366)] = Rules.bridge_gaps
     outlier_ratio: Annotated[float, Field(gt=1)] = Rules.outlier_ratio
     trim_outliers: bool = Rules.trim_outliers

@@ -1,4 +1,4 @@
-"""What every section of the settings shares."""
+"""What every section of the settings shares. The manual lists the `Attributes` of each section's docstring."""
 
 from collections.abc import Mapping
 from typing import Any, Self
@@ -24,7 +24,8 @@ class Section(BaseModel):
 def explain(error: Mapping[str, Any]) -> str:
     place = ".".join(str(key + 1) if isinstance(key, int) else key for key in error["loc"])
     if error["type"] == "extra_forbidden":
-        return f"there is no setting '{place}'. Check its spelling and its [section]; docs/settings.md lists them all."
+        listed = "docs/reference/settings.md lists them all"
+        return f"there is no setting '{place}'. Check its spelling and its [section]; {listed}."
     problem = error["msg"].removeprefix("Value error, ").removesuffix(".")
     return f"setting '{place or 'scenarios'}': {problem}" + (
         "." if isinstance(error["input"], dict) else f"; it is {error['input']!r}."

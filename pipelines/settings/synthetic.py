@@ -10,7 +10,16 @@ _Share = Annotated[float | None, Field(ge=0, le=1)]
 
 
 class TrueCosts(Section):
-    """Named as the terms of the command `costs` are."""
+    """Named as the terms of the command `costs` are.
+
+    Attributes:
+        weights: each cost series' true weight.
+        measured_share: the true share of costs that the series measure.
+        feedback: the true share of costs that follows past prices.
+        upstream_stickiness: the true share of suppliers that keep their prices in a period.
+        tax_at_once: the true share of a tax that is in prices at once.
+        drift: the true yearly trend in the remaining costs.
+    """
 
     weights: dict[str, Annotated[float, Field(ge=0, le=1)]] = {}
     measured_share: _Share = None
@@ -29,7 +38,12 @@ class TrueCosts(Section):
 
 
 class Synthetic(Section):
-    """Marks the data as simulated. `truth` holds the pricing parameters of each category, and `costs` the cost side."""
+    """Marks the data as simulated.
+
+    Attributes:
+        truth: each category's true pricing parameters, as in `food = { volatility = 0.24, menu_cost = 0.08 }`.
+        costs: the true terms of the cost side.
+    """
 
     truth: dict[str, dict[str, float]] = {}
     costs: TrueCosts | None = None

@@ -12,7 +12,19 @@ Rate = Annotated[float | None, Field(ge=0, lt=3)]
 
 
 class Tax(Section):
-    """With no `period`, it is a scenario."""
+    """A change in a tax.
+
+    Attributes:
+        period: the period or day in which it starts, or the name of an event, whose earliest period is then used. With
+            none, the tax is a scenario. A future tax is in the forecast and the baseline, spread over all sectors.
+        before: the rate before, such as "5%".
+        after: the rate after, such as "0%".
+        per_unit: in place of rates, the change in money on each unit, such as a litre, with any tax that is charged on
+            it.
+        price: the price before, against which `per_unit` is set; by default, the mean of the covered quotes.
+        categories: those that it covers; by default, all prices.
+        share: the share of prices that it covers; by default, that of its categories in the year before.
+    """
 
     period: Period | None = None
     before: Annotated[Rate, Field(alias="from")] = None
