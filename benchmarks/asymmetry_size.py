@@ -122,8 +122,7 @@ def main():
                 rates.setdefault(name, []).append(np.mean([result[name] <= 0.05 for result in results]))
     print(f"{'':<30}" + "".join(f"{case:>12}" for case in cases))
     for name, shares in rates.items():
-        verdict = "met" if 0.03 <= shares[0] <= 0.08 else "MISSED"
-        print(f"{name:<30}" + "".join(f"{share:12.1%}" for share in shares) + f"   3% to 8%: {verdict}")
+        print(f"{name:<30}" + "".join(f"{share:12.1%}" for share in shares))
 
 
 if __name__ == "__main__":

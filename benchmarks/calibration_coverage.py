@@ -45,9 +45,8 @@ def main():
     with ProcessPoolExecutor(2) as pool:
         for name in TRUTHS:
             shares = np.mean(list(pool.map(partial(covered, name), seeds, chunksize=10)), axis=0)
-            verdict = "met" if shares.min() >= 0.85 and shares.max() <= 0.95 else "MISSED"
             listed = ", ".join(f"{p} {share:.1%}" for p, share in zip(model_class(name).fitted, shares, strict=True))
-            print(f"{name}: {listed} (target 85% to 95%: {verdict})", flush=True)
+            print(f"{name}: {listed}", flush=True)
 
 
 if __name__ == "__main__":

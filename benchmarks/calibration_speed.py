@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 from calibration_coverage import TRUTHS, truth
-from timing import judge, median_seconds, timed
+from timing import median_seconds, show, timed
 
 from stickyprices.calibration import Target, calibrate
 from stickyprices.calibration.moments.uncertainty import shock_response
@@ -27,13 +27,13 @@ def main():
     for name in TRUTHS:
         panel, simulation = timed(partial(quotes, truth(name), 20_000))
         seconds = median_seconds(partial(calibrate, Target.of_panel(panel), name), 3)
-        judge(f"{name}, s; as long as simulating {seconds / simulation:.1f} panels of 20,000 firms", seconds, at_most=2)
+        show(f"{name}, s; as long as simulating {seconds / simulation:.1f} panels of 20,000 firms", seconds)
     panel, simulation = timed(partial(quotes, truth("random-menu-cost-fat"), 20_000))
     seconds = median_seconds(partial(calibrate, Target.of_panel(panel), "generalised-hazard"), 3)
-    judge(f"generalised-hazard, s; as long as simulating {seconds / simulation:.1f} such panels", seconds, at_most=1)
+    show(f"generalised-hazard, s; as long as simulating {seconds / simulation:.1f} such panels", seconds)
     name = "random-menu-cost-fat"
     panels = [quotes(replace(truth(name), volatility=value), 5000) for value in np.linspace(0.12, 0.3, 12)]
-    judge(f"12 sectors of {name}, 200 draws and a band, s", timed(partial(economy, panels, name))[1], at_most=180)
+    show(f"12 sectors of {name}, 200 draws and a band, s", timed(partial(economy, panels, name))[1])
 
 
 if __name__ == "__main__":

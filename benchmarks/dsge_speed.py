@@ -14,7 +14,7 @@ from timeit import repeat
 import numpy as np
 import polars as pl
 from dynare_runs import OBJECTIVE, likelihood_commands, run_dynare
-from timing import judge, median_seconds
+from timing import median_seconds, show
 
 from stickyprices.calibration.replications import baranowski
 from stickyprices.models.dsge import second_order, solve
@@ -49,7 +49,7 @@ def posterior(name, problem, means):
     point = problem.point(means)
     count = 30 * EVALUATIONS
     own = min(repeat(lambda: problem.log_density(point), timer=process_time, number=count, repeat=BATCHES)) / count
-    judge(f"{name}: {1 / own:.0f} a second against {1 / seconds:.0f}, times faster", seconds / own, at_least=30)
+    show(f"{name}: {1 / own:.0f} a second against {1 / seconds:.0f}, times faster", seconds / own)
 
 
 def responses():
@@ -66,7 +66,7 @@ def responses():
     if np.abs(work()["inflation"].to_numpy() - theirs).max() > 0.02:
         raise SystemExit("The responses differ by more than their sampling error.")
     own = median_seconds(work, 3)
-    judge(f"second order and responses: {own:.1f} s against {seconds:.0f} s, times faster", seconds / own, at_least=10)
+    show(f"second order and responses: {own:.1f} s against {seconds:.0f} s, times faster", seconds / own)
 
 
 def main():

@@ -1,4 +1,4 @@
-"""Write docs/predictions.md: what the models predict beside what was observed, in five countries.
+"""Write docs/methods/predictions.md: what the models predict beside what was observed, in five countries.
 
     python benchmarks/evidence.py DATA
 
@@ -17,18 +17,18 @@ import stickyprices.pipelines as sp
 from stickyprices.calibration.replications.alvarez_neumeyer import RISE_PEAKS
 from stickyprices.reports.wording import counted
 
-PAGE = Path(__file__).parents[1] / "docs/predictions.md"
+PAGE = Path(__file__).parents[1] / "docs/methods/predictions.md"
 MODELS = ["ss", "calvo-plus", "random-menu-cost"]
 MISS = {"share": 0.10, "level": 2.0}
 OPENING = f"""# Predicted and observed
 
 Do the pricing models predict what prices did after large shocks? This page sets their predictions beside what was
 observed in five countries, misses included. `ss`, `calvo-plus` and `random-menu-cost` are
-[menu-cost models](models.md), and `calvo` is the benchmark without menu costs.
+[menu-cost models](pricing-models.md), and `calvo` is the benchmark without menu costs.
 
-`python benchmarks/evidence.py DATA` writes this page, from [the real data](benchmarks.md#the-real-data).
+`python benchmarks/evidence.py DATA` writes this page, from [the real data](../benchmarks.md#the-real-data).
 Unless a table says otherwise, each model is fitted only to what came before the event, and is then given the costs
-and taxes that came to pass, as [`events`](events.md) does.
+and taxes that came to pass, as [`events`](costs.md#events) does.
 Price levels are in log points, against the period before the event. **Bold** marks a miss: over {MISS["share"]:.2f}
 in a share of prices, or over {MISS["level"]:g} in the price level."""
 ICELAND = """

@@ -1,4 +1,4 @@
-"""Timing and verdicts, for all the benchmarks."""
+"""Timing and printing, for all the benchmarks."""
 
 import statistics
 import time
@@ -14,6 +14,10 @@ def median_seconds(work, repeats):
     """Warm: the first call is not counted."""
     work()
     return statistics.median(timed(work)[1] for _ in range(repeats))
+
+
+def show(what, value):
+    print(f"  {what}: {value:.3g}", flush=True)
 
 
 def judge(what, value, *, at_most=None, at_least=None):
