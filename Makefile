@@ -31,7 +31,8 @@ lint: $(READY)
 		--cache-dir "$(CURDIR)/.mypy_cache" $(FOLDERS:%=-p stickyprices.%)
 
 reference: $(READY)
-	$(BIN)/python docs/reference.py build/reference
+	$(BIN)/python docs/reference.py
+	$(BIN)/python docs/python_reference.py build/reference
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/ss_model.py

@@ -1,4 +1,4 @@
-"""The reference builds, and describes the whole public interface."""
+"""The Python reference builds, and describes the whole public interface."""
 
 import inspect
 import re
@@ -17,7 +17,7 @@ def pages(tmp_path_factory):
     """The body of each package's page."""
     folder, commands = tmp_path_factory.mktemp("reference"), sys.modules["stickyprices.pipelines"]
     before = set(vars(commands))
-    runpy.run_path(ROOT / "docs/reference.py")["build"](folder, search=False)
+    runpy.run_path(ROOT / "docs/python_reference.py")["build"](folder, search=False)
     for name in set(commands.__all__) - before:  # for other tests, they load on first use again
         delattr(commands, name)
     files = (folder / "stickyprices").rglob("*.html")

@@ -69,7 +69,8 @@ def own_costs(
 def asymmetry(
     call: "partial[Asymmetry]",
     show: Annotated[
-        Literal["tests", "equations", "responses", "error-correction"], Option(help="Which table.")
+        Literal["tests", "equations", "responses", "error-correction"],
+        Option(help="The tests, the equations behind the shocks, the VAR's responses, or the error-correction table."),
     ] = "tests",
     form: FormatOption = "table",
 ) -> None:

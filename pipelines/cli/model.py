@@ -26,7 +26,10 @@ _MOST_SHOCKS = 8
 
 def calibrate(
     call: "partial[Calibration]",
-    show: Annotated[Literal["moments", "sensitivity", "hazard"] | None, Option(help="This table instead.")] = None,
+    show: Annotated[
+        Literal["moments", "sensitivity", "hazard"] | None,
+        Option(help="Instead: the moments, how each parameter moves with each moment, or the fitted hazard."),
+    ] = None,
     form: FormatOption = "table",
 ) -> None:
     """Fit a pricing model to the warehouse, or to typed moments."""
@@ -124,7 +127,10 @@ def estimate(
     call: "partial[Estimation]",
     show: Annotated[
         EstimateTable | None,
-        Option(help="Which table: by default the parameters, or else the forecast or comparison that is asked for."),
+        Option(
+            help="Which table: by default the parameters, or else the forecast or comparison that is asked for. "
+            "The decomposition is each shock's part in the data, and the variances are its share of forecast errors."
+        ),
     ] = None,
     form: FormatOption = "table",
 ) -> None:
@@ -203,7 +209,13 @@ def trend(call: "partial[pl.DataFrame]", form: FormatOption = "table") -> None:
 
 def phillips(
     call: "partial[Phillips]",
-    show: Annotated[PhillipsTable | None, Option(help="This table alone; the last two are matrices.")] = None,
+    show: Annotated[
+        PhillipsTable | None,
+        Option(
+            help="One table alone: the terms, the slope at other trends of inflation, the matrix from nominal costs "
+            "to prices, or that from real costs to inflation."
+        ),
+    ] = None,
     form: FormatOption = "table",
 ) -> None:
     """Give the slope of the Phillips curve that a calibrated or typed model implies."""

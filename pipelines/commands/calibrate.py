@@ -52,6 +52,10 @@ def calibrate(
     The fit and its pass-through are stored, if there is a warehouse; a fit of model "dkw" is not. Options left out come
     from `[calibration]` in the settings.
 
+    A fit "fits" if each frequency and size is within 5% of the data, "cannot be rejected" if each is within 5% or two
+    standard errors, and otherwise "does not fit". A warning suggests the sales filter if a tenth of the changes are a
+    cut that is exactly undone within a month or the filter's `window`, or are its undoing.
+
     Args:
         histogram: a CSV file or a frame with two columns: the log change at the centre of each bin, and its share of
             changes. `moments` must then be just the monthly `frequency`.

@@ -28,6 +28,11 @@ _HEADING = b"# The stickyprices demo. "  # how the settings of every release's d
 def demo(directory: Location = "demo") -> Refresh:
     """Make a workspace of synthetic quotes and cost series, and refresh it.
 
+    The economy has four sectors of 4,000 firms, with random menu costs and fat-tailed shocks, and trend inflation of 6%
+    a year. Its quotes have flagged sales and missing months. Its cost series make up from 25% of costs in services to
+    60% in food. Foreign currency costs 50% more from 2024-03, and VAT rises from 18% to 21% in 2024-11, on all but
+    food. The demo's settings file ends with the true values.
+
     An earlier demo keeps any changes to its settings. For other random numbers, change `seed` there and run it again.
 
     Args:

@@ -61,6 +61,7 @@ def events(
           more robust standard deviations; `times_usual` is its ratio to that size. It is the growth of the cost series
           beyond their medians, plus taxes. Each series counts by its estimated share of all costs; with no calibration,
           by its weight, which overstates shocks if the series are only part of costs.
+          The usual size is the median over periods of the mean absolute change, or that of typed moments.
         - A one-way period has 30 pairs or more, of which over half rise or over half fall, and that share is at least
           0.25 above its median. If over three periods qualify, and over two a year, as with chains of fuel stations,
           one counts only if its mean change is five times the median among them.

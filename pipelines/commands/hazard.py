@@ -43,6 +43,9 @@ def hazard(
     - `huang-willis`: the nine regressors of equation 64 of Huang and Willis. Their regression has the linear link and
       no item effects.
 
+    In a survey of ups and downs, an age is known from a change until an answer is missing, errors are clustered by
+    respondent and time, and there is no hazard by gap.
+
     Args:
         terms: the regressors: "age", "log_age", "age_dummies", "inflation", "costs", "own_cost", "huang-willis" or
             macro series.

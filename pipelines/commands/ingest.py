@@ -71,6 +71,12 @@ def ingest(
     folders hold files with any other common name, load them together each time. A folder named key=value is a column
     too.
 
+    With "auto", the item and outlet are columns that are unique within a period, recur across periods, and keep like
+    prices together. A table that calls itself an index, as with 2018=100, is taken for macro series. A grid's months
+    may be names, numbers, Roman numerals or initials, and the BLS's M13 is the yearly value. A series of FRED's in
+    units other than levels has them in its name, as in CPI_PC1. Codes that share a value label stay apart, as "Tea (1)"
+    and "Tea (2)".
+
     Args:
         files: files, folders, or Polars or pandas frames. Later ones revise earlier ones.
         columns: the column of each role, as in "period=date,item=code,price=price"; in Python, also a mapping. The

@@ -30,6 +30,9 @@ def passthrough(
         Pass-through, frequencies and sizes by month. Month 0 is the impact, or the news. With a course, `cost` is the
         share of the shock that is in costs.
 
+        Frequencies compare prices with those of a month before. The half-life is the time until pass-through first
+        reaches one half.
+
     Raises:
         SettingsError: if the model is neither calibrated nor given whole.
         ModelError: if the shock, its course or a parameter cannot be used.

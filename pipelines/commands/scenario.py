@@ -52,6 +52,9 @@ def scenario(
         `effect_lower` and `effect_upper`. `baseline` is inflation with no new shock, and `pipeline` is what past costs
         have added so far. With a course there are no bands, and `cost` is what the shocks have added to log costs.
 
+        The sector "all" is the whole economy. Categories are sectors too, once they are calibrated; they share the cost
+        side, and keep their own trends.
+
     Raises:
         SettingsError: if the model is not calibrated, or a shock or the tax cannot be read.
         WarehouseError: if there is no cost index.
