@@ -55,8 +55,8 @@ def run(line):
     return printed.getvalue()
 
 
-def follow(guide):
-    """Do as the guide says. Gives each output that it shows, beside what the command before it printed."""
+def follow(guide, model="generalised-hazard"):
+    """Do as the guide says, with `model`. Gives each output that it shows, beside what the command before printed."""
     outputs, printed = [], ""
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", (GUIDES / guide).read_text("utf-8"), re.S | re.M):
         if language == "sh":
@@ -66,7 +66,7 @@ def follow(guide):
         elif language == "csv":
             Path("prices.csv").write_text(block, encoding="utf-8")
         elif named := re.match(r"# (\S+\.toml)\n", block):
-            Path(named[1]).write_text(block, encoding="utf-8")
+            Path(named[1]).write_text(block.replace("generalised-hazard", model), encoding="utf-8")
     return outputs
 
 
@@ -84,8 +84,8 @@ def write_stand_ins(months=48, shops=60):
         pl.DataFrame({"month": map(month, range(months)), name: level}).write_csv(file)
 
 
-def words_and_figures(text):
-    return [float(word) if re.fullmatch(r"-?\d+\.\d+", word) else word for word in text.replace("─", "").split()]
+def words_and_figures(text, figure):
+    return [figure(word) if re.fullmatch(r"-?\d+\.\d+", word) else word for word in text.replace("─", "").split()]
 
 
 def test_every_guide_is_followed():
@@ -95,7 +95,7 @@ def test_every_guide_is_followed():
 def test_first_report_and_release_day_on_stand_ins():
     write_stand_ins()
     for guide in ON_OLIVE_OIL:
-        follow(guide)
+        follow(guide, model="ss")  # its two refreshes are much quicker
     assert Path("olive/reports/report.html").exists()
     assert list(Path("olive/reports/exports").glob("*/*.xlsx"))
 
@@ -112,5 +112,6 @@ def test_the_output_shown_is_that_of_the_real_quotes():
     outputs = follow("csv-to-report.md")
     assert outputs
     for shown, printed in outputs:
-        expected = words_and_figures(shown)  # the guide leaves out the lines of progress that come first
-        assert words_and_figures(printed)[-len(expected) :] == pytest.approx(expected, rel=0.01), printed
+        expected = words_and_figures(shown, lambda word: pytest.approx(float(word), rel=0.01))
+        # The guide leaves out the lines of progress that come first.
+        assert words_and_figures(printed, float)[-len(expected) :] == expected, printed
