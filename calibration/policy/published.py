@@ -14,7 +14,7 @@ PUBLISHED = pl.DataFrame(
     [
         ("Igityan (2021)", "Armenia: an estimated DSGE model, with a Calvo probability of 0.91", _calvo(0.91)),
         ("Gagliardone, Gertler, Lenzu and Tielens (2023)", "Belgium: manufacturers' own prices and costs", 0.05),
-        ("Lie (2020)", "Australia: an estimated DSGE model, with a Calvo probability of 0.59", _calvo(0.59)),
+        ("Lie (2020)", "Indonesia: an estimated DSGE model, with a Calvo probability of 0.59", _calvo(0.59)),
     ],
     ["source", "evidence", "slope"],
     orient="row",

@@ -56,10 +56,10 @@ def store_economies(con: Connection, run: Run, settings: Settings, workers: Work
         series = time_series(con, settings)
         results.save(con, "cost_index", run.run_id, series.table)
         results.caution(con, run.run_id, "cost_index", series.notes)
-        for name in passed_over:
-            results.omit(con, run.run_id, "compared_cost_paths", _NOT_FOLLOWED.format(name))
         followed = [pricing for pricing in unbanded if pricing.name not in passed_over]
         fits = _store_cost_sides(con, run, settings, followed, series, workers)
+        for name in passed_over:
+            results.omit(con, run.run_id, "cost_path", _NOT_FOLLOWED.format(name))
     if not pricings:
         return
     if fit := fits.get(pricings[0].name):
