@@ -45,16 +45,20 @@ def _step(tables: Tables, sector: int, state: Floats, growth: float, after: Floa
     nodes = tables.growths[sector]
     within = min(max(growth, nodes[0]), nodes[count - 1])
     first = min(max(np.searchsorted(nodes[:count], within) - 2, 0), count - 4)
-    after[:] = 0.0
-    for node in range(first, first + 4):
-        weight = 1.0  # of a cubic through the four nearest
-        for other in range(first, first + 4):
-            if other != node:
-                weight *= (within - nodes[other]) / (nodes[node] - nodes[other])
-        for row in range(size):
-            scaled = weight * state[row]
-            for column in range(size + 1):
-                after[column] += scaled * tables.steps[sector, node, row, column]
+    a, b, c, d = nodes[first], nodes[first + 1], nodes[first + 2], nodes[first + 3]
+    # The weights of a cubic through the four nearest.
+    of_a = (within - b) * (within - c) * (within - d) / ((a - b) * (a - c) * (a - d))
+    of_b = (within - a) * (within - c) * (within - d) / ((b - a) * (b - c) * (b - d))
+    of_c = (within - a) * (within - b) * (within - d) / ((c - a) * (c - b) * (c - d))
+    of_d = (within - a) * (within - b) * (within - c) / ((d - a) * (d - b) * (d - c))
+    steps = tables.steps[sector, first : first + 4]
+    for column in range(size + 1):
+        after[column] = 0.0
+    for row in range(size):
+        amount = state[row]
+        for column in range(size + 1):
+            near = of_b * steps[1, row, column] + of_c * steps[2, row, column]
+            after[column] += amount * (of_a * steps[0, row, column] + near + of_d * steps[3, row, column])
     inflation = growth + after[0] - state[0]
     for row in range(size - 1):
         state[row] = after[row]

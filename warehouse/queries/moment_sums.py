@@ -65,7 +65,7 @@ def cluster_sums(
     sizes = (
         "SELECT grp, cluster, block, round(abs(change) / unit, 4) AS size, round(change, 4)::FLOAT AS change, "
         f"count(*) AS count, {total('true')} AS weight FROM ({groups.rows}) {kept} AND change != 0 "
-        "GROUP BY ALL ORDER BY ALL"
+        "GROUP BY ALL ORDER BY 1, 2, 3, 4, 5"
     )
     return fetch(groups.con, sums, fence=fence), fetch(groups.con, sizes, fence=fence)
 

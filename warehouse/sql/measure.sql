@@ -24,7 +24,8 @@ WITH strata AS (
     -- Grouping by the kind of change keeps the pass over all rows down to four sums.
     SELECT
         period_number, item_id, tier, sign(change) AS direction, abs(change) > ln(1.5) AS jump,
-        abs(change) > ln($outlier_ratio) AS outlier, count(*) AS n, sum(abs(change)::DECIMAL(18, 12)) AS size,
+        abs(change) > ln($outlier_ratio) AS outlier, count(*) AS n,
+        sum(if(change = 0, 0::DECIMAL(18, 12), abs(change)::DECIMAL(18, 12))) AS size,
         sum(weight) AS w, sum(weight * abs(change)) AS w_size
     FROM changes GROUP BY ALL
 ), judged AS (

@@ -53,6 +53,14 @@ def forget_from(con: Connection, period: int) -> None:
     for name in samples(con):
         Tables.of(name).delete_from(con, period)
     con.execute("UPDATE kept.samples SET stale_from = least(stale_from, ?)", [period])
+    for name in count_tables(con):
+        con.execute(f"DELETE FROM kept.{name} WHERE last_period >= ?", [period])
+
+
+def count_tables(con: Connection) -> list[str]:
+    """Those of `running_counts`."""
+    ours = "database_name = current_database() AND schema_name = 'kept' AND starts_with(table_name, 'counts_')"
+    return [name for (name,) in con.execute(f"SELECT table_name FROM duckdb_tables() WHERE {ours}").fetchall()]
 
 
 def fits(con: Connection) -> dict[str, str]:
