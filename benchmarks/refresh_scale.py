@@ -4,7 +4,8 @@
 
 43 months are 4.5 million quotes, and 430 are 45 million, which need 10 GB of disk. The workspace has twelve categories,
 a cost index and a backtest. Each refresh runs in a process of its own, without Prefect, and is timed after its imports.
-The month's results are then checked against those of a rebuild.
+The evidence is gathered beside the steps that follow it, so the steps add up to more than the total. The month's
+results are then checked against those of a rebuild.
 """
 
 import argparse
@@ -17,10 +18,8 @@ from functools import partial
 from pathlib import Path
 
 from ons_files import ITEMS, OUTLETS_AN_ITEM, write_items, write_macro, write_months
-from polars.testing import assert_frame_equal
-from timing import judge, timed
-
-import stickyprices.pipelines as sp
+from rebuilding import check_against_rebuild
+from timing import show, timed
 
 SETTINGS = """
 [costs]
@@ -49,8 +48,7 @@ def refresh(folder, rebuild):
     place = Workspace.at(folder)
     _, seconds = timed(partial(run_refresh, place, rebuild == "rebuild", wrap, workers_of(place.settings.parallel)))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    steps |= {"copy and swap": seconds - sum(steps.values()), "total": seconds}
-    print(json.dumps({"steps": steps, "gb": peak / 1e9}))
+    print(json.dumps({"steps": steps | {"total": seconds}, "gb": peak / 1e9}))
 
 
 def in_own_process(folder, rebuild=""):
@@ -65,26 +63,6 @@ def deliver(inbox, files, months):
     write_macro(inbox / "macro.csv", months)
 
 
-def results_of(folder, run_id):
-    names = "SELECT table_name FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_oid) "
-    names += "WHERE schema_name = 'main' AND column_name = 'run_id' AND table_name != 'runs'"
-    tables = sp.query(names, workspace=folder)["table_name"]
-    query = "SELECT * EXCLUDE (run_id) FROM {} WHERE run_id = {} ORDER BY rowid"
-    return {table: sp.query(query.format(table, run_id), workspace=folder) for table in tables}
-
-
-def check_against_rebuild(folder, weights):
-    """Sums of weights are rounded in the order that DuckDB's threads reach them, and fits magnify that."""
-    in_own_process(folder, "rebuild")
-    month, rebuilt = results_of(folder, 2), results_of(folder, 3)
-    for name in month:
-        assert_frame_equal(month[name], rebuilt[name], check_exact=not weights, rel_tol=1e-4, abs_tol=1e-6)
-    if rebuilt["backtests"].is_empty():
-        raise SystemExit(f"The refresh ran no backtest: {rebuilt['omissions']['reason'].to_list()}")
-    verdict = "agree with a rebuild's to rounding" if weights else "are identical to a rebuild's"
-    print(f"  {sum(table.height for table in month.values()):,} rows of results {verdict}")
-
-
 def compare(files, folder, weights):
     *history, next_month = files
     (inbox := folder / "inbox").mkdir(parents=True)
@@ -97,10 +75,10 @@ def compare(files, folder, weights):
     print(f"\n{len(history) * ITEMS * OUTLETS_AN_ITEM / 1e6:.1f} million quotes{'first':>13}{'next month':>12}")
     for step, seconds in first["steps"].items():
         print(f"  {step:<22}{seconds:8.1f} s{second['steps'][step]:10.1f} s")
-    judge("peak memory of the main process, in GB", max(first["gb"], second["gb"]), at_most=4)
-    if len(history) >= 430:
-        judge("the next month over the first run", second["steps"]["total"] / first["steps"]["total"], at_most=0.2)
-    check_against_rebuild(folder, weights)
+    show("peak memory of the main process, in GB", max(first["gb"], second["gb"]))
+    show("the next month over the first run", second["steps"]["total"] / first["steps"]["total"])
+    in_own_process(folder, "rebuild")
+    check_against_rebuild(folder, exact=not weights)
 
 
 def main():

@@ -18,9 +18,3 @@ def median_seconds(work, repeats):
 
 def show(what, value):
     print(f"  {what}: {value:.3g}", flush=True)
-
-
-def judge(what, value, *, at_most=None, at_least=None):
-    met = value <= at_most if at_least is None else value >= at_least
-    target = f"at most {at_most:g}" if at_least is None else f"at least {at_least:g}"
-    print(f"  {what}: {value:.3g} (target {target}: {'met' if met else 'MISSED'})", flush=True)

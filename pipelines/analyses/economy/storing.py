@@ -36,7 +36,7 @@ log = logging.getLogger("stickyprices")
 
 _NOT_FOLLOWED = (
     "Model {0} is not among those that fit best, and is slow to follow in steps of under a month, so it has no cost "
-    "side. `stickyprices calibrate --model {0}` gives it one."
+    "side. `stickyprices costs --model {0}` fits one."
 )
 
 

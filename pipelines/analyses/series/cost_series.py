@@ -185,12 +185,17 @@ def index_logs(con: Connection, index: str | None, series: Series) -> Floats | N
 
 
 def _stale_notes(index: str | None, history: History, levels: Levels, quoted: Floats | None) -> tuple[str, ...]:
-    if not (index and history.seen.size):
+    if not history.seen.size:
         return ()
     last, calendar = history.first + int(history.seen[-1]), levels.calendar
     newest = max(min(levels.ends.values()), history.first + (0 if quoted is None else quoted.size - 1))
     if newest - last <= short_gap(calendar):
         return ()
+    if index is None:
+        return (
+            f"The quotes end in {calendar.label(last)}, and the costs run to {calendar.label(newest)}. The forecast "
+            "starts where the quotes end, and scenarios where the costs do. Load newer quotes, or name a price_index.",
+        )
     return (
         f"The price index {index} is out of date: it ends in {calendar.label(last)}, and other data run to "
         f"{calendar.label(newest)}. The forecast starts where it ends. Load newer values.",

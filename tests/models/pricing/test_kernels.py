@@ -4,6 +4,7 @@ from scipy.stats import norm
 
 from stickyprices.models.pricing.diffusion import panel_nodes
 from stickyprices.models.pricing.innovations import Innovations
+from stickyprices.models.pricing.kernels import mixture_density
 
 
 @pytest.mark.parametrize("deviation", [0.003, 0.2])
@@ -19,3 +20,9 @@ def test_skipping_far_gaps_changes_neither_densities_nor_sums_over_time(deviatio
     assert innovations.worth(nodes, weights, stays, flows) == pytest.approx(expected, rel=1e-11)
     expected = np.linalg.solve(same - density.T * weights * stays, flows[:, 0])
     assert innovations.settled(nodes, weights * stays, flows[:, 0]) == pytest.approx(expected, rel=1e-11)
+
+
+def test_the_vectorised_exponential_keeps_thirteen_digits():
+    ends = np.linspace(-9.4, 9.4, 10_001)
+    found = mixture_density(np.zeros(1), ends, np.ones(1), np.ones(1))[0]
+    assert np.abs(found / (np.exp(-(ends**2) / 2) / np.sqrt(2 * np.pi)) - 1).max() < 5e-14

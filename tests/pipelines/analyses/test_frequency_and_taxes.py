@@ -10,7 +10,7 @@ from stickyprices.calibration.costs.cost_path import cost_path
 from stickyprices.calibration.costs.fitting import fit_costs
 from stickyprices.calibration.costs.priors import CostOptions
 from stickyprices.calibration.forecasts.origins import KNOWN, origin_at
-from stickyprices.calibration.forecasts.structural import structural
+from stickyprices.calibration.forecasts.structural import stretches_of, structural
 from stickyprices.calibration.moments.uncertainty import Estimate
 from stickyprices.models.inflation.sectors import Sectors
 from stickyprices.models.pricing import CalvoPlusModel
@@ -135,7 +135,7 @@ def test_share_that_reprices_for_a_tax_is_recovered_and_forecasts_use_only_earli
     path = cost_path(fit, Estimate(MODEL))
     assert (path["freq_down"][40], path["freq_up"][70]) == pytest.approx((down[40], up[70]), abs=0.02)
     origins = [origin_at(history, at) for at in (40, 70)]
-    ahead = structural(history, origins, [sectors] * 2, CostOptions()).paths
+    ahead = structural(stretches_of(history, origins, [sectors] * 2, CostOptions()))[0].paths
     assert 0.5 < ahead.freq_down[0, KNOWN, 0] < 0.65  # half is assumed, and no tax has been seen
     assert ahead.freq_up[1, KNOWN, 0] == pytest.approx(up[70], abs=0.03)
 
