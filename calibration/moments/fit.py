@@ -12,6 +12,7 @@ from ...models import ModelError
 from ...models.arrays import Floats
 from ...models.pricing import GeneralisedHazardModel, Moments, PricingModel, model_class
 from ...models.pricing.base import Parametric
+from ...models.pricing.hazard_rule import warm_starts
 from .calibration import Calibration
 from .distance import UNCONVERGED, Coordinates, Distance
 from .hazard_distance import HazardDistance, one_type, with_types
@@ -136,7 +137,8 @@ def fitted(
             f"{', '.join(CORE)}, or hold a parameter with --set."
         )
     distance = measure(Coordinates(starts[0], free), target, targeted)
-    best = distance.minimum(starts)
+    with warm_starts():
+        best = distance.minimum(starts)
     model = distance.solved(best)
     loose = distance.loose(best)
     cautions = [] if distance.converged else [UNCONVERGED]

@@ -9,11 +9,12 @@ is an integral between the bands, done by Gauss-Legendre quadrature. Policy iter
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -28,6 +29,8 @@ from .innovations import Innovations
 
 _MOST_NODES = ContextVar("most_nodes", default=2100)
 _MOST_IN_A_FIT = 700
+_SOLVED = ContextVar[deque["_Solution"] | None]("solved", default=None)
+_NEAR = 0.05  # in the logs of parameters
 _ROOTS = 8000  # in a table of costs
 
 
@@ -39,6 +42,22 @@ def fitting() -> Iterator[None]:
         yield
     finally:
         _MOST_NODES.reset(token)
+
+
+@contextmanager
+def warm_starts() -> Iterator[None]:
+    """Start each rule from one just found for nearly the same problem, as a search asks for many such."""
+    token = _SOLVED.set(deque(maxlen=16))
+    try:
+        yield
+    finally:
+        _SOLVED.reset(token)
+
+
+class _Solution(NamedTuple):
+    problem: Floats
+    bands: Bands
+    loss: Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -122,26 +141,45 @@ def optimal_rule(innovations: Innovations, costs: MenuCosts, curvature: float, b
     reach = [innovations.reach(costs.free, side) for side in (-1, 1)]
     if math.isinf(costs.shape) and costs.free > 0:  # a cost too high ever to be paid would only cost digits
         costs = replace(costs, highest=min(costs.highest, curvature * max(reach) ** 2 / (1 - beta * (1 - costs.free))))
-    bands = _first_guess(innovations, costs, curvature, beta, reach)
-    loss: Callable[[Floats], Floats] = _Parabola(bands.reset, costs.highest / max(bands.size_up, bands.size_down) ** 2)
+    problem, solved = _described(innovations, costs, curvature), _SOLVED.get()
+    _, bands, loss = _nearest(problem, solved or ()) or _first_guess(
+        problem, innovations, costs, curvature, beta, reach
+    )
     for _ in range(60):
         value = _Value(innovations, costs, curvature, beta, bands, loss)
         before, bands, loss = bands, value.improved(reach), value.loss
         moves = (bands.lower - before.lower, bands.upper - before.upper, bands.reset - before.reset)
         if max(map(abs, moves)) < 1e-5 * bands.width and value.change < 1e-4:  # what is left is of second order
+            if solved is not None:
+                solved.append(_Solution(problem, bands, loss))
             return Rule(bands, lambda gaps: costs.hazard(loss(gaps)))  # noqa: B023
     raise ModelError(
         "The firm's problem cannot be solved at these parameters. Check that rates are fractions per year."
     )
 
 
+def _described(innovations: Innovations, costs: MenuCosts, curvature: float) -> Floats:
+    """In numbers that can be compared with `_NEAR`."""
+    narrow, wide = innovations.deviations[0], innovations.deviations[-1]
+    sizes = narrow, wide, innovations.chances[-1], costs.free + 1e-9, costs.highest / curvature, min(costs.shape, 1e9)
+    return np.append(np.log(sizes), 10 * innovations.growth / narrow)
+
+
+def _nearest(problem: Floats, solved: Iterable[_Solution]) -> _Solution | None:
+    def distance(other: _Solution) -> float:
+        return float(np.abs(other.problem - problem).max())
+
+    return min((each for each in solved if distance(each) < _NEAR), key=distance, default=None)
+
+
 def _first_guess(
-    innovations: Innovations, costs: MenuCosts, curvature: float, beta: float, reach: list[float]
-) -> Bands:
+    problem: Floats, innovations: Innovations, costs: MenuCosts, curvature: float, beta: float, reach: list[float]
+) -> _Solution:
     relative, variance = costs.highest / curvature, np.dot(innovations.chances, np.square(innovations.deviations))
     driven = max((6 * relative * variance) ** (1 / 4), (relative * abs(innovations.growth)) ** (1 / 3))
     half = min(max(driven, math.sqrt(relative * (1 - beta * (1 - costs.free)))), math.sqrt(relative))
-    return Bands(-min(half, reach[0]), 0.0, min(half, reach[1]))
+    bands = Bands(-min(half, reach[0]), 0.0, min(half, reach[1]))
+    return _Solution(problem, bands, _Parabola(0.0, costs.highest / max(bands.size_up, bands.size_down) ** 2))
 
 
 @dataclass(frozen=True)

@@ -68,8 +68,11 @@ def accumulated(
     reach = mixture[1].max() * math.sqrt(-2 * _NEGLIGIBLE)
     if 2 * reach < ends[-1] - ends[0]:
         return _eliminated(starts, ends, *mixture, reach, rows, columns, np.array(flows, order="C"))
-    staying = mixture_density(starts, ends, *mixture) * columns * rows[:, None]
-    return np.linalg.solve(np.eye(ends.size) - staying, flows)
+    system = mixture_density(starts, ends, *mixture)
+    system *= columns
+    system *= -rows[:, None]
+    system.flat[:: ends.size + 1] += 1
+    return np.linalg.solve(system, flows)
 
 
 @kernel(error_model="numpy", fastmath={"contract"})

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from scipy.stats import kurtosis, norm
 
 from stickyprices.models.pricing import CalvoModel, CalvoPlusModel, Mixture, RandomMenuCostModel, SSModel
+from stickyprices.models.pricing.hazard_rule import warm_starts
 
 MODELS = {
     "calvo": CalvoModel(0.1, 0.15, 2.5),
@@ -149,3 +150,13 @@ def test_an_overshoot_is_explained_where_it_is_printed():
     rising = SSModel(0.1, 0.01, 0.05).shock_response(0.1, 60)
     assert f"reaches {rising.passthrough.max():.0%}" in repr(rising)
     assert "timing" not in repr(CalvoModel(0.1, 0.2, 3.0).shock_response(0.1, 60))
+
+
+def test_a_warm_start_finds_the_rule_of_a_cold_one():
+    def model(menu_cost):
+        return RandomMenuCostModel(0.05, 0.2, menu_cost, 0.5, jump_share=0.4)
+
+    with warm_starts():
+        before, warm = model(0.1).bands, model(0.102).bands
+    assert vars(warm) == pytest.approx(vars(model(0.102).bands), abs=1e-8)
+    assert warm.width > 1.003 * before.width
