@@ -19,6 +19,7 @@ from .hazard_distance import HazardDistance, one_type, with_types
 from .target import CORE, Target
 
 _WORTH_JUMPS = 8.0  # in the sum of squared errors
+_ROUNDING = 1e-6  # likewise, so that the last digits do not decide between two equal fits
 _SMALL_SHOCK = 0.005
 _UNSURE_OF_JUMPS = (
     "The changes do not settle how strong selection is. With large shocks the hazard fits about as well, and passes on "
@@ -106,13 +107,17 @@ def _from_within(fit: Calibration, inner: Calibration, assumed: Mapping[str, flo
     """A fit of the same model that is as good as `inner`, which it contains: that special case, or one near it."""
     case = fit.model._containing(fit.model.own(inner.model.parameters()) | dict(assumed))
     caution = f"It does no better than model {inner.model.name}, which it contains, so it is that model here."
-    candidates = [
-        replace(inner, model=case, cautions=(caution, *inner.cautions), _same_as=inner._same_as or inner.model)
-    ]
-    if not isinstance(case, GeneralisedHazardModel):
-        with suppress(ModelError):
-            candidates.append(fitted([case], fit.target, fit.targeted, assumed))
-    return min(candidates, key=lambda each: each.distance)
+    same = replace(inner, model=case, cautions=(caution, *inner.cautions), _same_as=inner._same_as or inner.model)
+    if isinstance(case, GeneralisedHazardModel):
+        return same
+    try:
+        near = fitted([case], fit.target, fit.targeted, assumed)
+    except ModelError:
+        return same
+    if near.distance < same.distance - _ROUNDING:
+        return near
+    equal = near.cautions if near.distance < same.distance + _ROUNDING else ()
+    return replace(same, cautions=tuple(dict.fromkeys([*same.cautions, *equal])))
 
 
 def calibrate_to(target: Target | Callable[[], Target], model: str, assumed: Mapping[str, float]) -> Calibration:

@@ -261,7 +261,8 @@ def shape_of(changes: Floats, shares: Floats, continuous: bool) -> dict[str, flo
         quartiles = np.interp(levels, below, sizes)
     else:
         quartiles = sizes[np.searchsorted(np.cumsum(shares), np.array(levels) - 1e-12)]
-    kurtosis = centred**4 @ shares / max((centred**2 @ shares) ** 2, 1e-300)
+    squares = centred**2  # squared again, since a fourth power is many times slower
+    kurtosis = squares**2 @ shares / max((squares @ shares) ** 2, 1e-300)
     return dict(zip([*QUARTILES, "kurtosis"], map(float, [*quartiles, kurtosis]), strict=True))
 
 

@@ -38,7 +38,7 @@ def mixture_density(starts: Floats, ends: Floats, chances: Floats, deviations: F
     return density
 
 
-@kernel()
+@kernel(fastmath={"contract"})
 def survival_density(starts: Floats, ends: Floats, drift: float, variance: float, width: float) -> Floats:
     """Of a Brownian move that meets neither 0 nor `width`, by the method of images. `drift` is its free mean.
 
@@ -48,13 +48,13 @@ def survival_density(starts: Floats, ends: Floats, drift: float, variance: float
     images, decay = math.ceil(4 * math.sqrt(variance) / width), -0.5 / variance
     reach = math.sqrt(_NEGLIGIBLE / decay)  # with no walls, and they can only lower the density
     for i, middle in enumerate(starts + drift):
-        for j in range(np.searchsorted(ends, middle - reach), np.searchsorted(ends, middle + reach)):
-            direct, reflected = ends[j] - starts[i], ends[j] + starts[i]
-            tilted = tilt * (direct - drift / 2)
-            for image in range(-images, images + 1):
-                for distance, sign in ((direct, 1.0), (reflected, -1.0)):
-                    exponent = tilted + decay * (distance + 2 * width * image) ** 2
-                    density[i, j] += sign * math.exp(max(exponent, 2 * _NEGLIGIBLE))  # underflow is slow
+        first, last = np.searchsorted(ends, middle - reach), np.searchsorted(ends, middle + reach)
+        start, row, near = starts[i], density[i, first:last], ends[first:last]
+        for image in range(-images, images + 1):
+            for j in range(row.size):
+                tilted, far = tilt * (near[j] - start - drift / 2), near[j] + 2 * width * image
+                direct, reflected = tilted + decay * (far - start) ** 2, tilted + decay * (far + start) ** 2
+                row[j] += _decayed(max(direct, _NEGLIGIBLE)) - _decayed(max(reflected, _NEGLIGIBLE))
     return density / math.sqrt(2 * math.pi * variance)
 
 
