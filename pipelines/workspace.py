@@ -100,7 +100,7 @@ class Workspace:
 
     def _label(self) -> bool:
         if self.settings.synthetic is not None:
-            log.info("The quotes and costs of this workspace are synthetic.")
+            log.info("The quotes and costs of this workspace are synthetic.", extra={"once": True})
         return self.settings.synthetic is not None
 
 

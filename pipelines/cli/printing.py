@@ -78,7 +78,10 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 class ProgressHandler(logging.Handler):
-    """Says each message, unless it repeats the last one or a warning, or is `in_result` and is printed with that."""
+    """Says each message, unless it repeats the last one, or is `in_result` and is printed with that.
+
+    Warnings, and messages marked `once`, are never repeated.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -90,7 +93,7 @@ class ProgressHandler(logging.Handler):
         if message == self.last or message in self.warned or hasattr(record, "in_result"):
             return
         self.last = message
-        self.warned |= {message} if is_warning else set()
+        self.warned |= {message} if is_warning or hasattr(record, "once") else set()
         say(message, "Warning" if is_warning else "")
 
 

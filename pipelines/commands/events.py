@@ -7,13 +7,13 @@ import polars as pl
 
 from ...warehouse.queries.selection import Period, require_quotes
 from ...warehouse.reading.dates import parse_period
-from ..analyses.economy.foresight import keep
 from ..analyses.events.effects import estimate_effects
 from ..analyses.events.predictions import follow_events, named_events, without_events
 from ..analyses.events.result import Events
 from ..analyses.events.stored_costs import stored_terms
 from ..analyses.fitting.fits import with_best_named
 from ..analyses.fitting.in_use import calibration_in_use
+from ..analyses.requested import store_requested
 from ..errors import SettingsError
 from ..options import (
     Folder,
@@ -115,5 +115,5 @@ def _against_controls(
         named = ("", []) if event is None else (str(event), _periods(event, settings, require_quotes(con).numbered))
         names = list(map(str, treated))
         table, notes = estimate_effects(con, settings, named, names, (before, after), stored_terms(con, settings))
-    keep(place, settings, "events", {"event_effects": table}, cautions={"event_effects": notes})
+    store_requested(place, settings, "events", {"event_effects": table}, cautions={"event_effects": notes})
     return Events(pl.DataFrame(), pl.DataFrame(), tuple(notes), table)

@@ -33,6 +33,7 @@ from ...settings import Settings
 from ...settings.analysis import Size
 from ...workspace import Location, Workspace
 from ..fitting.pricing import Pricing
+from ..requested import store_requested
 from ..series.cost_series import Series, time_series
 from ..series.taxes import TaxChange, tax_next_period
 from . import foresight
@@ -219,7 +220,7 @@ class FittedEconomy(Result):
     def _keep(self, command: str, tables: Tables, tax: TaxChange | None = None) -> None:
         """For the report, which shows only what the stored calibration says."""
         if self._origin == "stored":
-            foresight.keep(self._place, self._settings, command, tables, tax)
+            store_requested(self._place, self._settings, command, tables, tax)
 
     def _view(self) -> View:
         tables, notes = [Excerpt("Sectors", self.tidy(), ".tidy()")], self._pricing.misfits

@@ -1,7 +1,7 @@
 """Experiments with firms who look ahead. They are run on request, and the report shows the last of each kind."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import polars as pl
 
@@ -9,16 +9,10 @@ from ....calibration.costs.cost_side import CostFit
 from ....calibration.policy import foreseen
 from ....models.policy.response import ForeseenResponse
 from ....models.policy.timing import Timing
-from ....warehouse import WarehouseError
-from ....warehouse.queries import editions
 from ....warehouse.queries.editions import Tables
-from ....warehouse.store import results
-from ...settings import Settings
 from ...settings.analysis import Costs, Size
-from ...workspace import Workspace
 from ..fitting.pricing import Pricing
-from ..series.cost_series import record_series
-from ..series.taxes import TaxChange, record_prices
+from ..series.taxes import TaxChange
 from .scenarios import by_sector, in_words
 
 log = logging.getLogger("stickyprices")
@@ -60,28 +54,6 @@ def from_today(
         log.warning("%s.", _TAX_ALONE)
         words += f". {_TAX_ALONE}"
     return pl.concat(tables), _for_report(rows, pricing, words, from_today=True)
-
-
-def keep(
-    place: Workspace,
-    settings: Settings,
-    command: str,
-    tables: Tables,
-    tax: TaxChange | None = None,
-    cautions: Mapping[str, Sequence[str]] | None = None,
-) -> None:
-    """Store the rows of each table for the report. A user who may only read still gets the answer."""
-    try:
-        with place.run(command) as run, run.connect() as con:
-            results.record_inputs(con, run.run_id)
-            record_series(con, run.run_id, settings)
-            record_prices(con, run.run_id, [tax] if tax else [])
-            for table, rows in tables.items():
-                results.save(con, table, run.run_id, rows)
-                results.caution(con, run.run_id, table, (cautions or {}).get(table, ()))
-            editions.keep(con, run.run_id, place.edition(con))
-    except (WarehouseError, OSError) as error:
-        log.warning("This result is not stored, so the report will not show it. %s", error)
 
 
 def _as_followed(timing: Timing, months: float) -> Timing:
