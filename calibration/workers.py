@@ -1,11 +1,13 @@
 """Run independent jobs, one after another or side by side, with the same results."""
 
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from functools import lru_cache
 from typing import Protocol, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ..models import ModelError
 
@@ -22,8 +24,14 @@ class Workers(Protocol):
 
 def run_job(job: Callable[[], T]) -> T:
     """On one thread, since the last digit of a matrix product depends on how many share it."""
-    with _one_at_a_time, threadpool_limits(1):
+    with _one_at_a_time, _thread_pools(len(sys.modules)).limit(limits=1):
         return job()
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(_modules: int) -> ThreadpoolController:
+    """Finding them takes longer than a small job, and only an import brings a new one."""
+    return ThreadpoolController()
 
 
 def attempt(work: Callable[..., T], *arguments: object) -> T | ModelError:
