@@ -56,5 +56,5 @@ def pages_of(con: Connection, place: Workspace, page: Page, run_id: int | None, 
     if run_id is not None:
         pages[place.reports / kept[run_id]] = page.html
     links = {number: link for number, link in kept.items() if number == run_id or (place.reports / link).exists()}
-    index = render_index(con, place.settings.title, place.settings.report.rule(), links)
+    index = render_index(con, place.settings.title, place.settings.report.rule(), links, page.headlines)
     return Drawn(pages | {place.reports / "index.html": index})

@@ -72,11 +72,12 @@ _WITH_HEADLINES = 24
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """A report, with the tables and the figures behind it."""
+    """A report, with the tables and the figures behind it. `headlines` are those of each run that it has read."""
 
     html: str
     tables: Tables
     figures: list[Chart]
+    headlines: dict[int, list[str]]
 
 
 def render_report(
@@ -85,6 +86,7 @@ def render_report(
     """`run_id` is the run that kept `edition`, or None for a draft. `rule` says which cells to suppress."""
     report = report_tables(con, edition, rule)
     kept, fitted = _run(con, run_id), _run(con, report.about["analysis_run"])
+    last = _last_refresh(con, run_id, rule)
     parts = [(section(report), result, summary) for section, result, summary in _SECTIONS]
     parts.append((sources.section(report, rule, fitted, kept), None, summaries.of_methods))
     sections = [_section(report, *part) for part in parts if part[0]]
@@ -102,7 +104,7 @@ def render_report(
         "background": {
             **phillips.answer(report),
             "Which model": answers.which_model(report),
-            "Since the last refresh": answers.since(report, _last_refresh(con, run_id, rule)),
+            "Since the last refresh": answers.since(report, last),
         },
         "has_forecast": report["forecasts"].height > 0,
         "caveats": caveats.caveats(report, rule),
@@ -112,17 +114,23 @@ def render_report(
     html, figures = render_with_figures(
         "report.html", content, painters, ["sliders.js", "page.js"] if has_sliders else ["page.js"]
     )
-    return Page(html, report.tables, figures)
+    headlines = {} if run_id is None else {run_id: _headlines(report)}
+    if last:
+        headlines[last[0]["run_id"]] = _headlines(last[1])
+    return Page(html, report.tables, figures, headlines)
 
 
-def render_index(con: Connection, title: str, rule: Rule, links: dict[int, str]) -> str:
-    """Every kept report, with its headlines. `links` has the address of those that are on disk."""
+def render_index(con: Connection, title: str, rule: Rule, links: dict[int, str], known: dict[int, list[str]]) -> str:
+    """Every kept report, with its headlines.
+
+    `links` has the address of those that are on disk, and `known` the headlines that need not be read again.
+    """
     rows = []
     for position, (run_id, command, started) in enumerate(editions.listed(con).rows()):
         name = link(f"Run {run_id}", links[run_id]) if run_id in links else f"Run {run_id}"
         figures = [""] * 4
         if position < _WITH_HEADLINES:
-            figures = _headlines(report_tables(con, editions.of_run(con, run_id), rule))
+            figures = known.get(run_id) or _headlines(report_tables(con, editions.of_run(con, run_id), rule))
         rows.append([name + f", {command}", f"{started:%Y-%m-%d %H:%M}", *figures])
     table = Table(["Report", "Made, UTC", "Latest period", "Prices changing", "Model", "Still to come"], rows)
     return render("index.html", title=f"{title}: all reports", blocks=[table])
