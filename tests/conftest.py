@@ -1,8 +1,12 @@
+import gc
 import os
 import shutil
 
 import pytest
 from hypothesis import settings
+
+import shortcuts
+from engines import Engines
 
 # The test processes share the cores, so more threads or workers in each would only wait.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -10,6 +14,9 @@ os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+#: These open the warehouse just as the product does. They are about the file, or about what threads could change.
+_ON_THE_REAL_STORE = {"store", "released", "test_faults.py", "test_next_month.py", "test_real_files.py"}
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -34,36 +41,59 @@ def demo(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="session")
-def _empty_file(tmp_path_factory):
+@pytest.fixture(scope="session", autouse=True)
+def _quick_store(tmp_path_factory):
+    """Making the tables and starting DuckDB are most of a small command, so each is done once and shared.
+
+    Gives the functions of `database` that it has replaced.
+    """
     from stickyprices.warehouse.store import database, schema
 
-    path = tmp_path_factory.mktemp("empty") / "warehouse.duckdb"
-    with database.writing(path) as con:
+    real = {"_copy": database._copy, "_connect": database._connect}
+    empty = tmp_path_factory.mktemp("empty") / "warehouse.duckdb"
+    with database.writing(empty) as con:
         schema.migrate(con)
-    return path
+
+    def copy_or_start(warehouse, draft, with_log):
+        real["_copy"](warehouse, draft, with_log)
+        if not draft.exists():
+            shutil.copyfile(empty, draft)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(database, "_copy", copy_or_start)
+        patch.setattr(database, "_connect", Engines(real["_connect"], tmp_path_factory.mktemp("spill")).lend)
+        yield real
 
 
 @pytest.fixture(autouse=True)
-def _made_once(request, monkeypatch, _empty_file):
-    """Making the tables is most of a small `ingest`, so all but the tests of formats copy one empty warehouse."""
-    from stickyprices.warehouse.store import database
-
-    copy = database._copy
-
-    def copy_or_start(warehouse, draft, with_log):
-        copy(warehouse, draft, with_log)
-        if not draft.exists():
-            shutil.copyfile(_empty_file, draft)
-
-    if request.path.parent.name not in ("store", "released"):
-        monkeypatch.setattr(database, "_copy", copy_or_start)
+def _real_store(request, monkeypatch, _quick_store):
+    if _ON_THE_REAL_STORE.intersection(request.path.parts[-2:]):
+        for name, function in _quick_store.items():
+            monkeypatch.setattr(f"stickyprices.warehouse.store.database.{name}", function)
 
 
 @pytest.fixture
 def undrawn(monkeypatch):
     """Reports with empty figures, as drawing takes most of a small refresh."""
-    monkeypatch.setattr("stickyprices.reports.charts.style.Chart.inline", lambda _: "")
+    shortcuts.skip_drawing(monkeypatch)
+
+
+@pytest.fixture
+def unreported(monkeypatch):
+    """No report, and none of the stored answers that only a report reads."""
+    shortcuts.skip_report(monkeypatch)
+
+
+@pytest.fixture
+def unanalysed(monkeypatch):
+    """Refreshes that fit nothing, for tests of what is loaded."""
+    shortcuts.skip_analysis(monkeypatch)
+
+
+def pytest_collection_finish():
+    """The libraries' objects last as long as the process, so the garbage collector need not keep going through them."""
+    gc.collect()
+    gc.freeze()
 
 
 def _has_module_fixture(item):

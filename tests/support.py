@@ -1,11 +1,15 @@
 """What several test files need: small panels, the real data, and the command line."""
 
+import io
 import json
+import logging
 import os
 import re
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import polars as pl
@@ -13,6 +17,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines.analyses.series.cost_series import time_series
+from stickyprices.pipelines.cli import main
 from stickyprices.pipelines.runner.sequence import run_refresh
 from stickyprices.pipelines.workspace import Workspace
 
@@ -105,8 +110,23 @@ def cli(*arguments, **options):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
 
 
-def cli_rows(*arguments):
-    done = cli(*arguments, "--format", "json")
+def cli_here(*arguments, cwd="."):
+    """The same in this process, which spares seconds of imports. Each command should meet `cli` at least once."""
+    command, output, errors = ["stickyprices", *map(str, arguments)], io.StringIO(), io.StringIO()
+    logger = logging.getLogger("stickyprices")
+    before = logger.handlers, logger.propagate, logger.level
+    try:
+        with patch("sys.argv", command), chdir(cwd), redirect_stdout(output), redirect_stderr(errors):
+            main()
+    except SystemExit as end:
+        return subprocess.CompletedProcess(command, end.code, output.getvalue(), errors.getvalue())
+    finally:
+        logger.handlers, logger.propagate = before[:2]
+        logger.setLevel(before[2])
+
+
+def cli_rows(*arguments, run=cli):
+    done = run(*arguments, "--format", "json")
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
