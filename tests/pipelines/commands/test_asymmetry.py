@@ -4,7 +4,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.warehouse import FileError
-from support import cli, cli_rows, month, real, refresh, rows, words, write
+from support import cli_here, cli_rows, month, real, refresh, rows, words, write
 
 E, NOISE = np.random.default_rng(0).standard_normal((2, 300))
 TABLE = pl.DataFrame({"month": map(month, range(300)), "y": np.maximum(E, 0) + 0.2 * E + 0.2 * NOISE, "e": E})
@@ -29,7 +29,7 @@ def test_missing_period_is_named_and_no_lag_spans_it(tmp_path):
     assert found.tests["observations"][0] == 300 - 2 - 3
     with pytest.raises(FileError, match="no column 'shocks'"):
         sp.asymmetry(tmp_path / "gap.csv", outcome="y", shock="shocks")
-    done = cli("asymmetry", tmp_path / "gap.csv", "--outcome", "y", "--shock", "e", "--to", "2021-12")
+    done = cli_here("asymmetry", tmp_path / "gap.csv", "--outcome", "y", "--shock", "e", "--to", "2021-12")
     assert (done.returncode, "too short" in done.stderr, "Traceback" in done.stderr) == (1, True, False)
 
 
