@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from functools import cache
 
 import pytest
 
@@ -33,6 +34,7 @@ def imports(path):
             yield from ((*module, alias.name) for alias in node.names)
 
 
+@cache
 def imports_under(folder):
     return {name for path in (ROOT / folder).rglob("*.py") for name in imports(path)}
 

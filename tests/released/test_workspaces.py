@@ -10,6 +10,7 @@ import pytest
 
 import stickyprices.pipelines as sp
 from stickyprices.pipelines.workspace import Workspace
+from stickyprices.reports.charts.style import Chart
 from support import refresh, rows, words
 
 KEPT = sorted(Path(__file__).parent.glob("format-*.tar.xz"))
@@ -51,7 +52,8 @@ def test_it_opens_whole_and_reading_leaves_the_file_as_it_is(kept):
     assert (kept / "warehouse.duckdb").read_bytes() == content
 
 
-def test_its_reports_are_drawn_again(kept):
+def test_its_reports_are_drawn_again(kept, monkeypatch):
+    monkeypatch.setattr(Chart, "inline", lambda chart: chart._element("wide"))  # a phone's has the same data
     stored = as_stored(kept)
     for run, model in ((1, "calvo"), (3, "ss")):
         page = sp.report(workspace=kept, run=run, export=["csv"])

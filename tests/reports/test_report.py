@@ -65,7 +65,7 @@ def test_olive_oil_with_uk_costs(tmp_path, undrawn):
     assert rows(tmp_path, "SELECT count(*) > 200 FROM cost_path") == [(True,)]
 
 
-def test_polish_scanner_data_with_no_macro_series(tmp_path):
+def test_polish_scanner_data_with_no_macro_series(tmp_path, undrawn):
     columns = "period=time,item=codeIN,outlet=retID,price=prices,category=category"
     sp.ingest(real("quotes/pl_scanner.csv.gz"), workspace=tmp_path, columns=columns)
     text = words(refresh(tmp_path).report)

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 import stickyprices.pipelines as sp
+from shortcuts import skip_drawing
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.reports.suppression.cells import Rule, to_hide
 from stickyprices.warehouse.queries import editions
@@ -78,7 +79,7 @@ def files(tmp_path_factory):
     quotes.write_csv(folder / "inbox/quotes.csv")
     found = {}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("stickyprices.reports.charts.style.Chart.inline", lambda _: "")
+        skip_drawing(patch)
         refresh(folder)
         found[1] = exports(folder)
         write(folder / "stickyprices.toml", SETTINGS)

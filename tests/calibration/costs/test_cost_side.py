@@ -40,7 +40,7 @@ def test_firms_simulated_one_by_one_give_the_same_answer():
 
 
 @pytest.mark.parametrize("shock", [0.2, -0.05])
-def test_one_large_shock_after_calm_months_passes_through_in_full(tmp_path, shock):
+def test_one_large_shock_after_calm_months_passes_through_in_full(tmp_path, shock, unreported):
     model, growth = SSModel(0.05, 0.12, 0.03), 0.05 / 12 + shock * (np.arange(60) == 59)
     table = levels(fx=growth, cpi=model.cost_path_inflation(growth))
     sp.calibrate(workspace=macro_workspace(tmp_path, table, model="ss", moments=vars(model.moments())))

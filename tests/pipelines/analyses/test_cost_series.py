@@ -37,7 +37,7 @@ def test_shock_to_a_series_that_runs_past_the_others_is_kept(tmp_path):
     assert "wages ends in 2023-05, and is assumed" in series.notes[0]
 
 
-def test_announced_tax_is_in_the_baseline_and_not_in_what_past_costs_add(tmp_path):
+def test_announced_tax_is_in_the_baseline_and_not_in_what_past_costs_add(tmp_path, unreported):
     def scenario(folder, *taxes):
         sp.calibrate(workspace=macro_workspace(folder, TABLE, "estimate = false", *taxes, model="calvo"))
         return sp.scenario(workspace=folder, months=48)

@@ -5,6 +5,7 @@ from polars.testing import assert_frame_equal
 
 import stickyprices.pipelines as sp
 from economies import cost_growth, levels, macro_workspace, prices_from
+from shortcuts import skip_drawing
 from support import load, panel, refresh, rows, write
 
 
@@ -18,7 +19,7 @@ def economy_in(folder, months=60):
 def refreshed(tmp_path_factory):
     folder = economy_in(tmp_path_factory.mktemp("economy"))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("stickyprices.reports.charts.style.Chart.inline", lambda _: "")
+        skip_drawing(patch)
         refresh(folder)
     return folder
 
@@ -53,7 +54,7 @@ def test_commands_say_what_the_report_does(refreshed, no_fitting):
     assert forecast == sp.query("FROM forecasts", workspace=refreshed)["inflation"].to_list()
 
 
-def test_after_new_data_or_settings_it_answers_as_a_fresh_calibration_would(tmp_path, caplog):
+def test_after_new_data_or_settings_it_answers_as_a_fresh_calibration_would(tmp_path, caplog, unreported):
     sp.calibrate(workspace=economy_in(tmp_path))
     before = sp.costs(workspace=tmp_path)
     economy_in(tmp_path, 72)

@@ -52,15 +52,15 @@ def test_a_gap_is_filled_without_the_value_after_it(tmp_path):
 
 
 @pytest.mark.parametrize("months", [59, 62, 67])
-@pytest.mark.parametrize("base", [1, 7])
-def test_yearly_path_gives_the_means_of_its_years(tmp_path, months, base):
+def test_yearly_path_gives_the_means_of_its_years(tmp_path, months):
     """The series rises in a wave, so that July's level is far from the year's mean."""
     logs = 0.005 * np.arange(96) + 0.04 * (np.arange(96) % 12 == 6) * (np.arange(96) < 60)
     means = 100 * np.exp(logs).reshape(8, 12).mean(axis=1)
     series = series_in(workspace(tmp_path, levels(fx=np.diff(logs)[:months], cpi=np.full(months, 0.004))))
-    path = write(tmp_path / "path.csv", "year,fx", *(f"{2020 + y},{base * means[y]}" for y in range(4, 8)))
-    growth = with_path(series, series.history.extended(12), path, [])[0].growth[months:, 0]
-    assert logs[months] + growth.cumsum() == pytest.approx(logs[months + 1 : months + 13], abs=1e-3)
+    for base in (1, 7):
+        path = write(tmp_path / "path.csv", "year,fx", *(f"{2020 + y},{base * means[y]}" for y in range(4, 8)))
+        growth = with_path(series, series.history.extended(12), path, [])[0].growth[months:, 0]
+        assert logs[months] + growth.cumsum() == pytest.approx(logs[months + 1 : months + 13], abs=1e-3), base
 
 
 def test_a_path_fills_the_months_in_which_a_series_is_late(tmp_path):

@@ -19,7 +19,7 @@ def targets(folder, use):
         return use(Targets(con, place.settings, place.settings.calibration))
 
 
-def test_pairs_across_a_bridged_gap_are_not_fitted_as_one_period(tmp_path):
+def test_pairs_across_a_bridged_gap_are_not_fitted_as_one_period(tmp_path, unreported):
     quotes = quotes_of(calvo_prices(np.full(1500, 1 - np.exp(-2 / 12)), 36, seed=1), 30)
     write(tmp_path / "stickyprices.toml", "[measurement]", "bridge_gaps = 3")
     load(tmp_path, quotes.filter(np.random.default_rng(0).random(quotes.height) > 0.3))
@@ -62,7 +62,7 @@ def test_items_with_no_category_and_categories_with_no_fit_stay_in_the_mixture(t
     assert (rates["(no category)"], rates[None]) == pytest.approx((frequency["001"], pooled), abs=0.02)
 
 
-def test_cpi_weights_give_the_weighted_moments_and_a_refresh_uses_them(tmp_path):
+def test_cpi_weights_give_the_weighted_moments_and_a_refresh_uses_them(tmp_path, unreported):
     TWO_SPEEDS.write_csv(inbox_workspace(tmp_path, "[backtest]", "models = []") / "inbox/q.csv")
     write(tmp_path / "inbox/w.csv", "item,weight", "000,9", "001,1")
     refresh(tmp_path)
@@ -86,7 +86,7 @@ def test_cpi_weights_give_the_weighted_moments_and_a_refresh_uses_them(tmp_path)
     assert sp.calibrate(workspace=tmp_path).target.moments.frequency == pytest.approx(0.35, abs=0.02)
 
 
-def test_scenario_takes_a_newer_pooled_fit_over_older_fits_by_category(tmp_path):
+def test_scenario_takes_a_newer_pooled_fit_over_older_fits_by_category(tmp_path, unreported):
     write(tmp_path / "stickyprices.toml", "[costs]", "weights = { fx = 1 }", "estimate = false")
     load(tmp_path, TWO_SPEEDS.with_columns(kind="item"), columns=KINDS)
     load(tmp_path, pl.DataFrame({"month": map(month, range(25)), "fx": 1.002 ** np.arange(25)}), "fx.csv", columns=None)

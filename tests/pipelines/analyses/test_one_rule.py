@@ -29,7 +29,7 @@ def passed_on(growth, noise=0.0):
 
 
 @pytest.mark.parametrize("estimate", ["true", "false"])
-def test_inflation_that_ended_long_ago_is_in_neither_the_baseline_nor_what_is_to_come(tmp_path, estimate):
+def test_inflation_that_ended_long_ago_is_in_neither_the_baseline_nor_what_is_to_come(tmp_path, estimate, unreported):
     """The trend has a memory of five years, so half a point of it is left after seventeen."""
     calm = 0.002 + np.append(0.002 * np.random.default_rng(0).standard_normal(199), 0)
     found = []
@@ -75,7 +75,7 @@ def food_and_services(folder, *settings, trends=(0.03, 0.03), months=30, firms=3
 
 
 @pytest.mark.parametrize(("share", "covered"), [([], 0.1), (["share = 0.04"], 0.04), (["share = 0.3"], 0.3)])
-def test_tax_covers_its_share_of_the_cpi_whether_pooled_or_by_category(tmp_path, share, covered):
+def test_tax_covers_its_share_of_the_cpi_whether_pooled_or_by_category(tmp_path, share, covered, unreported):
     food_and_services(tmp_path, "estimate = false", *VAT, 'categories = ["food"]', *share, months=8)
     sp.calibrate(workspace=tmp_path, by_category=True)
     for by_category in (False, True):
@@ -109,7 +109,7 @@ def test_inflation_of_the_quotes_weighs_items_and_quotes_as_the_cpi_does(tmp_pat
     assert history.freq_up == pytest.approx(0.2 * 0.75 + 0.8)
 
 
-def test_series_counts_by_its_share_of_costs_in_equilibrium(tmp_path):
+def test_series_counts_by_its_share_of_costs_in_equilibrium(tmp_path, unreported):
     growth = cost_growth(80)[:, 0]
     folder = calibrated(tmp_path, growth, passed_on(0.4 * growth, 1e-4), "feedback = false", "upstream = false")
     series, costs = (
@@ -119,7 +119,7 @@ def test_series_counts_by_its_share_of_costs_in_equilibrium(tmp_path):
 
 
 @pytest.mark.parametrize("course", [{}, {"announced": 1}])
-def test_scheduled_tax_is_counted_once(tmp_path, course):
+def test_scheduled_tax_is_counted_once(tmp_path, course, unreported):
     steady = np.full(30, 0.002)
     folder = calibrated(tmp_path, steady, steady, "estimate = false", more=[*VAT, 'period = "2022-11"'])
     usual, taxed = (sp.scenario(workspace=folder, months=48, **more) for more in ({}, {"tax": "vat", **course}))
@@ -128,7 +128,7 @@ def test_scheduled_tax_is_counted_once(tmp_path, course):
     assert (taxed["baseline"].sum(), taxed["effect"][-1]) == pytest.approx((48 * 0.002, np.log(1.1)), abs=2e-4)
 
 
-def test_phillips_curve_has_no_feedback_once_the_settings_have_none(tmp_path):
+def test_phillips_curve_has_no_feedback_once_the_settings_have_none(tmp_path, unreported):
     growth = cost_growth(60)
     table = levels(fx=growth[:, 0], cpi=prices_from(growth, [0.4, 0], 0.4, noise=1e-4)[0])
     sp.calibrate(workspace=macro_workspace(tmp_path, table))

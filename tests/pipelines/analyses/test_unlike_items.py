@@ -55,7 +55,7 @@ def test_like_firms_at_two_scales_keep_their_selection(two_scales, model):
     assert ("one type for all" in fit.note) == (model != GENERAL)
 
 
-def test_items_with_few_changes_are_not_taken_for_unlike_or_selective(tmp_path):
+def test_items_with_few_changes_are_not_taken_for_unlike_or_selective(tmp_path, unreported):
     rng, gaps, prices = np.random.default_rng(0), np.zeros(3000), [np.zeros(3000)]
     for _ in range(70):  # Calvo's firms, each its own item, with about four changes seen
         gaps = gaps + rng.normal(0, 0.03, 3000)
@@ -68,7 +68,7 @@ def test_items_with_few_changes_are_not_taken_for_unlike_or_selective(tmp_path):
     assert values["kurtosis"] == pytest.approx(3 * (2 - 0.2), abs=0.6)
 
 
-def test_prices_of_a_cent_and_unflagged_sales_are_named(tmp_path, caplog):
+def test_prices_of_a_cent_and_unflagged_sales_are_named(tmp_path, caplog, unreported):
     prices = banded_firms(np.ones(600), 0.04, 24)[0]
     clean = sp.calibrate(workspace=loaded(tmp_path / "clean", prices), model="calvo-plus")
     assert "look like sales" not in caplog.text

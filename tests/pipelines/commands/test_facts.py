@@ -61,13 +61,16 @@ def test_groups_agree_with_narrowing_the_data_and_events_can_be_studied_or_left_
     write(tmp_path / "stickyprices.toml", "[events]", 'vat = "2020-06"')
     load(tmp_path, quotes_of(prices, 4))
 
+    tables = {by: sp.facts(workspace=tmp_path, by=by) for by in ("event", "period", "year", "season", "item")}
+
     def group(by, label):
-        return {f: (v, e) for _, f, v, e, *_ in sp.facts(workspace=tmp_path, by=by).filter(pl.col(by) == label).rows()}
+        return {f: (v, e) for _, f, v, e, *_ in tables[by].filter(pl.col(by) == label).rows()}
 
     assert group("event", "vat")["frequency"][0] == group("period", "2020-06")["frequency"][0] == 1
+    without, later = facts(tmp_path, exclude=["vat"]), facts(tmp_path, start=2021, cluster_time=False)
     for name in ("kurtosis", "change_p50", "spell_duration"):
-        assert group("event", "other periods")[name] == pytest.approx(facts(tmp_path, exclude=["vat"])[name])
-        assert group("year", "2021")[name] == pytest.approx(facts(tmp_path, start=2021, cluster_time=False)[name])
+        assert group("event", "other periods")[name] == pytest.approx(without[name])
+        assert group("year", "2021")[name] == pytest.approx(later[name])
     assert group("season", "June")["frequency"][0] > 0.6 > group("season", "July")["frequency"][0]
     load(tmp_path / "one", quotes_of(prices, 4).filter(item="002"))
     assert group("item", "002")["size"] == pytest.approx(facts(tmp_path / "one")["size"])

@@ -122,7 +122,7 @@ def test_backtest_starts_later_when_the_quotes_do(tmp_path):
     assert sp.backtest(workspace=tmp_path, models=[]).forecasts["origin"].min() == date(2024, 7, 1)
 
 
-def test_argentina_from_typed_moments(tmp_path):
+def test_argentina_from_typed_moments(tmp_path, unreported):
     weights = "weights = { regulated_prices = 0.1, exchange_rate = 0.4, wages = 0.5 }"
     write(tmp_path / "stickyprices.toml", "[costs]", weights, 'price_index = "core_cpi"')
     sp.ingest(real("macro/argentina_monthly.csv"), workspace=tmp_path)

@@ -93,10 +93,15 @@ def geks(prices, quantities):
     return np.array([math.prod(fisher(0, k) * fisher(k, t) for k in periods) ** (1 / len(prices)) for t in periods])
 
 
-@pytest.mark.parametrize(("splice", "links"), [("movement", [3]), ("window", [0]), ("half", [2]), ("mean", range(4))])
-def test_geks_is_spliced_as_defined(tmp_path, splice, links):
+@pytest.fixture(scope="module")
+def scanned(tmp_path_factory):
     prices, quantities = wandering(8, 6), wandering(8, 6, seed=1) ** 5
-    loaded(tmp_path, prices, 6, ",quantity=sold", sold=quantities)
+    return loaded(tmp_path_factory.mktemp("scanned"), prices, 6, ",quantity=sold", sold=quantities), prices, quantities
+
+
+@pytest.mark.parametrize(("splice", "links"), [("movement", [3]), ("window", [0]), ("half", [2]), ("mean", range(4))])
+def test_geks_is_spliced_as_defined(scanned, splice, links):
+    folder, prices, quantities = scanned
     expected = list(old := geks(prices[:5], quantities[:5]))
     for t in range(5, 8):
         new = geks(prices[t - 4 : t + 1], quantities[t - 4 : t + 1])
@@ -104,7 +109,7 @@ def test_geks_is_spliced_as_defined(tmp_path, splice, links):
             expected[-1] * math.prod(new[-1] / new[k] / (old[-1] / old[k + 1]) for k in links) ** (1 / len(links))
         )
         old = new
-    found = sp.index(workspace=tmp_path, method="geks", window=5, splice=splice)
+    found = sp.index(workspace=folder, method="geks", window=5, splice=splice)
     assert found["index"].to_numpy() == pytest.approx(100 * np.array(expected))
 
 
@@ -240,12 +245,16 @@ def test_underlying_inflation_is_that_of_brazils_central_bank(tmp_path):
     sp.ingest(rows.pivot("code", index="month", values="change_pct"), workspace=tmp_path, changes="percent")
     sp.ingest(rows, workspace=tmp_path, columns="period=month,item=code,weight=weight_pct,category=level")
     published = pl.read_csv(real("oracles/brazil_bcb_published.csv"))
+    tables = {
+        level: sp.index(workspace=tmp_path, show="underlying", category=level, percentile=55)
+        for level in ("Item", "Subitem")
+    }
     for level, measure, column in (
         ("Item", "trimmed_mean", "trimmed_mean_20_20"),
         ("Subitem", "percentile_55", "percentile_55"),
         ("Subitem", "diffusion", "diffusion"),
     ):
-        found = sp.index(workspace=tmp_path, show="underlying", category=level, percentile=55).filter(measure=measure)
+        found = tables[level].filter(measure=measure)
         assert 100 * found["change"].drop_nulls().to_numpy() == pytest.approx(published[column].to_numpy(), abs=0.005)
 
 

@@ -9,20 +9,23 @@ import time
 import duckdb
 import pytest
 
+from shortcuts import skip_drawing
 from support import COLUMNS, COMMAND, cli, contents, inbox_workspace, load, panel, refresh, rows
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses signals and resource limits")
 
 OLD, NEW = panel(months=12).partition_by("month")[:6], panel(months=12).partition_by("month")[6:]
 # Prints a line before each step of a refresh and before the swap, and waits there to be told to go on.
+# It skips the analysis, which writes to the same draft as the other steps.
 PAUSING = """
 import sys
 from stickyprices.pipelines.runner.sequence import run_refresh
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.reports.charts.style import Chart
-from stickyprices.warehouse.store import database
+from stickyprices.warehouse.store import database, results
 
 Chart.inline = lambda _: ""
+results.analysis_is_due = lambda *_: False
 
 def pausing(step):
     def paused(*arguments):
@@ -42,7 +45,9 @@ def states(tmp_path_factory):
     waiting, done = inbox_workspace(tmp_path_factory.mktemp("waiting")), tmp_path_factory.mktemp("done")
     for number, month in enumerate(OLD + NEW):
         if number == len(OLD):
-            refresh(waiting)
+            with pytest.MonkeyPatch.context() as patch:
+                skip_drawing(patch)
+                refresh(waiting)
         month.write_csv(waiting / f"inbox/{number}.csv")
     load(done, panel(months=12))
     return waiting, contents(waiting), contents(done)

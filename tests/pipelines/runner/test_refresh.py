@@ -17,7 +17,7 @@ def filled(folder, numbers, *settings):
     return folder
 
 
-def test_only_new_work_is_done_and_equals_a_rebuild(tmp_path):
+def test_only_new_work_is_done_and_equals_a_rebuild(tmp_path, unreported):
     assert refresh(filled(tmp_path, range(11))).periods_measured == 11
     idle = refresh(tmp_path)
     assert (idle.periods_measured, set(idle.files["status"])) == (0, {"unchanged"})
@@ -30,14 +30,14 @@ def test_only_new_work_is_done_and_equals_a_rebuild(tmp_path):
     assert rows(tmp_path, fits + "3") == rows(tmp_path, fits + "4") != []
 
 
-def test_run_names_its_inputs_and_settings(tmp_path):
+def test_run_names_its_inputs_and_settings(tmp_path, unanalysed, unreported):
     refresh(filled(tmp_path, [0], "[measurement]", "bridge_gaps = 2"))
     ((hashes, settings),) = rows(tmp_path, "SELECT input_hashes, settings FROM runs")
     assert hashes == [hashlib.sha256((tmp_path / "inbox/0.csv").read_bytes()).hexdigest()]
     assert '"bridge_gaps": 2' in settings
 
 
-def test_file_written_again_replaces_its_old_version(tmp_path):
+def test_file_written_again_replaces_its_old_version(tmp_path, unanalysed, unreported):
     refresh(filled(tmp_path / "a", range(3)))
     shorter = MONTHS[1].head(12).with_columns(pl.col("price") * 1.1)
     shorter.write_csv(tmp_path / "a/inbox/1.csv")
@@ -46,7 +46,7 @@ def test_file_written_again_replaces_its_old_version(tmp_path):
     assert contents(tmp_path / "a") == contents(tmp_path / "b")
 
 
-def test_file_that_arrived_later_revises_whatever_its_name(tmp_path):
+def test_file_that_arrived_later_revises_whatever_its_name(tmp_path, unanalysed, unreported):
     filled(tmp_path, [1])
     os.utime(tmp_path / "inbox/1.csv", (time.time() - 3 * 86_400,) * 2)
     MONTHS[1].with_columns(price=1.5).write_csv(tmp_path / "inbox/0.csv")
@@ -54,7 +54,7 @@ def test_file_that_arrived_later_revises_whatever_its_name(tmp_path):
     assert rows(tmp_path, "SELECT DISTINCT price FROM quotes") == [(1.5,)]
 
 
-def test_removed_file_stays_out_until_ingested_by_hand(tmp_path):
+def test_removed_file_stays_out_until_ingested_by_hand(tmp_path, unanalysed, unreported):
     refresh(filled(tmp_path, range(2)))
     sp.remove("1.csv", workspace=tmp_path)
     assert refresh(tmp_path).files["status"].to_list() == ["unchanged", "removed"]
@@ -63,7 +63,7 @@ def test_removed_file_stays_out_until_ingested_by_hand(tmp_path):
     assert sp.stats(workspace=tmp_path)["pairs"][0] > 0
 
 
-def test_quarantine_shows_in_the_report_and_ends_when_the_file_is_mended(tmp_path):
+def test_quarantine_shows_in_the_report_and_ends_when_the_file_is_mended(tmp_path, unanalysed):
     write(filled(tmp_path, [0]) / "inbox/1.csv", "<html>")
     result = refresh(tmp_path)
     assert "1.csv is a web page" in result.problems[0]
@@ -72,7 +72,7 @@ def test_quarantine_shows_in_the_report_and_ends_when_the_file_is_mended(tmp_pat
     assert sp.status(workspace=tmp_path).summary["quarantined"][0] == 0
 
 
-def test_folder_source_is_read_its_own_way_and_a_missing_one_is_reported(tmp_path):
+def test_folder_source_is_read_its_own_way_and_a_missing_one_is_reported(tmp_path, unanalysed, unreported):
     source = ["[[sources]]", 'folder = "drop"', 'columns = "period=month,item=item,outlet=shop,price=p"']
     assert "drop does not exist" in refresh(filled(tmp_path, [0], *source)).problems[0]
     write(tmp_path / "drop/next.csv.part", "half a file")
