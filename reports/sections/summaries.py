@@ -25,8 +25,10 @@ def of_sources(report: ReportData) -> str:
 def of_facts(report: ReportData) -> str:
     whole = keyed(report["facts"].filter(dimension="all", weights="none"), "fact")
     duration, size = (whole.get(name, {}).get("estimate") for name in ("implied_duration", "size"))
-    if duration is None or size is None:
+    if size is None:
         return "No price in the sample changes."
+    if duration is None:  # as when every price changes in every period
+        return f"Unweighted, a change averages {points(size)} log points."
     lasts = f"{number(duration, 2)} {report.about['unit']}s"
     return f"Unweighted, a price lasts about {lasts}, and a change averages {points(size)} log points."
 

@@ -25,13 +25,23 @@ def test_report_comes_from_stored_results_alone(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("months", "reason"), [(0, "no pairs"), (1, "no pairs"), (2, "too thin"), (12, "no cost index")]
+    ("months", "reason"),
+    [(0, "no pairs"), (1, "no pairs"), (2, "too thin"), (3, "Too many ages"), (12, "no cost index")],
 )
 def test_what_cannot_be_computed_is_left_out_with_the_reason(tmp_path, undrawn, months, reason):
     inbox_workspace(tmp_path)
     if months:
         panel(months).write_csv(tmp_path / "inbox/q.csv")
     assert reason in words(refresh(tmp_path).report)
+
+
+@pytest.mark.parametrize(
+    ("growth", "summary"), [(1, "No price in the sample changes."), (1.1, "a change averages 9.5 log points.")]
+)
+def test_prices_that_never_change_are_told_from_those_that_always_do(tmp_path, undrawn, growth, summary):
+    quotes = panel(months=2).with_columns(price=pl.when(month="2020-01").then(10).otherwise(10 * growth))
+    quotes.write_csv(inbox_workspace(tmp_path) / "inbox/q.csv")
+    assert summary in words(refresh(tmp_path).report)
 
 
 def test_users_text_stays_text(tmp_path):
