@@ -41,23 +41,30 @@ def demo(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="session")
+def _empty_file(tmp_path_factory):
+    from stickyprices.warehouse.store import database, schema
+
+    path = tmp_path_factory.mktemp("empty") / "warehouse.duckdb"
+    with database.writing(path) as con:
+        schema.migrate(con)
+    return path
+
+
 @pytest.fixture(scope="session", autouse=True)
-def _quick_store(tmp_path_factory):
+def _quick_store(tmp_path_factory, _empty_file):
     """Making the tables and starting DuckDB are most of a small command, so each is done once and shared.
 
     Gives the functions of `database` that it has replaced.
     """
-    from stickyprices.warehouse.store import database, schema
+    from stickyprices.warehouse.store import database
 
     real = {"_copy": database._copy, "_connect": database._connect}
-    empty = tmp_path_factory.mktemp("empty") / "warehouse.duckdb"
-    with database.writing(empty) as con:
-        schema.migrate(con)
 
     def copy_or_start(warehouse, draft, with_log):
         real["_copy"](warehouse, draft, with_log)
         if not draft.exists():
-            shutil.copyfile(empty, draft)
+            shutil.copyfile(_empty_file, draft)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(database, "_copy", copy_or_start)
