@@ -16,16 +16,14 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses signals and res
 
 OLD, NEW = panel(months=12).partition_by("month")[:6], panel(months=12).partition_by("month")[6:]
 # Prints a line before each step of a refresh and before the swap, and waits there to be told to go on.
-# It skips the analysis, which writes to the same draft as the other steps.
 PAUSING = """
 import sys
 from stickyprices.pipelines.runner.sequence import run_refresh
 from stickyprices.pipelines.workspace import Workspace
 from stickyprices.reports.charts.style import Chart
-from stickyprices.warehouse.store import database, results
+from stickyprices.warehouse.store import database
 
 Chart.inline = lambda _: ""
-results.analysis_is_due = lambda *_: False
 
 def pausing(step):
     def paused(*arguments):
