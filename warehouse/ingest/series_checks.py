@@ -7,6 +7,7 @@ import polars as pl
 
 from ..flaws import Values, changes_of_base, flaws, is_power_of_ten, usual_growth
 from ..periods import Calendar
+from ..queries.macro import forget_series
 from ..store.statements import Connection, append, fetch, hold
 
 #: A finding: its severity, the part that it is about, and its message.
@@ -27,6 +28,7 @@ def settle_series(con: Connection) -> None:
     found = [*_link(con), *_check(con)]
     con.execute("DELETE FROM store.series_checks")
     append(con, "store.series_checks", pl.DataFrame(found, ["severity", "part_id", "message"], orient="row"))
+    forget_series(con)
 
 
 def _check(con: Connection) -> Iterator[_Finding]:

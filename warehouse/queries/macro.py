@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
 from difflib import get_close_matches
 from typing import Literal, get_args
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
@@ -28,6 +29,8 @@ _SURE: dict[Use, tuple[str, ...]] = {
     "prices": ("placeholder", "slip", "base", "changes"),
 }
 _EDGE_DAYS = 4  # daily data may miss a weekend and a holiday at either end of a period, and still cover it
+# A connection reads all series at once, since finding the latest version of one goes through them all.
+_read: WeakKeyDictionary[Connection, dict[tuple[object, ...], pl.DataFrame]] = WeakKeyDictionary()
 
 
 def catalogue(con: Connection) -> pl.DataFrame:
@@ -144,10 +147,16 @@ def _require_names(names: Sequence[str]) -> None:
         )
 
 
+def forget_series(con: Connection) -> None:
+    """After their files have changed."""
+    _read.pop(con, None)
+
+
 def _observations(con: Connection, name: str) -> pl.DataFrame:
-    rows = fetch(
-        con, "SELECT frequency, period, value FROM macro_series WHERE series = $name ORDER BY period", name=name
-    )
+    if con not in _read:
+        rows = fetch(con, "SELECT series, frequency, period, value FROM macro_series ORDER BY period")
+        _read[con] = rows.partition_by("series", as_dict=True, include_key=False)
+    rows = _read[con].get((name,), pl.DataFrame())
     if rows.is_empty():  # FILE:SERIES reaches a series whose name another file uses too
         rows = fetch(
             con,
