@@ -250,7 +250,7 @@ def shape_of(changes: Floats, shares: Floats, continuous: bool) -> dict[str, flo
     """Quartiles of absolute size, and kurtosis. `continuous` takes the changes as nodes of a density."""
     moved = np.abs(changes) > NO_CHANGE
     changes, shares = changes[moved], shares[moved] / max(shares[moved].sum(), 1e-300)
-    order = np.argsort(np.abs(changes))
+    order = np.argsort(np.abs(changes), kind="stable")  # which merges the two sides, each already in order
     changes, shares, levels = changes[order], shares[order], list(QUARTILES.values())
     if not shares.any():
         return dict.fromkeys([*QUARTILES, "kurtosis"], math.nan)

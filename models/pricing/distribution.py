@@ -32,7 +32,7 @@ class Changes:
     @classmethod
     def of(cls, changes: Floats, shares: Floats, continuous: bool) -> Self:
         moved = np.flatnonzero(np.abs(changes) > NO_CHANGE)
-        order = moved[np.argsort(changes[moved])]
+        order = moved[np.argsort(changes[moved], kind="stable")]
         return cls(changes[order], shares[order], continuous)
 
     @cached_property
