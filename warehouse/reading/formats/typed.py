@@ -92,7 +92,8 @@ def _with_month_names(batch: pa.RecordBatch) -> pa.RecordBatch:
         if "pandas.period" in f"{field.type}{field.metadata}":
             import pandas as pd
 
-            periods = pa.Table.from_batches([batch]).select([index]).to_pandas(ignore_metadata=False).iloc[:, 0]
+            periods = pa.Table.from_batches([batch]).select([index]).to_pandas(ignore_metadata=False)
+            periods = periods.iloc[:, 0] if periods.shape[1] else periods.index.get_level_values(-1)
             if isinstance(periods.dtype, pd.PeriodDtype):
                 batch = batch.set_column(index, field.name, pa.array(periods.astype(str)))
     return batch
@@ -154,13 +155,13 @@ def _as_text(frame: pl.DataFrame, file: str) -> pl.DataFrame:
         raise too_long(file)
 
     def text(name: str, kind: pl.DataType) -> pl.Expr:
-        column = pl.nth(frame.get_column_index(name))
+        column = pl.nth(place := frame.get_column_index(name))
         if kind.is_nested() or kind in (pl.Binary, pl.Duration, pl.Object):
             return pl.repeat("", frame.height).alias(name)
         if kind.is_float():  # a code stored as 210102.0 is the code 210102
             return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
         if kind == pl.Date:  # there are few, and each is slow to write
-            days = frame[name].unique().drop_nulls()
+            days = frame.to_series(place).alias("day").unique().drop_nulls()
             return column.replace_strict(days, days.cast(pl.String), default=None, return_dtype=pl.String)
         return column.cast(pl.String)
 
