@@ -68,21 +68,21 @@ def store_economies(con: Connection, run: Run, settings: Settings, workers: Work
     elif settings.costs.weights:
         reasons = results.notes(con, "omissions", run.run_id)
         results.omit(con, run.run_id, "scenarios", (reasons.get("cost_index") or reasons["cost_path"])[0])
-    sloped = [pricing.without_errors() if pricing.name in passed_over else pricing for pricing in pricings]
-    _store_slopes(con, run, sloped, fits, settings.costs.complementarity or 0, workers)
+    _store_slopes(con, run, pricings, fits, settings.costs.complementarity or 0, workers)
     with omitting(con, run, "trend_responses"):
         models = [pricing.pooled.estimate.model for pricing in pricings]
         results.save(con, "trend_responses", run.run_id, trend_table(models, pricings[0].period, RATES, workers))
 
 
 def _passed_over(con: Connection, run: Run, pricings: Sequence[Pricing]) -> list[str]:
-    """The weekly or daily models that are neither in use, nor quoted by the report as credible."""
+    """The weekly or daily models that are not in use, nor the best, nor quoted by the report as credible."""
     compared = [pricing for pricing in pricings[1:] if pricing.period < MONTH]
     if not compared:
         return []
+    fits = results.stored(con, "calibration_fits", run.run_id)
     labels = pl.DataFrame({"model": [pricing.label for pricing in pricings]})
-    credible = results.of_credible_models(labels, results.stored(con, "calibration_fits", run.run_id))["model"]
-    return [pricing.name for pricing in compared if pricing.label not in credible]
+    best = {results.ranked(fits)["model"][0], *results.of_credible_models(labels, fits)["model"]}
+    return [pricing.name for pricing in compared if pricing.name not in best]
 
 
 def _store_responses(con: Connection, run: Run, pricings: Sequence[Pricing], rivals: float, workers: Workers) -> None:

@@ -3,6 +3,7 @@ import os
 import time
 
 import polars as pl
+import pytest
 
 import stickyprices.pipelines as sp
 from support import contents, inbox_workspace, load, panel, refresh, rows, write
@@ -78,3 +79,16 @@ def test_folder_source_is_read_its_own_way_and_a_missing_one_is_reported(tmp_pat
     write(tmp_path / "drop/next.csv.part", "half a file")
     MONTHS[1].rename({"price": "p"}).write_csv(tmp_path / "drop/1.csv")
     assert refresh(tmp_path).files["status"].to_list() == ["unchanged", "loaded"]
+
+
+@pytest.mark.parametrize("step", ["gather_evidence", "simulate_costs"])
+def test_a_failure_in_either_of_the_steps_that_run_side_by_side_changes_nothing(tmp_path, monkeypatch, step):
+    def fail(*_):
+        raise ZeroDivisionError
+
+    load(inbox_workspace(tmp_path, "[parallel]", "cores = 2"), panel(months=12))
+    stored = (tmp_path / "warehouse.duckdb").read_bytes()
+    monkeypatch.setattr(f"stickyprices.pipelines.runner.sequence.{step}", fail)
+    with pytest.raises(ZeroDivisionError):
+        refresh(tmp_path)
+    assert (tmp_path / "warehouse.duckdb").read_bytes() == stored
