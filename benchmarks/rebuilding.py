@@ -17,7 +17,9 @@ def check_against_rebuild(folder, exact=True):
     """Sums of weights are rounded in the order that DuckDB's threads reach them, and fits magnify that."""
     stepwise, rebuilt = results_of(folder, 2), results_of(folder, 3)
     for name in stepwise:
-        assert_frame_equal(stepwise[name], rebuilt[name], check_exact=exact, rel_tol=1e-4, abs_tol=1e-6)
+        assert_frame_equal(stepwise[name], rebuilt[name], check_exact=False, rel_tol=1e-4, abs_tol=1e-6)
+    if exact and (unequal := [name for name in stepwise if not stepwise[name].equals(rebuilt[name])]):
+        raise SystemExit(f"These tables differ from a rebuild's in their last digits: {', '.join(unequal)}.")
     if rebuilt["backtests"].is_empty():
         raise SystemExit(f"The refresh ran no backtest: {rebuilt['omissions']['reason'].to_list()}")
     verdict = "are identical to a rebuild's" if exact else "agree with a rebuild's to rounding"

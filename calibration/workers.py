@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import lru_cache
@@ -56,7 +57,16 @@ def process_pool(count: int | None = None) -> Executor:
     """Unlike the standard library's, these processes do not run the user's script again, and end when idle."""
     from joblib.externals.loky import get_reusable_executor
 
-    return get_reusable_executor(core_count(count), timeout=20)
+    # A worker that is idle or has grown is replaced between jobs. No job is lost, so the user need not hear of it.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
+    return get_reusable_executor(core_count(count), timeout=20, initializer=_allow_growth)
+
+
+def _allow_growth() -> None:
+    """loky takes 300 MB of growth for a leak, and starts the worker again. One wide grid of gaps needs that much."""
+    from joblib.externals.loky import process_executor
+
+    process_executor._MAX_MEMORY_LEAK_SIZE = 1_500_000_000
 
 
 def on_local_cores(jobs: Sequence[Callable[[], T]], count: int | None = None) -> Iterator[T]:

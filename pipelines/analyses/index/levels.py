@@ -93,7 +93,8 @@ def contributions(basket: Basket, by: By, level: int | None) -> pl.DataFrame:
     """Each key's levels, its `period_contribution` to the whole's change, and its `contribution` to the annual rate."""
     whole = of_basket(basket)
     rows = basket.rows.select("number", key=key_of(basket, by, level), part=part_of_change(basket.geometric))
-    parts = rows.group_by("key", "number", maintain_order=True).agg(pl.sum("part"))
+    # A running sum adds in the order of the rows, and a plain one in that of the threads.
+    parts = rows.group_by("key", "number", maintain_order=True).agg(pl.col("part").cum_sum().last())
     found = annual_contributions(parts, whole, basket.calendar.year)
     found = found.join(whole.select("number", "change", "annual_rate"), "number", maintain_order="left").select(
         "key",
