@@ -16,7 +16,8 @@ _MEANING = (
     "infer from the frequency of changes. Selection raises it where the prices that are furthest out of line change "
     "first, and lowers it where some items are much stickier than others. The third is the weight that firms put on "
     "their own costs, and not on rivals' prices. With feedback, the slope is on the real cost of the inputs that do "
-    "not follow prices. Standard errors, in brackets, hold sampling error and not the choice of model."
+    "not follow prices; a model with no estimated cost side has none. Standard errors, in brackets, hold sampling "
+    "error and not the choice of model."
 )
 _HEADINGS = ["Model", "Verdict", "From frequency", "× selection", "× own costs", "Slope", "With feedback"]
 _USUAL_RIVALS = 0.4  # Amiti, Itskhoki and Konings (2019)
@@ -94,7 +95,10 @@ def slope_moved(before: ReportData, now: ReportData) -> str | None:
     """In the model in use, if it had a slope before too."""
     slopes = [each["phillips_curves"].filter(term="slope").drop_nulls("estimate") for each in (before, now)]
     ends = [_figure(row) for rows in slopes for row in rows.to_dicts() if row["model"] == now.model]
-    return f"The slope {moved(*ends)}." if len(ends) == 2 else None
+    if len(ends) < 2:
+        return None
+    quoted = _shown(now)[0]["model"].unique().to_list()  # above, where another model may fit better
+    return f"The slope {'' if quoted == [now.model] else 'of the model in use '}{moved(*ends)}."
 
 
 def section(report: ReportData) -> list[Block]:

@@ -165,6 +165,7 @@ def test_first_screen_speaks_of_the_model_in_use_though_another_fits_better():
     assert "a slope of 1 a quarter in the Calvo model, which fits best" in plain(
         phillips.answer(report)["Phillips curve"]
     )
+    assert phillips.slope_moved(report, report) == "The slope of the model in use is still 2."
 
 
 def test_a_fit_is_described_by_what_it_had():
