@@ -1,6 +1,6 @@
 """One pricing model's calibration: to all the data, and perhaps to each category."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -8,7 +8,7 @@ from ....calibration.costs.scenarios import WHOLE
 from ....calibration.moments.calibration import MISFITS
 from ....calibration.moments.uncertainty import Estimate, shock_response
 from ....models.policy.response import response_with_rivals
-from ....models.pricing import Mixture, PricingModel, ShockResponse, model_class
+from ....models.pricing import Mixture, ShockResponse, model_class
 from ....models.pricing.base import MONTH
 from ....warehouse.periods import YEARS
 from ....warehouse.store import results
@@ -87,15 +87,14 @@ class Pricing:
 
     def without_errors(self) -> Self:
         """What follows from it has no band, which spares solving the model again for each parameter."""
-        return self._with_models(lambda model: model)
+        return self.with_parameters({})
 
     def with_parameters(self, parameters: Mapping[str, float]) -> Self:
         """In every sector. Its sampling errors no longer apply."""
-        return self._with_models(lambda model: model.from_parameters(model.parameters() | dict(parameters)))
 
-    def _with_models(self, change: Callable[[PricingModel], PricingModel]) -> Self:
         def changed(sector: Sector) -> Sector:
-            return sector._replace(estimate=Estimate(change(sector.estimate.model)))
+            model = sector.estimate.model
+            return sector._replace(estimate=Estimate(model.from_parameters(model.parameters() | dict(parameters))))
 
         return replace(self, pooled=changed(self.pooled), categories=tuple(map(changed, self.categories)))
 
