@@ -25,8 +25,7 @@ _FILTERED_PAIRS = """
         decreases AS w_decreases, greatest(change, 0) AS w_sum_up, greatest(-change, 0) AS w_sum_down
     FROM sampled JOIN store.periods USING (period_number) JOIN item_numbers USING (item_no) JOIN main.items USING (item)
 """
-# Decimal sums do not depend on the order of rows, so the same data give the same edition.
-_SUMS = ", ".join(f"sum((scale * w_{name})::DECIMAL(38, 18))::DOUBLE AS total_{name}" for name in statistics.SUMS)
+_SUMS = ", ".join(f"{basket.total(f'scale * w_{name}')} AS total_{name}" for name in statistics.SUMS)
 _STATISTICS = f"""
     SELECT key, pairs, increases, decreases,
         total_increases / nullif(total_pairs, 0) AS freq_up, total_decreases / nullif(total_pairs, 0) AS freq_down,
