@@ -101,6 +101,11 @@ def test_tables_of_the_bis_and_destatis(read, text, series):
         ("north/milk 2024-03-04T0930.csv", "north/milk", "2024-03-04"),
         ("north_march_2024.csv", "north", "march-2024"),
         ("2024-03-04.csv", "drop", "2024-03-04"),
+        ("store-2001-2024-01.csv", "store-2001", "2024-01"),
+        ("11/2024-01.csv", "11", "2024-01"),
+        ("north/prices-2024-01.csv", "north", "2024-01"),
+        ("north/2024/3/8.csv", "north", "2024-3-8"),
+        ("north-2024-8.csv", "north", "2024-8"),
     ],
 )
 def test_path_gives_a_date_and_a_name_without_it(tmp_path, place, shop, day):

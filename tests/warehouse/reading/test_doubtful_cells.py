@@ -6,26 +6,11 @@ from babel import localedata
 
 from stickyprices.warehouse import FileError
 from stickyprices.warehouse.reading import languages
-from stickyprices.warehouse.reading.paths import FILE, FILE_PERIOD, file_columns
+from stickyprices.warehouse.reading.paths import file_columns
 from stickyprices.warehouse.reading.sizes import to_sizes
 from support import month
 
 ROLES = "period=date,item=item,price=price"
-
-
-@pytest.mark.parametrize(
-    ("place", "shop", "day"),
-    [
-        ("store-2001-2024-01.csv", "store-2001", "2024-01"),
-        ("11/2024-01.csv", "11", "2024-01"),
-        ("north/prices-2024-01.csv", "north", "2024-01"),
-        ("north/2024/3/8.csv", "north", "2024-3-8"),
-        ("north-2024-8.csv", "north", "2024-8"),
-    ],
-)
-def test_shop_and_date_in_a_path(tmp_path, place, shop, day):
-    path = tmp_path / place
-    assert file_columns(path, tmp_path, path.name) == {FILE: shop, FILE_PERIOD: day}
 
 
 def test_month_of_two_meanings_in_a_path_is_refused(tmp_path):
